@@ -1,0 +1,8 @@
+"""The symbolic layer: kernels, their closed forms and limits, and exact pairs. SymPy and mpmath only."""
+
+from .covariance import covariance
+from .mellin import I_inf, J_inf, Z, special_points
+from .quadrature import check_limits
+from .symbols import alpha, f, mu, t, tau
+
+__all__ = ["I_inf", "J_inf", "Z", "alpha", "check_limits", "covariance", "f", "mu", "special_points", "t", "tau"]

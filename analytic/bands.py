@@ -1,0 +1,154 @@
+"""The structure of a PSD formula: smooth bands of frequency, spectral lines, and narrow features."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import mpmath as mp
+import sympy as sp
+
+from .bounded import is_small
+from .errors import InputError, excerpt
+from .formula import to_storable_text
+from .precise import probe
+from .symbols import f
+
+MAX_BANDS = 200
+_SWITCHES = (sp.Piecewise, sp.Heaviside, sp.DiracDelta)
+
+
+class Band(NamedTuple):
+    """S_y = density for low < f < high."""
+
+    density: sp.Expr
+    low: sp.Expr = sp.S.Zero
+    high: sp.Expr = sp.oo
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.low == 0 and self.high == sp.oo)
+
+    def within(self, low: sp.Expr, high: sp.Expr) -> "Band":
+        return Band(self.density, sp.Max(self.low, low), sp.Min(self.high, high))
+
+    def expr(self) -> sp.Expr:
+        if self.is_whole:
+            return self.density
+        inside = sp.And(f > self.low if self.low != 0 else True, f < self.high if self.high != sp.oo else True)
+        return sp.Piecewise((self.density, inside), (0, True))
+
+
+class Line(NamedTuple):
+    """S_y = power · δ(f − frequency): a sinusoid of amplitude √(2 power)."""
+
+    frequency: sp.Expr
+    power: sp.Expr
+
+    def expr(self) -> sp.Expr:
+        return self.power * sp.DiracDelta(f - self.frequency)
+
+
+def _crossing(argument: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Where a linear function of f is zero, and its slope."""
+    slope = argument.diff(f)
+    if slope.has(f) or not (slope.is_positive or slope.is_negative):
+        raise InputError(f"a band edge or a line must be linear in f, as in step(f0 - f), not {excerpt(argument)}")
+    return -argument.subs(f, 0) / slope, slope
+
+
+def _interval(condition: sp.Basic) -> tuple[sp.Expr, sp.Expr]:
+    band = Band(sp.S.One)
+    for part in sp.And.make_args(condition) if condition != sp.true else ():
+        if not isinstance(part, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+            raise InputError(f"the condition {excerpt(part)} is not an interval of f")
+        edge, slope = _crossing(part.gts - part.lts)
+        band = band.within(edge, sp.oo) if slope.is_positive else band.within(sp.S.Zero, edge)
+    return band.low, band.high
+
+
+def _branches(expr: sp.Piecewise) -> list[Band]:
+    """The branches, each starting where the last one ended. They must run one way in f."""
+    bands, free = [], Band(sp.S.One)
+    for index, (density, condition) in enumerate(expr.args):
+        low, high = _interval(condition)
+        if low != 0 and high != sp.oo and low != free.low:
+            if any(later != 0 for later, _ in expr.args[index + 1 :]):
+                raise InputError("list the branches of a Piecewise spectrum in order of frequency")
+            return [*bands, Band(density, low, high).within(free.low, free.high)]
+        if high != sp.oo:
+            bands.append(Band(density, free.low, sp.Min(high, free.high)))
+            free = free._replace(low=free.low if (high < free.low) == sp.true else high)
+        else:
+            bands.append(Band(density, sp.Max(low, free.low), free.high))
+            free = free._replace(high=sp.Min(low, free.high))
+    return bands
+
+
+def _pieces(expr: sp.Expr) -> list[Band]:
+    if not any(switch.has(f) for switch in expr.atoms(sp.Piecewise, sp.Heaviside, sp.DiracDelta)):
+        return [Band(expr)]
+    if expr.is_Add:
+        return [band for arg in expr.args for band in _pieces(arg)]
+    if expr.is_Mul:
+        bands = [Band(sp.S.One)]
+        for arg in expr.args:
+            bands = [Band(a.density * b.density, *a.within(*b[1:])[1:]) for a in bands for b in _pieces(arg)]
+            if len(bands) > MAX_BANDS:
+                raise InputError(f"the formula has more bands than the limit of {MAX_BANDS}")
+        return bands
+    if isinstance(expr, sp.Piecewise):
+        return [piece.within(*band[1:]) for band in _branches(expr) for piece in _pieces(band.density)]
+    if isinstance(expr, sp.Heaviside):
+        return [Band(sp.S.One, *_interval(sp.Gt(expr.args[0], 0, evaluate=False)))]
+    if isinstance(expr, sp.DiracDelta) and len(expr.args) == 1:
+        return [Band(expr)]
+    raise InputError(f"a step or a line may only be added or multiplied, unlike in {excerpt(expr)}")
+
+
+def _is_empty(band: Band) -> bool:
+    return bool(band.density == 0 or (band.low >= band.high) == sp.true)
+
+
+def split_spectrum(expr: sp.Expr) -> tuple[list[Band], list[Line]]:
+    """The bands and lines whose sum is `expr`. Terms on the same band are kept together."""
+    densities: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
+    lines = []
+    for band in _pieces(expr):
+        deltas = [part for part in sp.Mul.make_args(band.density) if isinstance(part, sp.DiracDelta)]
+        if deltas:
+            frequency, slope = _crossing(deltas[0].args[0])
+            weight = band._replace(density=band.density.xreplace({deltas[0]: 1 / abs(slope)}))
+            if weight.density.has(*_SWITCHES) or all(value.real <= 0 for value in probe(frequency)):
+                raise InputError("a line is written P*DiracDelta(f - f0), with f0 above zero")
+            lines.append(Line(frequency, weight.expr().subs(f, frequency)))
+        elif not _is_empty(band):
+            densities[band[1:]] = densities.get(band[1:], sp.S.Zero) + band.density
+    return [Band(density, *edges) for edges, density in densities.items()], lines
+
+
+def spectrum_text(expr: sp.Expr) -> str:
+    """A PSD as text that reads back as the same spectrum."""
+    bands, lines = split_spectrum(expr)
+    parts = []
+    for density, low, high in bands:
+        steps = [f"*step(f - ({to_storable_text(low)}))"] if low != 0 else []
+        steps += [f"*step({to_storable_text(high)} - f)"] if high != sp.oo else []
+        parts.append(f"({to_storable_text(density)}){''.join(steps)}" if steps else to_storable_text(density))
+    parts += [f"({to_storable_text(p)})*DiracDelta(f - ({to_storable_text(f0)}))" for f0, p in lines]
+    return " + ".join(parts) or "0"
+
+
+def landmarks(expr: sp.Expr, x: sp.Symbol) -> list[float]:
+    """Where a formula in x may have a narrow feature: the roots close to the axis of its inner polynomials."""
+    found = set()
+    inner = {node.base for node in expr.atoms(sp.Pow)} | {call.args[0] for call in expr.atoms(sp.Function)}
+    for part in inner:
+        if part.has(x) and part != x and part.is_rational_function(x) and is_small(part):
+            coefficients = sp.Poly(sp.fraction(sp.together(part))[0], x).terms_gcd()[1].all_coeffs()
+            with mp.workdps(40), suppress(mp.libmp.NoConvergence, TypeError):
+                numbers = [mp.mpf(c.evalf(40)) for c in coefficients]
+                size = abs(numbers[-1] / numbers[0]) ** (mp.mpf(1) / max(1, len(numbers) - 1))
+                scaled = [c / size**n for n, c in enumerate(numbers)]
+                with mp.workdps(15):
+                    roots = mp.polyroots(scaled, maxsteps=200, extraprec=150)
+                found |= {float(size * r.real) for r in roots if abs(r.imag) < r.real / 10}
+    return sorted(found)

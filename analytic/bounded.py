@@ -1,0 +1,142 @@
+"""SymPy operations whose cost is estimated first, so that no formula makes them run away."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import sympy as sp
+
+from .errors import InputError
+
+MAX_EXPONENT = 100
+MAX_DIGITS = 1000
+FLOAT_DIGITS = 80
+_MAX_RADICAL_BITS = 3000
+_MAX_EXPANDED_TERMS = 400
+_MAX_DEGREE = 48
+_MAX_FACTORED_BITS = 600
+
+
+def _bits(number: sp.Rational) -> int:
+    return int(max(abs(number.p), number.q).bit_length())
+
+
+def check_number(expr: sp.Expr) -> sp.Expr:
+    """Refuse an expression whose leading number has grown past `MAX_DIGITS`."""
+    number = expr.as_coeff_Mul()[0] if expr.is_Mul else expr.as_coeff_Add()[0]
+    if number.is_Rational and _bits(number) > MAX_DIGITS * math.log2(10):
+        raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
+    return expr
+
+
+def _check_exponent(exponent: sp.Expr) -> None:
+    constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
+    if not constant.is_finite or abs(constant.evalf(5)) > MAX_EXPONENT:
+        raise InputError(f"an exponent in the formula lies beyond the limit of ±{MAX_EXPONENT}")
+
+
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """``base**exponent``, within the limits on exponents and digits.
+
+    SymPy takes the q-th root of a number by raising its prime factors to powers of order q. Where that is
+    out of reach, as for 3600^0.123456789, the numeric factor becomes a float of `FLOAT_DIGITS` digits.
+    """
+    if base is sp.E:
+        return apply(sp.exp, exponent)
+    if not (base == 10 and exponent.is_Integer and abs(exponent) <= MAX_DIGITS):
+        _check_exponent(exponent)
+    if base.is_zero and not exponent.is_positive:
+        raise InputError("the formula divides by zero")
+    number, rest = base.as_independent(*base.free_symbols, as_Add=False)
+    if base.is_number:
+        number, rest = base, sp.S.One
+    if exponent.is_Rational:
+        size = sum(_bits(n) for n in number.atoms(sp.Rational) if abs(n) != 1)
+        if size * abs(exponent) > 4 * MAX_DIGITS * math.log2(10):
+            raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
+        if exponent.q > 1 and size * exponent.q > _MAX_RADICAL_BITS:
+            value = number.evalf(FLOAT_DIGITS)
+            if value.is_negative:
+                value, rest = -value, -rest
+            return value**exponent * rest**exponent
+    result = base**exponent
+    for factor in sp.Mul.make_args(result):
+        if factor.is_Pow:
+            _check_exponent(factor.exp)
+    return check_number(result)
+
+
+def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
+    """``function(*args)``, without the huge numbers that exponentials can make of their argument."""
+    if function in (sp.exp, sp.sinh, sp.cosh):
+        argument = args[0]
+        constant = argument if argument.is_number else argument.as_independent(*argument.free_symbols)[0]
+        if argument.is_number and constant.is_finite and abs(constant.evalf(5)) > MAX_DIGITS * math.log(10):
+            if function is sp.exp and constant.is_negative:
+                return sp.exp(argument, evaluate=False)
+            raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
+    if function is sp.exp:
+        # SymPy turns exp(c ln x) into x^c, which must pass the same checks as a typed power.
+        powers, others = [], []
+        for term in sp.Add.make_args(args[0]):
+            scale, rest = term.as_coeff_Mul()
+            if isinstance(rest, sp.log):
+                powers.append(power(rest.args[0], scale))
+            else:
+                others.append(term)
+        return sp.Mul(*powers) * sp.exp(sp.Add(*others))
+    return function(*args)
+
+
+def replace(expr: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """Like ``xreplace``, through the bounded `power` and `apply`."""
+    if expr in replacements:
+        return replacements[expr]
+    args = [replace(arg, replacements) for arg in expr.args]
+    if all(new is old for new, old in zip(args, expr.args, strict=True)):
+        return expr
+    return power(*args) if expr.is_Pow else apply(expr.func, *args)
+
+
+def _expanded_size(expr: sp.Expr) -> tuple[float, float, float]:
+    """Upper estimates of the terms in the expanded numerator and denominator, and of the degree."""
+    if expr.is_Add or expr.is_Mul:
+        sizes = [_expanded_size(arg) for arg in expr.args]
+        below = math.prod(size[1] for size in sizes)
+        if expr.is_Mul:
+            return math.prod(size[0] for size in sizes), below, sum(size[2] for size in sizes)
+        return sum(size[0] / size[1] for size in sizes) * below, below, max(size[2] for size in sizes)
+    if expr.is_Pow and expr.exp.is_Rational:
+        above, below, degree = _expanded_size(expr.base)
+        n = abs(expr.exp.p)
+        if n > _MAX_DEGREE or not max(above, below) <= _MAX_EXPANDED_TERMS:
+            return math.inf, 1, math.inf
+        above, below = (math.comb(math.ceil(count) + n - 1, n) for count in (above, below))
+        return (above, below, degree * n) if expr.exp > 0 else (below, above, degree * n)
+    if expr.is_Atom:
+        return 1, 1, 0 if expr.is_Number else 1
+    if not all(is_small(arg) for arg in expr.args):
+        return math.inf, 1, math.inf
+    # Polynomial code reads exp(50 x) as the 50th power of exp(x).
+    exponent = expr.as_base_exp()[1]
+    numbers = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(exponent.expand())]
+    return 1, 1, max(abs(n.p) if n.is_Rational else 1 for n in numbers)
+
+
+def is_small(expr: sp.Expr) -> bool:
+    """Whether expanding or cancelling `expr` is sure to be quick."""
+    above, below, degree = _expanded_size(expr)
+    return above + below <= _MAX_EXPANDED_TERMS and degree <= _MAX_DEGREE
+
+
+def if_small(transform: Callable[[sp.Expr], sp.Expr], expr: sp.Expr) -> sp.Expr:
+    """The transformed expression where that is cheap, else the expression as it is."""
+    if expr.has(sp.Float, sp.Piecewise) or not is_small(expr):
+        return expr
+    return transform(expr)
+
+
+def tidy(expr: sp.Expr) -> sp.Expr:
+    """A compact form of a rational expression: factored if that is cheap and no longer."""
+    if expr.is_Atom or expr.has(sp.I) or any(_bits(n) > _MAX_FACTORED_BITS for n in expr.atoms(sp.Rational)):
+        return expr
+    return min(if_small(sp.factor, expr), expr, key=sp.count_ops)

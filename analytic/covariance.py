@@ -1,0 +1,39 @@
+"""The paper's R_{y,n}(t, τ) for a power law, in closed form."""
+
+import sympy as sp
+
+from .errors import InputError
+from .kernels import difference_kernel
+from .mellin import as_slope
+from .symbols import t, tau
+
+
+def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
+    """R_{y,n}(t, τ) of S_y = f^α, as an expression in the lag `t` and in `tau`.
+
+    Each harmonic of the kernel is the cosine transform of f^(α−2), which is a power of |t ± jτ|; for odd α
+    that power gains a logarithm. The sum cancels at long lags, so evaluate it with ``evalf``, not in floats.
+
+    Examples
+    --------
+    >>> R = covariance(-2)
+    >>> R.subs(t, tau) / R.subs(t, 0)
+    1/4
+    """
+    of, slope = difference_kernel(order), as_slope(alpha)
+    low, high = of.alpha_range
+    if slope.is_number and not low < slope < high:
+        raise InputError(f"the {of.name} converges only for {low} < α < {high}, and α = {slope}")
+    power = 1 - slope
+
+    def transform(lag: sp.Expr) -> sp.Expr:
+        """The finite part of ∫ f^(α−2) cos(2π f lag) df, less a polynomial that the harmonics cancel."""
+        scaled = (2 * sp.pi * abs(lag)) ** power / sp.gamma(power + 1)
+        if power.is_even:
+            logarithmic = -((-1) ** (power / 2)) * scaled * sp.log(abs(lag) / tau)
+            return sp.Piecewise((0, sp.Eq(lag, 0)), (logarithmic, True))
+        return -sp.pi * scaled / (2 * sp.sin(sp.pi * power / 2))
+
+    return sp.Add(
+        *(c * (sp.pi * tau) ** p * transform(t + s * k * tau / 2) for c, p, k in of.harmonics for s in (1, -1))
+    )

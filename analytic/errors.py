@@ -1,0 +1,27 @@
+"""The one exception and the one warning that all three layers raise."""
+
+import inspect
+import warnings
+
+
+class InputError(ValueError):
+    """Input that allanpsd refuses. The message names the cause."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result was returned, but part of it should not be taken at face value."""
+
+
+def warn(message: str) -> None:
+    """Issue an `AccuracyWarning` that points at the caller's own code."""
+    frame, level = inspect.currentframe(), 1
+    internal = {"allanpsd", "analytic", "numeric", "functools"}
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in internal:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def excerpt(thing: object, length: int = 80) -> str:
+    """Text short and plain enough to quote in a message."""
+    text = "".join(c if c.isprintable() else " " for c in str(thing)[: length + 1])
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,0 +1,184 @@
+"""A user's formula: taken in from text, SymPy or a number, given values, and written back as text."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from . import bounded
+from .errors import InputError, excerpt
+from .parser import FUNCTIONS, MAX_NESTING, canonical_name, parse
+from .symbols import f, tau
+
+MAX_DERIVATIVE_SIZE = 200_000
+
+Formula = str | float | sp.Expr
+Values = Mapping[Any, Formula]
+
+_TYPED = tuple(function for function in FUNCTIONS.values() if isinstance(function, sp.FunctionClass))
+_CONSTANT_ONLY = (sp.gamma, sp.polygamma, sp.zeta)
+
+
+def _check_depth(expr: sp.Expr) -> None:
+    level = {expr}
+    for _ in range(3 * MAX_NESTING):
+        level = {arg for node in level for arg in node.args}
+    if level:
+        raise InputError(f"the formula nests deeper than the limit of {MAX_NESTING} levels")
+
+
+@lru_cache(maxsize=4096)
+def _derivative_sizes(expr: sp.Expr, variable: sp.Symbol) -> tuple[int, int, int]:
+    """Estimated node counts of the expression and of its first two derivatives."""
+    if not expr.args:
+        return 1, int(expr == variable), 0
+    sizes = [_derivative_sizes(arg, variable) for arg in expr.args]
+    own, first, second = (sum(column) for column in zip(*sizes, strict=True))
+    varying = 0 if expr.is_Add else sum(size[1] > 0 for size in sizes)
+    return own + 1, first + varying * own, second + 2 * varying * first + varying**2 * own
+
+
+def _from_sympy(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    _check_depth(expr)
+    for call in expr.atoms(sp.Function):
+        allowed = isinstance(call, (*_TYPED, sp.Piecewise))
+        if not allowed and (call.has(variable) or not isinstance(call, _CONSTANT_ONLY)):
+            raise InputError(f"the function {call.func} is not supported; use {', '.join(FUNCTIONS)}")
+    if expr.has(sp.Integral, sp.Derivative, sp.Sum, sp.Limit, sp.Max, sp.Min) or not expr.is_commutative:
+        raise InputError("the formula must be built from arithmetic and elementary functions")
+    for node in expr.atoms(sp.Pow):
+        bounded.power(node.base, node.exp)
+    exact = {x: sp.Rational(str(x) if x._prec > 53 else repr(float(x))) for x in expr.atoms(sp.Float)}
+    same = {s: variable for s in expr.free_symbols if canonical_name(s.name) == variable.name}
+    return bounded.replace(expr, exact | same)
+
+
+def read(formula: Formula, variable: sp.Symbol) -> sp.Expr:
+    """A checked expression in `variable` (`tau` or `f`), with floats made exact."""
+    if isinstance(formula, str):
+        expr = parse(formula, variable)
+    elif isinstance(formula, sp.Expr):
+        expr = _from_sympy(formula, variable)
+    elif isinstance(formula, numbers.Real) and not isinstance(formula, bool) and math.isfinite(formula):
+        expr = sp.Rational(str(formula))
+    else:
+        raise InputError(f"expected a formula or a finite number, not {excerpt(repr(formula))}")
+    other = "f" if variable == tau else "tau"
+    if any(canonical_name(symbol.name) == other for symbol in expr.free_symbols):
+        raise InputError(
+            f"this formula must be a function of {variable}, but it holds {other}; "
+            f"name a parameter {other}0 or the like"
+        )
+    if _derivative_sizes(expr, variable)[2] > MAX_DERIVATIVE_SIZE:
+        raise InputError(
+            f"the formula is too involved: its second derivative passes the limit of {MAX_DERIVATIVE_SIZE} nodes"
+        )
+    return _finite(expr)
+
+
+def _finite(expr: sp.Expr) -> sp.Expr:
+    outside_conditions = expr.replace(sp.Piecewise, lambda *_: sp.Dummy()) if expr.has(sp.Piecewise) else expr
+    if outside_conditions.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
+        raise InputError("the formula is not finite: it divides by zero or takes the logarithm of zero")
+    if expr.has(sp.I):
+        raise InputError("the formula is complex: it takes a root or a logarithm of a negative number")
+    return expr
+
+
+def read_cutoff(f_high: Formula | None) -> sp.Expr | None:
+    """A cut-off frequency: a positive number or a parameter."""
+    if f_high is None:
+        return None
+    cutoff = read(f_high, f)
+    if cutoff.has(f) or cutoff.is_positive is False:
+        raise InputError(f"f_high must be a positive frequency in Hz, not {excerpt(f_high)}")
+    return cutoff
+
+
+def parameters(*exprs: sp.Expr | None) -> dict[str, sp.Symbol]:
+    """The free parameters of these expressions, by name."""
+    found = {s for expr in exprs if expr is not None for s in expr.free_symbols} - {tau, f}
+    named = {s.name: s for s in sorted(found, key=str)}
+    if len(named) < len(found):
+        raise InputError("two different symbols share one name; give them the same assumptions")
+    return named
+
+
+def default_assumptions(*exprs: sp.Expr | None) -> dict[sp.Symbol, sp.Symbol]:
+    """For each symbol that says nothing of itself, its namesake: positive, or real if in an exponent."""
+    powers = [p for expr in exprs if expr is not None for p in expr.atoms(sp.Pow, sp.exp)]
+    signed = {s for p in powers if not p.exp.has(tau, f) for s in p.exp.free_symbols}
+    return {
+        s: sp.Symbol(name, real=True) if s in signed else sp.Symbol(name, positive=True)
+        for name, s in parameters(*exprs).items()
+        if s.is_real is None
+    }
+
+
+def assign(values: Values | None, *exprs: sp.Expr | None, complete: bool = True) -> list[Any]:
+    """Put values into expressions. With `complete`, every parameter must get one."""
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError("values must map parameter names to numbers, as in {'a': 1e-12}")
+    known = parameters(*exprs)
+    given = {}
+    for key, value in (values or {}).items():
+        name = str(key) if str(key) in known else canonical_name(str(key))
+        if name not in known:
+            raise InputError(f"the formula has no parameter '{excerpt(name)}'; it has: {', '.join(known) or 'none'}")
+        try:
+            number = read(value, tau)
+        except InputError as error:
+            raise InputError(f"the value of {name}: {error}") from None
+        if not number.is_number or not number.is_real:
+            raise InputError(f"the value of {name} must be a real number, not {excerpt(value)}")
+        if known[name].is_positive and number.is_negative:
+            raise InputError(f"the parameter {name} is positive, but its value is {excerpt(value)}")
+        given[known[name]] = number
+    missing = [name for name, symbol in known.items() if symbol not in given]
+    if complete and missing:
+        raise InputError(
+            f"no value for {', '.join(missing)}; give values={{'{missing[0]}': ...}}, or --set {missing[0]}=..."
+        )
+    return [None if expr is None else _finite(bounded.replace(expr, given)) for expr in exprs]
+
+
+class _Printer(StrPrinter):
+    def _print_Rational(self, number: sp.Rational) -> str:
+        decimal = Decimal(number.p) / Decimal(number.q)
+        if max(abs(number.p), number.q) >= 10**5 and decimal.as_integer_ratio() == (number.p, number.q):
+            return f"{decimal.normalize():g}".replace("e+", "e")
+        return str(number.p) if number.q == 1 else f"{number.p}/{number.q}"
+
+    _print_Integer = _print_Rational
+
+    def _print_Mul(self, expr: sp.Mul) -> str:
+        number, rest = expr.as_coeff_Mul()
+        if number.is_Rational and number.q > 1 and "/" not in (decimal := self._print(number)):
+            text = self.parenthesize(rest, sp.printing.precedence.PRECEDENCE["Mul"], strict=True)
+            return decimal + (text[1:] if text.startswith("1/") else f"*{text}")
+        return str(super()._print_Mul(expr))
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "e"
+
+    def _print_log(self, expr: sp.Expr) -> str:
+        return f"ln({self._print(expr.args[0])})"
+
+    def _print_Heaviside(self, expr: sp.Expr) -> str:
+        return f"step({self._print(expr.args[0])})"
+
+
+def to_text(expr: sp.Expr) -> str:
+    """A formula in the notation that `parse` reads."""
+    return str(_Printer().doprint(expr)).replace("**", "^")
+
+
+def to_storable_text(expr: sp.Expr) -> str:
+    """Like `to_text`, with constants that have no typed form, such as Γ(7/2), written out as decimals."""
+    constants = expr.atoms(*_CONSTANT_ONLY)
+    return to_text(expr.xreplace({constant: constant.evalf(40) for constant in constants}))

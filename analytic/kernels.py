@@ -1,0 +1,99 @@
+"""A variance is a kernel: σ²(τ) = 2 ∫₀^∞ S_y(f) K(πτf) df. All else about it is derived from K."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import count
+from numbers import Integral
+from typing import NamedTuple
+
+import sympy as sp
+
+from .errors import InputError, excerpt
+from .symbols import z
+from .terms import expand_terms
+
+MAX_ORDER = 8
+
+
+class Harmonic(NamedTuple):
+    """The real part of coefficient · z^power · exp(i k z)."""
+
+    coefficient: sp.Expr
+    power: int
+    k: int
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """An even kernel K(z) that is a finite sum of z^p cos kz and z^p sin kz."""
+
+    name: str
+    expr: sp.Expr
+
+    @cached_property
+    def harmonics(self) -> tuple[Harmonic, ...]:
+        found = [Harmonic(c, int(s.power), int(s.rate / sp.I)) for s, c in expand_terms(self.expr, z).items()]
+        one_sided = [h._replace(coefficient=2 * h.coefficient) if h.k else h for h in found if h.k >= 0]
+        return tuple(sorted(one_sided, key=lambda h: (h.k, h.power)))
+
+    def laurent(self, order: int) -> sp.Expr:
+        """The coefficient of z^order in the complex sum of the harmonics. K has its real part."""
+        return sp.Add(
+            *(c * (sp.I * k) ** (order - p) / sp.factorial(order - p) for c, p, k in self.harmonics if p <= order)
+        )
+
+    @cached_property
+    def low_power(self) -> int:
+        """K(z) goes as this power of z near zero."""
+        return next(order for order in count(0, 2) if self.laurent(order) != 0)
+
+    @cached_property
+    def mean(self) -> Harmonic:
+        """The term that remains of K(z) at large z when its oscillation is averaged."""
+        return max((h for h in self.harmonics if h.k == 0), key=lambda h: h.power)
+
+    @property
+    def alpha_range(self) -> tuple[int, int]:
+        """The open interval of α for which S_y = f^α has a finite variance."""
+        return -1 - self.low_power, -1 - self.mean.power
+
+    @property
+    def mu_range(self) -> tuple[int, int]:
+        """The same interval in μ = −α − 1."""
+        return self.mean.power, self.low_power
+
+
+def _difference(n: int) -> sp.Expr:
+    """The paper's n-th difference family, scaled by its c_n so that white FM reads the same at every n."""
+    c_n_squared = 2 ** (2 * n - 2) * sp.gamma(n - sp.S.Half) / (sp.sqrt(sp.pi) * sp.gamma(n))
+    return 2 ** (2 * n - 2) / (2 * c_n_squared) * sp.sin(z) ** (2 * n) / z**2
+
+
+KERNELS = {
+    "adev": Kernel("ADEV", _difference(2)),
+    "hdev": Kernel("HDEV", _difference(3)),
+    "mdev": Kernel("MDEV", sp.sin(z) ** 6 / z**4),
+    "pdev": Kernel("PDEV", 9 * (2 * sp.sin(z) ** 2 - z * sp.sin(2 * z)) ** 2 / (4 * z**6)),
+}
+
+# MDEV averages phase samples τ₀ apart, not a continuum: its kernel gains this factor, with z = πτ₀f.
+SAMPLING_FACTOR = (z / sp.sin(z)) ** 2
+
+
+def kernel(kind: str) -> Kernel:
+    """The kernel of "adev", "hdev", "mdev" or "pdev"."""
+    if not isinstance(kind, str) or kind not in KERNELS:
+        raise InputError(f"unknown kind '{excerpt(kind)}'; choose from {', '.join(KERNELS)}")
+    return KERNELS[kind]
+
+
+@cache
+def _difference_kernel(order: int) -> Kernel:
+    return Kernel(f"covariance of order {order}", _difference(order))
+
+
+def difference_kernel(order: int) -> Kernel:
+    """The kernel of the paper's R_{y,n}: ADEV's at order 2, HDEV's at order 3."""
+    if not isinstance(order, Integral) or isinstance(order, bool) or not 1 <= order <= MAX_ORDER:
+        raise InputError(f"order must be a whole number from 1 to {MAX_ORDER}, not {excerpt(order)}")
+    return _difference_kernel(int(order))

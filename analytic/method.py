@@ -1,0 +1,39 @@
+"""The paper's method as formulas in local quantities. Both layers read them from here."""
+
+import sympy as sp
+
+from . import bounded
+from .kernels import Kernel
+from .mellin import Builder, continued
+from .symbols import mu, tau
+
+variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
+curvature, bend = sp.symbols("curvature bend", real=True)  # d² ln J∞/dμ² and dμ/d ln τ
+
+COEFFICIENT = variance / tau**mu  # B
+LEVEL = COEFFICIENT / (2 * sp.pi**mu * J)  # h of the power law with slope μ through (τ, σ²)
+FREQUENCY = Z / (sp.pi * tau)
+DENSITY = sp.pi * tau * variance / (2 * J * Z ** (mu + 1))  # h f^(−μ−1) at that frequency
+STRETCH = 1 + curvature * bend  # g = −d ln f/d ln τ
+CORRECTION = 1 / sp.sqrt(STRETCH)
+
+
+def log_derivative(expr: sp.Expr) -> sp.Expr:
+    """d/d ln τ."""
+    return sp.Add(*(tau * term for term in sp.Add.make_args(expr.diff(tau))))
+
+
+def local_slope(of_variance: sp.Expr) -> sp.Expr:
+    """μ(τ) = d ln σ²/d ln τ."""
+    slope = log_derivative(of_variance) / of_variance
+    return bounded.if_small(sp.cancel, slope) if slope.is_rational_function(tau) else slope
+
+
+def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, of: Kernel, masked: bool) -> sp.Expr:
+    """One of the formulas above as an expression in τ. With `masked` it is NaN where τ → f runs backwards."""
+
+    def builder(expr: sp.Expr) -> Builder:
+        return lambda parts: expr.xreplace({J: parts.J, Z: parts.Z, curvature: parts.curvature})
+
+    given = {variance: of_variance, bend: log_derivative(slope) if masked or formula.has(bend) else sp.S.Zero}
+    return continued(builder(formula), slope, of, 2, given, builder(STRETCH) if masked else None)

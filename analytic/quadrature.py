@@ -1,0 +1,71 @@
+"""The special points checked by routes that share nothing with their derivation but the kernel."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from .kernels import Kernel, kernel
+from .mellin import SpecialPoint, factors, special_points
+from .symbols import mu, z
+
+TOLERANCE = 1e-15
+_DIGITS = 20
+_STEP = sp.Rational(1, 10**25)
+
+
+def _moment(of: Kernel, alpha: int, logs: int) -> Any:
+    """∫₀^∞ K(z) z^α lnᵏz dz: directly up to 1, then each harmonic up the line 1 + iy, where it decays."""
+    K = sp.lambdify(z, of.expr, "mpmath")
+
+    def head(x: Any) -> Any:
+        with mp.extradps(3 * _DIGITS):  # a kernel may cancel near zero
+            return K(x) * x**alpha * mp.log(x) ** logs
+
+    harmonics = [(mp.mpc(*c.evalf(2 * _DIGITS).as_real_imag()), p, k) for c, p, k in of.harmonics]
+
+    def steady(u: Any) -> Any:
+        return sum(c.real * mp.exp(u * (alpha + p + 1)) for c, p, k in harmonics if not k) * u**logs
+
+    def turning(y: Any) -> Any:
+        x = mp.mpc(1, y)
+        waves = sum(c * x ** (alpha + p) * mp.expj(k * x) for c, p, k in harmonics if k)
+        return (1j * waves * mp.log(x) ** logs).real
+
+    return mp.quad(head, [0, 1]) + mp.quad(steady, [0, 8, 80]) + mp.quad(turning, [0, 2, 40])
+
+
+@dataclass(frozen=True)
+class LimitCheck:
+    """I∞ or Z at one special point: its exact value beside three numerical ones."""
+
+    point: SpecialPoint
+    quantity: str
+    exact: sp.Expr
+    from_below: float
+    from_above: float
+    quadrature: float
+    difference: float
+    """The relative difference of the quadrature from the exact value."""
+    agrees: bool
+
+
+def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
+    """Compare each exact I∞ and Z with its limits from either side in α, and with mpmath quadrature."""
+    of = kernel(kind)
+    checks = []
+    for point in special_points(kind):
+        with mp.workdps(_DIGITS):
+            integral = _moment(of, int(point.alpha), 0)
+            node_factor = mp.exp(_moment(of, int(point.alpha), 1) / integral)
+            cases = ("I_inf", point.I_inf, factors(of).J, integral), ("Z", point.Z, factors(of).Z, node_factor)
+            for name, exact, generic, quadrature in cases:
+                sides = [generic.xreplace({mu: (point.mu + s).evalf(100)}).evalf(100) for s in (_STEP, -_STEP)]
+                found = [*(mp.mpf(side) for side in sides), quadrature]
+                gaps = [float(abs(value / mp.mpf(exact.evalf(30)) - 1)) for value in found]
+                below, above, integrated = map(float, found)
+                checks.append(
+                    LimitCheck(point, name, exact, below, above, integrated, gaps[2], max(gaps) < TOLERANCE)
+                )
+    return tuple(checks)
