@@ -140,3 +140,13 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     if expr.is_Atom or expr.has(sp.I) or any(_bits(n) > _MAX_FACTORED_BITS for n in expr.atoms(sp.Rational)):
         return expr
     return min(if_small(sp.factor, expr), expr, key=sp.count_ops)
+
+
+def reduce(expr: sp.Expr) -> sp.Expr:
+    """Factor each sum from the inside out, which keeps every step small where `tidy` would not start."""
+    if not (expr.is_Add or expr.is_Mul):
+        return expr
+    inner = expr.func(*map(reduce, expr.args))
+    if inner.is_Mul:
+        return inner
+    return if_small(sp.expand, inner) if inner.is_number else if_small(sp.factor, inner)

@@ -131,10 +131,11 @@ def _fraction(weight: sp.Expr, a: sp.Expr, times: int) -> sp.Expr:
     if not a.has(sp.I):
         above, below = sp.fraction(sp.together(f**2 + bounded.tidy(a**2)))
         return bounded.tidy(split_complex(weight)[0] * below**times) / above**times
-    real, imaginary = (bounded.tidy(part) for part in split_complex(a**2))
-    c, d = (bounded.tidy(part) for part in split_complex(weight))
+    real, imaginary = (bounded.tidy(bounded.if_small(sp.expand, part)) for part in split_complex(a**2))
+    c, d = (bounded.reduce(part) for part in split_complex(weight))
     numerator = 2 * split_complex((c + sp.I * d) * (f**2 + real - sp.I * imaginary) ** times)[0]
-    return bounded.tidy(numerator) / ((f**2 + real) ** 2 + imaginary**2) ** times
+    size = bounded.tidy(bounded.if_small(sp.expand, real**2 + imaginary**2))
+    return bounded.tidy(numerator) / (f**4 + 2 * real * f**2 + size) ** times
 
 
 def _conjugate(terms: Terms) -> Terms:

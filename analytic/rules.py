@@ -153,7 +153,8 @@ def _returns_input(psd: sp.Expr, terms: Terms, of: Kernel) -> bool:
         back = variance_of_spectrum(psd, of, None, asymptotic=True)
     except InputError:
         return False
-    return vanishes(back - sp.Add(*(c * shape.expr(tau) for shape, c in terms.items())))
+    given = sp.Add(*(c * shape.expr(tau) for shape, c in terms.items()))
+    return not back.has(sp.Integral) and vanishes(back - given)
 
 
 def invert(variance: sp.Expr, of: Kernel, f_high: sp.Expr | None) -> Inverse:

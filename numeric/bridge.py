@@ -1,0 +1,79 @@
+"""The one place where SymPy expressions become functions of arrays."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from analytic.precise import precise_function, with_plain_powers
+
+from .checks import Array
+from .tracked import FUNCTIONS, Tracked
+
+_TOLERANCE = 1e-11
+_NEGLIGIBLE = 1e-250
+_NUMPY = {name: getattr(np, name) for name in ("sin", "cos", "exp", "log", "sqrt", "pi")}
+
+
+@cache
+def plain_function(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Any]:
+    """One of the package's own formulas, which do not cancel where they are used."""
+    # Naming "numpy" here would import its every submodule, which triples the start-up time.
+    return sp.lambdify(symbols, expr, [_NUMPY, "math"], cse=True, docstring_limit=0)
+
+
+def chebyshev_coefficients(expr: sp.Expr, x: sp.Symbol, ends: tuple[int, int], terms: int) -> Array:
+    """Interpolate a closed form in mpmath, so that the series and its derivatives are good to the last bit."""
+    function = sp.lambdify(x, expr, "mpmath", docstring_limit=0)
+    with mp.workdps(30):
+        cosines = [mp.cospi(mp.mpf(j) / (2 * terms)) for j in range(4 * terms)]
+        odd = range(1, 2 * terms, 2)
+        values = [function((sum(ends) + (ends[1] - ends[0]) * cosines[j]) / 2) for j in odd]
+        sums = [mp.fdot(values, (cosines[n * j % (4 * terms)] for j in odd)) for n in range(terms)]
+    return np.array([float(total) * (2 if n else 1) / terms for n, total in enumerate(sums)])
+
+
+def _with_decimals(expr: sp.Expr) -> sp.Expr:
+    """Each constant part as one number, evaluated in SymPy so that it cannot cancel in floats."""
+    if expr.is_number:
+        return expr if expr.is_Integer and abs(expr) < 2**53 else expr.evalf(20)
+    return expr.func(*map(_with_decimals, expr.args)) if isinstance(expr, sp.Expr) and expr.args else expr
+
+
+class FormulaFunction:
+    """A user's formulas in one variable, good to 1e-11 of the first of them.
+
+    Float64 serves where its tracked error allows, and mpmath at the other points. A value that is undefined
+    or complex comes back as NaN.
+    """
+
+    def __init__(self, exprs: Sequence[sp.Expr], variable: sp.Symbol) -> None:
+        self._exprs, self._variable = exprs, variable
+        self._fast = None
+        if all(call.func.__name__ in (*FUNCTIONS, "Abs") for e in exprs for call in self._calls(e)):
+            plain = [with_plain_powers(_with_decimals(expr)) for expr in exprs]
+            self._fast = sp.lambdify(variable, plain, [FUNCTIONS, "math"], cse=True, docstring_limit=0)
+
+    def _calls(self, expr: sp.Expr) -> list[sp.Function]:
+        return [call for call in expr.atoms(sp.Function) if call.has(self._variable)]
+
+    @cached_property
+    def _precise(self) -> Callable[[float], list[float]]:
+        return precise_function(self._exprs, self._variable)
+
+    def __call__(self, x: Array) -> Array:
+        """One row of values for each formula."""
+        points = np.ravel(x)
+        values = np.full((len(self._exprs), points.size), np.nan)
+        errors = np.zeros_like(values)
+        # Overflow and 0/0 are expected here: they send the point to mpmath.
+        with np.errstate(all="ignore"):
+            for row, result in enumerate(map(Tracked.of, self._fast(Tracked(points)) if self._fast else ())):
+                values[row], errors[row] = result.value, result.error
+            allowed = _TOLERANCE * np.maximum(np.abs(values), np.abs(values[0])) + _NEGLIGIBLE
+            for index in np.flatnonzero(~(np.isfinite(values) & (errors <= allowed)).all(axis=0)):
+                values[:, index] = self._precise(float(points[index]))
+        return values.reshape(len(self._exprs), *np.shape(x))

@@ -1,0 +1,88 @@
+"""Arguments turned into arrays and numbers, or refused with the cause."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analytic.errors import InputError, excerpt
+
+Array = NDArray[np.float64]
+
+# Squares and powers of anything between these stay inside float64.
+SMALLEST, LARGEST = 1e-100, 1e100
+SHORTEST_TIME, LONGEST_TIME = 1e-20, 1e20
+
+
+def refuse_first(bad: NDArray[np.bool_], values: Array, name: str, need: str) -> None:
+    """Name the first entry of `values` that is `bad`, if there is one."""
+    if bad.any():
+        index = int(np.argmax(bad))
+        place = f"entry {index + 1} is" if values.ndim else "it is"
+        raise InputError(f"{name} must be {need}, but {place} {values.flat[index]:g}")
+
+
+def finite(values: ArrayLike, name: str) -> Array:
+    """A float array of any shape, with nothing complex, masked, infinite or NaN."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "cbUSmM" or values is None or np.ma.is_masked(values):
+            raise TypeError
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name} must be real numbers, with none complex or missing, not {excerpt(repr(values), 60)}"
+        ) from None
+    refuse_first(~np.isfinite(array), array, name, "finite")
+    return array
+
+
+def positive(values: ArrayLike, name: str, low: float = SMALLEST, high: float = LARGEST) -> Array:
+    """A float array of any shape, with every entry from `low` to `high`."""
+    array = finite(values, name)
+    refuse_first(array <= 0, array, name, "positive")
+    refuse_first((array < low) | (array > high), array, name, f"between {low:g} and {high:g}")
+    return array
+
+
+def times(values: ArrayLike, name: str) -> Array:
+    """Durations in seconds, or their inverses in Hz."""
+    return positive(values, name, SHORTEST_TIME, LONGEST_TIME)
+
+
+def single(array: Array, name: str) -> float:
+    """The one number that an argument must be."""
+    if array.ndim:
+        raise InputError(f"{name} must be a single number")
+    return float(array)
+
+
+def time(value: Any, name: str) -> float:
+    """One duration or frequency."""
+    return single(times(value, name), name)
+
+
+def optional_time(value: Any, name: str) -> float | None:
+    return None if value is None else time(value, name)
+
+
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    """A count from `low` to `high`. A float such as 1e6 will do if it is whole."""
+    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not is_whole or isinstance(value, bool) or not low <= value <= high:
+        raise InputError(f"{name} must be a whole number from {low} to the limit of {high:,}, not {excerpt(value)}")
+    return int(value)
+
+
+def choice(value: Any, name: str, options: Any) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"unknown {name} '{excerpt(value)}'; choose from {', '.join(options)}")
+    return value
+
+
+def frozen(values: ArrayLike) -> Array:
+    """A copy that cannot be written to."""
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array

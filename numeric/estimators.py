@@ -1,0 +1,95 @@
+"""Deviations and spectra measured on a phase record."""
+
+from math import comb
+
+import numpy as np
+
+from analytic.errors import InputError
+
+from . import checks
+from .checks import Array
+from .spectra import from_segments
+
+ORDERS = {"adev": 2, "hdev": 3}
+MIN_SAMPLES = 8
+
+
+def phase_of(frequency: Array, tau0: float) -> Array:
+    """The phase of a frequency record, without the mean frequency, which would only cost digits."""
+    return np.concatenate([[0], np.cumsum(frequency - frequency.mean())]) * tau0
+
+
+def octaves(samples: int, order: int) -> Array:
+    """Averaging factors 1, 2, 4, … while the record holds at least two whole differences."""
+    return 2.0 ** np.arange(max(2, int(np.log2((samples - 1) / (order + 1))) + 1))
+
+
+def _differences(phase: Array, factor: int, order: int, overlapping: bool) -> Array:
+    samples, stride = (phase, factor) if overlapping else (phase[::factor], 1)
+    for _ in range(order):
+        samples = samples[stride:] - samples[:-stride]
+    return samples
+
+
+def degrees_of_freedom(alpha: float, factor: int, terms: int, order: int, stride: int) -> float:
+    """The equivalent degrees of freedom of a mean of `terms` squared differences, `stride` samples apart.
+
+    For Gaussian noise it follows from the correlation of those differences, here that of S_y ∝ f^α.
+    """
+    last = min(terms - 1, 3 * order * factor // stride)
+    # The correlation is sharp at multiples of τ and smooth between them.
+    offsets = np.round(np.geomspace(1, factor, 12))
+    places = np.arange(3 * order + 1)[:, None] * factor + np.concatenate([-offsets, [0], offsets, np.arange(8) * factor // 8])
+    lags = np.unique(np.clip(places // stride, 0, last))
+    model = from_segments([1.0], [alpha], [], 0.5 if alpha >= 1 else None)
+    covariance = model.covariance(lags * stride, factor, order)
+    weighted = (1 - lags / terms) * (covariance / covariance[0]) ** 2
+    return float(terms / (np.sum(np.diff(lags) * (weighted[1:] + weighted[:-1])) + weighted[-1]))
+
+
+def noise_types(tau: Array, deviation: Array, order: int) -> Array:
+    """The whole α that the slope around each row points to. Phase noise counts as flicker, the less certain kind."""
+    mu = 2 * np.gradient(np.log(deviation), np.log(tau)) if tau.size > 1 else np.full(1, -1.0)
+    return np.clip(np.round(-mu - 1), 2 - 2 * order, 1)
+
+
+def measure(
+    phase: Array, tau0: float, factors: Array | None, kind: str, overlapping: bool
+) -> tuple[Array, Array, Array]:
+    """τ, the deviation and its one-sigma error, at these multiples of `tau0` or by octave."""
+    order = ORDERS[checks.choice(kind, "kind for a record", ORDERS)]
+    if phase.size < MIN_SAMPLES:
+        raise InputError(f"a record needs at least {MIN_SAMPLES} samples, and this has {phase.size}")
+    factors = octaves(phase.size, order) if factors is None else factors
+    tau, whole = factors * tau0, np.round(factors)
+    checks.refuse_first(np.abs(factors - whole) > 1e-6 * factors, tau, "tau", f"a multiple of {tau0:g} s")
+    longest = (phase.size - 1) // order
+    checks.refuse_first(whole > longest, tau, "tau", f"at most {longest * tau0:g} s for this record")
+    variance, terms = np.empty(tau.size), []
+    for row, factor in enumerate(whole.astype(int)):
+        differences = _differences(phase, factor, order, overlapping)
+        variance[row] = differences @ differences / differences.size
+        terms.append(differences.size)
+    deviation = np.sqrt(variance / comb(2 * order - 2, order - 1)) / tau
+    if not deviation.all():
+        raise InputError(f"the record holds no noise: its deviation is zero at τ = {tau[deviation == 0][0]:g} s")
+    freedom = [
+        degrees_of_freedom(alpha, int(factor), count, order, 1 if overlapping else int(factor))
+        for alpha, factor, count in zip(noise_types(tau, deviation, order), whole, terms, strict=True)
+    ]
+    return tau, deviation, deviation / np.sqrt(2 * np.array(freedom))
+
+
+def welch(phase: Array, tau0: float) -> tuple[Array, Array]:
+    """(2πf)² times the spectrum of the sampled phase, from Welch segments a quarter of the record long."""
+    from scipy import signal
+
+    frequency = np.diff(phase) / tau0
+    f, density = signal.welch(frequency, 1 / tau0, nperseg=max(4, frequency.size // 4))
+    return f[1:-1], density[1:-1] / np.sinc(f[1:-1] * tau0) ** 2
+
+
+def band_means(f: Array, values: Array, per_octave: int) -> tuple[Array, Array]:
+    """The means of f and of `values` over bands of equal width in ln f."""
+    band = np.unique(np.floor(np.log2(f / f[0]) * per_octave + 1e-9), return_inverse=True)[1]
+    return np.bincount(band, f) / np.bincount(band), np.bincount(band, values) / np.bincount(band)

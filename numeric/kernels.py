@@ -1,0 +1,161 @@
+"""The kernels on arrays, and the weights that turn a spectrum's values into variances and covariances."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from analytic.kernels import SAMPLING_FACTOR, Kernel
+from analytic.symbols import z as Z
+
+from . import panels
+from .bridge import plain_function
+from .checks import Array
+
+_SERIES_TERMS = 16
+_INTERPOLATION_LIMIT = 1.5  # the largest phase of a kernel that the nodes of a panel can interpolate
+_TAIL_TERMS = 12
+_IMAGES = 16
+
+
+@cache
+def taylor(of: Kernel) -> Array:
+    """K(z) = z^low_power · Σ c_n z^(2n)."""
+    return np.array([float(sp.re(of.laurent(of.low_power + 2 * n))) for n in range(_SERIES_TERMS)])
+
+
+@cache
+def _harmonics(of: Kernel) -> list[tuple[float, float, int, int]]:
+    """K(z) = Σ amplitude · z^power · cos(kz + shift), as (amplitude, shift, power, k)."""
+    return [(float(c), 0.0, p, k) if c.is_real else (float(sp.im(c)), np.pi / 2, p, k) for c, p, k in of.harmonics]
+
+
+def values(of: Kernel, z: Array) -> Array:
+    """K(z). A kernel that is a product cannot cancel; any other takes its series near zero."""
+    if of.expr.has(sp.Add):
+        result = np.empty_like(z)
+        near = z < 0.7
+        result[near] = z[near] ** of.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(of))
+        result[~near] = plain_function(of.expr, Z)(z[~near])
+        return result
+    # NumPy raises a negative base to a power many times more slowly, and the kernel is even in the sine.
+    sine = sp.Symbol("sine")
+    return plain_function(of.expr.xreplace({sp.sin(Z): sine}), Z, sine)(z, np.abs(np.sin(z)))
+
+
+@dataclass(frozen=True)
+class Transform:
+    """S_y → 2 ∫ S_y K(πτf) cos(2πf·lag) df, with one row for each τ and lag."""
+
+    of: Kernel
+    tau: Array
+    lag: Array
+
+    def rows(self, selection: slice) -> "Transform":
+        return Transform(self.of, self.tau[selection], self.lag[selection])
+
+    def at(self, f: Array) -> Array:
+        """The weight of a line at each frequency."""
+        return 2 * values(self.of, np.pi * np.outer(self.tau, f)) * np.cos(2 * np.pi * np.outer(self.lag, f))
+
+    def envelope(self, f: Array) -> Array:
+        """The rough size of the kernel, as a row for each of a few τ across the range."""
+        low, high = self.tau.min(), self.tau.max()
+        z = np.pi * np.outer(np.geomspace(low, high, 1 + round(np.log10(high / low))), f)
+        return np.minimum(z, 1) ** self.of.low_power * np.maximum(z, 1) ** self.of.mean.power
+
+    def _waves(self) -> Iterator[tuple[float, float, int, Array]]:
+        """(amplitude, shift, power, ω) of each term amplitude · z^power · cos(ωf + shift) of the weight."""
+        for amplitude, shift, power, k in _harmonics(self.of):
+            if not self.lag.any():
+                yield 2 * amplitude, shift, power, k * np.pi * self.tau
+                continue
+            for sign in (1, -1):
+                offset = k * self.tau + sign * 2 * self.lag
+                # A covariance has cusps at multiples of τ, where a rounding error in the lag would show.
+                yield amplitude, shift, power, np.pi * np.where(np.abs(offset) < 1e-14 * k * self.tau, 0, offset)
+
+    def reach(self, steepness: float) -> tuple[float, float]:
+        """The frequencies beyond which `low_tail` and `high_tail` hold, for slopes up to ±`steepness`."""
+        omega = np.abs(np.concatenate([wave[3] for wave in self._waves()]))
+        return 1e-3 / omega.max(), (100 + 10 * steepness) / omega[omega > 0].min()
+
+    def weights(self, edges: Array) -> tuple[Array, Array]:
+        """The nodes of these panels, and the matrix that takes S_y at the nodes to the result."""
+        f, half = panels.nodes(edges[:-1], edges[1:])
+        centre, scale, lagged = edges[:-1] + half, np.pi * self.tau, self.lag.any()
+        limit = _INTERPOLATION_LIMIT if lagged else panels.GAUSS_LIMIT
+        slow = np.outer(scale, half) * self.of.harmonics[-1].k < limit
+        matrix = np.empty((scale.size, *f.shape))
+
+        row, panel = np.nonzero(slow)
+        omega = 2 * np.pi * self.lag[row]
+        rule = panels.wave_weights(omega * centre[panel], omega * half[panel]) if lagged else panels.WEIGHTS
+        matrix[slow] = 2 * rule * values(self.of, scale[row, None] * f[panel])
+
+        row, panel = np.nonzero(~slow)
+        by_power: dict[int, Array] = {}
+        for amplitude, shift, power, omega in self._waves():
+            rule = panels.WEIGHTS
+            if omega.any():
+                rule = panels.wave_weights(omega[row] * centre[panel] + shift, omega[row] * half[panel])
+            by_power[power] = by_power.get(power, 0) + amplitude * rule
+        matrix[~slow] = sum(rule * scale[row, None] ** p * (f**p)[panel] for p, rule in by_power.items())
+        matrix *= half[:, None]
+        return f.ravel(), matrix.reshape(scale.size, -1)
+
+    def low_tail(self, edge: float, alpha: complex) -> Array:
+        """The result for S_y = (f/edge)^α below `edge`, by two terms of the series."""
+        first, second = taylor(self.of)[:2]
+        z, power = np.pi * self.tau * edge, alpha + self.of.low_power + 1
+        second = second * z**2 - first * (2 * np.pi * self.lag * edge) ** 2 / 2
+        return 2 * edge * z**self.of.low_power * (first / power + second / (power + 2))
+
+    def high_tail(self, edge: float, alpha: complex) -> Array:
+        """The result for S_y = (f/edge)^α above `edge`: steady terms exactly, and waves by parts."""
+        total = np.zeros(self.tau.size, dtype=np.result_type(alpha, float))
+        for amplitude, shift, power, omega in self._waves():
+            x = np.where(omega == 0, 1, omega * edge)
+            series, term = 0, 1 / x
+            for n in range(_TAIL_TERMS):
+                series = series - term * np.sin(x + shift + n * np.pi / 2)
+                term = term * (alpha + power - n) / x
+            steady = -np.cos(shift) / (alpha + power + 1)
+            total += amplitude * (np.pi * self.tau * edge) ** power * edge * np.where(omega == 0, steady, series)
+        return total
+
+    def far_power_law(self, alpha: float) -> Array:
+        """The result for S_y = f^α at lags well past the kernel's reach, as a series in τ/lag that cannot cancel."""
+        from scipy.special import cosdg, gamma
+
+        powers = self.of.low_power + 2 * np.arange(_SERIES_TERMS)
+        terms = taylor(self.of) * gamma(alpha + powers + 1) * cosdg(90 * (alpha + powers + 1))
+        return 2 * (2 * np.pi * self.lag) ** (-alpha - 1) * (np.power.outer(self.tau / (2 * self.lag), powers) @ terms)
+
+    def sampled_weights(self, edges: Array, tau0: float) -> tuple[Array, Array]:
+        """Like `weights`, for a kernel that averages samples `tau0` apart.
+
+        The weight of the phase spectrum is then periodic, so each half period folds onto the first.
+        Between the first and the last few of them, its mean serves.
+        """
+        nyquist = 0.5 / tau0
+        count = int(np.ceil(edges[-1] / nyquist * (1 - 1e-12)))
+        images = np.arange(count) if count <= 2 * _IMAGES else np.r_[:_IMAGES, count - _IMAGES : count]
+        base = edges
+        if count > 1:
+            folded = np.abs(edges - 2 * nyquist * np.round(edges / (2 * nyquist)))
+            base = panels.subdivide(panels.clip(np.unique(folded), min(edges[0], self.reach(0)[0]), nyquist))
+        f, matrix = self.weights(base)
+        matrix *= plain_function(SAMPLING_FACTOR, Z)(np.pi * tau0 * f) * f**2
+        found = []
+        for image in images:
+            source = image * nyquist + f if image % 2 == 0 else (image + 1) * nyquist - f
+            inside = (source > edges[0]) & (source < edges[-1])
+            found.append((source[inside], matrix[:, inside] / source[inside] ** 2))
+        if count > images.size:
+            between = panels.clip(edges, max(edges[0], _IMAGES * nyquist), (count - _IMAGES) * nyquist)
+            source, half = panels.nodes(between[:-1], between[1:])
+            found.append((source.ravel(), np.outer(matrix.sum(1) / nyquist, half[:, None] * panels.WEIGHTS / source**2)))
+        return np.concatenate([source for source, _ in found]), np.hstack([weight for _, weight in found])

@@ -1,0 +1,126 @@
+"""A spectrum as the numeric layer holds it, and its forward integrals."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analytic.errors import InputError
+from analytic.kernels import MAX_ORDER, Kernel, difference_kernel, kernel
+
+from . import checks
+from .checks import Array
+from .kernels import Transform
+from .parts import Function, Part, PowerLaws
+
+MAX_MATRIX = 10_000
+_CHUNK = 500_000  # weights held at once
+
+
+def stationary_order(alpha: float) -> int:
+    """The lowest order of difference of the phase that has a variance, if S_y ∝ f^α towards zero."""
+    return max(1, int(np.floor((1 - alpha) / 2)) + 1)
+
+
+def check_high_end(part: Part, of: Kernel) -> None:
+    if isinstance(part, PowerLaws) and part.high == np.inf and part.alpha[-1] >= of.alpha_range[1] - part.margin:
+        raise InputError(
+            f"the {of.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[-1]:.3g} "
+            "at high frequencies. Give the measurement bandwidth as f_high (--f-high)"
+        )
+
+
+def _check_low_end(part: Part, of: Kernel) -> None:
+    if isinstance(part, PowerLaws) and part.low == 0 and part.alpha[0] <= of.alpha_range[0] + part.margin:
+        order = stationary_order(part.alpha[0] - part.margin)
+        remedy = f"The covariance converges from order {order}" if order <= MAX_ORDER else "No order converges"
+        raise InputError(
+            f"the {of.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[0]:.3g} at "
+            f"low frequencies, and it needs α > {of.alpha_range[0]}. {remedy}{', as does HDEV' * (order == 3)}"
+        )
+
+
+def _integrate(part: Part, transform: Transform, tau0: float | None) -> Array:
+    steepness = abs(part.alpha[-1]) if isinstance(part, PowerLaws) else 0
+    edges = part.mesh(*transform.reach(steepness), transform.envelope)
+    total = np.empty(transform.tau.size)
+    step = max(1, _CHUNK // (16 * edges.size))
+    density = None
+    for start in range(0, total.size, step):
+        rows = transform.rows(slice(start, start + step))
+        f, matrix = rows.sampled_weights(edges, tau0) if tau0 else rows.weights(edges)
+        density = part.density(f) if density is None or tau0 else density
+        total[start : start + step] = matrix @ density
+    if isinstance(part, PowerLaws):
+        if part.low == 0:
+            total += part.density(edges[:1]) * transform.low_tail(edges[0], part.alpha[0])
+        if part.high == np.inf:
+            total += part.density(edges[-1:]) * transform.high_tail(edges[-1], part.alpha[-1])
+        if part.low == 0 and part.high == np.inf and np.ptp(part.alpha) == 0 and transform.lag.any():
+            far = transform.lag >= 2 * transform.of.harmonics[-1].k * transform.tau
+            if np.ptp(part.level / part.anchor**part.alpha) == 0:
+                series = Transform(transform.of, transform.tau[far], transform.lag[far]).far_power_law(part.alpha[0])
+                total[far] = part.density(np.ones(1)) * series
+    return total
+
+
+@dataclass(frozen=True)
+class Model:
+    """A one-sided S_y: its density, the same as parts that can be integrated, and its lines."""
+
+    density: Function
+    make_parts: Callable[[], list[Part]]
+    lines: Array = field(default_factory=lambda: np.empty((0, 2)))
+    """Rows of frequency and power."""
+
+    @classmethod
+    def of_power_laws(cls, laws: PowerLaws, f_high: float | None) -> "Model":
+        part = laws.below(f_high) if f_high else laws
+        return cls(lambda f: np.where(f <= part.high, part.density(np.minimum(f, part.high)), 0), lambda: [part])
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return self.make_parts()
+
+    def __call__(self, f: ArrayLike) -> Array:
+        frequency = checks.positive(f, "f")
+        with np.errstate(over="ignore"):  # refused on the next line
+            density = self.density(frequency.ravel()).reshape(frequency.shape)
+        checks.refuse_first(~np.isfinite(density), frequency, "f", "where the spectrum is finite")
+        return density[()]
+
+    def _apply(self, transform: Transform, tau0: float | None = None) -> Array:
+        for part in self.parts:
+            _check_low_end(part, transform.of)
+            check_high_end(part, transform.of)
+        if not transform.tau.size:
+            return np.empty(0)
+        with np.errstate(over="ignore", invalid="ignore"):  # refused below
+            total = transform.at(self.lines[:, 0]) @ self.lines[:, 1]
+            total += sum(_integrate(part, transform, tau0) for part in self.parts)
+        checks.refuse_first(~np.isfinite(total), transform.tau, "tau", "where the integral fits a float")
+        return total
+
+    def deviation(self, tau: ArrayLike, kind: str, tau0: float | None = None) -> Array:
+        """σ(τ). MDEV takes the sampled kernel if `tau0` is given, which needs a cut-off and no lines."""
+        of, taus = kernel(kind), checks.times(tau, "tau")
+        tau0 = tau0 if kind == "mdev" else None
+        if tau0:
+            checks.refuse_first(taus < tau0 * (1 - 1e-9), taus, "tau", f"at least the sampling interval, {tau0:g} s")
+        variance = self._apply(Transform(of, taus.ravel(), np.zeros(taus.size)), tau0)
+        return np.sqrt(np.maximum(variance, 0)).reshape(taus.shape)[()]
+
+    def covariance(self, lags: ArrayLike, tau: float, order: int) -> Array:
+        """The paper's R_{y,n}(lag, τ)."""
+        of, lag, tau = difference_kernel(order), np.abs(checks.finite(lags, "lags")), checks.time(tau, "tau")
+        checks.refuse_first(lag > 1e12 * tau, lag, "lags", "within 1e12 τ")
+        distinct, index = np.unique(np.where(lag < 1e-30 * tau, 0, lag), return_inverse=True)
+        return self._apply(Transform(of, np.full(distinct.size, tau), distinct))[index].reshape(lag.shape)[()]
+
+    def covariance_matrix(self, size: int, tau: float, order: int, dt: float | None) -> Array:
+        from scipy.linalg import toeplitz
+
+        step = checks.time(tau, "tau") if dt is None else checks.time(dt, "dt")
+        return toeplitz(self.covariance(step * np.arange(checks.whole(size, "size", 1, MAX_MATRIX)), tau, order))

@@ -1,0 +1,194 @@
+"""Noise series with a given spectrum: Timmer–König synthesis without its two biases.
+
+The mean frequency over each step is synthesised, and summed for the phase. Its spectrum has three ranges:
+
+- Above the Nyquist frequency, power is folded onto the FFT's bins, as sampling does.
+- The bins of an FFT twice as long as the series take the middle, so that nothing wraps around.
+- The lowest bins give way to closely spaced tones, and the frequencies below those to a random polynomial.
+"""
+
+from math import factorial
+from typing import Any
+
+import numpy as np
+
+from analytic.errors import InputError, excerpt, warn
+from analytic.kernels import difference_kernel
+
+from . import checks, panels
+from .checks import Array
+from .kernels import Transform
+from .model import Model, check_high_end, stationary_order
+from .parts import Part, PowerLaws
+
+MAX_SAMPLES = 50_000_000
+_LOW_BINS = 16
+_TONE_EDGES = np.union1d(np.geomspace(1 / 64, 2.5, 54), np.arange(2.75, _LOW_BINS + 0.6, 0.25))  # in bins
+_DEGREE = 3
+_ALIAS_CELLS = 512
+_ALIAS_IMAGES = 16
+_CHUNK = 1 << 16
+
+
+def generator(seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number from 0 up, or a NumPy Generator, not {excerpt(seed)}") from None
+
+
+def _masses(part: Part, mesh: Array, cuts: Array) -> tuple[Array, Array]:
+    """Nodes, and the power that each stands for, on panels that straddle none of the `cuts`."""
+    edges = np.union1d(mesh, cuts)
+    edges = edges[(edges >= max(mesh[0], cuts[0])) & (edges <= min(mesh[-1], cuts[-1]))]
+    f, half = panels.nodes(edges[:-1], edges[1:])
+    return f, part.density(f) * half[:, None] * panels.WEIGHTS
+
+
+class Synthesiser:
+    """The set-up for series of `n` samples `dt` apart, which any number of realisations share."""
+
+    def __init__(self, model: Model, n: int, dt: float) -> None:
+        from scipy.fft import next_fast_len
+
+        self.n, self.dt = n, dt
+        self.bins = next_fast_len(max(n, 512), real=True)
+        self.step = 0.5 / (self.bins * dt)
+        for part in model.parts:
+            check_high_end(part, difference_kernel(1))
+        open_ends = [p.alpha[0] - p.margin for p in model.parts if isinstance(p, PowerLaws) and p.low == 0]
+        self.order = stationary_order(min(open_ends, default=0))
+        if self.order > _DEGREE + 1:
+            raise InputError(f"a simulation needs α > {-2 * _DEGREE - 1} at low frequencies, not {min(open_ends):g}")
+
+        power = np.zeros(self.bins + 1)
+        aliased, tones, self.moments = np.zeros(_ALIAS_CELLS), np.zeros((2, _TONE_EDGES.size - 1)), np.zeros(_DEGREE + 1)
+        importance = Transform(difference_kernel(max(2, self.order)), np.array([dt, self.bins * dt]), np.zeros(2))
+        for part in model.parts:
+            mesh = part.mesh(self.step * _TONE_EDGES[0], _ALIAS_IMAGES / (2 * dt), importance.envelope)
+            self._add_bins(part, mesh, power)
+            aliased += self._aliased(part, mesh)
+            tones += self._tones(part, mesh)
+            self.moments += self._slowest_moments(part, mesh)
+        for start in range(1, self.bins + 1, _CHUNK):
+            index = np.arange(start, min(start + _CHUNK, self.bins + 1))
+            folded = aliased[(index - 1) * _ALIAS_CELLS // self.bins] * (_ALIAS_CELLS / self.bins)
+            total = power[start : start + _CHUNK] / (index * self.step) ** 2 + folded
+            power[start : start + _CHUNK] = total * (np.sin(np.pi / 2 / self.bins * index) / (np.pi * dt)) ** 2
+        self.step_noise = float(np.sqrt(max(0, power[self.bins // 2 :].sum())))
+        self.amplitude = np.sqrt(np.maximum(power, 0, out=power), out=power)
+        self.amplitude[:-1] /= 2
+        self.amplitude[-1] /= np.sqrt(2)  # the last bin is real and half as wide
+
+        tones = tones[:, (tones > 0).all(axis=0)]
+        self.random_tones = tones.shape[1]
+        self.tone_f = np.append(np.sqrt(tones[1] / tones[0]), model.lines[:, 0])
+        self.tone_size = np.sqrt(np.append(tones[0], 2 * model.lines[:, 1])) * np.sinc(self.tone_f * dt)
+        self.block = int(np.sqrt(n)) + 1
+        omega = 2 * np.pi * dt * self.tone_f
+        self.block_starts = np.exp(1j * np.outer(np.arange(0, n, self.block), omega))
+        self.within_block = np.exp(-1j * np.outer(np.arange(self.block), omega)).view(float).T
+
+    def _add_bins(self, part: Part, mesh: Array, power: Array) -> None:
+        """The power in each bin: from its centre, or by quadrature near the edge of a panel."""
+        near = np.round(np.minimum(mesh / self.step, self.bins + 3))[:, None] + np.arange(-2, 3)
+        rough = np.unique(near[(near > _LOW_BINS) & (near < self.bins)]).astype(int)
+        before = power[rough]
+        first = max(_LOW_BINS + 1, int(min(part.low / self.step, self.bins)) + 1)
+        last = int(min(self.bins, part.high / self.step * (1 + 1e-12)))
+        for start in range(first, last + 1, _CHUNK):
+            stop = min(start + _CHUNK, last + 1)
+            power[start:stop] += part.density(np.arange(start, stop) * self.step) * self.step
+        if rough.size:
+            f, mass = _masses(part, mesh, np.union1d(rough - 0.5, rough + 0.5) * self.step)
+            index = np.round(f.mean(axis=1) / self.step).astype(int)
+            inside = np.isin(index, rough)
+            slot = np.searchsorted(rough, index[inside])
+            power[rough] = before + np.bincount(slot, mass.sum(axis=1)[inside], rough.size)
+
+    def _aliased(self, part: Part, mesh: Array) -> Array:
+        """∫ S_y/f² df above the Nyquist frequency, by the cell of the base band that it folds onto."""
+        nyquist = 0.5 / self.dt
+        cuts = nyquist * np.arange(_ALIAS_CELLS, _ALIAS_CELLS * _ALIAS_IMAGES + 1) / _ALIAS_CELLS
+        f, mass = _masses(part, mesh, np.append(cuts, np.inf))
+        mass, narrow = mass / f**2, f[:, -1] - f[:, 0] < nyquist / 8
+        spread = mass[~narrow].sum()
+        if isinstance(part, PowerLaws) and part.high == np.inf:
+            spread += part.density(mesh[-1:])[0] / (mesh[-1] * (1 - part.alpha[-1]))
+        position = np.abs((f[narrow].ravel() / nyquist + 1) % 2 - 1)
+        cell = np.minimum((position * _ALIAS_CELLS).astype(int), _ALIAS_CELLS - 1)
+        return np.bincount(cell, mass[narrow].ravel(), _ALIAS_CELLS) + spread / _ALIAS_CELLS
+
+    def _tones(self, part: Part, mesh: Array) -> Array:
+        """The power of each tone, and that times its squared frequency."""
+        f, mass = (array.ravel() for array in _masses(part, mesh, _TONE_EDGES * self.step))
+        cell = np.clip(np.searchsorted(_TONE_EDGES * self.step, f) - 1, 0, _TONE_EDGES.size - 2)
+        return np.array([np.bincount(cell, weight, _TONE_EDGES.size - 1) for weight in (mass, mass * f**2)])
+
+    def _slowest_moments(self, part: Part, mesh: Array) -> Array:
+        """The variance of each derivative of y, per step, below the tones. One that diverges is left at zero."""
+        f, mass = _masses(part, mesh, np.array([0, _TONE_EDGES[0] * self.step]))
+        moments = np.zeros(_DEGREE + 1)
+        for j in range(self.order - 1, _DEGREE + 1):
+            moments[j] = np.sum(mass * (2 * np.pi * self.dt * f) ** (2 * j))
+            if isinstance(part, PowerLaws) and part.low == 0:
+                tail = part.density(mesh[:1])[0] * mesh[0] / (part.alpha[0] + 2 * j + 1)
+                moments[j] += tail * (2 * np.pi * self.dt * mesh[0]) ** (2 * j)
+        return moments
+
+    def frequency(self, rng: np.random.Generator, drift: float) -> Array:
+        """One realisation of the mean fractional frequency over each step."""
+        from scipy.fft import irfft
+
+        spectrum = rng.standard_normal(2 * self.bins + 2).view(complex)
+        spectrum *= self.amplitude
+        series = irfft(spectrum, norm="forward", overwrite_x=True)[: self.n].copy()
+        del spectrum
+
+        tones = rng.standard_normal(2 * self.tone_f.size).view(complex)
+        tones[self.random_tones :] /= np.abs(tones[self.random_tones :])  # a line has a fixed amplitude
+        tones *= self.tone_size
+        series += ((self.block_starts * tones).view(float) @ self.within_block).ravel()[: self.n]
+
+        derivatives = np.sqrt(np.maximum(self.moments, 0)) * rng.standard_normal(_DEGREE + 1)
+        for j in range(self.order - 1):
+            # An offset or a drift of unbounded variance means nothing, so the slow part starts without one.
+            slow = slice(self.random_tones)
+            derivatives[j] = -np.sum(tones[slow] * (2j * np.pi * self.dt * self.tone_f[slow]) ** j).real
+        derivatives[:2] += drift * self.dt * np.array([0.5, 1])
+        coefficients = [value / factorial(j) for j, value in enumerate(derivatives)][::-1]
+        for start in range(0, self.n, _CHUNK):
+            piece = series[start : start + _CHUNK]
+            piece += np.polyval(coefficients, np.arange(start, start + piece.size, dtype=float))
+        return series
+
+
+def simulate(
+    model: Model, n: int, dt: float, seed: Any, output: str, count: int | None, drift: float, progress: bool
+) -> Array:
+    """`n` values of phase or frequency, or `count` rows of them."""
+    n, dt = checks.whole(n, "n", 1, MAX_SAMPLES), checks.time(dt, "dt")
+    rows = 1 if count is None else checks.whole(count, f"with n = {n}, count", 1, MAX_SAMPLES // n)
+    checks.choice(output, "output", ("phase", "frequency"))
+    rng, synthesiser = generator(seed), Synthesiser(model, n, dt)
+    result, steps = np.zeros((rows, n)), range(rows)
+    if progress:
+        from tqdm import tqdm
+
+        steps = tqdm(steps, "simulating", unit="series", delay=1, disable=None, leave=False)
+    for row in steps:
+        series = synthesiser.frequency(rng, drift)
+        if output == "phase":
+            np.cumsum(series[:-1], out=result[row, 1:])
+        else:
+            result[row] = series
+    largest = max(result.max(), -result.min())
+    if not np.isfinite(largest):
+        raise InputError("the series does not fit a float; scale the spectrum")
+    if np.finfo(float).eps * largest > 0.3 * synthesiser.step_noise > 0:
+        warn(
+            f"The {output} wanders so far that rounding to float64 hides the noise of single steps. "
+            "Use a shorter series, a longer dt, or the frequency."
+        )
+    result *= dt if output == "phase" else 1
+    return result[0] if count is None else result

@@ -1,0 +1,138 @@
+"""The two kinds of continuous part that every spectrum is a sum of: power laws, and a smooth band."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.errors import InputError
+
+from . import panels
+from .checks import Array
+
+Function = Callable[[Array], Array]
+
+SCAN = 1e-40, 1e40
+_MAX_PANELS = 40_000
+_SETTLED = 1e-8
+
+
+@dataclass(frozen=True)
+class PowerLaws:
+    """S_y = level · (f/anchor)^α between successive edges. The first may be 0 and the last infinite."""
+
+    edges: Array
+    anchor: Array
+    level: Array
+    alpha: Array
+    margin: float = 0.0
+    """How far inside the convergence range the end slopes must lie, if they are only estimates."""
+
+    @classmethod
+    def single(
+        cls, low: float, high: float, anchor: float, level: float, alpha: float, margin: float = 0.0
+    ) -> "PowerLaws":
+        return cls(np.array([low, high]), np.array([anchor]), np.array([level]), np.array([alpha]), margin)
+
+    @property
+    def low(self) -> float:
+        return float(self.edges[0])
+
+    @property
+    def high(self) -> float:
+        return float(self.edges[-1])
+
+    def below(self, f_high: float) -> "PowerLaws":
+        kept = max(1, np.searchsorted(self.edges[:-1], f_high))
+        edges = np.append(self.edges[:kept], min(f_high, self.high))
+        return PowerLaws(edges, self.anchor[:kept], self.level[:kept], self.alpha[:kept])
+
+    def density(self, f: Array) -> Array:
+        """S_y, for f between the first and the last edge."""
+        index = np.searchsorted(self.edges[1:-1], f) if self.alpha.size > 1 else 0
+        return self.level[index] * (f / self.anchor[index]) ** self.alpha[index]
+
+    def mesh(self, low: float, high: float, envelope: Function) -> Array:
+        """Panel edges over the whole part, except that an open end stops at or beyond `low` or `high`."""
+        finite = self.edges[(self.edges > 0) & (self.edges < np.inf)]
+        edges = self.edges.copy()
+        edges[0] = self.low or min(low, finite.min(initial=np.inf) / 2)
+        edges[-1] = self.high if self.high < np.inf else max(high, 2 * finite.max(initial=0))
+        return panels.subdivide(edges, np.maximum(1, np.abs(self.alpha) / 5))
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """S_y = density(f) between two finite frequencies, with narrow features at the `landmarks` if any."""
+
+    density: Function
+    low: float
+    high: float
+    landmarks: Sequence[float] = ()
+
+    def mesh(self, low: float, high: float, envelope: Function) -> Array:
+        """Panel edges, halved until the error is negligible under each row of the `envelope`."""
+        offsets = np.outer([-1, 1], 4.0 ** -np.arange(1, 22)).ravel()
+        graded = np.unique(np.outer(self.landmarks, 1 + offsets))
+        edges = panels.subdivide(panels.clip(graded, self.low, self.high))
+        left, right = edges[:-1], edges[1:]
+        total, unresolved = None, np.zeros(1)
+        for _ in range(60):
+            f, half = panels.nodes(left, right)
+            density, weight = self.density(f), envelope(left + half) * half
+            if total is None:
+                total = weight @ np.abs(density).mean(axis=1) + np.finfo(float).tiny
+            error = weight * np.abs(density @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) / total[:, None]
+            rough = (error > 1e-10).any(axis=0)
+            unresolved = error[:, rough].sum(axis=1)
+            split = rough & (half > 1e-14 * left)
+            if not split.any() or edges.size > _MAX_PANELS:
+                break
+            middle = (left + half)[split]
+            edges = np.union1d(edges, middle)
+            left, right = np.append(left[split], middle), np.append(middle, right[split])
+        if unresolved.max() > 1e-6:
+            raise InputError(
+                f"the spectrum cannot be integrated near {left[np.argmax(error.max(axis=0))]:.4g} Hz: it has a pole "
+                "there or oscillates without end. A cut-off f_high may help"
+            )
+        return edges
+
+
+Part = PowerLaws | Smooth
+
+
+def _end(f: Array, density: Array) -> tuple[int, float | None, float]:
+    """Scanning in from one end: where the smooth band must start, the slope outside it, and its margin."""
+    if density[0] == 0:
+        return max(0, int(np.argmax(density != 0)) - 1), None, 0.0
+    logs = np.log(np.abs(density) + np.finfo(float).tiny)
+    slopes = np.diff(logs) / np.diff(np.log(f))
+    changed = np.abs(slopes - slopes[0]) > _SETTLED
+    start = int(np.argmax(changed)) if changed.any() else f.size // 2
+    if start >= 2:
+        return start - 1, float(np.round(slopes[0], 9)), 0.0
+    window = max(1, f.size // 16)
+    rise = logs[window : 2 * window].max() - logs[:window].max()
+    return 0, float(rise / np.log(f[window] / f[0])), 0.25
+
+
+def smooth_parts(
+    density: Function, low: float, high: float, landmarks: Sequence[float] = (), scan: tuple[float, float] = SCAN
+) -> list[Part]:
+    """A function on a band as parts: where it has become a power law towards an open end, that takes over."""
+    start, stop = low or min(scan[0], high / 1e10), high if high < np.inf else max(scan[1], low * 1e10)
+    f = np.geomspace(start, stop, max(8, int(2 * np.log10(stop / start))))
+    f[0], f[-1] = start * (1 + 1e-9), stop * (1 - 1e-9)
+    values = density(f)
+    parts: list[Part] = []
+    for is_low, order in ((True, slice(None)), (False, slice(None, None, -1))):
+        if (low == 0) if is_low else (high == np.inf):
+            index, alpha, margin = _end(f[order], values[order])
+            places = [f[order][index], *(mark * (0.5 if is_low else 2) for mark in landmarks)]
+            edge = float(min(*places, stop / 2) if is_low else max(*places, 2 * start))
+            start, stop = (edge, stop) if is_low else (start, edge)
+            if alpha is not None:
+                ends = (0.0, edge) if is_low else (edge, np.inf)
+                parts.append(PowerLaws.single(*ends, edge, float(density(np.array([edge]))[0]), alpha, margin))
+    return [*parts, Smooth(density, start, stop, tuple(landmarks))]

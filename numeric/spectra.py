@@ -1,0 +1,151 @@
+"""Models built from what users give: power-law segments, a table of S_y, or a formula."""
+
+from collections.abc import Callable
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from analytic.bands import Band, landmarks, split_spectrum
+from analytic.errors import InputError
+from analytic.symbols import f as F
+
+from . import checks
+from .bridge import FormulaFunction
+from .checks import Array
+from .model import Model
+from .parts import Function, Part, PowerLaws, smooth_parts
+
+MAX_SEGMENTS = 100_000
+_MAX_SLOPE = 100
+
+
+def _ascending(values: Array, name: str) -> None:
+    checks.refuse_first(np.diff(values, prepend=0) <= 0, values, name, "strictly ascending")
+
+
+def from_segments(h: ArrayLike, alpha: ArrayLike, nodes: ArrayLike, f_high: float | None) -> Model:
+    """S_y = h_i f^α_i between the nodes."""
+    level, slope = checks.positive(h, "h", 1e-300, 1e300), checks.finite(alpha, "alpha")
+    corners = checks.positive(nodes, "nodes")
+    if not (level.ndim == corners.ndim == 1 and level.shape == slope.shape and corners.size == level.size - 1):
+        raise InputError(
+            "h and alpha need one entry for each segment, and nodes one fewer; "
+            f"their shapes are {level.shape}, {slope.shape} and {corners.shape}"
+        )
+    checks.whole(level.size, "the number of segments", 1, MAX_SEGMENTS)
+    checks.refuse_first(np.abs(slope) > _MAX_SLOPE, slope, "alpha", f"within ±{_MAX_SLOPE}")
+    _ascending(corners, "nodes")
+    edges = np.concatenate([[0], corners, [np.inf]])
+    return Model.of_power_laws(PowerLaws(edges, np.ones(level.size), level, slope), f_high)
+
+
+def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None) -> Model:
+    """Straight lines in log–log through the points. The first goes on to zero, and the last up to `f_high`."""
+    frequency, level = checks.times(f, "f"), checks.positive(density, "S_y")
+    if frequency.ndim != 1 or frequency.shape != level.shape:
+        raise InputError(f"f and S_y must be lists of one length, not of shapes {frequency.shape} and {level.shape}")
+    checks.whole(level.size, "the number of rows", 2, MAX_SEGMENTS)
+    _ascending(frequency, "f")
+    slope = np.log(level[1:] / level[:-1]) / np.log(frequency[1:] / frequency[:-1])
+    edges = np.concatenate([[0], frequency[1:-1], [np.inf]])
+    return Model.of_power_laws(PowerLaws(edges, frequency[:-1], level[:-1], slope), f_high)
+
+
+def _band_function(density: sp.Expr) -> Function:
+    function = FormulaFunction([density], F)
+
+    def evaluate(f: Array) -> Array:
+        values = function(f)[0]
+        if not np.isfinite(values).all():
+            where = f[~np.isfinite(values)]
+            raise InputError(f"the spectrum is not a finite real number at {where[np.argmin(np.abs(np.log(where)))]:.4g} Hz")
+        return values
+
+    return evaluate
+
+
+def _is_evidently_positive(expr: sp.Expr) -> bool:
+    return all(term.is_nonnegative for term in sp.Add.make_args(expr))
+
+
+def _band_parts(density: sp.Expr, low: float, high: float) -> list[Part]:
+    """Power laws are integrated on their own, unless terms of both signs might cancel them."""
+    parts: list[Part] = []
+    rest = density
+    for term in sp.Add.make_args(density) if _is_evidently_positive(density) else ():
+        level, alpha = term.as_coeff_exponent(F)
+        if level.is_number and alpha.is_number:
+            parts.append(PowerLaws.single(low, high, 1.0, float(level), float(alpha)))
+            rest -= term
+    return parts if rest == 0 else parts + smooth_parts(_band_function(rest), low, high, landmarks(rest, F))
+
+
+def _sum_of_bands(bands: list[Band]) -> Function:
+    functions = [(_band_function(density), float(low), float(high)) for density, low, high in bands]
+
+    def density(f: Array) -> Array:
+        total = np.zeros(f.shape)
+        for function, low, high in functions:
+            inside = (f > low) & (f <= high)
+            total[inside] += function(f[inside])
+        return total
+
+    return density
+
+
+def _first_negative(function: Callable[[Array], Array], grid: Array) -> float | None:
+    """A frequency with a negative value: near a change of sign, or found by zooming in on each dip."""
+    values = function(grid)
+    negative = values < 0
+    if negative.any():
+        crossings = np.flatnonzero(np.diff(negative))
+        if not crossings.size:
+            return 1.0 if grid[0] < 1 < grid[-1] else float(grid[grid.size // 2])
+        index = crossings[np.argmin(np.abs(np.log(grid[crossings])))]
+        fine = np.geomspace(grid[index], grid[index + 1], 33)
+        inside = fine[function(fine) < 0]
+        return float(inside[-1] if negative[index + 1] and inside.size < 3 else inside[inside.size // 2])
+    logs = np.log(values + np.finfo(float).tiny)
+    bend = np.diff(logs, 2)
+    for index in np.argsort(-bend)[: min(5, np.count_nonzero(bend > 0.3))]:
+        fine = grid[index : index + 3]
+        for _ in range(6):
+            fine = np.geomspace(fine[0], fine[-1], 17)
+            zoomed = function(fine)
+            lowest = int(np.argmin(zoomed))
+            if zoomed[lowest] < 0:
+                return float(fine[lowest])
+            fine = fine[max(0, lowest - 1) : lowest + 2]
+    return None
+
+
+def negative_frequency(expr: sp.Expr) -> float | None:
+    """A frequency from 1e-20 to 1e20 Hz at which a PSD formula is negative, if one is found."""
+    bands, lines = split_spectrum(expr)
+    for line in lines:
+        if line.power.is_negative:
+            return float(line.frequency)
+    if all(_is_evidently_positive(band.density) for band in bands):
+        return None
+    marks = [mark for band in bands for mark in landmarks(band.density, F)]
+    marks += [float(edge) * side for band in bands for edge in band[1:] for side in (0.999999, 1.000001)]
+    grid = np.union1d(np.logspace(-20, 20, 641), [mark for mark in marks if 0 < mark < np.inf])
+    return _first_negative(_sum_of_bands(bands), grid)
+
+
+def from_formula(expr: sp.Expr, f_high: float | None) -> Model:
+    """A PSD formula with no free parameter, cut off as a whole at `f_high`."""
+    expr = expr * sp.Heaviside(sp.Rational(repr(f_high)) - F, 1) if f_high else expr
+    bands, lines = split_spectrum(expr)
+    if (where := negative_frequency(expr)) is not None:
+        raise InputError(f"the spectrum is negative at {where:.4g} Hz, and a PSD cannot be")
+    table = np.array([[float(value) for value in line] for line in lines if line.power != 0]).reshape(-1, 2)
+    checks.times(table[:, 0], "the frequency of a line")
+    if not bands and not table.size:
+        raise InputError("the spectrum is zero at every frequency")
+
+    def parts() -> list[Part]:
+        return [part for density, low, high in bands for part in _band_parts(density, float(low), float(high))]
+
+    return Model(_sum_of_bands(bands), parts, table)

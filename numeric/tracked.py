@@ -1,0 +1,86 @@
+"""Float64 arrays that carry a bound on their own rounding error, so that cancellation is noticed."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+_EPSILON = float(np.finfo(float).eps)
+_UNDERFLOW = 1e-307
+
+
+class Tracked:
+    """A value and a first-order bound on its absolute error."""
+
+    __array_ufunc__ = None  # NumPy scalars must defer to the reflected operators
+
+    def __init__(self, value: Any, inherited: Any = 0.0) -> None:
+        self.value = value
+        self.error = inherited + _EPSILON * np.abs(value) + _UNDERFLOW
+
+    @classmethod
+    def of(cls, thing: Any) -> "Tracked":
+        return thing if isinstance(thing, Tracked) else cls(np.float64(thing))
+
+    def __neg__(self) -> "Tracked":
+        return Tracked(-self.value, self.error)
+
+    def __abs__(self) -> "Tracked":
+        return Tracked(np.abs(self.value), self.error)
+
+    def __add__(self, other: Any) -> "Tracked":
+        other = Tracked.of(other)
+        return Tracked(self.value + other.value, self.error + other.error)
+
+    def __sub__(self, other: Any) -> "Tracked":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Tracked":
+        return -self + other
+
+    def __mul__(self, other: Any) -> "Tracked":
+        other = Tracked.of(other)
+        spread = self.error * (np.abs(other.value) + other.error) + other.error * np.abs(self.value)
+        return Tracked(self.value * other.value, spread)
+
+    def __truediv__(self, other: Any) -> "Tracked":
+        return self * Tracked.of(other) ** -1
+
+    def __rtruediv__(self, other: Any) -> "Tracked":
+        return self**-1 * other
+
+    def __pow__(self, other: Any) -> "Tracked":
+        exponent = Tracked.of(other)
+        value = self.value**exponent.value
+        size = np.abs(self.value)
+        relative = np.abs(exponent.value) * self.error / size
+        if not isinstance(other, int):
+            relative = relative + exponent.error * np.abs(np.log(size))
+        return Tracked(value, np.abs(value) * np.expm1(relative))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def _lifted(function: Callable[[Any], Any], slope: Callable[[Any, Any], Any]) -> Callable[[Any], Tracked]:
+    def call(argument: Any) -> Tracked:
+        x = Tracked.of(argument)
+        value = function(x.value)
+        return Tracked(value, np.abs(slope(x.value, value)) * x.error)
+
+    return call
+
+
+FUNCTIONS = {
+    "exp": _lifted(np.exp, lambda _, y: y),
+    "log": _lifted(np.log, lambda x, _: 1 / x),
+    "sin": _lifted(np.sin, lambda *_: 1),
+    "cos": _lifted(np.cos, lambda *_: 1),
+    "tan": _lifted(np.tan, lambda _, y: 1 + y**2),
+    "atan": _lifted(np.arctan, lambda x, _: 1 / (1 + x**2)),
+    "sinh": _lifted(np.sinh, lambda _, y: 1 + np.abs(y)),
+    "cosh": _lifted(np.cosh, lambda _, y: y),
+    "tanh": _lifted(np.tanh, lambda _, y: 1 - y**2),
+    "sign": _lifted(np.sign, lambda *_: 0),
+    "sqrt": lambda x: Tracked.of(x) ** 0.5,
+    "power": lambda base, exponent: Tracked.of(base) ** exponent,
+}
