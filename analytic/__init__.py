@@ -5,4 +5,16 @@ from .mellin import I_inf, J_inf, Z, special_points
 from .quadrature import check_limits
 from .symbols import alpha, f, mu, t, tau
 
-__all__ = ["I_inf", "J_inf", "Z", "alpha", "check_limits", "covariance", "f", "mu", "special_points", "t", "tau"]
+__all__ = [
+    "I_inf",
+    "J_inf",
+    "Z",
+    "alpha",
+    "check_limits",
+    "covariance",
+    "f",
+    "mu",
+    "special_points",
+    "t",
+    "tau",
+]

@@ -67,7 +67,8 @@ def _interval(condition: sp.Basic) -> tuple[sp.Expr, sp.Expr]:
 
 def _branches(expr: sp.Piecewise) -> list[Band]:
     """The branches, each starting where the last one ended. They must run one way in f."""
-    bands, free = [], Band(sp.S.One)
+    bands: list[Band] = []
+    free = Band(sp.S.One)
     for index, (density, condition) in enumerate(expr.args):
         low, high = _interval(condition)
         if low != 0 and high != sp.oo and low != free.low:

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
@@ -17,7 +17,7 @@ from .symbols import f, tau
 
 MAX_DERIVATIVE_SIZE = 200_000
 
-Formula = str | float | sp.Expr
+Formula: TypeAlias = str | float | sp.Expr
 Values = Mapping[Any, Formula]
 
 _TYPED = tuple(function for function in FUNCTIONS.values() if isinstance(function, sp.FunctionClass))

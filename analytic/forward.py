@@ -46,7 +46,9 @@ def _power_law(shape: Shape, band: Band, of: Kernel, asymptotic: bool) -> sp.Exp
 
 def _sort_terms(band: Band, of: Kernel) -> tuple[Terms, Terms, sp.Expr]:
     """The power laws of a band, the variance of its poles, and the density that is neither."""
-    laws, poles, rest = [], [], []
+    laws: list[tuple[Shape, sp.Expr]] = []
+    poles: list[tuple[Shape, sp.Expr]] = []
+    rest = []
     for term in sp.Add.make_args(band.density):
         terms = expand_terms(term, f)
         if all(shape.is_power_law for shape in terms):
@@ -98,23 +100,7 @@ def variance_of_spectrum(psd: sp.Expr, of: Kernel, f_high: sp.Expr | None, asymp
 def forward(
     psd: formula.Formula, kind: str = "adev", f_high: formula.Formula | None = None, asymptotic: bool = True
 ) -> sp.Expr:
-    """The variance σ²(τ) = 2 ∫₀^∞ S_y(f) K(πτf) df of a one-sided PSD, as a SymPy expression in `tau`.
-
-    Parameters
-    ----------
-    psd
-        Text or a SymPy expression in `f`. Terms with no closed form stay as an integral, which ``evalf`` evaluates.
-    f_high
-        The cut-off in Hz. It applies to the phase-noise terms (α ≥ 1) alone, or to the whole spectrum if there are none.
-    asymptotic
-        Give phase noise in its usual form, which holds for τ ≫ 1/(2π f_high). If False, `f_high` cuts off the
-        whole spectrum and the result holds at every τ.
-
-    Examples
-    --------
-    >>> forward("h0 + h2*f^2", f_high="fH")
-    3*fH*h2/(4*pi**2*tau**2) + h0/(2*tau)
-    """
+    """The variance of a one-sided PSD formula. `allanpsd.forward` describes the arguments."""
     of, expr, cutoff = kernel(kind), formula.read(psd, f), formula.read_cutoff(f_high)
     assumed = formula.default_assumptions(expr, cutoff)
     expr, cutoff = bounded.replace(expr, assumed), cutoff and bounded.replace(cutoff, assumed)

@@ -61,7 +61,10 @@ def _integrate(density: Function, K: Function, mean: Function, low: Any, high: A
         with mp.extradps(-4 * min(0, int(mp.log10(z)))):  # a kernel may cancel near zero
             return density(z) * (mean(z) if faded == 1 else K(z) + faded * (mean(z) - K(z)) * (faded > 1e-25))
 
-    start, end = low or min(high, 1) * mp.mpf(10) ** -_DECADES, min(high, max(low, 1) * mp.mpf(10) ** _DECADES)
+    start, end = (
+        low or min(high, 1) * mp.mpf(10) ** -_DECADES,
+        min(high, max(low, 1) * mp.mpf(10) ** _DECADES),
+    )
     edges = {start, end, *(mp.mpf(4) ** n for n in range(-4 * _DECADES, 4 * _DECADES))}
     edges |= {place + _FADE * n for place in places for n in range(-24, 25)}
     total = _adaptive(integrand, sorted(edge for edge in edges if start <= edge <= end))

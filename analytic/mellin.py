@@ -35,9 +35,7 @@ class Factors(NamedTuple):
     @property
     def log_Z(self) -> sp.Expr:
         """−d ln J∞/dμ."""
-        n, g, s = (
-            sum(part.diff(MU) / part for part in sp.Mul.make_args(factor) if part.has(MU)) for factor in self
-        )
+        n, g, s = (sum(part.diff(MU) / part for part in sp.Mul.make_args(factor) if part.has(MU)) for factor in self)
         return g + s - n
 
     @property

@@ -245,7 +245,6 @@ def parse(text: str, variable: sp.Symbol) -> sp.Expr:
     tree = _Parser(text).whole()
     signed = _signed_names(tree, variable.name)
     symbols = {
-        name: sp.Symbol(name, real=True) if name in signed else sp.Symbol(name, positive=True)
-        for name in tree.names()
+        name: sp.Symbol(name, real=True) if name in signed else sp.Symbol(name, positive=True) for name in tree.names()
     }
     return _build(tree, symbols | CONSTANTS | {variable.name: variable})

@@ -59,13 +59,14 @@ def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
         with mp.workdps(_DIGITS):
             integral = _moment(of, int(point.alpha), 0)
             node_factor = mp.exp(_moment(of, int(point.alpha), 1) / integral)
-            cases = ("I_inf", point.I_inf, factors(of).J, integral), ("Z", point.Z, factors(of).Z, node_factor)
+            cases = (
+                ("I_inf", point.I_inf, factors(of).J, integral),
+                ("Z", point.Z, factors(of).Z, node_factor),
+            )
             for name, exact, generic, quadrature in cases:
                 sides = [generic.xreplace({mu: (point.mu + s).evalf(100)}).evalf(100) for s in (_STEP, -_STEP)]
                 found = [*(mp.mpf(side) for side in sides), quadrature]
                 gaps = [float(abs(value / mp.mpf(exact.evalf(30)) - 1)) for value in found]
                 below, above, integrated = map(float, found)
-                checks.append(
-                    LimitCheck(point, name, exact, below, above, integrated, gaps[2], max(gaps) < TOLERANCE)
-                )
+                checks.append(LimitCheck(point, name, exact, below, above, integrated, gaps[2], max(gaps) < TOLERANCE))
     return tuple(checks)

@@ -7,7 +7,6 @@ Closing the contour gives σ² = (π/a) G(πτa) for S_y = 1/(f² + a²), and so
 """
 
 from functools import cache
-from typing import NamedTuple
 
 import sympy as sp
 
@@ -89,7 +88,8 @@ def rational_variance(density: sp.Expr, of: Kernel) -> tuple[Terms, Terms] | Non
     above, below = (part.xreplace({f: sp.sqrt(u)}) for part in sp.fraction(sp.together(density)))
     if not (above.is_polynomial(u) and below.is_polynomial(u)):
         return None
-    lead, irreducible = sp.S.One, {}
+    lead = sp.S.One
+    irreducible: dict[sp.Expr, int] = {}
     for part in sp.Mul.make_args(below):
         base, times = part.as_base_exp() if part.has(u) else (part, 0)
         lead *= sp.Poly(base, u).LC() ** times if times else part
@@ -176,7 +176,8 @@ def peel_exponentials(terms: Terms, of: Kernel, lines: bool) -> tuple[list[sp.Ex
         return [s for s in plain if vanishes(split_complex(s.rate)[0]) == lines]
 
     fastest = max((abs(probe(shape.rate)[0]) for shape in candidates(terms)), default=0)
-    spectra, rest = [], terms
+    spectra: list[sp.Expr] = []
+    rest = terms
     for _ in range(_MAX_STEPS):
         shapes = candidates(rest)
         if not shapes:

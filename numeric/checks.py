@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analytic.errors import InputError, excerpt
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 # Squares and powers of anything between these stay inside float64.
 SMALLEST, LARGEST = 1e-100, 1e100

@@ -109,22 +109,35 @@ class Curve:
         backwards = (point.stretch <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
         cases = (
             (np.isnan(variance), "The variance is not a positive number {}."),
-            (mu <= low + _EDGE, f"μ is at or below {low}, the end of the convergence range of {self.of.name}, {{}}."),
-            (mu >= high - _EDGE, f"μ is at or above {high}, the end of the convergence range of {self.of.name}, {{}}."),
+            (
+                mu <= low + _EDGE,
+                f"μ is at or below {low}, the end of the convergence range of {self.of.name}, {{}}.",
+            ),
+            (
+                mu >= high - _EDGE,
+                f"μ is at or above {high}, the end of the convergence range of {self.of.name}, {{}}.",
+            ),
             (backwards, "The map τ → f folds {}, so the continuous PSD has no single value there."),
         )
         found = tuple(text.format(_describe(flags)) for flags, text in cases if flags.any())
-        return found + ("The formula has a step or a corner, and the continuous PSD needs a smooth one.",) * self._switches
+        return (
+            found + ("The formula has a step or a corner, and the continuous PSD needs a smooth one.",) * self._switches
+        )
 
-    def span(self, f_high: float | None) -> tuple[float, float]:
-        """The whole decades of τ in which the curve bends, and one more on each side."""
+    def starts_with_phase_noise(self, tau: float) -> bool:
+        """Whether the curve falls so steeply up to `tau` that its spectrum needs a cut-off."""
+        return bool(self.local(np.array([tau / 1000]))[1][0] <= self.of.mu_range[0] + 0.02)
+
+    def span(self, f_high: float | None, margin: int = 1) -> tuple[float, float]:
+        """The whole decades of τ in which the curve bends, and `margin` more on each side."""
         variance, mu, bend = self._survey
         usable = ~np.isnan(variance) & (f_high is None or SURVEY * f_high >= 10)
         # A sinusoid turns for ever; its first few turns tell all.
         turning = np.cumsum(np.diff(np.sign(np.nan_to_num(bend)), prepend=0) * (np.abs(bend) > 1) != 0)
         usable &= (turning < 6) & (np.abs(mu) < 30)
         bending = np.log10(SURVEY[usable & (np.abs(bend) > _BENDING)])
-        low, high = (np.floor(bending[0]) - 1, np.ceil(bending[-1]) + 1) if bending.size else (-3, 3)
+        low, high = (np.floor(bending[0]), np.ceil(bending[-1])) if bending.size else (-2, 2)
+        low, high = low - margin, high + margin
         runs = [np.log10(SURVEY[[first, last]]) for first, last in _runs(usable) if last > first]
         if not runs:
             raise InputError("the variance is not a positive, well-behaved number at any τ from 1e-15 to 1e15 s")

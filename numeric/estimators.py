@@ -39,7 +39,9 @@ def degrees_of_freedom(alpha: float, factor: int, terms: int, order: int, stride
     last = min(terms - 1, 3 * order * factor // stride)
     # The correlation is sharp at multiples of τ and smooth between them.
     offsets = np.round(np.geomspace(1, factor, 12))
-    places = np.arange(3 * order + 1)[:, None] * factor + np.concatenate([-offsets, [0], offsets, np.arange(8) * factor // 8])
+    places = np.arange(3 * order + 1)[:, None] * factor + np.concatenate(
+        [-offsets, [0], offsets, np.arange(8) * factor // 8]
+    )
     lags = np.unique(np.clip(places // stride, 0, last))
     model = from_segments([1.0], [alpha], [], 0.5 if alpha >= 1 else None)
     covariance = model.covariance(lags * stride, factor, order)
@@ -58,8 +60,6 @@ def measure(
 ) -> tuple[Array, Array, Array]:
     """τ, the deviation and its one-sigma error, at these multiples of `tau0` or by octave."""
     order = ORDERS[checks.choice(kind, "kind for a record", ORDERS)]
-    if phase.size < MIN_SAMPLES:
-        raise InputError(f"a record needs at least {MIN_SAMPLES} samples, and this has {phase.size}")
     factors = octaves(phase.size, order) if factors is None else factors
     tau, whole = factors * tau0, np.round(factors)
     checks.refuse_first(np.abs(factors - whole) > 1e-6 * factors, tau, "tau", f"a multiple of {tau0:g} s")

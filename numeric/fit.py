@@ -138,7 +138,9 @@ def fit(
     # Start from the white noise that would give each row, smoothed so that a typo cannot steer it.
     rough = np.interp(-np.log(knots), np.log(tau / 0.3), 2 * target + np.log(2 * tau))
     design = problem.design(knots)
-    start = np.linalg.lstsq(np.vstack([design, 3 * settings.stiffness * penalty]), np.pad(rough, (0, len(penalty))), None)[0]
+    start = np.linalg.lstsq(
+        np.vstack([design, 3 * settings.stiffness * penalty]), np.pad(rough, (0, len(penalty))), None
+    )[0]
     start[1:] = np.clip(start[1:], np.maximum(lower, of.alpha_range[0]) + 0.3, upper - 0.3)
     start[0] += 2 * np.median(target - problem.evaluate(start)[0])
     bounds = np.r_[-np.inf, lower], np.r_[np.inf, upper]

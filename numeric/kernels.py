@@ -75,7 +75,12 @@ class Transform:
             for sign in (1, -1):
                 offset = k * self.tau + sign * 2 * self.lag
                 # A covariance has cusps at multiples of τ, where a rounding error in the lag would show.
-                yield amplitude, shift, power, np.pi * np.where(np.abs(offset) < 1e-14 * k * self.tau, 0, offset)
+                yield (
+                    amplitude,
+                    shift,
+                    power,
+                    np.pi * np.where(np.abs(offset) < 1e-14 * k * self.tau, 0, offset),
+                )
 
     def reach(self, steepness: float) -> tuple[float, float]:
         """The frequencies beyond which `low_tail` and `high_tail` hold, for slopes up to ±`steepness`."""
@@ -118,7 +123,7 @@ class Transform:
         total = np.zeros(self.tau.size, dtype=np.result_type(alpha, float))
         for amplitude, shift, power, omega in self._waves():
             x = np.where(omega == 0, 1, omega * edge)
-            series, term = 0, 1 / x
+            series, term = 0 * x, 1 / x
             for n in range(_TAIL_TERMS):
                 series = series - term * np.sin(x + shift + n * np.pi / 2)
                 term = term * (alpha + power - n) / x
@@ -157,5 +162,10 @@ class Transform:
         if count > images.size:
             between = panels.clip(edges, max(edges[0], _IMAGES * nyquist), (count - _IMAGES) * nyquist)
             source, half = panels.nodes(between[:-1], between[1:])
-            found.append((source.ravel(), np.outer(matrix.sum(1) / nyquist, half[:, None] * panels.WEIGHTS / source**2)))
+            found.append(
+                (
+                    source.ravel(),
+                    np.outer(matrix.sum(1) / nyquist, half[:, None] * panels.WEIGHTS / source**2),
+                )
+            )
         return np.concatenate([source for source, _ in found]), np.hstack([weight for _, weight in found])

@@ -62,7 +62,11 @@ class Synthesiser:
             raise InputError(f"a simulation needs α > {-2 * _DEGREE - 1} at low frequencies, not {min(open_ends):g}")
 
         power = np.zeros(self.bins + 1)
-        aliased, tones, self.moments = np.zeros(_ALIAS_CELLS), np.zeros((2, _TONE_EDGES.size - 1)), np.zeros(_DEGREE + 1)
+        aliased, tones, self.moments = (
+            np.zeros(_ALIAS_CELLS),
+            np.zeros((2, _TONE_EDGES.size - 1)),
+            np.zeros(_DEGREE + 1),
+        )
         importance = Transform(difference_kernel(max(2, self.order)), np.array([dt, self.bins * dt]), np.zeros(2))
         for part in model.parts:
             mesh = part.mesh(self.step * _TONE_EDGES[0], _ALIAS_IMAGES / (2 * dt), importance.envelope)

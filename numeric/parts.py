@@ -118,7 +118,11 @@ def _end(f: Array, density: Array) -> tuple[int, float | None, float]:
 
 
 def smooth_parts(
-    density: Function, low: float, high: float, landmarks: Sequence[float] = (), scan: tuple[float, float] = SCAN
+    density: Function,
+    low: float,
+    high: float,
+    landmarks: Sequence[float] = (),
+    scan: tuple[float, float] = SCAN,
 ) -> list[Part]:
     """A function on a band as parts: where it has become a power law towards an open end, that takes over."""
     start, stop = low or min(scan[0], high / 1e10), high if high < np.inf else max(scan[1], low * 1e10)

@@ -14,6 +14,11 @@ class Quantity(NamedTuple):
     symbol: str
     unit: str
 
+    @property
+    def heading(self) -> str:
+        """The name of a column, in ASCII so that any program reads it."""
+        return f"{self.symbol} ({self.unit})".replace("φ", "phi").replace("²", "^2").replace("√Hz", "Hz^0.5")
+
 
 QUANTITIES = {
     "sy": Quantity("S_y", "1/Hz"),

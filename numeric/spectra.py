@@ -59,21 +59,31 @@ def _band_function(density: sp.Expr) -> Function:
         values = function(f)[0]
         if not np.isfinite(values).all():
             where = f[~np.isfinite(values)]
-            raise InputError(f"the spectrum is not a finite real number at {where[np.argmin(np.abs(np.log(where)))]:.4g} Hz")
+            raise InputError(
+                f"the spectrum is not a finite real number at {where[np.argmin(np.abs(np.log(where)))]:.4g} Hz"
+            )
         return values
 
     return evaluate
 
 
-def _is_evidently_positive(expr: sp.Expr) -> bool:
-    return all(term.is_nonnegative for term in sp.Add.make_args(expr))
+def is_evidently_positive(expr: sp.Expr) -> bool:
+    """Whether each term, band and line is positive on its face."""
+    bands, lines = split_spectrum(expr)
+    terms = [term for band in bands for term in sp.Add.make_args(band.density)]
+    return all(_sign_is_plus(term) for term in (*terms, *(line.power for line in lines)))
+
+
+def _sign_is_plus(term: sp.Expr) -> bool:
+    # The level of a power law with a symbolic slope is a Piecewise in J∞, which is positive where it exists.
+    return bool(term.replace(sp.Piecewise, lambda *_: sp.S.One).is_nonnegative)
 
 
 def _band_parts(density: sp.Expr, low: float, high: float) -> list[Part]:
     """Power laws are integrated on their own, unless terms of both signs might cancel them."""
     parts: list[Part] = []
     rest = density
-    for term in sp.Add.make_args(density) if _is_evidently_positive(density) else ():
+    for term in sp.Add.make_args(density) if is_evidently_positive(density) else ():
         level, alpha = term.as_coeff_exponent(F)
         if level.is_number and alpha.is_number:
             parts.append(PowerLaws.single(low, high, 1.0, float(level), float(alpha)))
@@ -126,7 +136,7 @@ def negative_frequency(expr: sp.Expr) -> float | None:
     for line in lines:
         if line.power.is_negative:
             return float(line.frequency)
-    if all(_is_evidently_positive(band.density) for band in bands):
+    if all(is_evidently_positive(band.density) for band in bands):
         return None
     marks = [mark for band in bands for mark in landmarks(band.density, F)]
     marks += [float(edge) * side for band in bands for edge in band[1:] for side in (0.999999, 1.000001)]

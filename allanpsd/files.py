@@ -1,0 +1,65 @@
+"""Writing files so that a failure never leaves one half done."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from analytic.errors import InputError, excerpt
+from numeric.checks import Array
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
+        raise InputError(f"expected the path of a file, not {excerpt(repr(path))}")
+    return Path(path)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[IO[bytes]]:
+    """A stream whose content takes the place of `path` only once it is complete."""
+    target = as_path(path)
+    try:
+        if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped
+            with target.open("wb") as stream:
+                yield stream
+            return
+        target = target.resolve()
+        draft = target.with_name(f".allanpsd-{secrets.token_hex(6)}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def write_rows(stream: IO[bytes], rows: Array, progress: bool = False) -> None:
+    """Comma-separated rows with every digit that a float holds."""
+    step = max(1, 100_000 // rows.shape[1])
+    starts = range(0, len(rows), step)
+    if progress:
+        from tqdm import tqdm
+
+        starts = tqdm(starts, "writing", unit_scale=step, unit="row", delay=1, disable=None, leave=False)
+    for start in starts:
+        stream.write("".join(",".join(map(repr, row)) + "\n" for row in rows[start : start + step].tolist()).encode())
+
+
+def write_csv(path: PathLike, columns: Mapping[str, Array]) -> None:
+    with replacing(path) as stream:
+        stream.write((",".join(columns) + "\n").encode())
+        write_rows(stream, np.column_stack(list(columns.values())))

@@ -1,0 +1,7 @@
+"""One reader for the files that people have: text → cells → columns → a table, a record or a spectrum."""
+
+from .densities import read_spectrum
+from .records import read_record
+from .tables import read_table
+
+__all__ = ["read_record", "read_spectrum", "read_table"]

@@ -1,0 +1,87 @@
+"""A file as lines of text, whatever its encoding, line ends or compression."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import IO, Any
+
+from analytic.errors import InputError
+
+from ..files import PathLike, as_path
+
+MAX_BYTES = 800_000_000
+MAX_LINES = 30_000_000
+_BLOCK = 1 << 22
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("allanpsd-cp1252", _as_windows_1252)
+
+
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name in front of any refusal."""
+    name = as_path(path)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _encoding(head: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and head.count(0) > len(head) / 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a spreadsheet or an archive, not text; export it as CSV")
+    if any(c < " " and c not in "\t\n\v\f\r\x1a" for c in head.decode(encoding, "replace")):
+        raise InputError("this is a binary file, not text")
+    return encoding
+
+
+def _check_size(stream: IO[bytes]) -> None:
+    """Count before parsing, so that an endless gzip is refused within seconds."""
+    size = lines = 0
+    while block := stream.read(_BLOCK):
+        ends = max(block.count(b"\n"), block.count(b"\r"))
+        size, lines = size + len(block), lines + ends
+        if size > MAX_BYTES or lines > MAX_LINES:
+            raise InputError(f"the text passes the limit of {MAX_BYTES // 10**6} MB or {MAX_LINES:,} lines")
+        if not ends and len(block) == _BLOCK and size > 5 * _BLOCK:
+            raise InputError("a line passes the limit of 20 MB; put each row on a line of its own")
+    stream.seek(0)
+
+
+@contextmanager
+def open_text(path: PathLike) -> Iterator[IO[str]]:
+    """The text of a file, gzip or plain. Bytes that are not UTF-8 are read as Windows-1252."""
+    try:
+        with ExitStack() as stack:
+            stream: Any = stack.enter_context(as_path(path).open("rb"))
+            if not stream.seekable():
+                stream = io.BytesIO(stream.read(MAX_BYTES + 1))
+            is_gzip = stream.read(2) == b"\x1f\x8b"
+            stream.seek(0)
+            stream = stack.enter_context(gzip.open(stream)) if is_gzip else stream
+            head = stream.read(4096)
+            if not head:
+                raise InputError("the file is empty")
+            encoding = _encoding(head)
+            stream.seek(0)
+            _check_size(stream)
+            errors = "allanpsd-cp1252" if encoding == "utf-8-sig" else "replace"
+            yield stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from None

@@ -1,0 +1,213 @@
+"""What every spectrum offers, however it was made."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analytic.kernels import kernel
+from numeric import checks, noise, quantities
+from numeric.checks import Array
+from numeric.fit import constrained_band
+from numeric.model import Model
+
+from . import files, typeset
+from .immutable import Immutable
+from .table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class RoundTrip(Immutable):
+    """How well a spectrum gives back the deviation that it came from."""
+
+    error: float
+    """The largest relative error."""
+    tau: float
+    """Where that lies."""
+    residuals: Array
+    """The spectrum's deviation over the input's, less one, at each row."""
+
+    def __post_init__(self) -> None:
+        self._set(residuals=checks.frozen(self.residuals))
+
+    def __str__(self) -> str:
+        return f"{typeset.percent(self.error)} at τ = {self.tau:.6g} s"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Spectrum(Immutable, ABC):
+    """A one-sided PSD of fractional frequency, S_y(f), in 1/Hz.
+
+    Attributes
+    ----------
+    method, source
+        How the spectrum was made and from which deviations, if it came from a conversion.
+    drift
+        The linear frequency drift, in 1/s, that was split off. It is no part of the spectrum.
+    notes
+        What was assumed, dropped or not matched.
+    """
+
+    method: str | None = None
+    source: Table | None = None
+    drift: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self._set(drift=checks.single(checks.finite(self.drift, "drift"), "drift"), notes=tuple(self.notes))
+        self._set(_built=self._build())
+
+    @abstractmethod
+    def _build(self) -> Model:
+        """Check the arguments, and make the numeric model."""
+
+    @abstractmethod
+    def _describe(self) -> tuple[str, typeset.Rows]:
+        """A headline, and any table that goes under it."""
+
+    @property
+    def _model(self) -> Model:
+        return self.__dict__["_built"]
+
+    @property
+    def _cutoff(self) -> float | None:
+        return self.__dict__.get("f_high")
+
+    def __call__(self, f: ArrayLike, quantity: str = "sy", carrier: float | None = None) -> Array:
+        """The spectrum at frequencies in Hz, without its `lines`.
+
+        `quantity` is "sy" (1/Hz), "asd" (its root), "sx" (s²/Hz), "sphi" (rad²/Hz) or "dbc" (L(f) in dBc/Hz).
+        The last two need the `carrier` frequency in Hz.
+        """
+        return quantities.express(checks.positive(f, "f"), self._model(f), quantity, carrier)[()]
+
+    @property
+    def lines(self) -> Array:
+        """The frequency and the power of each spectral line, as rows."""
+        return checks.frozen(self._model.lines)
+
+    def deviation(self, tau: ArrayLike, kind: str = "adev") -> Array:
+        """σ(τ), by the forward integral: to 1e-10 for power-law segments and to 1e-6 for any other spectrum.
+
+        If the `source` has a sampling interval and the spectrum a cut-off, MDEV takes the sampled kernel.
+        """
+        return self._model.deviation(tau, kind, self.source.tau0 if self.source and self._cutoff else None)
+
+    def covariance(self, lags: ArrayLike, tau: float, order: int = 2) -> Array:
+        """The paper's R_{y,n}(lag, τ) = 2 ∫ S_y K_n(πτf) cos(2πf·lag) df, with lags in seconds.
+
+        At lag 0 it is the Allan variance for order 2 and the Hadamard variance for order 3.
+        """
+        return self._model.covariance(lags, tau, order)
+
+    def covariance_matrix(self, size: int, tau: float, order: int = 2, dt: float | None = None) -> Array:
+        """The Toeplitz matrix of `covariance` for `size` samples `dt` apart, by default `tau`."""
+        return self._model.covariance_matrix(size, tau, order, dt)
+
+    def simulate(
+        self,
+        n: int,
+        dt: float,
+        seed: int | np.random.Generator | None = None,
+        output: str = "phase",
+        *,
+        count: int | None = None,
+        drift: bool = False,
+        progress: bool = False,
+    ) -> Array:
+        """`n` samples of Gaussian noise with this spectrum, `dt` seconds apart.
+
+        Parameters
+        ----------
+        output
+            "phase" in seconds, from zero, or "frequency": the mean fractional frequency over each step.
+        count
+            Return this many independent series as rows, from one set-up.
+        drift
+            Add the drift that was split off.
+        progress
+            Show a progress bar on a terminal.
+        """
+        return noise.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
+
+    @cached_property
+    def round_trip(self) -> RoundTrip | None:
+        """The check against the `source`, computed on first use. None if there is no source."""
+        if self.source is None:
+            return None
+        residuals = self.deviation(self.source.tau, self.source.kind) / self.source.deviation - 1
+        worst = int(np.argmax(np.abs(residuals)))
+        return RoundTrip(float(abs(residuals[worst])), float(self.source.tau[worst]), residuals)
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The frequencies in Hz that the input constrains, or None for a formula that holds at all of them."""
+        if self.source and self.method in ("fit", "piecewise"):
+            return constrained_band(self.source.tau, self._cutoff)
+        return None
+
+    def _span(self) -> tuple[float, float]:
+        """The frequencies worth showing."""
+        low, high = self.band or (constrained_band(self.source.tau, None) if self.source else (1e-4, 1e3))
+        high = min(10 * high, self._cutoff or np.inf)
+        return min(low / 10, high / 1e3), high
+
+    def _frequencies(self, per_decade: int) -> Array:
+        low, high = self._span()
+        return np.geomspace(low, high, 1 + round(per_decade * np.log10(high / low)))
+
+    def to_csv(
+        self,
+        path: files.PathLike,
+        f: ArrayLike | None = None,
+        quantity: str = "sy",
+        carrier: float | None = None,
+    ) -> None:
+        """Write a table of the spectrum, by default at 20 frequencies a decade around its `band`."""
+        frequencies = self._frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
+        values = self(frequencies, quantity, carrier)
+        files.write_csv(path, {"f (Hz)": frequencies, quantities.QUANTITIES[quantity].heading: values})
+
+    def save(self, path: files.PathLike) -> None:
+        """Write the whole spectrum as JSON, for `allanpsd.load`."""
+        from .storage import save
+
+        save(self, path)
+
+    def plot(self, path: files.PathLike | None = None, **options: Any) -> "Figure":
+        """Draw the spectrum, its deviation and the residual; see `allanpsd.plot`."""
+        from .plotting import plot
+
+        return plot(self, path, **options)
+
+    def _findings(self) -> list[str]:
+        lines = []
+        if self.source:
+            tau = self.source.tau
+            lines.append(
+                f"Method: {self.method}, from {kernel(self.source.kind).name} at {tau.size} taus, "
+                f"{tau[0]:g} to {tau[-1]:g} s."
+            )
+            lines.append(f"Round trip: largest error {self.round_trip}.")
+        if self.band:
+            lines.append("Constrained from {:.3g} to {:.3g} Hz; extrapolated outside.".format(*self.band))
+        if self._cutoff:
+            lines.append(f"Zero above f_high = {self._cutoff:g} Hz.")
+        if self.drift:
+            lines.append(f"A drift of {self.drift:.6g} per second is split off.")
+        return [*lines, *(self.source.notes if self.source else ()), *self.notes]
+
+    def __repr__(self) -> str:
+        headline, rows = self._describe()
+        return "\n".join([headline, *([typeset.text_table(rows)] if rows else []), *self._findings()])
+
+    def _repr_html_(self) -> str:
+        headline, rows = self._describe()
+        table = typeset.html_table(rows) if rows else ""
+        return typeset.html_paragraphs([headline]) + table + typeset.html_paragraphs(self._findings())

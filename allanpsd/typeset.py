@@ -1,0 +1,143 @@
+"""Expressions and tables set for a person: in one line of Unicode, in LaTeX, and in HTML."""
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from analytic.formula import to_text
+from analytic.symbols import f, tau
+
+_GREEK = {"tau": "τ", "mu": "μ", "alpha": "α", "beta": "β", "sigma": "σ", "omega": "ω"}
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_TIGHT = re.compile(r"(\d+|[^\W\d_])[⁰¹²³⁴⁵⁶⁷⁸⁹]*")
+
+Rows = Sequence[Sequence[str]]
+
+
+def _falling_power(term: sp.Expr) -> float:
+    if isinstance(term, sp.Piecewise):
+        term = term.args[0].expr
+    power = sp.Add(*(p for base, p in (x.as_base_exp() for x in sp.Mul.make_args(term)) if base in (f, tau)))
+    return -float(power) if power.is_number else 0.0
+
+
+def _rank(factor: sp.Expr) -> int:
+    base = factor.as_base_exp()[0]
+    return 0 if base is sp.pi else 2 if base in (f, tau) else 1 if base.is_Symbol else 3
+
+
+class _Plain(StrPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return _GREEK.get(symbol.name, symbol.name)
+
+    def _print_Pi(self, _: sp.Expr) -> str:
+        return "π"
+
+    def _print_EulerGamma(self, _: sp.Expr) -> str:
+        return "γ"
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "e"
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return to_text(number)
+
+    _print_Integer = _print_Rational
+
+    def _print_Float(self, number: sp.Float) -> str:
+        return str(number.evalf(12))
+
+    def _print_log(self, call: sp.Expr) -> str:
+        return f"ln{call.args[0]}" if call.args[0].is_Integer else f"ln({self._print(call.args[0])})"
+
+    def _print_gamma(self, call: sp.Expr) -> str:
+        return f"Γ({self._print(call.args[0])})"
+
+    def _print_DiracDelta(self, call: sp.Expr) -> str:
+        return f"δ({self._print(call.args[0])})"
+
+    def _print_Piecewise(self, expr: sp.Piecewise) -> str:
+        cases = [(value, when) for value, when in expr.args if value not in (0, sp.nan)]
+        if len(cases) == 1 and isinstance(when := cases[0][1], sp.Lt | sp.Gt) and when.lts == f:
+            return f"{self.parenthesize(cases[0][0], PRECEDENCE['Add'])} (below {self._print(when.gts)})"
+        if expr.args[-1].expr is sp.nan and len(cases) > 1:  # the other cases are its limits at even μ
+            return f"({self._print(cases[-1][0])})"
+        return "{" + "; ".join(f"{self._print(value)} if {self._print(when)}" for value, when in cases) + "}"
+
+    def _print_Add(self, expr: sp.Add, order: Any = None) -> str:
+        terms = sorted(expr.as_ordered_terms(), key=_falling_power)
+        if terms[0].could_extract_minus_sign() and len(terms) == 2:
+            terms.reverse()
+        return " + ".join(map(self._print, terms)).replace("+ -", "- ")
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        base, exponent = expr.args
+        if exponent.is_Number and exponent < 0:
+            return self._print_Mul(expr)
+        text = self._print(base)
+        text = text if (base.is_Atom and "/" not in text) or (base.is_Function and text[-1] == ")") else f"({text})"
+        if exponent == sp.S.Half:
+            return f"√{text}"
+        if exponent.is_Integer:
+            return text + str(exponent).translate(_RAISED)
+        return f"{text}^{self._print(exponent)}" if exponent.is_Symbol else f"{text}^({self._print(exponent)})"
+
+    def _product(self, number: str, factors: list[sp.Expr]) -> list[str]:
+        texts = [f"({self._print(x)})" if x.is_Add else self._print(x) for x in sorted(factors, key=_rank)]
+        return texts if number == "1" else [number, *texts]
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        number, rest = expr.as_coeff_Mul()
+        above, _, below = self._print(abs(number)).partition("/")
+        inverse = [x for x in sp.Mul.make_args(rest) if x.is_Pow and x.exp.is_Number and x.exp < 0]
+        upper = self._product(above, [x for x in sp.Mul.make_args(rest) if x not in inverse])
+        lower = self._product(below or "1", [sp.Pow(x.base, -x.exp) for x in inverse])
+        top, bottom = (("" if all(map(_TIGHT.fullmatch, side)) else " ").join(side) for side in (upper, lower))
+        bottom = f"/({bottom})" if len(lower) > 1 else f"/{bottom}" if lower else ""
+        return "-" * bool(number < 0) + (top or "1") + bottom
+
+
+def plain(expr: sp.Expr) -> str:
+    """One line, as it would be written by hand."""
+    return re.sub(r"(?<!\de)-", "−", _Plain().doprint(expr))
+
+
+def latex(expr: sp.Expr) -> str:
+    """LaTeX in which no parameter's name can act as a command."""
+    odd = {s: s.name for s in expr.free_symbols if not re.fullmatch(r"[^\W_]+(_[^\W_]+)*", s.name)}
+    names = {s: r"\mathrm{" + re.sub(r"[\W_]", r"\\_", name) + "}" for s, name in odd.items()}
+    return str(sp.latex(expr, ln_notation=True, symbol_names=names))
+
+
+def percent(fraction: float) -> str:
+    value = 100 * fraction
+    return "< 0.001 %" if value < 0.001 else f"{value:.2g} %" if value < 1 else f"{value:.{int(value < 100)}f} %"
+
+
+def text_table(rows: Rows) -> str:
+    """Aligned columns; the first row is the header."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def html_paragraphs(lines: Iterable[str]) -> str:
+    return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+
+
+def html_table(rows: Rows) -> str:
+    cells = (
+        "".join(f"<t{'hd'[bool(n)]}>{html.escape(c)}</t{'hd'[bool(n)]}>" for c in row) for n, row in enumerate(rows)
+    )
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+
+def shortened(rows: Rows, most: int = 40) -> Rows:
+    """A long table with its middle left out."""
+    if len(rows) <= most + 2:
+        return rows
+    return [*rows[: most // 2 + 1], ["…"] * len(rows[0]), *rows[-most // 2 :]]
