@@ -14,7 +14,7 @@ from analytic.kernels import kernel
 from numeric import checks, screening
 from numeric.checks import Array
 from numeric.curve import Curve
-from numeric.fit import DEFAULT_ERROR, FORMULA, fit
+from numeric.fit import DEFAULT_ERROR, FORMULA, default_errors, fit
 from numeric.piecewise import piecewise
 
 from . import typeset
@@ -38,16 +38,21 @@ def _name_rows(table: Table, flags: NDArray[np.bool_], detail: Callable[[int], s
 
 def _piecewise(table: Table, f_high: float | None, **rest: Any) -> PiecewisePSD:
     h, alpha, nodes, dropped = piecewise(table.tau, table.deviation, kernel(table.kind))
-    named = ", ".join(f"{start:g} to {end:g} s" for start, end in dropped[:8]) + ", …" * (len(dropped) > 8)
+    starts, ends = {start for start, _ in dropped}, {end for _, end in dropped}
+    runs = list(zip(sorted(starts - ends), sorted(ends - starts), strict=True))
+    named = ", ".join(f"{start:g} to {end:g} s" for start, end in runs[:8]) + ", …" * (len(runs) > 8)
     notes = (f"Dropped {len(dropped)} of the segments, whose width came out negative: τ = {named}.",) * bool(dropped)
     return PiecewisePSD(h, alpha, nodes, f_high, method="piecewise", source=table, notes=notes, **rest)
 
 
 def _fit_table(table: Table, f_high: float | None) -> PiecewisePSD:
     of, notes, warnings = kernel(table.kind), [], []
+    error = default_errors(table.tau, table.duration) if table.errors is None else table.errors / table.deviation
     if table.errors is None:
-        notes.append(f"The table has no error bars, so each row is weighted as if known to {DEFAULT_ERROR * 100:g} %.")
-    error = np.full(table.tau.size, DEFAULT_ERROR) if table.errors is None else table.errors / table.deviation
+        longer = (
+            f", or to √(τ/2T) if that is more, for its record of T = {table.duration:g} s" if table.duration else ""
+        )
+        notes.append(f"With no error bars, each row is taken as known to {100 * DEFAULT_ERROR:g} %{longer}.")
     error = np.clip(error, _FORMULA_ERROR, 1e3)
     if f_high is None and table.tau0:
         f_high = 0.5 / table.tau0

@@ -106,6 +106,9 @@ def _draw_spectra(
         outside = [(low, high) for low, high in ((f[0], band[0]), (band[1], f[-1])) if low < high]
         for number, (low, high) in enumerate(outside):
             panel.axvspan(low, high, color="0.9", zorder=0, label=None if number else "extrapolated")
+    if not any(spectrum(f).any() for spectrum in spectra.values()):
+        panel.set_ylim(0.1, 10)
+        panel.tick_params(which="both", labelleft=False)  # there are only lines, which have no height
     symbol, unit = quantities.QUANTITIES[quantity]
     panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if quantity == "dbc" else "log")
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")

@@ -45,7 +45,7 @@ class Record(Immutable):
         factors = None if tau is None else np.unique(checks.times(tau, "tau")) / self.tau0
         columns = estimators.measure(self.phase, self.tau0, factors, kind, overlapping)
         how = f"{'Overlapping' if overlapping else 'Non-overlapping'} estimate from {self._size()}."
-        return Table(*columns, kind, self.tau0, (*self.notes, how))
+        return Table(*columns, kind, self.tau0, (self.phase.size - 1) * self.tau0, (*self.notes, how))
 
     def welch(self) -> tuple[Array, Array]:
         """f and the Welch estimate of S_y, as (2πf)² times the spectrum of the sampled phase."""

@@ -66,7 +66,7 @@ def from_document(document: Any) -> Spectrum:
     arguments = {name: value for name, value in document.items() if name not in ("format", "version", "type")}
     version, name = document.get("version"), document.get("type")
     if type(version) is not int or version < 1:
-        raise InputError(f"the format version is {excerpt(version)}, which no release has written")
+        raise InputError(f"the format version is {excerpt(repr(version))}, which no release has written")
     if version > VERSION:
         raise InputError(f"the format version {version} is newer than this release's, {VERSION}; upgrade allanpsd")
     if not isinstance(name, str) or name not in _TYPES:

@@ -31,6 +31,8 @@ class Table(Immutable):
         "adev", "hdev", "mdev" or "pdev".
     tau0
         The sampling interval in seconds, if it is known.
+    duration
+        The length in seconds of the record behind the table, if it is known.
     notes
         What was assumed or converted on the way.
     """
@@ -40,6 +42,7 @@ class Table(Immutable):
     errors: Array | None = None
     kind: str = "adev"
     tau0: float | None = None
+    duration: float | None = None
     notes: tuple[str, ...] = ()
 
     if TYPE_CHECKING:
@@ -51,6 +54,7 @@ class Table(Immutable):
             errors: ArrayLike | None = None,
             kind: str = "adev",
             tau0: float | None = None,
+            duration: float | None = None,
             notes: tuple[str, ...] = (),
         ) -> None: ...
 
@@ -89,6 +93,7 @@ class Table(Immutable):
             deviation=checks.frozen(deviation[kept]),
             errors=None if errors is None else checks.frozen(np.broadcast_to(errors, order.shape)[order][kept]),
             tau0=tau0 and min(tau0, float(tau[0])),
+            duration=checks.optional_time(self.duration, "duration"),
             notes=tuple(self.notes),
         )
 

@@ -50,7 +50,7 @@ class _Plain(StrPrinter):
     _print_Integer = _print_Rational
 
     def _print_Float(self, number: sp.Float) -> str:
-        return str(number.evalf(12))
+        return f"{float(number):.6g}" if 1e-300 < abs(number) < 1e300 else str(number.evalf(6))
 
     def _print_log(self, call: sp.Expr) -> str:
         return f"ln{call.args[0]}" if call.args[0].is_Integer else f"ln({self._print(call.args[0])})"
@@ -97,7 +97,12 @@ class _Plain(StrPrinter):
         inverse = [x for x in sp.Mul.make_args(rest) if x.is_Pow and x.exp.is_Number and x.exp < 0]
         upper = self._product(above, [x for x in sp.Mul.make_args(rest) if x not in inverse])
         lower = self._product(below or "1", [sp.Pow(x.base, -x.exp) for x in inverse])
-        top, bottom = (("" if all(map(_TIGHT.fullmatch, side)) else " ").join(side) for side in (upper, lower))
+        top, bottom = (
+            ("" if all(map(_TIGHT.fullmatch, side)) else " ").join(
+                side[:1] + [re.sub(r"^(?=\d)", "· ", x) for x in side[1:]]
+            )
+            for side in (upper, lower)
+        )
         bottom = f"/({bottom})" if len(lower) > 1 else f"/{bottom}" if lower else ""
         return "-" * bool(number < 0) + (top or "1") + bottom
 
@@ -105,6 +110,19 @@ class _Plain(StrPrinter):
 def plain(expr: sp.Expr) -> str:
     """One line, as it would be written by hand."""
     return re.sub(r"(?<!\de)-", "−", _Plain().doprint(expr))
+
+
+def in_decimals(expr: sp.Expr) -> sp.Expr:
+    """Each constant factor as one decimal. Exponents stay exact."""
+    if expr.is_number:
+        return expr.evalf()
+    if expr.is_Pow:
+        return in_decimals(expr.base) ** expr.exp
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(*map(in_decimals, expr.args))
+    if isinstance(expr, sp.Piecewise):
+        return sp.Piecewise(*((in_decimals(value), when) for value, when in expr.args))
+    return expr
 
 
 def latex(expr: sp.Expr) -> str:

@@ -152,7 +152,7 @@ class _Printer(StrPrinter):
         decimal = Decimal(number.p) / Decimal(number.q)
         if max(abs(number.p), number.q) >= 10**5 and decimal.as_integer_ratio() == (number.p, number.q):
             return f"{decimal.normalize():g}".replace("e+", "e")
-        return str(number.p) if number.q == 1 else f"{number.p}/{number.q}"
+        return str(number.p) if number.q == 1 else "/".join(self._print(sp.Integer(n)) for n in (number.p, number.q))
 
     _print_Integer = _print_Rational
 

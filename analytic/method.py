@@ -6,6 +6,7 @@ from . import bounded
 from .kernels import Kernel
 from .mellin import Builder, continued
 from .symbols import mu, tau
+from .terms import expand_terms, real_form
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
 curvature, bend = sp.symbols("curvature bend", real=True)  # d² ln J∞/dμ² and dμ/d ln τ
@@ -26,7 +27,13 @@ def log_derivative(expr: sp.Expr) -> sp.Expr:
 def local_slope(of_variance: sp.Expr) -> sp.Expr:
     """μ(τ) = d ln σ²/d ln τ."""
     slope = log_derivative(of_variance) / of_variance
-    return bounded.if_small(sp.cancel, slope) if slope.is_rational_function(tau) else slope
+    if slope.is_rational_function(tau):
+        return bounded.if_small(sp.cancel, slope)
+    terms = expand_terms(of_variance, tau)
+    if any(shape.other != 1 or shape.rate.has(sp.I) for shape in terms) or not bounded.is_small(of_variance):
+        return slope
+    expanded = real_form(terms, tau)
+    return min(slope, real_form(expand_terms(log_derivative(expanded), tau), tau) / expanded, key=sp.count_ops)
 
 
 def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, of: Kernel, masked: bool) -> sp.Expr:

@@ -12,12 +12,20 @@ from .symbols import f, mu, tau, z
 MAX_LOGS = 6
 
 
+def _signs_outside(product: sp.Expr) -> sp.Expr:
+    """Write −1/(√2 − 2) as 1/(2 − √2), so that a positive level does not look negative."""
+    parts = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
+    flipped = [base.is_Add and base.is_number and power.is_odd and base.is_negative for base, power in parts]
+    rebuilt = [(-base if flip else base) ** power for (base, power), flip in zip(parts, flipped, strict=True)]
+    return sp.Mul((-1) ** sum(map(bool, flipped)), *rebuilt) if any(flipped) else product
+
+
 def _leibniz(build: Builder, slope: sp.Expr, logs: int, log_x: sp.Expr, of: Kernel) -> sp.Expr:
     """x^(−μ) dᵏ/dμᵏ [x^μ F(μ)], for the F that `build` makes: a polynomial in ln x."""
 
     def derivative(n: int) -> sp.Expr:
         value = continued(lambda parts: build(parts).diff(mu, n), slope, of, order=n)
-        return value.expand() if slope.is_Integer and n == 0 else value
+        return _signs_outside(value.expand() if slope.is_Integer and n == 0 else value)
 
     return sp.Add(*(sp.binomial(logs, n) * derivative(n) * log_x ** (logs - n) for n in range(logs + 1)))
 

@@ -5,6 +5,7 @@ FOLDER holds ``caesium/`` and ``ocxo/``, the 5071A and OCXO records and Stable32
 
 import sys
 import warnings
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -64,7 +65,7 @@ def main(folder: Path) -> None:
     for dense, sparse in DENSE.items():
         table = spectra[dense].source
         rows = np.unique(np.searchsorted(table.tau, 2.0 ** np.arange(np.log2(table.tau[-1]))))
-        subset = ap.convert(table.tau[rows], table.deviation[rows], tau0=table.tau0)
+        subset = ap.convert(replace(table, tau=table.tau[rows], deviation=table.deviation[rows]))
         print(f"{dense} against its octave subset: {difference(spectra[dense], subset)}")
         print(f"{dense} against {sparse}: {difference(spectra[dense], spectra[sparse])}")
 

@@ -108,7 +108,7 @@ class Curve:
         point, (low, high) = self._point(SURVEY, *self._survey), self.of.mu_range
         backwards = (point.stretch <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
         cases = (
-            (np.isnan(variance), "The variance is not a positive number {}."),
+            (np.isnan(variance), "The variance is not positive, or leaves the range of a float, {}."),
             (
                 mu <= low + _EDGE,
                 f"μ is at or below {low}, the end of the convergence range of {self.of.name}, {{}}.",

@@ -39,6 +39,11 @@ def constrained_band(tau: Array, f_high: float | None) -> tuple[float, float]:
     return min(0.25 / float(tau[-1]), high / 2), high
 
 
+def default_errors(tau: Array, duration: float | None) -> Array:
+    """Relative errors for a table that has none. A record holds about duration/τ independent differences."""
+    return np.maximum(DEFAULT_ERROR, np.sqrt(tau / (2 * (duration or np.inf))))
+
+
 def _thin(tau: Array, deviation: Array, error: Array) -> tuple[Array, Array, Array]:
     """Geometric means over narrow bins of τ, within which rows repeat one another."""
     logs = np.log([tau, deviation, error])

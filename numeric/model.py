@@ -16,7 +16,7 @@ from .kernels import Transform
 from .parts import Function, Part, PowerLaws
 
 MAX_MATRIX = 10_000
-_CHUNK = 500_000  # weights held at once
+_CHUNK = 60_000  # weights held at once: few enough to stay in the processor's cache
 
 
 def stationary_order(alpha: float) -> int:
@@ -46,7 +46,7 @@ def _integrate(part: Part, transform: Transform, tau0: float | None) -> Array:
     steepness = abs(part.alpha[-1]) if isinstance(part, PowerLaws) else 0
     edges = part.mesh(*transform.reach(steepness), transform.envelope)
     total = np.empty(transform.tau.size)
-    step = max(1, _CHUNK // (16 * edges.size))
+    step = max(8, _CHUNK // (16 * edges.size))
     density = None
     for start in range(0, total.size, step):
         rows = transform.rows(slice(start, start + step))

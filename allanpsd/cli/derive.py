@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from analytic.formula import to_text
 from analytic.kernels import kernel
@@ -84,6 +85,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     data: dict[str, Any] = {"kind": d.kind, "notes": valued.notes, "faults": valued.faults}
     if arguments.json:
         data |= {name: None if expr is None else write(expr) for name, expr in exprs.items()}
+    if valued.exact is not None and not valued.parameters and (values or valued.exact.has(sp.gamma, sp.EulerGamma)):
+        show = typeset.latex if arguments.latex else typeset.plain
+        lines.append(f"In numbers: S_y ≈ {show(typeset.in_decimals(valued.exact))}")
     if valued.parameters:
         lines.append(
             f"To compare the methods, give values: --set {' '.join(f'{name}=…' for name in valued.parameters)}"

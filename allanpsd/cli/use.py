@@ -99,7 +99,8 @@ def _default_taus(spectrum: Spectrum) -> Array:
     low, high = (spectrum.source.tau[[0, -1]]) if spectrum.source else (1.0, 1e5)
     if spectrum.band and not spectrum.source:
         low, high = 1 / spectrum.band[1], 1 / spectrum.band[0]
-    return np.geomspace(low, high, 1 + int(np.ceil(np.log10(high / low) - 1e-9)))
+    decades = 10.0 ** np.arange(np.ceil(np.log10(low) - 1e-9), np.log10(high) + 1e-9)
+    return decades if decades.size > 1 else np.array([low, high])
 
 
 def deviation(arguments: argparse.Namespace) -> options.Result:

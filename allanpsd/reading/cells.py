@@ -40,7 +40,7 @@ _NUMBER = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|#?n/?a|null|none|-+|", re.IGNORECASE)
+_MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|#?n/?a|#[a-z/0]+[!?]|null|none|-+|", re.IGNORECASE)
 
 
 def normalise(line: str) -> str:

@@ -79,13 +79,16 @@ class Grid:
     ) -> Array:
         """A column in the base unit of `units`. An empty cell is refused, unless it stands for `missing`."""
         default, values = unit_factor(heading, heading.unit, units, strict), []
-        for line, row in zip(self.lines, self.rows, strict=True):
-            cell = row[heading.index]
+        marks, column = self._marks, [row[heading.index] for row in self.rows]
+        # Where semicolons separate, 1.920 among whole numbers may well be 1920.
+        if self.layout.delimiter == ";" and marks == {"."} and any(map(str.isdigit, column)):
+            marks = cells.decimal_marks(column) or {".", ","}
+        for line, cell in zip(self.lines, column, strict=True):
             try:
                 if missing is not None and cells.is_missing(cell):
                     values.append(missing)
                     continue
-                value, unit = cells.number(cell, self._marks)
+                value, unit = cells.number(cell, marks)
                 values.append(float(value * (unit_factor(heading, unit, units, True) if unit else default)))
             except InputError as error:
                 raise InputError(f"line {line}, {heading}: {error}") from None

@@ -37,7 +37,7 @@ _ROLES = (
     ),
     ("lower", r"\b(min|minimum|low|lower|lo|lb)\b"),
     ("upper", r"\b(max|maximum|high|upper|hi|ub)\b"),
-    ("error", r"err(?!.*\btime)|uncert|±|\bunc\b"),
+    ("error", r"err(?!.*\btime)|uncert|^±( |$)|\bunc\b"),
     (
         "tau",
         r"^(taus?|τ)\b(?! ?0)|(averag|integrat|gate|cluster|observation|sampl)\w* (time|interval|period)|^interval$",
@@ -87,9 +87,8 @@ class Heading:
 
     @property
     def is_variance(self) -> bool:
-        return bool(re.search(r"var(iance|s)?\b|²|squared|(sigma|σ|dev)( ?y)? ?2\b", self.words)) or bool(
-            re.search(r"(\^|\*\*)\{?2\}?\s*$", self.text)
-        )
+        named = re.search(r"var(iance|s)?\b|squared|(sigma|σ|dev)( ?y)? ?[2²]", self.words)
+        return bool(named or (self.role == "deviation" and re.search(r"\)(²|(\^|\*\*)\{?2)", self.text)))
 
     def __str__(self) -> str:
         return f"column {self.index + 1}" + f" ('{self.text[:40]}')" * bool(self.text)

@@ -16,7 +16,8 @@ HEAD_LINES = 1000
 _MAX_LINE = 20_000
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _COMMENT = re.compile(r'"?(#|%|//|!|\*|;\s*[^\W\d])')
-_TRAILING_COMMENT = re.compile(r"(?<=[\d\s])(#|//|%\s*[^\W\d]).*")
+_SPREADSHEET_ERROR = re.compile(r'"?#(N/A|[A-Z/0]+[!?]|#+[,;\t]\d)')
+_TRAILING_COMMENT = re.compile(r"(?<=[\d\s])(#(?!N/A|[A-Z/0]+[!?])|//|%\s*[^\W\d]).*")
 _LOOSE_UNIT = re.compile(rf"(?<=\d) (?=({cells.UNIT})(\s|$))", re.IGNORECASE)
 _DATE_TIME = re.compile(r"(?<=\d{4}-\d\d-\d\d) (?=\d\d:\d\d)")
 _WORD = re.compile(
@@ -42,7 +43,7 @@ def content(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line.lstrip())) and not line.lstrip().upper().startswith("#N/A")
+    return bool(_COMMENT.match(line.lstrip())) and not _SPREADSHEET_ERROR.match(line.lstrip())
 
 
 def split(line: str, delimiter: str) -> list[str]:

@@ -132,7 +132,7 @@ def _doubts(samples: Samples, values: Array, has_time: bool) -> list[str]:
     zeros = jumps[values[jumps] == 0]
     if zeros.size:
         raise InputError(
-            f"line {samples.line_of(int(zeros[0]))}: a zero marks a gap in the record. Fill it, or keep a part without one"
+            f"line {samples.line_of(int(zeros[0]))}: a zero marks a gap. Fill it, or keep a part without one"
         )
     if jumps.size:
         doubts.append(

@@ -161,7 +161,9 @@ def _read(grid: Grid, kind: str | None, column: Column) -> Table:
     if not found and not kind:
         notes.append("The file does not name its statistic; it is read as ADEV.")
     kind = kind or (found and found.kind) or "adev"
-    return Table(tau, values, None if relative is None else relative * values, kind, tau0, tuple(notes))
+    points = grid.layout.search(r"Data Points\W+(\d{1,12}) thru (\d{1,12})")
+    duration = max(1, int(points[2]) - int(points[1])) * tau0 if points and tau0 else None
+    return Table(tau, values, None if relative is None else relative * values, kind, tau0, duration, tuple(notes))
 
 
 def read_table(path: PathLike, kind: str | None = None, column: Column = None) -> Table:
