@@ -63,7 +63,8 @@ def _fit_table(table: Table, f_high: float | None) -> PiecewisePSD:
             f"The table starts with phase noise, which needs a cut-off: assumed f_high = 1/(2τ_min) = {f_high:g} Hz. "
             "Give f_high (--f-high) if the measurement bandwidth differs."
         )
-    segments = fit(table.tau, table.deviation, error, of, f_high, table.tau0 if table.kind == "mdev" else None)
+    trusted = np.maximum(error, screening.spikes(table.tau, table.deviation, error))
+    segments = fit(table.tau, table.deviation, trusted, of, f_high, table.tau0 if table.kind == "mdev" else None)
     spectrum = PiecewisePSD(segments.h, segments.alpha, segments.nodes, f_high, method="fit", source=table)
     residuals = spectrum.deviation(table.tau, table.kind) / table.deviation - 1
     if (steep := screening.too_steep(table.tau, table.deviation, error, of)).any():

@@ -71,6 +71,8 @@ def _figure(
 
 def _finish(figure: "Figure", path: files.PathLike | None) -> "Figure":
     for panel in figure.axes:
+        if panel.get_label() == "residual" and np.ptp(panel.get_ylim()) < 0.002:
+            panel.set_ylim(-0.001, 0.001)  # rounding errors are not worth magnifying
         if panel.get_legend_handles_labels()[0]:
             panel.legend(fontsize="small")
     if path is not None:

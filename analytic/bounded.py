@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 import sympy as sp
 
 from .errors import InputError
+from .symbols import f
 
 MAX_EXPONENT = 100
 MAX_DIGITS = 1000
@@ -34,12 +35,23 @@ def _check_exponent(exponent: sp.Expr) -> None:
         raise InputError(f"an exponent in the formula lies beyond the limit of ±{MAX_EXPONENT}")
 
 
+def _is_high_degree(exponent: sp.Expr) -> bool:
+    """SymPy's polynomial code, which even a test of sign can call, reads x^(p/q) as a power p of a root."""
+    return bool(exponent.is_Rational and abs(exponent.p) > 2 * MAX_EXPONENT)
+
+
+def _refuse_inner_line(*args: sp.Expr) -> None:
+    if any(arg.has(sp.DiracDelta) for arg in args):
+        raise InputError("a line, P*DiracDelta(f - f0), may only be added or multiplied")
+
+
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """``base**exponent``, within the limits on exponents and digits.
 
     SymPy takes the q-th root of a number by raising its prime factors to powers of order q. Where that is
     out of reach, as for 3600^0.123456789, the numeric factor becomes a float of `FLOAT_DIGITS` digits.
     """
+    _refuse_inner_line(base, exponent)
     if base is sp.E:
         return apply(sp.exp, exponent)
     if not (base == 10 and exponent.is_Integer and abs(exponent) <= MAX_DIGITS):
@@ -53,7 +65,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         size = sum(_bits(n) for n in number.atoms(sp.Rational) if abs(n) != 1)
         if size * abs(exponent) > 4 * MAX_DIGITS * math.log2(10):
             raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
-        if exponent.q > 1 and size * exponent.q > _MAX_RADICAL_BITS:
+        if exponent.q > 1 and (size * exponent.q > _MAX_RADICAL_BITS or (number != 1 and _is_high_degree(exponent))):
             value = number.evalf(FLOAT_DIGITS)
             if value.is_negative:
                 value, rest = -value, -rest
@@ -67,6 +79,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
     """``function(*args)``, without the huge numbers that exponentials can make of their argument."""
+    if isinstance(function, sp.FunctionClass) and function is not sp.Piecewise:
+        _refuse_inner_line(*args)
+    if function is sp.DiracDelta and not args[0].has(f):
+        raise InputError("DiracDelta belongs in a spectrum, as a line: P*DiracDelta(f - f0)")
     if function in (sp.exp, sp.sinh, sp.cosh):
         argument = args[0]
         constant = argument if argument.is_number else argument.as_independent(*argument.free_symbols)[0]
@@ -81,6 +97,8 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
             scale, rest = term.as_coeff_Mul()
             if isinstance(rest, sp.log):
                 powers.append(power(rest.args[0], scale))
+            elif term.is_number and term.is_real and _is_high_degree(scale):
+                powers.append(sp.exp(term.evalf(FLOAT_DIGITS)))
             else:
                 others.append(term)
         return sp.Mul(*powers) * sp.exp(sp.Add(*others))

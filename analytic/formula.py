@@ -13,6 +13,7 @@ from sympy.printing.str import StrPrinter
 from . import bounded
 from .errors import InputError, excerpt
 from .parser import FUNCTIONS, MAX_NESTING, canonical_name, parse
+from .precise import is_real
 from .symbols import f, tau
 
 MAX_DERIVATIVE_SIZE = 200_000
@@ -85,7 +86,7 @@ def _finite(expr: sp.Expr) -> sp.Expr:
     outside_conditions = expr.replace(sp.Piecewise, lambda *_: sp.Dummy()) if expr.has(sp.Piecewise) else expr
     if outside_conditions.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
         raise InputError("the formula is not finite: it divides by zero or takes the logarithm of zero")
-    if expr.has(sp.I):
+    if expr.has(sp.I) or any(node.is_number and not is_real(node) for node in expr.atoms(sp.Pow, sp.log)):
         raise InputError("the formula is complex: it takes a root or a logarithm of a negative number")
     return expr
 

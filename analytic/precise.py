@@ -10,7 +10,7 @@ import sympy as sp
 
 from .bounded import FLOAT_DIGITS
 
-_PRECISIONS = (40, 70, 160, 400, 1000)
+_PRECISIONS = (40, 70, 160, 450)
 _PROBES = 3
 
 
@@ -66,7 +66,9 @@ def precise_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[
                 previous, values = values, [_real(value) for value in raw]
             # Two zeros agree even when both are the residue of a total cancellation.
             trusted = all(value != 0 or zero for value, zero in zip(raw, constant, strict=True))
-            if trusted and all(math.isclose(a, b, rel_tol=1e-15) for a, b in zip(values, previous, strict=True)):
+            undefined = digits > _PRECISIONS[1] and math.isnan(values[0]) and math.isnan(previous[0])
+            agreed = all(math.isclose(a, b, rel_tol=1e-15) for a, b in zip(values, previous, strict=True))
+            if undefined or (trusted and agreed):
                 break
         return values
 

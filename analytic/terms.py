@@ -10,6 +10,7 @@ from .precise import vanishes
 
 MAX_TERMS = 200
 _MAX_PRODUCTS = 2000
+_MAX_POWER = 40
 
 
 class Shape(NamedTuple):
@@ -101,7 +102,7 @@ def _power(base: sp.Expr, exponent: sp.Expr, x: sp.Symbol) -> Terms | None:
         shape, c = single
         raised = Shape(_canonical(shape.power * exponent), 0, _canonical(shape.rate * exponent))
         return {raised: bounded.power(c, exponent)}
-    if not (exponent.is_Integer and exponent > 0):
+    if not (exponent.is_Integer and 0 < exponent * max(1, len(terms) - 1) <= _MAX_POWER):
         return None
     result = terms
     for _ in range(int(exponent) - 1):

@@ -64,7 +64,8 @@ def main() -> None:
         runs = [subprocess.check_output([sys.executable, __file__, name, str(n)]).split() for n in (size, 10 * size)]
         (small, _), (large, memory) = ([float(x) for x in run] for run in runs)
         print(
-            f"{name:9} at {10 * size:>10,}: {large:5.2f} s, {large / small:4.1f} times as long for {growth} times the work, {memory:.0f} MB"
+            f"{name:9} at {10 * size:>10,}: {large:5.2f} s, {large / small:4.1f} times as long "
+            f"for {growth} times the work, {memory:.0f} MB"
         )
 
 

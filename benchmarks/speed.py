@@ -70,9 +70,8 @@ def ratios() -> None:
     report("2^20 noise samples", best_time(lambda: s.simulate(2**20, 1, rng), 9), floor, "8", False)
     ours = cold("-m", "allanpsd", "derive", "sqrt(1/tau + 1 + tau)")
     report("cold derive", ours, cold("-c", "import sympy"), "5", False)
-    print(
-        f"The baseline's forward integral is off by up to {np.abs(baseline_forward(s) / s.deviation(TAU) - 1).max():.1e}."
-    )
+    error = np.abs(baseline_forward(s) / s.deviation(TAU) - 1).max()
+    print(f"The baseline's forward integral is off by up to {error:.1e}.")
 
 
 def derivations() -> None:

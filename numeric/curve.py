@@ -50,7 +50,7 @@ def _runs(flags: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
 def _describe(flags: NDArray[np.bool_]) -> str:
     texts = []
     for first, last in _runs(flags):
-        start, end = f"{SURVEY[first]:.2g} s", f"{SURVEY[last]:.2g} s"
+        start, end = (f"{float(f'{SURVEY[index]:.2g}'):g} s" for index in (first, last))
         if first == 0:
             texts.append("at every τ" if flags.all() else f"for τ up to {end}")
         elif last == SURVEY.size - 1:

@@ -49,10 +49,15 @@ def degrees_of_freedom(alpha: float, factor: int, terms: int, order: int, stride
     return float(terms / (np.sum(np.diff(lags) * (weighted[1:] + weighted[:-1])) + weighted[-1]))
 
 
-def noise_types(tau: Array, deviation: Array, order: int) -> Array:
-    """The whole α that the slope around each row points to. Phase noise counts as flicker, the less certain kind."""
+def _noise_types(tau: Array, deviation: Array, spans: Array, order: int) -> Array:
+    """The whole α that the slope around each row points to. Phase noise counts as flicker, the less certain kind.
+
+    Phase noise has small error bars, so it is believed only at the start, and where τ fits often into the record:
+    a steep fall elsewhere is more likely chance.
+    """
     mu = 2 * np.gradient(np.log(deviation), np.log(tau)) if tau.size > 1 else np.full(1, -1.0)
-    return np.clip(np.round(-mu - 1), 2 - 2 * order, 1)
+    alpha = np.clip(np.round(-mu - 1), 2 - 2 * order, 1)
+    return np.where((np.minimum.accumulate(alpha) > 0) & (spans > 30), alpha, np.minimum(alpha, 0))
 
 
 def measure(
@@ -75,7 +80,9 @@ def measure(
         raise InputError(f"the record holds no noise: its deviation is zero at τ = {tau[deviation == 0][0]:g} s")
     freedom = [
         degrees_of_freedom(alpha, int(factor), count, order, 1 if overlapping else int(factor))
-        for alpha, factor, count in zip(noise_types(tau, deviation, order), whole, terms, strict=True)
+        for alpha, factor, count in zip(
+            _noise_types(tau, deviation, phase.size / whole, order), whole, terms, strict=True
+        )
     ]
     return tau, deviation, deviation / np.sqrt(2 * np.array(freedom))
 

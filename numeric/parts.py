@@ -13,7 +13,7 @@ from .checks import Array
 Function = Callable[[Array], Array]
 
 SCAN = 1e-40, 1e40
-_MAX_PANELS = 40_000
+_MAX_PANELS = 20_000
 _SETTLED = 1e-8
 
 
@@ -76,7 +76,7 @@ class Smooth:
         graded = np.unique(np.outer(self.landmarks, 1 + offsets))
         edges = panels.subdivide(panels.clip(graded, self.low, self.high))
         left, right = edges[:-1], edges[1:]
-        total, unresolved = None, np.zeros(1)
+        total, unresolved, worst = None, 0.0, self.low
         for _ in range(60):
             f, half = panels.nodes(left, right)
             density, weight = self.density(f), envelope(left + half) * half
@@ -84,16 +84,18 @@ class Smooth:
                 total = weight @ np.abs(density).mean(axis=1) + np.finfo(float).tiny
             error = weight * np.abs(density @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) / total[:, None]
             rough = (error > 1e-10).any(axis=0)
-            unresolved = error[:, rough].sum(axis=1)
-            split = rough & (half > 1e-14 * left)
-            if not split.any() or edges.size > _MAX_PANELS:
+            is_hopeless = edges.size > _MAX_PANELS / (10 if error.sum(axis=1).max() > 0.01 else 1)
+            split = rough & (half > 1e-14 * left) & (not is_hopeless)
+            if (stuck := error[:, rough & ~split]).size and stuck.sum(axis=1).max() > unresolved:
+                unresolved, worst = stuck.sum(axis=1).max(), left[rough & ~split][np.argmax(stuck.max(axis=0))]
+            if not split.any():
                 break
             middle = (left + half)[split]
             edges = np.union1d(edges, middle)
             left, right = np.append(left[split], middle), np.append(middle, right[split])
-        if unresolved.max() > 1e-6:
+        if unresolved > 1e-6:
             raise InputError(
-                f"the spectrum cannot be integrated near {left[np.argmax(error.max(axis=0))]:.4g} Hz: it has a pole "
+                f"the spectrum cannot be integrated near {worst:.4g} Hz: it has a pole "
                 "there or oscillates without end. A cut-off f_high may help"
             )
         return edges

@@ -42,9 +42,20 @@ def too_steep(tau: Array, deviation: Array, error: Array, of: Kernel) -> NDArray
     return flags
 
 
+def spikes(tau: Array, deviation: Array, error: Array) -> Array:
+    """How far each row stands out alone, in ln σ, or zero. A bend, unlike a typo, takes its neighbours along."""
+    x, y = np.log(tau), np.log(deviation)
+    excess = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    size = np.abs(excess)
+    alone = size > np.maximum(4 * error[1:-1], 0.1)
+    for neighbour in (np.append(-excess[:1] / 2, excess[:-1]), np.append(excess[1:], -excess[-1:] / 2)):
+        alone &= (neighbour * excess < -0.2 * size**2) & (np.abs(neighbour) < size)
+    return np.pad(size * alone, 1) if tau.size > 4 else np.zeros(tau.size)
+
+
 def unmatched(residual: Array, error: Array) -> NDArray[np.bool_]:
     """The rows that a fit misses by more than three sigma and 5 %."""
-    return np.abs(np.log1p(residual)) > np.maximum(3 * error, 0.05)
+    return np.abs(np.log(np.maximum(1 + residual, 1e-300))) > np.maximum(3 * error, 0.05)
 
 
 def jumps(samples: Array) -> NDArray[np.bool_]:

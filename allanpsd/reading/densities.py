@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from analytic.errors import InputError
-from numeric import quantities
+from numeric import checks, quantities
 
 from ..files import PathLike
 from ..spectra import TabulatedPSD
@@ -44,7 +44,7 @@ def _read(
     quantity = quantity or named or ("dbc" if (values < 0).all() else "sy")
     if quantity != "dbc":
         grid.require_positive(values, heading, "a spectral density")
-    f, rows = np.unique(f, return_index=True)
+    f, rows = np.unique(checks.times(f, "a frequency"), return_index=True)
     density = quantities.to_density(f, values[rows], quantity, carrier)
     note = "The table is read as {} in {}.".format(*quantities.QUANTITIES[quantity])
     return TabulatedPSD(f, density, f_high, notes=(note,))

@@ -26,6 +26,7 @@ _WORD = re.compile(
     r"(?:\s?(?:\([^)]*\)|\[[^\]]*\])|\s(?:/|in)\s\S+)*|\([^)]*\)|\[[^\]]*\]",
     re.IGNORECASE,
 )
+_DECIMAL_COMMA = re.compile(r"([-+]?\d+),\d+([eE][-+]?\d+)?")
 _STABLE32 = re.compile(r"AF\W+Tau[\s,;]+#")
 
 Line = tuple[int, str]
@@ -80,6 +81,11 @@ def _shape(row: list[str]) -> tuple[int, ...]:
 
 def _choose_delimiter(lines: list[str]) -> str:
     """The one that gives the most rows of several numbers in the same columns, and then the fewest other cells."""
+
+    # One column with decimal commas looks like two, but no column of times or taus repeats itself so.
+    wholes = [match[1] for line in lines if (match := _DECIMAL_COMMA.fullmatch(line.strip()))]
+    if len(wholes) >= max(8, len(lines) - 5) and len(set(wholes)) < 0.7 * len(wholes):
+        return ";"
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [split_data(line, delimiter) for line in lines]
@@ -200,7 +206,7 @@ def detect(head: list[Line]) -> Layout:
             break
     if (
         header_line
-        and _shape(names)
+        and (_shape(names) or all(map(cells.is_missing, names)))
         and not any(Heading.of(0, name).role not in ("other", "ignored") for name in names)
     ):
         start, header_line, names = header_line, 0, [""] * width

@@ -1,0 +1,70 @@
+"""Forward integrals in mpmath, from kernels typed out here. Nothing is shared with the package."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import mpmath as mp
+
+ROOT = Path(__file__).parents[2]
+KINDS = ("adev", "hdev", "mdev", "pdev")
+MU_RANGE = {"adev": (-2, 2), "hdev": (-2, 4), "mdev": (-4, 2), "pdev": (-4, 2)}
+MARKOV = "q^2*T^2/tau*(1 - T/(2*tau)*(3 - 4*exp(-tau/T) + exp(-2*tau/T)))"
+GYRO = "3*Q^2/tau^2 + N^2/tau + 2*ln(2)/pi*B^2 + K^2*tau/3 + R^2*tau^2/2"
+
+
+def kernel(kind, z):
+    if kind == "pdev":
+        with mp.extradps(30):
+            return z**2 if z < 1e-10 else 9 * (2 * mp.sin(z) ** 2 - z * mp.sin(2 * z)) ** 2 / (4 * z**6)
+    s = mp.sin(z)
+    return {"adev": s**4 / z**2, "hdev": 4 * s**6 / (3 * z**2), "mdev": s**6 / z**4}[kind]
+
+
+def _mean_and_waves(kind, z):
+    """K = mean + Re waves."""
+    e = mp.expj(2 * z)
+    if kind == "adev":
+        return 3 / (8 * z**2), (e**2 - 4 * e) / (8 * z**2)
+    if kind == "pdev":
+        return 9 * (3 + z**2) / (8 * z**6), 9 * ((4j * z - 4) * e + (1 - z**2 - 2j * z) * e**2) / (8 * z**6)
+    scale = 24 * z**2 if kind == "hdev" else 32 * z**4
+    return 10 / scale, (6 * e**2 - 15 * e - e**3) / scale
+
+
+def _in_logs(function, low, high):
+    marks = (-4000, -400, -40, -10, -3, 0, 3, 10, 40, 400, 4000)
+    low, high = max(mp.log(low), marks[0]) if low else marks[0], min(mp.log(high), marks[-1])
+    return mp.quad(lambda u: function(mp.exp(u)) * mp.exp(u), [low, *(m for m in marks if low < m < high), high])
+
+
+def integral(g, kind, low=0, high=mp.inf, turn=6):
+    """∫ g K dz. Beyond z = `turn`, g must be analytic, and the waves are taken up vertical lines."""
+
+    def ray(x):
+        return mp.quad(lambda y: 1j * g(x + 1j * y) * _mean_and_waves(kind, x + 1j * y)[1], [0, 2, 25]).real
+
+    with mp.workdps(18):
+        total = _in_logs(lambda z: g(z) * kernel(kind, z), low, min(high, 1)) if low < 1 else 0
+        if max(low, 1) < min(high, turn):
+            for edges in pairwise(mp.linspace(max(low, 1), min(high, turn), int(turn / 3) + 2)):
+                total += mp.quad(lambda z: g(z) * kernel(kind, z), edges)
+        if high > turn:
+            start = mp.mpf(max(low, turn))
+            total += _in_logs(lambda z: g(z) * _mean_and_waves(kind, z)[0].real, start, high)
+            total += ray(start) - (ray(mp.mpf(high)) if high < mp.inf else 0)
+        return total
+
+
+def variance(density, tau, kind, low=0, high=mp.inf, analytic_above=0):
+    """σ² of a density between two frequencies."""
+    scale = mp.pi * tau
+    turn = 6 + scale * analytic_above
+    return float(2 / scale * integral(lambda z: density(z / scale), kind, low * scale, high * scale, turn))
+
+
+def piecewise_variance(h, alpha, nodes, tau, kind, f_high=mp.inf):
+    edges = [0, *nodes, f_high]
+    return sum(
+        level * variance(lambda f, a=slope: f**a, tau, kind, low, high)
+        for level, slope, (low, high) in zip(h, alpha, pairwise(edges), strict=True)
+    )
