@@ -95,7 +95,7 @@ RULES = (
     Rule(
         "Power law times a logarithm",
         f"τ^μ lnᵏτ, with μ in range and k up to {MAX_LOGS}.",
-        ("h*ln(f)",),
+        ("h*ln(f)^2",),
         _power_laws(with_logs=True),
     ),
 )

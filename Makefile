@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench notebooks docs
+
+demo: $(VENV)/.run
+	$(BIN)/allanpsd derive "sqrt(1/tau + 1 + tau)" --plot formula.png
+	$(BIN)/allanpsd convert examples/rafs.csv --plot rafs.png
+	@echo "The plots are formula.png and rafs.png."
+
+# One thread for each worker, or they fight over the cores.
+test: $(VENV)/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.run
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/scaling.py
+
+notebooks: $(VENV)/.dev
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+
+docs: $(VENV)/.run
+	$(BIN)/python docs/catalogue.py > docs/catalogue.md
+	$(BIN)/allanpsd convert examples/uso.csv --plot docs/uso.png
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@ $(VENV)/.run

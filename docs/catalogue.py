@@ -1,0 +1,34 @@
+"""Print the catalogue of exact pairs from the rule table: ``make docs``."""
+
+import sys
+
+import allanpsd as ap
+from allanpsd.typeset import plain
+from analytic.formula import read
+from analytic.kernels import KERNELS
+from analytic.rules import RULES
+from analytic.symbols import f
+
+INTRODUCTION = """# Catalogue of exact pairs
+
+`make docs` writes this page from the rule table, `analytic/rules.py`. `derive` inverts any sum of these terms, in
+any spelling, and `forward` goes the other way. S_y is one-sided.
+
+R²τ²/2 in ADEV, MDEV or PDEV is a linear drift of rate R. It has no spectrum, so `derive` splits it off."""
+
+
+def page() -> str:
+    parts = [INTRODUCTION]
+    for rule in RULES:
+        rows = ["| S_y | kind | σ² |", "|---|---|---|"]
+        for example in rule.examples:
+            density, cut, _ = example.partition("*step(f_H - f)")
+            label = plain(read(density, f)) + " below f_H" * bool(cut)
+            for index, kind in enumerate(KERNELS if example == rule.examples[0] or cut else ["adev"]):
+                rows.append(f"| {'' if index else label} | {kind} | {plain(ap.forward(example, kind))} |")
+        parts += [f"## {rule.name}", rule.condition, "\n".join(rows)]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(page().encode())

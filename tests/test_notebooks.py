@@ -1,0 +1,22 @@
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from oracle import ROOT
+
+FOLDER = ROOT / "notebooks"
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_runs_and_is_committed_with_its_figures(path, monkeypatch):
+    def outputs():
+        return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+    def figures():
+        return sum("image/png" in output.get("data", {}) for output in outputs())
+
+    notebook = nbformat.read(path, as_version=4)
+    committed = figures()
+    monkeypatch.delenv("MPLBACKEND")
+    NotebookClient(notebook, resources={"metadata": {"path": FOLDER}}).execute()
+    assert figures() == committed > 0
+    assert not [output.text for output in outputs() if "Warning" in output.get("text", "")]
