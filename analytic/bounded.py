@@ -24,7 +24,8 @@ def _bits(number: sp.Rational) -> int:
 def check_number(expr: sp.Expr) -> sp.Expr:
     """Refuse an expression whose leading number has grown past `MAX_DIGITS`."""
     number = expr.as_coeff_Mul()[0] if expr.is_Mul else expr.as_coeff_Add()[0]
-    if number.is_Rational and _bits(number) > MAX_DIGITS * math.log2(10):
+    bits = _bits(number) if number.is_Rational else abs(sum(number._mpf_[2:])) if number.is_Float else 0
+    if bits > MAX_DIGITS * math.log2(10):
         raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
     return expr
 
@@ -58,6 +59,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         _check_exponent(exponent)
     if base.is_zero and not exponent.is_positive:
         raise InputError("the formula divides by zero")
+    if base.is_negative and not exponent.is_integer:
+        raise InputError("the formula is complex: it takes a root of a negative number")
     number, rest = base.as_independent(*base.free_symbols, as_Add=False)
     if base.is_number:
         number, rest = base, sp.S.One
@@ -83,6 +86,8 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
         _refuse_inner_line(*args)
     if function is sp.DiracDelta and not args[0].has(f):
         raise InputError("DiracDelta belongs in a spectrum, as a line: P*DiracDelta(f - f0)")
+    if function is sp.Abs and not args[0].is_real:
+        return sp.sqrt(args[0] ** 2)  # SymPy would differentiate Abs through real and imaginary parts
     if function in (sp.exp, sp.sinh, sp.cosh):
         argument = args[0]
         constant = argument if argument.is_number else argument.as_independent(*argument.free_symbols)[0]
@@ -98,7 +103,7 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
             if isinstance(rest, sp.log):
                 powers.append(power(rest.args[0], scale))
             elif term.is_number and term.is_real and _is_high_degree(scale):
-                powers.append(sp.exp(term.evalf(FLOAT_DIGITS)))
+                powers.append(check_number(sp.exp(term.evalf(FLOAT_DIGITS))))
             else:
                 others.append(term)
         return sp.Mul(*powers) * sp.exp(sp.Add(*others))

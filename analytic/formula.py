@@ -54,7 +54,8 @@ def _from_sympy(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         raise InputError("the formula must be built from arithmetic and elementary functions")
     for node in expr.atoms(sp.Pow):
         bounded.power(node.base, node.exp)
-    exact = {x: sp.Rational(str(x) if x._prec > 53 else repr(float(x))) for x in expr.atoms(sp.Float)}
+    floats = map(bounded.check_number, expr.atoms(sp.Float))
+    exact = {x: sp.Rational(str(x) if x._prec > 53 else repr(float(x))) for x in floats}
     same = {s: variable for s in expr.free_symbols if canonical_name(s.name) == variable.name}
     return bounded.replace(expr, exact | same)
 

@@ -13,7 +13,6 @@ from analytic.precise import precise_function, with_plain_powers
 from .checks import Array
 from .tracked import FUNCTIONS, Tracked
 
-_TOLERANCE = 1e-11
 _NEGLIGIBLE = 1e-250
 _NUMPY = {name: getattr(np, name) for name in ("sin", "cos", "exp", "log", "sqrt", "pi")}
 
@@ -44,7 +43,7 @@ def _with_decimals(expr: sp.Expr) -> sp.Expr:
 
 
 class FormulaFunction:
-    """A user's formulas in one variable, good to 1e-11 of the first of them.
+    """A user's formulas in one variable, good to a `tolerance` relative to the first of them.
 
     Float64 serves where its tracked error allows, and mpmath at the other points. A value that is undefined
     or complex comes back as NaN.
@@ -53,8 +52,8 @@ class FormulaFunction:
     def __init__(self, exprs: Sequence[sp.Expr], variable: sp.Symbol) -> None:
         self._exprs, self._variable = exprs, variable
         self._fast = None
-        if all(call.func.__name__ in (*FUNCTIONS, "Abs") for e in exprs for call in self._calls(e)):
-            plain = [with_plain_powers(_with_decimals(expr)) for expr in exprs]
+        if all(call.func.__name__ in (*FUNCTIONS, "Abs", "sign") for e in exprs for call in self._calls(e)):
+            plain = [with_plain_powers(_with_decimals(e)).replace(sp.sign, lambda x: x / abs(x)) for e in exprs]
             self._fast = sp.lambdify(variable, plain, [FUNCTIONS, "math"], cse=True, docstring_limit=0)
 
     def _calls(self, expr: sp.Expr) -> list[sp.Function]:
@@ -64,7 +63,7 @@ class FormulaFunction:
     def _precise(self) -> Callable[[float], list[float]]:
         return precise_function(self._exprs, self._variable)
 
-    def __call__(self, x: Array) -> Array:
+    def __call__(self, x: Array, tolerance: float = 1e-11) -> Array:
         """One row of values for each formula."""
         points = np.ravel(x)
         values = np.full((len(self._exprs), points.size), np.nan)
@@ -73,7 +72,7 @@ class FormulaFunction:
         with np.errstate(all="ignore"):
             for row, result in enumerate(map(Tracked.of, self._fast(Tracked(points)) if self._fast else ())):
                 values[row], errors[row] = result.value, result.error
-            allowed = _TOLERANCE * np.maximum(np.abs(values), np.abs(values[0])) + _NEGLIGIBLE
+            allowed = tolerance * np.maximum(np.abs(values), np.abs(values[0])) + _NEGLIGIBLE
             for index in np.flatnonzero(~(np.isfinite(values) & (errors <= allowed)).all(axis=0)):
                 values[:, index] = self._precise(float(points[index]))
         return values.reshape(len(self._exprs), *np.shape(x))

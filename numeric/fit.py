@@ -18,6 +18,7 @@ from .piecewise import Segments
 DEFAULT_ERROR = 0.01
 _OUTLIER = 6.0  # in sigmas; beyond this a row loses its pull
 _MAX_ROWS = 300
+_MAX_KNOTS = 180
 _END_MARGIN = 0.05
 
 
@@ -122,7 +123,9 @@ def fit(
     f_high, tau0 = f_high and f_high * time, tau0 and tau0 / time
     top = min(1 / tau[0], f_high or np.inf)
     bottom = min(0.1 / tau[-1], top / 10)
-    knots = np.geomspace(bottom, top, 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6)))
+    knots = np.geomspace(
+        bottom, top, min(_MAX_KNOTS, 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6)))
+    )
     problem = _Problem(Transform(of, tau, np.zeros(tau.size)), knots, f_high, tau0)
     weights = _row_weights(tau, error)
     penalty = np.diff(np.eye(knots.size)[1:], axis=0) / settings.stiffness
@@ -150,7 +153,7 @@ def fit(
     start[0] += 2 * np.median(target - problem.evaluate(start)[0])
     bounds = np.r_[-np.inf, lower], np.r_[np.inf, upper]
     unknowns = least_squares(
-        lambda x: misfit(x)[0], start, lambda x: misfit(x)[1], bounds, ftol=1e-10, xtol=1e-10, max_nfev=400
+        lambda x: misfit(x)[0], start, lambda x: misfit(x)[1], bounds, ftol=1e-10, xtol=1e-10, max_nfev=150
     ).x
     alpha = unknowns[1:]
     log_h = (design @ unknowns)[:-1] + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)

@@ -1,6 +1,6 @@
 """The kernels on arrays, and the weights that turn a spectrum's values into variances and covariances."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -32,17 +32,21 @@ def _harmonics(of: Kernel) -> list[tuple[float, float, int, int]]:
     return [(float(c), 0.0, p, k) if c.is_real else (float(sp.im(c)), np.pi / 2, p, k) for c, p, k in of.harmonics]
 
 
+@cache
+def _from_squared_sine(of: Kernel) -> Callable[[Array, Array], Array] | None:
+    """A kernel that is a product, as a function of z and sin²z. NumPy is slow at higher powers of a negative base."""
+    square = sp.Symbol("square", positive=True)
+    return None if of.expr.has(sp.Add) else plain_function(of.expr.xreplace({sp.sin(Z): sp.sqrt(square)}), Z, square)
+
+
 def values(of: Kernel, z: Array) -> Array:
     """K(z). A kernel that is a product cannot cancel; any other takes its series near zero."""
-    if of.expr.has(sp.Add):
-        result = np.empty_like(z)
-        near = z < 0.7
-        result[near] = z[near] ** of.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(of))
-        result[~near] = plain_function(of.expr, Z)(z[~near])
-        return result
-    # NumPy raises a negative base to a power many times more slowly, and the kernel is even in the sine.
-    sine = sp.Symbol("sine")
-    return plain_function(of.expr.xreplace({sp.sin(Z): sine}), Z, sine)(z, np.abs(np.sin(z)))
+    if product := _from_squared_sine(of):
+        return product(z, np.sin(z) ** 2)
+    result, near = np.empty_like(z), z < 0.7
+    result[near] = z[near] ** of.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(of))
+    result[~near] = plain_function(of.expr, Z)(z[~near])
+    return result
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from .checks import Array
 Function = Callable[[Array], Array]
 
 SCAN = 1e-40, 1e40
+TOLERANCE = 1e-9  # of one panel, relative to the whole integral
 _MAX_PANELS = 20_000
 _SETTLED = 1e-8
 
@@ -83,7 +84,7 @@ class Smooth:
             if total is None:
                 total = weight @ np.abs(density).mean(axis=1) + np.finfo(float).tiny
             error = weight * np.abs(density @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) / total[:, None]
-            rough = (error > 1e-10).any(axis=0)
+            rough = (error > TOLERANCE).any(axis=0)
             is_hopeless = edges.size > _MAX_PANELS / (10 if error.sum(axis=1).max() > 0.01 else 1)
             split = rough & (half > 1e-14 * left) & (not is_hopeless)
             if (stuck := error[:, rough & ~split]).size and stuck.sum(axis=1).max() > unresolved:

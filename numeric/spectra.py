@@ -14,7 +14,7 @@ from . import checks
 from .bridge import FormulaFunction
 from .checks import Array
 from .model import Model
-from .parts import Function, Part, PowerLaws, smooth_parts
+from .parts import TOLERANCE, Function, Part, PowerLaws, smooth_parts
 
 MAX_SEGMENTS = 100_000
 _MAX_SLOPE = 100
@@ -52,11 +52,11 @@ def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None) -> Model
     return Model.of_power_laws(PowerLaws(edges, frequency[:-1], level[:-1], slope), f_high)
 
 
-def _band_function(density: sp.Expr) -> Function:
+def _band_function(density: sp.Expr, tolerance: float = 1e-11) -> Function:
     function = FormulaFunction([density], F)
 
     def evaluate(f: Array) -> Array:
-        values = function(f)[0]
+        values = function(f, tolerance)[0]
         if not np.isfinite(values).all():
             where = f[~np.isfinite(values)]
             raise InputError(
@@ -88,7 +88,7 @@ def _band_parts(density: sp.Expr, low: float, high: float) -> list[Part]:
         if level.is_number and alpha.is_number:
             parts.append(PowerLaws.single(low, high, 1.0, float(level), float(alpha)))
             rest -= term
-    return parts if rest == 0 else parts + smooth_parts(_band_function(rest), low, high, landmarks(rest, F))
+    return parts if rest == 0 else parts + smooth_parts(_band_function(rest, TOLERANCE), low, high, landmarks(rest, F))
 
 
 def _sum_of_bands(bands: list[Band]) -> Function:

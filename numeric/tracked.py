@@ -20,7 +20,9 @@ class Tracked:
 
     @classmethod
     def of(cls, thing: Any) -> "Tracked":
-        return thing if isinstance(thing, Tracked) else cls(np.float64(thing))
+        if isinstance(thing, Tracked):
+            return thing
+        return cls(np.float64(np.nan if isinstance(thing, complex) else thing))
 
     def __neg__(self) -> "Tracked":
         return Tracked(-self.value, self.error)
@@ -80,7 +82,6 @@ FUNCTIONS = {
     "sinh": _lifted(np.sinh, lambda _, y: 1 + np.abs(y)),
     "cosh": _lifted(np.cosh, lambda _, y: y),
     "tanh": _lifted(np.tanh, lambda _, y: 1 - y**2),
-    "sign": _lifted(np.sign, lambda *_: 0),
     "sqrt": lambda x: Tracked.of(x) ** 0.5,
     "power": lambda base, exponent: Tracked.of(base) ** exponent,
 }

@@ -157,6 +157,8 @@ def _plot_series(arguments: argparse.Namespace, spectrum: Spectrum, series: Arra
 
 def simulate(arguments: argparse.Namespace) -> options.Result:
     spectrum, dt, what = _spectrum(arguments), arguments.dt, arguments.series
+    if arguments.output in ("phase", "frequency"):
+        raise InputError(f"-o and --output name a file; did you mean --series {arguments.output}?")
     if arguments.drift and not spectrum.drift:
         raise InputError("--drift needs a saved spectrum from which derive split off a drift")
     seed = secrets.randbits(32) if arguments.seed is None else arguments.seed

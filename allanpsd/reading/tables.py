@@ -8,6 +8,7 @@ import numpy as np
 
 from analytic.errors import InputError, warn
 from analytic.kernels import kernel
+from numeric import checks
 from numeric.checks import Array
 
 from ..files import PathLike
@@ -85,6 +86,7 @@ def _errors(grid: Grid, heading: Heading, values: Array, units: dict[str, Decima
         inherited = 1 if column.unit else float(cells.unit_size(heading.unit, units) or 1)
         if (found < 0).any():
             grid.require_positive(np.where(found == 0, 1, found), column, "an error bar")
+        checks.refuse_first(found > checks.LARGEST, found, "an error bar", f"below {checks.LARGEST:g}")
         return found if relative else found * inherited / values
 
     error, lower, upper = map(belonging, ("error", "lower", "upper"))
@@ -133,14 +135,14 @@ def _read(grid: Grid, kind: str | None, column: Column) -> Table:
     hint = _RECORD_HINT * (heading.role != "deviation")
     grid.require_positive(tau, tau_heading, "τ", hint)
     grid.require_positive(values, heading, "a deviation", hint)
+    tau, values = checks.times(tau, "τ"), checks.positive(values, "a deviation")
     if tau.size < 2:
         raise InputError("the table has one row, which gives no slope; it needs at least two")
     if heading.role != "deviation" and tau_heading.role != "tau" and column is None:
         _refuse_guesswork(grid, tau, values)
     tau0 = None
     if factors := [h for h in grid.headings if h.words == "af"]:
-        factor = grid.values(factors[0], {})
-        grid.require_positive(factor, factors[0], "the averaging factor")
+        factor = checks.positive(grid.values(factors[0], {}), "the averaging factor AF", 1)
         tau0 = float((tau / factor)[np.argmin(tau)])
         tau = tau if np.unique(tau).size == np.unique(factor).size else factor * tau0  # τ is printed to five digits
     grid.require_consistent(tau, values, "τ")
