@@ -137,7 +137,9 @@ def forward(
     ----------
     psd
         Text or a SymPy expression in `f`, a `PiecewisePSD` or a `FormulaPSD`. Terms with no closed form stay as
-        an integral, which ``evalf`` evaluates.
+        an integral, which ``evalf`` evaluates. Give values as in ``evalf(subs={tau: 1e-6})``: ``subs`` with a float
+        rounds at once, and a closed form can cancel. ``evalf`` refuses a spectrum that oscillates with no constant
+        period, or inside another function, over more than about 1000/τ Hz; `FormulaPSD.deviation` takes those.
     f_high
         The cut-off in Hz. It applies to the phase-noise terms (α ≥ 1), or to the whole spectrum if there are none.
     asymptotic

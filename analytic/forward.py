@@ -13,6 +13,8 @@ from .rational import line_variance, rational_variance
 from .symbols import f, tau
 from .terms import Shape, Terms, collect, expand_terms, real_form
 
+_MAX_BAND_SLOPE = 12  # beyond it the closed form of a band cancels more digits than evalf carries
+
 
 def is_phase_noise(shape: Shape) -> bool:
     """Whether a term of S_y is flicker phase noise or steeper."""
@@ -20,7 +22,8 @@ def is_phase_noise(shape: Shape) -> bool:
 
 
 def _integral(band: Band, of: Kernel) -> sp.Expr:
-    return ForwardIntegral(2 * band.density * KernelAt.of(sp.pi * tau * f, of), (f, band.low, band.high))
+    density = real_form(expand_terms(band.density, f), f) if band.density.has(sp.I) else band.density
+    return ForwardIntegral(2 * density * KernelAt.of(sp.pi * tau * f, of), (f, band.low, band.high))
 
 
 def _check_convergence(shape: Shape, band: Band, of: Kernel) -> None:
@@ -37,7 +40,7 @@ def _power_law(shape: Shape, band: Band, of: Kernel, asymptotic: bool) -> sp.Exp
     _check_convergence(shape, band, of)
     if band.is_whole:
         return variance_of(shape.power, shape.logs, of) if shape.logs <= MAX_LOGS else None
-    if shape.logs or not shape.power.is_Rational:
+    if shape.logs or not shape.power.is_Rational or abs(shape.power) > _MAX_BAND_SLOPE:
         return None
     if asymptotic and band.low == 0 and is_phase_noise(shape):
         return cut_off_variance(shape.power, band.high, of)
@@ -65,6 +68,25 @@ def _sort_terms(band: Band, of: Kernel) -> tuple[Terms, Terms, sp.Expr]:
     return {s: c for s, c in collect(laws).items() if not vanishes(c)}, collect(poles), sp.Add(*rest)
 
 
+def _may_cancel(band: Band, rest: sp.Expr) -> bool:
+    """Parts of opposite signs can diverge apart and converge together, or cancel every digit of an integral."""
+    return rest != 0 and not (rest.is_nonnegative and (band.density - rest).is_nonnegative)
+
+
+def _band(band: Band, of: Kernel, asymptotic: bool) -> sp.Expr:
+    laws, poles, rest = _sort_terms(band, of)
+    if _may_cancel(band, rest):
+        return _integral(band, of)
+    total = real_form(poles, tau)
+    for shape, c in laws.items():
+        closed = _power_law(shape, band, of, asymptotic and all(map(is_phase_noise, laws)))
+        rest += c * shape.expr(f) if closed is None else 0
+        total += 0 if closed is None else c * closed
+    if _may_cancel(band, rest):
+        return _integral(band, of)
+    return total if rest == 0 else total + _integral(band._replace(density=rest), of)
+
+
 def variance_of_spectrum(psd: sp.Expr, of: Kernel, f_high: sp.Expr | None, asymptotic: bool) -> sp.Expr:
     """The forward transform of a checked expression; see `forward`."""
     bands, lines = split_spectrum(psd)
@@ -82,19 +104,9 @@ def variance_of_spectrum(psd: sp.Expr, of: Kernel, f_high: sp.Expr | None, asymp
         else:
             bands, lines = split_spectrum(psd * sp.Heaviside(f_high - f))
             asymptotic = False
-    total = [line_variance(line, of) for line in lines]
-    for band in bands:
-        laws, poles, rest = _sort_terms(band, of)
-        # A band with a neighbour is part of a piecewise power law, not phase noise under its cut-off.
-        alone = asymptotic and all(map(is_phase_noise, laws)) and all(b.low == 0 for b in bands)
-        total.append(real_form(poles, tau))
-        for shape, c in laws.items():
-            closed = _power_law(shape, band, of, alone)
-            rest += c * shape.expr(f) if closed is None else 0
-            total.append(0 if closed is None else c * closed)
-        if rest != 0:
-            total.append(_integral(band._replace(density=rest), of))
-    return sp.Add(*total)
+    # A band with a neighbour is part of a piecewise power law, not phase noise under its cut-off.
+    asymptotic = asymptotic and all(band.low == 0 for band in bands)
+    return sp.Add(*(line_variance(line, of) for line in lines), *(_band(band, of, asymptotic) for band in bands))
 
 
 def forward(

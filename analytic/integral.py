@@ -10,12 +10,17 @@ import sympy as sp
 from .bands import landmarks
 from .errors import InputError
 from .kernels import Kernel
+from .precise import guarded_function
 from .symbols import z
+from .waves import Wave, split_waves
 
 _DIGITS = 12
 _DECADES = 24
 _MAX_SPLITS = 3000
-_FADE = 6  # in z; the oscillation that a smooth spectrum leaks through the fade is exp(−_FADE²)
+_FADE = 12  # in radians; under a smooth spectrum a wave leaks exp(−_FADE²/4) through a fade this wide
+_REACH = 24  # fade widths from a place to where no wave is left
+_CANCELLING_ORDER = 12  # digits lost in a sum of waves, for each decade by which the phase is below 1
+_UNSETTLED = "the forward integral does not settle; evaluate it with FormulaPSD(...).deviation"
 
 Function = Callable[[Any], Any]
 
@@ -38,7 +43,7 @@ def _adaptive(function: Function, edges: list[Any]) -> Any:
         pieces.remove(worst)
         a, b = worst[2:]
         pieces += [piece(a, (a + b) / 2), piece((a + b) / 2, b)]
-    raise InputError("the forward integral does not settle; evaluate it with FormulaPSD(...).deviation")
+    raise InputError(_UNSETTLED)
 
 
 def _power_tail(function: Function, edge: Any, outward: float) -> Any:
@@ -52,28 +57,46 @@ def _power_tail(function: Function, edge: Any, outward: float) -> Any:
     return value / decay
 
 
-def _integrate(density: Function, K: Function, mean: Function, low: Any, high: Any, sharp: list[Any]) -> Any:
-    """∫ density · K dz. The kernel fades into its mean, except near zero, the ends and the `sharp` places."""
-    places = [0, *(place for place in (low, high, *sharp) if 0 < place < mp.inf)]
+def _steadied(product: sp.Expr, waves: list[Wave], x: sp.Symbol, places: list[Any]) -> Function:
+    """The product, with each wave faded out away from `places`. What is taken away integrates to nothing."""
+    whole, parts = guarded_function([product], x), [guarded_function([wave.expr], x) for wave in waves]
+    slowest = min([1, *(wave.slowest for wave in waves[1:])])
+
+    def kept(z: Any, wave: Wave) -> Any:
+        distances = (abs(z - place) * wave.slowest / _FADE for place in places)
+        return 1 - mp.fprod(mp.erfc(_REACH / 2 - d) / 2 for d in distances if d < _REACH)
 
     def integrand(z: Any) -> Any:
-        faded = mp.fprod(mp.erfc(12 - abs(z - p) / _FADE) / 2 for p in places if abs(z - p) < 24 * _FADE)
-        with mp.extradps(-4 * min(0, int(mp.log10(z)))):  # a kernel may cancel near zero
-            return density(z) * (mean(z) if faded == 1 else K(z) + faded * (mean(z) - K(z)) * (faded > 1e-25))
+        weights = [kept(z, wave) for wave in waves]
+        with mp.extradps(-_CANCELLING_ORDER * min(0, int(mp.log10(z * slowest)))):
+            if all(weight == 1 for weight in weights):
+                return whole(z)[0]
+            total = sum(weight * part(z)[0] for weight, part in zip(weights, parts, strict=True) if weight)
+            return total.real if mp.im(whole(z)[0]) == 0 else total
 
-    start, end = (
-        low or min(high, 1) * mp.mpf(10) ** -_DECADES,
-        min(high, max(low, 1) * mp.mpf(10) ** _DECADES),
-    )
+    return integrand
+
+
+def _integrate(density: sp.Expr, K: sp.Expr, x: sp.Symbol, low: Any, high: Any) -> Any:
+    """∫ density · K dx. Waves matter only near zero, the ends and the sharp features of the density."""
+    places = [0, *(place for place in (low, high, *landmarks(density, x)) if 0 < place < mp.inf)]
+    start, end = low or min(high, 1) * mp.mpf(10) ** -_DECADES, min(high, max(low, 1) * mp.mpf(10) ** _DECADES)
     edges = {start, end, *(mp.mpf(4) ** n for n in range(-4 * _DECADES, 4 * _DECADES))}
-    edges |= {place + _FADE * n for place in places for n in range(-24, 25)}
+    waves = split_waves(density, K, x) or []
+    for wave in waves[1:]:
+        edges |= {place + n * _FADE / wave.slowest for place in places for n in range(-_REACH, _REACH + 1)}
+    if not waves:
+        if high - low > _MAX_SPLITS:
+            raise InputError(_UNSETTLED)
+        edges |= {*places, *mp.arange(low, high, 4)}
+    integrand = _steadied(density * K, waves, x, places)
     total = _adaptive(integrand, sorted(edge for edge in edges if start <= edge <= end))
     total += _power_tail(integrand, start, 0.5) if low == 0 else 0
     return total + (_power_tail(integrand, end, 2) if high == mp.inf else 0)
 
 
 class KernelAt(sp.Function):
-    """K(z), kept whole inside an integral. Its arguments are z, and the kernel and its mean as Lambdas."""
+    """K(z), kept whole inside an integral. Its arguments are z, and the kernel as a Lambda."""
 
     def doit(self, **hints: Any) -> sp.Expr:
         return self.args[1](self.args[0])
@@ -88,8 +111,7 @@ class KernelAt(sp.Function):
 
     @classmethod
     def of(cls, argument: sp.Expr, kernel: Kernel) -> sp.Expr:
-        mean = sp.Add(*(c * z**p for c, p, k in kernel.harmonics if not k))
-        return cls(argument, sp.Lambda(z, kernel.expr), sp.Lambda(z, mean))
+        return cls(argument, sp.Lambda(z, kernel.expr))
 
 
 class ForwardIntegral(sp.Integral):
@@ -105,8 +127,10 @@ class ForwardIntegral(sp.Integral):
         (wave,) = self.function.atoms(KernelAt)
         scale = wave.args[0] / x
         density = (self.function.xreplace({wave: 1}) / scale).xreplace({x: x / scale})
-        functions = [sp.lambdify(x, expr, "mpmath") for expr in (density, wave.args[1](x), wave.args[2](x))]
         with mp.workdps(_DIGITS + 8):
-            ends = [mp.mpf((scale * end).evalf(20)) if end.is_finite else mp.inf for end in (low, high)]
-            value = _integrate(functions[0], functions[1], functions[2], ends[0], ends[1], landmarks(density, x))
-        return sp.Float(value, min(15, mp.libmp.prec_to_dps(prec)))
+            start, end = (mp.mpf((scale * edge).evalf(20)) if edge.is_finite else mp.inf for edge in (low, high))
+            try:
+                value = _integrate(density, wave.args[1](x), x, start, end)
+                return sp.Float(value, min(15, mp.libmp.prec_to_dps(prec)))
+            except (OverflowError, TypeError, ZeroDivisionError):
+                raise InputError("the spectrum is not a finite real number at every frequency") from None

@@ -40,6 +40,13 @@ def with_plain_powers(expr: sp.Expr) -> sp.Expr:
     return expr.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: sp.Function("power")(*e.args))
 
 
+def guarded_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[[Any], list[Any]]:
+    """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
+    namespace = _FUNCTIONS | {"power": _power, "polygamma": mp.psi}
+    plain = [with_plain_powers(expr) for expr in exprs]
+    return sp.lambdify(variable, plain, [namespace, "mpmath"], cse=True, docstring_limit=0)
+
+
 def _real(value: Any) -> float:
     real, imaginary = mp.re(value), mp.im(value)
     return float(real) if abs(imaginary) <= 1e-18 * abs(real) else math.nan
@@ -47,10 +54,7 @@ def _real(value: Any) -> float:
 
 def precise_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[[float], list[float]]:
     """Evaluate at rising precision until two results agree. A complex or undefined value comes back as NaN."""
-    namespace = _FUNCTIONS | {"power": _power, "polygamma": mp.psi}
-    compiled = sp.lambdify(
-        variable, [with_plain_powers(e) for e in exprs], [namespace, "mpmath"], cse=True, docstring_limit=0
-    )
+    compiled = guarded_function(exprs, variable)
     constant = [expr.is_zero is True for expr in exprs]
 
     def evaluate(x: float) -> list[float]:

@@ -57,8 +57,8 @@ class PowerLaws:
         """Panel edges over the whole part, except that an open end stops at or beyond `low` or `high`."""
         finite = self.edges[(self.edges > 0) & (self.edges < np.inf)]
         edges = self.edges.copy()
-        edges[0] = self.low or min(low, finite.min(initial=np.inf) / 2)
-        edges[-1] = self.high if self.high < np.inf else max(high, 2 * finite.max(initial=0))
+        edges[0] = self.low or min(low, float(finite.min(initial=np.inf)) / 2)
+        edges[-1] = self.high if self.high < np.inf else max(high, 2 * float(finite.max(initial=0)))
         return panels.subdivide(edges, np.maximum(1, np.abs(self.alpha) / 5))
 
 

@@ -1,0 +1,48 @@
+"""The unevaluated forward integral, where the spectrum itself oscillates or its terms cancel."""
+
+import mpmath as mp
+import pytest
+from oracle import kernel
+
+import allanpsd as ap
+from analytic import tau
+
+
+def value(psd, at, kind="adev", **options):
+    return float(ap.forward(psd, kind, asymptotic=False, **options).evalf(subs={tau: at}))
+
+
+@pytest.mark.parametrize(
+    ("psd", "density", "f_high", "at", "kind"),
+    [
+        ("sin(pi*f)^2", lambda x: mp.sin(mp.pi * x) ** 2, 80, 1, "adev"),  # beats with the kernel
+        ("sin(pi*f)^2", lambda x: mp.sin(mp.pi * x) ** 2, 80, 1e-6, "hdev"),
+        ("1/(2 + cos(f))", lambda x: 1 / (2 + mp.cos(x)), 20, 1, "pdev"),
+        ("f^99", lambda x: x**99, 2, 1, "adev"),
+    ],
+)
+def test_a_band_against_plain_quadrature(psd, density, f_high, at, kind):
+    with mp.workdps(25):
+        expected = 2 * mp.quad(
+            lambda x: density(x) * kernel(kind, mp.pi * at * x), mp.linspace(0, f_high, 2 * f_high + 1)
+        )
+    assert value(psd, at, kind, f_high=f_high) == pytest.approx(float(expected), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("at", [10, 1e7])
+def test_white_noise_less_its_echo(at):
+    # cos(f) is white noise of unit level seen at a lag of 1/(2π) s, where its covariance has fallen linearly.
+    assert value("1 - cos(f)", at) == pytest.approx(float(1.5 / (2 * mp.pi) / (2 * at**2)), rel=1e-10, abs=0)
+
+
+def test_terms_that_diverge_apart_and_converge_together():
+    assert value("sin(f)^4/f^4", 1) == pytest.approx(ap.FormulaPSD("sin(f)^4/f^4").deviation(1) ** 2, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("psd", "cause"),
+    [("1/(2 + cos(f))", "FormulaPSD"), ("2^(1.5^f)", "not a finite real"), ("f^2*(2 + cos(f))", "diverges")],
+)
+def test_refusals(psd, cause):
+    with pytest.raises(ap.InputError, match=cause):
+        value(psd, 1)
