@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analytic.errors import InputError, excerpt, warn
+from analytic.errors import InputError, choice, excerpt, warn
 from analytic.formula import Values
 from analytic.kernels import kernel
 from numeric import checks, screening
@@ -66,7 +66,7 @@ def _fit_table(table: Table, f_high: float | None) -> PiecewisePSD:
     trusted = np.maximum(error, screening.spikes(table.tau, table.deviation, error))
     segments = fit(table.tau, table.deviation, trusted, of, f_high, table.tau0 if table.kind == "mdev" else None)
     spectrum = PiecewisePSD(segments.h, segments.alpha, segments.nodes, f_high, method="fit", source=table)
-    residuals = spectrum.deviation(table.tau, table.kind) / table.deviation - 1
+    residuals = spectrum._residuals(table)
     if (steep := screening.too_steep(table.tau, table.deviation, error, of)).any():
         warnings.append(
             f"The deviation rises as fast as any spectrum allows (μ = {of.mu_range[1]}), or faster, at "
@@ -112,7 +112,7 @@ def convert(
     >>> s.round_trip.error < 0.001
     True
     """
-    checks.choice(method, "method", TABLE_METHODS)
+    choice(method, "method", TABLE_METHODS)
     given = {"kind": kind, "errors": errors, "tau0": tau0}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if isinstance(tau, Table) and deviation is None:
@@ -141,6 +141,7 @@ class FormulaConversion:
         self.is_sampled_as_asked = tau is not None
         taus = np.geomspace(*self.curve.span(self.f_high), 101) if tau is None else checks.times(tau, "tau")
         self.table = self._sample(taus)
+        self._made: dict[str, Spectrum] = {}
         if self.table.tau.size < 2:
             raise InputError("tau needs at least two different values")
 
@@ -158,6 +159,12 @@ class FormulaConversion:
         return self._sample(tau)
 
     def by(self, method: str) -> Spectrum:
+        """The spectrum of one method, made once though a report may both compare it and save it."""
+        if method not in self._made:
+            self._made[method] = self._make(method)
+        return self._made[method]
+
+    def _make(self, method: str) -> Spectrum:
         d = self.derivation
         common: dict[str, Any] = {"method": method, "source": self.table, "drift": float(d.drift)}
         if method == "exact":
@@ -198,7 +205,7 @@ class FormulaConversion:
         return replace(best, notes=(*best.notes, *self.derivation.notes, choice))
 
     def spectrum(self, method: str) -> Spectrum:
-        if checks.choice(method, "method", METHODS) != "best":
+        if choice(method, "method", METHODS) != "best":
             spectrum = self.by(method)
         elif self.derivation.exact is not None:
             return self.by("exact")

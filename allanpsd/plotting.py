@@ -164,7 +164,7 @@ def plot(
         style = _STYLES[index % len(_STYLES)]
         axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style)
         if table:
-            residuals = spectrum.deviation(table.tau, kind) / table.deviation - 1
+            residuals = spectrum._residuals(table)
             axes["residual"].plot(table.tau, 100 * residuals, marker="." if table.tau.size < 50 else None, **style)
     if table:
         _draw_table(axes, table, "input")

@@ -85,7 +85,8 @@ class Spectrum(Immutable, ABC):
         `quantity` is "sy" (1/Hz), "asd" (its root), "sx" (s²/Hz), "sphi" (rad²/Hz) or "dbc" (L(f) in dBc/Hz).
         The last two need the `carrier` frequency in Hz.
         """
-        return quantities.express(checks.positive(f, "f"), self._model(f), quantity, carrier)[()]
+        frequency = checks.positive(f, "f")
+        return quantities.express(frequency, self._model(frequency), quantity, carrier)[()]
 
     @property
     def lines(self) -> Array:
@@ -136,12 +137,15 @@ class Spectrum(Immutable, ABC):
         """
         return noise.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
 
+    def _residuals(self, table: Table) -> Array:
+        return self.deviation(table.tau, table.kind) / table.deviation - 1
+
     @cached_property
     def round_trip(self) -> RoundTrip | None:
         """The check against the `source`, computed on first use. None if there is no source."""
         if self.source is None:
             return None
-        residuals = self.deviation(self.source.tau, self.source.kind) / self.source.deviation - 1
+        residuals = self._residuals(self.source)
         worst = int(np.argmax(np.abs(residuals)))
         return RoundTrip(float(abs(residuals[worst])), float(self.source.tau[worst]), residuals)
 

@@ -35,13 +35,9 @@ def _plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, sp.Expr):
         return to_storable_text(value)
-    return (
-        list(value)
-        if isinstance(value, tuple)
-        else value
-        if isinstance(value, str | int | float | None)
-        else str(value)
-    )
+    if isinstance(value, tuple):
+        return list(value)
+    return value if isinstance(value, str | int | float | None) else str(value)
 
 
 def to_document(spectrum: Spectrum) -> dict[str, Any]:

@@ -159,7 +159,7 @@ def if_small(transform: Callable[[sp.Expr], sp.Expr], expr: sp.Expr) -> sp.Expr:
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:
-    """A compact form of a rational expression: factored if that is cheap and no longer."""
+    """A compact form of a rational expression: factored, unless that is costly or lengthens it."""
     if expr.is_Atom or expr.has(sp.I) or any(_bits(n) > _MAX_FACTORED_BITS for n in expr.atoms(sp.Rational)):
         return expr
     return min(if_small(sp.factor, expr), expr, key=sp.count_ops)

@@ -1,7 +1,8 @@
-"""The one exception and the one warning that all three layers raise."""
+"""The one exception and the one warning that all three layers raise, and what words their messages."""
 
 import inspect
 import warnings
+from collections.abc import Collection
 
 
 class InputError(ValueError):
@@ -25,3 +26,10 @@ def excerpt(thing: object, length: int = 80) -> str:
     """Text short and plain enough to quote in a message."""
     text = "".join(c if c.isprintable() else " " for c in str(thing)[: length + 1])
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def choice(value: object, name: str, options: Collection[str]) -> str:
+    """`value`, if it is one of the `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"unknown {name} '{excerpt(value)}'; choose from {', '.join(options)}")
+    return value

@@ -22,8 +22,7 @@ def is_phase_noise(shape: Shape) -> bool:
 
 
 def _integral(band: Band, of: Kernel) -> sp.Expr:
-    density = real_form(expand_terms(band.density, f), f) if band.density.has(sp.I) else band.density
-    return ForwardIntegral(2 * density * KernelAt.of(sp.pi * tau * f, of), (f, band.low, band.high))
+    return ForwardIntegral(2 * band.density * KernelAt.of(sp.pi * tau * f, of), (f, band.low, band.high))
 
 
 def _check_convergence(shape: Shape, band: Band, of: Kernel) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .errors import InputError, excerpt
+from .errors import InputError, choice, excerpt
 from .symbols import z
 from .terms import expand_terms
 
@@ -82,9 +82,7 @@ SAMPLING_FACTOR = (z / sp.sin(z)) ** 2
 
 def kernel(kind: str) -> Kernel:
     """The kernel of "adev", "hdev", "mdev" or "pdev"."""
-    if not isinstance(kind, str) or kind not in KERNELS:
-        raise InputError(f"unknown kind '{excerpt(kind)}'; choose from {', '.join(KERNELS)}")
-    return KERNELS[kind]
+    return KERNELS[choice(kind, "kind", KERNELS)]
 
 
 @cache

@@ -75,12 +75,6 @@ def whole(value: Any, name: str, low: int, high: int) -> int:
     return int(value)
 
 
-def choice(value: Any, name: str, options: Any) -> str:
-    if not isinstance(value, str) or value not in options:
-        raise InputError(f"unknown {name} '{excerpt(value)}'; choose from {', '.join(options)}")
-    return value
-
-
 def frozen(values: ArrayLike) -> Array:
     """A copy that cannot be written to."""
     array = np.array(values, dtype=float)

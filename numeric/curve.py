@@ -97,6 +97,10 @@ class Curve:
     def _survey(self) -> tuple[Array, Array, Array]:
         return self.local(SURVEY)
 
+    @cached_property
+    def _surveyed_points(self) -> Point:
+        return self._point(SURVEY, *self._survey)
+
     @property
     def is_ever_positive(self) -> bool:
         return not np.isnan(self._survey[0]).all()
@@ -105,7 +109,7 @@ class Curve:
     def faults(self) -> tuple[str, ...]:
         """Where, for τ from 1e-15 to 1e15 s, the continuous PSD fails."""
         variance, mu, _ = self._survey
-        point, (low, high) = self._point(SURVEY, *self._survey), self.of.mu_range
+        point, (low, high) = self._surveyed_points, self.of.mu_range
         backwards = (point.stretch <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
         cases = (
             (np.isnan(variance), "The variance is not positive, or leaves the range of a float, {}."),
@@ -151,16 +155,16 @@ class Curve:
             raise InputError(f"there is no continuous PSD. {' '.join(self.faults)} Use the method 'fit'")
         log_tau = np.concatenate([np.log(np.logspace(-60, -16, 45)), np.log(SURVEY), np.log(np.logspace(16, 60, 45))])
         outer = self.point(np.exp(np.delete(log_tau, np.s_[45:-45]))).log_f
-        log_f = np.concatenate([outer[:45], self._point(SURVEY, *self._survey).log_f, outer[45:]])
+        log_f = np.concatenate([outer[:45], self._surveyed_points.log_f, outer[45:]])
         first, last = next((a, b) for a, b in _runs(np.diff(log_f) < 0) if a <= 45 <= b)
         log_tau, log_f = log_tau[first : last + 2][::-1], log_f[first : last + 2][::-1]
         ends = np.exp(np.clip(log_f[[0, -1]], -230, 230))
+        factor = plain_function(method.CORRECTION.xreplace({method.STRETCH: method.bend}), method.bend)
 
         def density(f: Array) -> Array:
             if f.size and not ends[0] <= f.min() <= f.max() <= ends[1]:
                 raise InputError(f"this continuous PSD exists only from {ends[0]:.3g} to {ends[1]:.3g} Hz")
             point = self._invert(np.log(f).ravel(), log_f, log_tau)
-            factor = plain_function(method.CORRECTION.xreplace({method.STRETCH: method.bend}), method.bend)
             return (np.exp(point.log_density) * (factor(point.stretch) if corrected else 1)).reshape(f.shape)
 
         return Model(density, lambda: smooth_parts(density, 0, np.inf, scan=(max(ends[0], 1e-30), min(ends[1], 1e30))))

@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 
-from analytic.errors import InputError
+from analytic.errors import InputError, choice
 
 from . import checks
 from .checks import Array
@@ -64,7 +64,7 @@ def measure(
     phase: Array, tau0: float, factors: Array | None, kind: str, overlapping: bool
 ) -> tuple[Array, Array, Array]:
     """τ, the deviation and its one-sigma error, at these multiples of `tau0` or by octave."""
-    order = ORDERS[checks.choice(kind, "kind for a record", ORDERS)]
+    order = ORDERS[choice(kind, "kind for a record", ORDERS)]
     factors = octaves(phase.size, order) if factors is None else factors
     tau, whole = factors * tau0, np.round(factors)
     checks.refuse_first(np.abs(factors - whole) > 1e-6 * factors, tau, "tau", f"a multiple of {tau0:g} s")

@@ -84,8 +84,8 @@ class Model:
     def parts(self) -> list[Part]:
         return self.make_parts()
 
-    def __call__(self, f: ArrayLike) -> Array:
-        frequency = checks.positive(f, "f")
+    def __call__(self, frequency: Array) -> Array:
+        """S_y at checked frequencies."""
         with np.errstate(over="ignore"):  # refused on the next line
             density = self.density(frequency.ravel()).reshape(frequency.shape)
         checks.refuse_first(~np.isfinite(density), frequency, "f", "where the spectrum is finite")

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from analytic.errors import InputError, excerpt, warn
+from analytic.errors import InputError, choice, excerpt, warn
 from analytic.kernels import difference_kernel
 
 from . import checks, panels
@@ -173,7 +173,7 @@ def simulate(
     """`n` values of phase or frequency, or `count` rows of them."""
     n, dt = checks.whole(n, "n", 1, MAX_SAMPLES), checks.time(dt, "dt")
     rows = 1 if count is None else checks.whole(count, f"with n = {n}, count", 1, MAX_SAMPLES // n)
-    checks.choice(output, "output", ("phase", "frequency"))
+    choice(output, "output", ("phase", "frequency"))
     rng, synthesiser = generator(seed), Synthesiser(model, n, dt)
     result, steps = np.zeros((rows, n)), range(rows)
     if progress:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError
+from analytic.errors import InputError, choice
 
 from . import checks
 from .checks import Array
@@ -31,7 +31,7 @@ QUANTITIES = {
 
 def _factor(f: Array, quantity: str, carrier: float | None) -> Array | float:
     """The quantity over S_y, before any root or logarithm."""
-    if checks.choice(quantity, "quantity", QUANTITIES) in ("sy", "asd"):
+    if choice(quantity, "quantity", QUANTITIES) in ("sy", "asd"):
         return 1.0
     if quantity == "sx":
         return (2 * np.pi * f) ** -2

@@ -210,8 +210,10 @@ def covariance(arguments: argparse.Namespace) -> options.Result:
     if arguments.output and arguments.lags:
         files.write_csv(arguments.output, {"lag (s)": lags, "R": values})
     elif arguments.output:
+        from scipy.linalg import toeplitz
+
         with files.replacing(arguments.output) as stream:
-            _write_array(stream, arguments.output, spectrum.covariance_matrix(lags.size, tau, order, arguments.dt), "")
+            _write_array(stream, arguments.output, toeplitz(values), "")
         lines.append(f"Wrote the {lags.size} × {lags.size} Toeplitz matrix to {arguments.output}.")
     return options.Result(
         "\n".join(lines), {"tau": tau, "order": order, "lags": lags.tolist(), "covariance": values.tolist()}

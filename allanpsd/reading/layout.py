@@ -146,6 +146,10 @@ class Layout:
         return row + [""] * (expected - len(row))
 
 
+def _count_known(names: list[str]) -> int:
+    return sum(Heading.of(0, name).role not in ("other", "ignored") for name in names)
+
+
 def _find_header(preamble: list[Line], delimiter: str, width: int) -> tuple[int, list[str]] | None:
     """The last line above the data that names a known column, with any row of units under it joined on."""
     below: list[list[str]] = []
@@ -154,7 +158,7 @@ def _find_header(preamble: list[Line], delimiter: str, width: int) -> tuple[int,
         names = _header_cells(line, delimiter, width)
         if names is None:
             continue
-        known = sum(Heading.of(0, name).role not in ("other", "ignored") for name in names)
+        known = _count_known(names)
         is_units = any(cells.unit_size(name.strip("()[] "), cells.TIME_UNITS | cells.FREQUENCY_UNITS) for name in names)
         if known >= min(width, 1 + is_comment(line)) and not (is_units and known < 2 and not below and width > 1):
             for units in below:
@@ -183,19 +187,16 @@ def detect(head: list[Line]) -> Layout:
     usual = max(shapes, key=lambda shape: (shapes[shape] * len(shape), len(shape)))
     needed = set(usual[:2])
     start = next(number for number, row in rows.items() if needed <= set(_shape(row)))
+    preamble = [line for line in head if line[0] < start]
     if delimiter == " ":
         columns, width = usual, usual[-1] + 1
     else:
         filled = Counter(index for number, row in rows.items() if number >= start for index in _shape(row))
         columns = tuple(sorted(index for index, count in filled.items() if count > 1 or index in usual))
         width = Counter(len(row) for number, row in rows.items() if number >= start).most_common(1)[0][0]
-        width = (
-            max(width, columns[-1] + 1)
-            if _find_header([x for x in head if x[0] < start], delimiter, columns[-1] + 1)
-            else width
-        )
+        if _find_header(preamble, delimiter, columns[-1] + 1):
+            width = max(width, columns[-1] + 1)
         columns = tuple(index for index in columns if index < width)
-    preamble = [line for line in head if line[0] < start]
     header_line, names = _find_header(preamble, delimiter, width) or (0, [""] * width)
     for number, row in rows.items():
         # A first row with a slip in it must not pass for a title.
@@ -204,11 +205,7 @@ def detect(head: list[Line]) -> Layout:
         ):
             start = number
             break
-    if (
-        header_line
-        and (_shape(names) or all(map(cells.is_missing, names)))
-        and not any(Heading.of(0, name).role not in ("other", "ignored") for name in names)
-    ):
+    if header_line and (_shape(names) or all(map(cells.is_missing, names))) and not _count_known(names):
         start, header_line, names = header_line, 0, [""] * width
     headings = tuple(Heading.of(index, name) for index, name in enumerate(names))
     return Layout(

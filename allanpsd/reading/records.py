@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import InputError, warn
+from analytic.errors import InputError, choice, warn
 from numeric import checks, screening
 from numeric.checks import Array
 from numeric.estimators import MIN_SAMPLES
@@ -169,7 +169,7 @@ def read_record(
         The name, or the number from 1, of the samples' column.
     """
     tau0, carrier = checks.optional_time(tau0, "tau0"), checks.optional_time(carrier, "carrier")
-    quantity = quantity and checks.choice(quantity, "quantity", QUANTITIES)
+    quantity = quantity and choice(quantity, "quantity", QUANTITIES)
     with naming(path), open_text(path) as stream:
         samples = Samples(stream)
         heading, time_heading = _columns(samples, quantity, column)
