@@ -1,0 +1,126 @@
+"""What a release offers, as plain data. Run against a release, it writes that release's samples into a folder."""
+
+import contextlib
+import inspect
+import io
+import json
+import pickle
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import allanpsd as ap
+from allanpsd.cli import build_parser, main
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+RUNS = [
+    ["derive", "sqrt(a^2/tau + b^2)"],
+    ["derive", "sqrt(1/tau + 1)", "-o", "s.json"],
+    ["derive", "1/sqrt(1 + tau)", "--method", "corrected", "-o", "s.json"],
+    ["derive", "1/(tau^-1.5 + tau^1.5)", "--variance", "-o", "s.json"],
+    ["convert", "{examples}/rafs.csv"],
+    ["convert", "{examples}/rafs.csv", "--method", "piecewise"],
+    ["deviation", "h0"],
+    ["deviation", "2", "--tau", "1"],
+    ["deviation", "{examples}/phase_noise.csv", "--carrier", "1e7"],
+    ["simulate", "2", "-n", "9"],
+    ["covariance", "2", "--tau", "1"],
+    ["limits"],
+]
+
+
+def parameters(function):
+    """[name, kind, default] of each argument."""
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        for p in inspect.signature(function).parameters.values()
+    ]
+
+
+def samples():
+    """One result of each kind, by name."""
+    table = ap.Table([1, 10, 100], [3e-12, 1e-12, 8e-13], [1e-14, 2e-14, 5e-14], "mdev", 1, 1000, ("a note",))
+    derivation = ap.derive("sqrt(a^2/tau + b^2)")
+    explored = ap.derive("sqrt(1/tau + 1 + tau)")
+    assert explored.corrected.has(ap.analytic.tau) and explored.asymptotes  # so that the pickle holds their caches
+    return {
+        "table": table,
+        "record": ap.Record(np.sin(np.arange(20.0) ** 2), 0.5, ("a note",)),
+        "derivation": derivation,
+        "explored": explored,
+        "symbolic_slope": ap.derive("b*tau^m", variance=True),
+        "piecewise": ap.convert(table, method="piecewise"),
+        "round_trip": ap.convert(table, method="piecewise").round_trip,
+        "tabulated": ap.TabulatedPSD([1, 10, 100], [1e-24, 1e-25, 1e-23]),
+        "formula": ap.FormulaPSD("h/(1 + f^2) + 1e-24*DiracDelta(f - 0.1)", {"h": 2e-24}, f_high=20),
+        "exact": ap.to_spectrum(derivation, values={"a": 1e-12, "b": 1e-14}, tau=[1, 10]),
+        "continuous": ap.to_spectrum(explored, "corrected", tau=[1, 10]),
+        "integral": ap.forward("exp(-f)"),
+        "limit_check": ap.analytic.check_limits()[0],
+    }
+
+
+def names():
+    """Each public name, with its arguments if it can be called."""
+    found = {}
+    for prefix, module in (("", ap), ("analytic.", ap.analytic), ("numeric.", ap.numeric)):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            is_class = inspect.isclass(thing) and not issubclass(thing, Exception)
+            found[prefix + name] = parameters(thing) if is_class or inspect.isfunction(thing) else None
+    for sample, result in samples().items():
+        for name in dir(result) if sample != "integral" else ():
+            if not name.startswith("_") or (name == "__call__"):
+                member = getattr(result, name) if inspect.isfunction(getattr(type(result), name, None)) else None
+                found[f"{sample}: {name}"] = parameters(member) if member else None
+    return found
+
+
+def flags():
+    """Each option of each command."""
+    (commands,) = (action for action in build_parser()._actions if action.dest == "command")
+    return {
+        f"{command} {flag}": {
+            "nargs": action.nargs,
+            "default": repr(action.default),
+            "required": action.required,
+            "choices": list(action.choices or ()),
+        }
+        for command, parser in commands.choices.items()
+        for action in parser._actions
+        for flag in action.option_strings or [action.dest]
+    }
+
+
+def _keys(value, prefix):
+    if isinstance(value, list) and value:
+        return _keys(value[0], prefix)
+    if not isinstance(value, dict):
+        return []
+    return [key for name, item in value.items() for key in [prefix + name, *_keys(item, f"{prefix}{name}.")]]
+
+
+def json_keys(run):
+    """The keys, dotted where they nest, that a command prints with --json."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.chdir(folder),
+        contextlib.redirect_stdout(io.StringIO()) as out,
+    ):
+        assert main([*(word.format(examples=EXAMPLES) for word in run), "--json"]) == 0
+    return _keys(json.loads(out.getvalue()), "")
+
+
+if __name__ == "__main__":
+    target = Path(sys.argv[1])
+    keys = {" ".join(run): json_keys(run) for run in RUNS}
+    sections = {"names": names(), "flags": flags(), "json": keys}
+    blocks = [
+        f'"{title}": {{\n' + ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in section.items()) + "\n}"
+        for title, section in sections.items()
+    ]
+    (target / "interface.json").write_text("{\n" + ",\n".join(blocks) + "\n}\n")
+    for label, sample in samples().items():
+        (target / "pickles" / f"{label}.pickle").write_bytes(pickle.dumps(sample))
