@@ -17,5 +17,5 @@ def _load(name: str, own_file: str) -> ModuleType:
     return import_module(name)
 
 
-analytic = _load("analytic", "mellin.py")
-numeric = _load("numeric", "bridge.py")
+analytic = _load("analytic", "symbols.py")
+numeric = _load("numeric", "quantities.py")

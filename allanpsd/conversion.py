@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analytic.errors import InputError, choice, excerpt, warn
-from analytic.formula import Values
-from analytic.kernels import kernel
+from analytic.expressions.formula import Values
+from analytic.paper.kernels import kernel
 from numeric import checks, screening
 from numeric.checks import Array
 from numeric.curve import Curve

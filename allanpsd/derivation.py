@@ -7,11 +7,11 @@ from typing import Self
 import sympy as sp
 
 from analytic import derivation as symbolic
-from analytic import forward as transform
-from analytic.bands import Band
 from analytic.errors import InputError, excerpt
-from analytic.formula import Formula, assign, parameters
-from analytic.kernels import kernel
+from analytic.expressions.bands import Band
+from analytic.expressions.formula import Formula, assign, parameters
+from analytic.pairs import forward as transform
+from analytic.paper.kernels import kernel
 from analytic.symbols import f
 from numeric.curve import Curve
 from numeric.spectra import is_evidently_positive, negative_frequency

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, excerpt
-from analytic.kernels import kernel
+from analytic.paper.kernels import kernel
 from numeric import checks, estimators, quantities
 from numeric.checks import Array
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from analytic import formula as formulas
-from analytic.bands import spectrum_text
-from analytic.kernels import kernel
+from analytic.expressions import formula as formulas
+from analytic.expressions.bands import spectrum_text
+from analytic.paper.kernels import kernel
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 from numeric import checks, spectra

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.kernels import kernel
+from analytic.paper.kernels import kernel
 from numeric import checks, noise, quantities
 from numeric.checks import Array
 from numeric.fit import constrained_band

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from analytic.bands import spectrum_text
 from analytic.errors import InputError, excerpt
-from analytic.formula import to_storable_text
+from analytic.expressions.bands import spectrum_text
+from analytic.expressions.formula import to_storable_text
 
 from . import files
 from .reading.text import naming, open_text

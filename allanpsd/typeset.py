@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from analytic.formula import to_text
+from analytic.expressions.formula import to_text
 from analytic.symbols import f, tau
 
 _GREEK = {"tau": "τ", "mu": "μ", "alpha": "α", "beta": "β", "sigma": "σ", "omega": "ω"}

@@ -1,8 +1,9 @@
 """The symbolic layer: kernels, their closed forms and limits, and exact pairs. SymPy and mpmath only."""
 
-from .covariance import covariance
-from .mellin import I_inf, J_inf, Z, special_points
-from .quadrature import check_limits
+from . import _moved
+from .paper.covariance import covariance
+from .paper.mellin import I_inf, J_inf, Z, special_points
+from .paper.quadrature import check_limits
 from .symbols import alpha, f, mu, t, tau
 
 __all__ = [

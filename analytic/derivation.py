@@ -6,14 +6,15 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
-from . import bounded, formula, method
 from .errors import InputError, excerpt, warn
-from .kernels import kernel
-from .powerlaws import spectrum_of
-from .precise import is_real, never_positive, probe
-from .rules import DRIFT, invert
+from .expressions import bounded, formula
+from .expressions.precise import is_real, never_positive, probe
+from .expressions.terms import expand_terms, real_form
+from .pairs.powerlaws import spectrum_of
+from .pairs.rules import DRIFT, invert
+from .paper import method
+from .paper.kernels import kernel
 from .symbols import tau
-from .terms import expand_terms, real_form
 
 
 class Asymptotes(NamedTuple):

@@ -4,9 +4,9 @@ import sys
 
 import allanpsd as ap
 from allanpsd.typeset import plain
-from analytic.formula import read
-from analytic.kernels import KERNELS
-from analytic.rules import RULES
+from analytic.expressions.formula import read
+from analytic.pairs.rules import RULES
+from analytic.paper.kernels import KERNELS
 from analytic.symbols import f
 
 INTRODUCTION = """# Catalogue of exact pairs

@@ -8,7 +8,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from analytic.precise import precise_function, with_plain_powers
+from analytic.expressions.precise import precise_function, with_plain_powers
 
 from .checks import Array
 from .tracked import FUNCTIONS, Tracked

@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from analytic import method
 from analytic.errors import InputError
-from analytic.kernels import Kernel
+from analytic.paper import method
+from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU
 from analytic.symbols import tau as TAU
 

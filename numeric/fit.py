@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.kernels import Kernel
+from analytic.paper.kernels import Kernel
 
 from . import panels
 from .checks import Array

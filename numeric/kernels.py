@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from analytic.kernels import SAMPLING_FACTOR, Kernel
+from analytic.paper.kernels import SAMPLING_FACTOR, Kernel
 from analytic.symbols import z as Z
 
 from . import panels

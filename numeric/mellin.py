@@ -11,8 +11,8 @@ import sympy as sp
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
-from analytic.kernels import Kernel, kernel
-from analytic.mellin import factors
+from analytic.paper.kernels import Kernel, kernel
+from analytic.paper.mellin import factors
 from analytic.symbols import mu as MU
 
 from . import checks

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from analytic.kernels import MAX_ORDER, Kernel, difference_kernel, kernel
+from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel, kernel
 
 from . import checks
 from .checks import Array

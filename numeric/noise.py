@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from analytic.errors import InputError, choice, excerpt, warn
-from analytic.kernels import difference_kernel
+from analytic.paper.kernels import difference_kernel
 
 from . import checks, panels
 from .checks import Array

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic import method
 from analytic.errors import InputError
-from analytic.kernels import Kernel
+from analytic.paper import method
+from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU
 from analytic.symbols import tau as TAU
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.kernels import Kernel
+from analytic.paper.kernels import Kernel
 
 from .checks import Array
 

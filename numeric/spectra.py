@@ -6,8 +6,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.bands import Band, landmarks, split_spectrum
 from analytic.errors import InputError
+from analytic.expressions.bands import Band, landmarks, split_spectrum
 from analytic.symbols import f as F
 
 from . import checks

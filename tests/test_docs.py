@@ -8,7 +8,7 @@ import pytest
 from oracle import KINDS, ROOT
 
 import allanpsd as ap
-from analytic.rules import RULES
+from analytic.pairs.rules import RULES
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from analytic.formula import to_text
-from analytic.kernels import kernel
+from analytic.expressions.formula import to_text
+from analytic.paper.kernels import kernel
 
 from .. import typeset
 from ..conversion import APPROXIMATE_METHODS, METHODS, FormulaConversion

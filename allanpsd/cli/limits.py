@@ -4,10 +4,10 @@ import argparse
 from typing import Any
 
 from analytic import check_limits
-from analytic.formula import to_text
-from analytic.kernels import kernel
-from analytic.mellin import factors
-from analytic.quadrature import TOLERANCE
+from analytic.expressions.formula import to_text
+from analytic.paper.kernels import kernel
+from analytic.paper.mellin import factors
+from analytic.paper.quadrature import TOLERANCE
 
 from .. import files, typeset
 from . import options

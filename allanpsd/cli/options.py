@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analytic.errors import InputError, excerpt, warn
-from analytic.kernels import KERNELS
+from analytic.paper.kernels import KERNELS
 from numeric.checks import Array
 from numeric.quantities import QUANTITIES
 

@@ -9,9 +9,9 @@ from typing import IO, Any
 import numpy as np
 import sympy as sp
 
-from analytic import formula
 from analytic.errors import InputError, warn
-from analytic.kernels import kernel
+from analytic.expressions import formula
+from analytic.paper.kernels import kernel
 from analytic.symbols import f
 from numeric import checks
 from numeric.checks import Array

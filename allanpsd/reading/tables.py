@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from analytic.errors import InputError, warn
-from analytic.kernels import kernel
+from analytic.paper.kernels import kernel
 from numeric import checks
 from numeric.checks import Array
 

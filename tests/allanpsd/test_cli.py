@@ -7,7 +7,7 @@ import pytest
 from oracle import GYRO, ROOT
 
 import allanpsd as ap
-from analytic import quadrature
+from analytic.paper import quadrature
 
 RAFS = ROOT / "examples/rafs.csv"
 

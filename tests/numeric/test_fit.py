@@ -6,7 +6,7 @@ from oracle import KINDS, ROOT
 from scipy.optimize import approx_fprime
 
 import allanpsd as ap
-from analytic.kernels import kernel
+from analytic.paper.kernels import kernel
 from numeric.fit import _Problem
 from numeric.kernels import Transform
 

@@ -10,12 +10,12 @@ from functools import cache
 
 import sympy as sp
 
-from . import bounded
-from .bands import Line
-from .kernels import Kernel
-from .precise import is_real, never_positive, probe, vanishes
-from .symbols import f, tau, z
-from .terms import Shape, Terms, collect, expand_terms, split_complex, subtract
+from ..expressions import bounded
+from ..expressions.bands import Line
+from ..expressions.precise import is_real, never_positive, probe, vanishes
+from ..expressions.terms import Shape, Terms, collect, expand_terms, split_complex, subtract
+from ..paper.kernels import Kernel
+from ..symbols import f, tau, z
 
 MAX_MULTIPLICITY = 6
 _MAX_STEPS = 60

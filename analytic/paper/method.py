@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from . import bounded
+from ..expressions import bounded
+from ..expressions.terms import expand_terms, real_form
+from ..symbols import mu, tau
 from .kernels import Kernel
 from .mellin import Builder, continued
-from .symbols import mu, tau
-from .terms import expand_terms, real_form
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
 curvature, bend = sp.symbols("curvature bend", real=True)  # d² ln J∞/dμ² and dμ/d ln τ

@@ -8,8 +8,9 @@ from oracle import GYRO, KINDS, MARKOV, MU_RANGE, kernel, piecewise_variance, va
 from sympy import log, pi
 
 import allanpsd as ap
-from analytic import f, rules, tau
-from analytic.formula import read
+from analytic import f, tau
+from analytic.expressions.formula import read
+from analytic.pairs import rules
 
 LORENTZIAN = "2*q^2*T^2/(1 + (2*pi*f*T)^2)"
 

@@ -6,9 +6,9 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
+from ..symbols import mu, z
 from .kernels import Kernel, kernel
 from .mellin import SpecialPoint, factors, special_points
-from .symbols import mu, z
 
 TOLERANCE = 1e-15
 _DIGITS = 20

@@ -2,16 +2,16 @@
 
 import sympy as sp
 
-from . import bounded, formula
-from .bands import Band, split_spectrum
-from .errors import InputError, excerpt
+from ..errors import InputError, excerpt
+from ..expressions import bounded, formula
+from ..expressions.bands import Band, split_spectrum
+from ..expressions.precise import vanishes
+from ..expressions.terms import Shape, Terms, collect, expand_terms, real_form
+from ..paper.kernels import Kernel, kernel
+from ..symbols import f, tau
 from .integral import ForwardIntegral, KernelAt
-from .kernels import Kernel, kernel
 from .powerlaws import MAX_LOGS, band_variance, cut_off_variance, variance_of
-from .precise import vanishes
 from .rational import line_variance, rational_variance
-from .symbols import f, tau
-from .terms import Shape, Terms, collect, expand_terms, real_form
 
 _MAX_BAND_SLOPE = 12  # beyond it the closed form of a band cancels more digits than evalf carries
 

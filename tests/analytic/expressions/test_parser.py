@@ -3,7 +3,7 @@ import sympy as sp
 
 import allanpsd as ap
 from analytic import tau
-from analytic.formula import read, to_text
+from analytic.expressions.formula import read, to_text
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ from functools import cache
 
 import sympy as sp
 
-from . import bounded
-from .kernels import Kernel
-from .mellin import Builder, continued, divided_series, factors
-from .symbols import f, mu, tau, z
+from ..expressions import bounded
+from ..paper.kernels import Kernel
+from ..paper.mellin import Builder, continued, divided_series, factors
+from ..symbols import f, mu, tau, z
 
 MAX_LOGS = 6
 

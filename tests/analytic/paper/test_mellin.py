@@ -6,7 +6,7 @@ from sympy import EulerGamma, Rational, exp, log, pi, sqrt
 
 from allanpsd import InputError, analytic, forward
 from analytic import I_inf, J_inf, Z, mu, tau
-from analytic.kernels import difference_kernel
+from analytic.paper.kernels import difference_kernel
 
 
 def same(a, b):

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from ..errors import InputError, excerpt
+from ..symbols import f, tau
 from . import bounded
-from .errors import InputError, excerpt
 from .parser import FUNCTIONS, MAX_NESTING, canonical_name, parse
 from .precise import is_real
-from .symbols import f, tau
 
 MAX_DERIVATIVE_SIZE = 200_000
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import sympy as sp
 
+from ..errors import InputError, excerpt
 from . import bounded
-from .errors import InputError, excerpt
 
 MAX_LENGTH = 5000
 MAX_NESTING = 30

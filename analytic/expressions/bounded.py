@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 import sympy as sp
 
-from .errors import InputError
-from .symbols import f
+from ..errors import InputError
+from ..symbols import f
 
 MAX_EXPONENT = 100
 MAX_DIGITS = 1000

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from .errors import InputError, choice, excerpt
-from .symbols import z
-from .terms import expand_terms
+from ..errors import InputError, choice, excerpt
+from ..expressions.terms import expand_terms
+from ..symbols import z
 
 MAX_ORDER = 8
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import mpmath as mp
 import sympy as sp
 
+from ..errors import InputError, excerpt
+from ..symbols import f
 from .bounded import is_small
-from .errors import InputError, excerpt
 from .formula import to_storable_text
 from .precise import probe
-from .symbols import f
 
 MAX_BANDS = 200
 _SWITCHES = (sp.Piecewise, sp.Heaviside, sp.DiracDelta)

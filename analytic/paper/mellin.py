@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from . import bounded
-from .errors import InputError, excerpt
+from ..errors import InputError, excerpt
+from ..expressions import bounded
+from ..symbols import mu as MU
 from .kernels import Kernel, kernel
-from .symbols import mu as MU
 
 _MAX_EXACT_DENOMINATOR = 1000
 

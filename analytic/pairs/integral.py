@@ -7,11 +7,11 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from .bands import landmarks
-from .errors import InputError
-from .kernels import Kernel
-from .precise import guarded_function
-from .symbols import z
+from ..errors import InputError
+from ..expressions.bands import landmarks
+from ..expressions.precise import guarded_function
+from ..paper.kernels import Kernel
+from ..symbols import z
 from .waves import Wave, split_waves
 
 _DIGITS = 12

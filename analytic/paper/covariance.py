@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from .errors import InputError
+from ..errors import InputError
+from ..symbols import t, tau
 from .kernels import difference_kernel
 from .mellin import as_slope
-from .symbols import t, tau
 
 
 def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from . import bounded
-from .bands import Band
-from .errors import InputError, excerpt
-from .formula import to_text
+from ..errors import InputError, excerpt
+from ..expressions import bounded
+from ..expressions.bands import Band
+from ..expressions.formula import to_text
+from ..expressions.precise import is_real, never_positive, probe, vanishes
+from ..expressions.terms import Shape, Terms, expand_terms, real_form, split_complex, subtract
+from ..paper.kernels import Kernel
+from ..symbols import f, tau
 from .forward import variance_of_spectrum
-from .kernels import Kernel
 from .powerlaws import MAX_LOGS, cut_off_variance, drift_variance, spectrum_of
-from .precise import is_real, never_positive, probe, vanishes
 from .rational import peel_exponentials
-from .symbols import f, tau
-from .terms import Shape, Terms, expand_terms, real_form, split_complex, subtract
 
 DRIFT = Shape(sp.Integer(2))
 Inverted = tuple[list[sp.Expr], Terms]

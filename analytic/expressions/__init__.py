@@ -1,0 +1,1 @@
+"""Users' formulas: their grammar, normal form, cost bounds, precise values and bands."""
