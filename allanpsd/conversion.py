@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from analytic.errors import InputError, choice, excerpt, warn
 from analytic.expressions.formula import Values
 from analytic.paper.kernels import kernel
-from numeric import checks, screening
+from numeric import checks
+from numeric.bridge.curve import Curve
 from numeric.checks import Array
-from numeric.curve import Curve
-from numeric.fit import DEFAULT_ERROR, FORMULA, default_errors, fit
-from numeric.piecewise import piecewise
+from numeric.inversion import screening
+from numeric.inversion.fit import DEFAULT_ERROR, FORMULA, default_errors, fit
+from numeric.inversion.piecewise import piecewise
 
 from . import typeset
 from .derivation import Derivation

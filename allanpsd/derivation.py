@@ -13,8 +13,8 @@ from analytic.expressions.formula import Formula, assign, parameters
 from analytic.pairs import forward as transform
 from analytic.paper.kernels import kernel
 from analytic.symbols import f
-from numeric.curve import Curve
-from numeric.spectra import is_evidently_positive, negative_frequency
+from numeric.bridge.curve import Curve
+from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 
 from . import typeset
 from .spectra import FormulaPSD, PiecewisePSD

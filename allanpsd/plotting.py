@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, excerpt
 from analytic.paper.kernels import kernel
-from numeric import checks, estimators, quantities
+from numeric import checks, quantities
 from numeric.checks import Array
+from numeric.series import estimators
 
 from . import files
 from .record import Record

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from numeric import checks, estimators
+from numeric import checks
 from numeric.checks import Array
+from numeric.series import estimators
 
 from .immutable import Immutable
 from .table import Table

@@ -12,10 +12,11 @@ from analytic.expressions.bands import spectrum_text
 from analytic.paper.kernels import kernel
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
-from numeric import checks, spectra
+from numeric import checks
+from numeric.bridge.curve import Curve
 from numeric.checks import Array
-from numeric.curve import Curve
-from numeric.model import Model
+from numeric.integrals import spectra
+from numeric.integrals.model import Model
 
 from . import typeset
 from .spectrum import Spectrum

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.paper.kernels import kernel
-from numeric import checks, noise, quantities
+from numeric import checks, quantities
 from numeric.checks import Array
-from numeric.fit import constrained_band
-from numeric.model import Model
+from numeric.integrals.model import Model
+from numeric.inversion.fit import constrained_band
+from numeric.series import noise
 
 from . import files, typeset
 from .immutable import Immutable

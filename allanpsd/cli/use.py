@@ -15,7 +15,7 @@ from analytic.paper.kernels import kernel
 from analytic.symbols import f
 from numeric import checks
 from numeric.checks import Array
-from numeric.model import MAX_MATRIX
+from numeric.integrals.model import MAX_MATRIX
 
 from .. import files, plotting, typeset
 from ..derivation import forward

@@ -5,9 +5,10 @@ from decimal import Decimal
 import numpy as np
 
 from analytic.errors import InputError, choice, warn
-from numeric import checks, screening
+from numeric import checks
 from numeric.checks import Array
-from numeric.estimators import MIN_SAMPLES
+from numeric.inversion import screening
+from numeric.series.estimators import MIN_SAMPLES
 
 from ..files import PathLike
 from ..record import Record

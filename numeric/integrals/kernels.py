@@ -10,9 +10,9 @@ import sympy as sp
 from analytic.paper.kernels import SAMPLING_FACTOR, Kernel
 from analytic.symbols import z as Z
 
+from ..bridge.functions import plain_function
+from ..checks import Array
 from . import panels
-from .bridge import plain_function
-from .checks import Array
 
 _SERIES_TERMS = 16
 _INTERPOLATION_LIMIT = 1.5  # the largest phase of a kernel that the nodes of a panel can interpolate

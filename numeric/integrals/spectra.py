@@ -10,9 +10,9 @@ from analytic.errors import InputError
 from analytic.expressions.bands import Band, landmarks, split_spectrum
 from analytic.symbols import f as F
 
-from . import checks
-from .bridge import FormulaFunction
-from .checks import Array
+from .. import checks
+from ..bridge.functions import FormulaFunction
+from ..checks import Array
 from .model import Model
 from .parts import TOLERANCE, Function, Part, PowerLaws, smooth_parts
 

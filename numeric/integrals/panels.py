@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import legendre
 
-from .checks import Array
+from ..checks import Array
 
 ORDER = 16
 RATIO = 1.5  # the widest panel on which ORDER nodes hold a power law to 1e-12

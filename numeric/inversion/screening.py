@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from analytic.paper.kernels import Kernel
 
-from .checks import Array
+from ..checks import Array
 
 _PHASE_NOISE_SLOPE = -1.75
 _OUTLIER = 30.0

@@ -7,8 +7,8 @@ import numpy as np
 
 from analytic.errors import InputError
 
+from ..checks import Array
 from . import panels
-from .checks import Array
 
 Function = Callable[[Array], Array]
 

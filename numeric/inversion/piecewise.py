@@ -10,9 +10,9 @@ from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU
 from analytic.symbols import tau as TAU
 
-from .bridge import plain_function
-from .checks import Array
-from .mellin import log_J
+from ..bridge.functions import plain_function
+from ..bridge.mellin import log_J
+from ..checks import Array
 
 _COLLINEAR = 1e-6
 _FAR = 60.0  # in ln f; lines that cross this far outside the table are parallel for every purpose

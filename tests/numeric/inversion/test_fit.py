@@ -7,8 +7,8 @@ from scipy.optimize import approx_fprime
 
 import allanpsd as ap
 from analytic.paper.kernels import kernel
-from numeric.fit import _Problem
-from numeric.kernels import Transform
+from numeric.integrals.kernels import Transform
+from numeric.inversion.fit import _Problem
 
 OCTAVES = 2.0 ** np.arange(15)
 CLOCK = ap.FormulaPSD("1e-22 + 1e-25/f + 1e-29/f^2")

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from analytic.errors import InputError
 from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel, kernel
 
-from . import checks
-from .checks import Array
+from .. import checks
+from ..checks import Array
 from .kernels import Transform
 from .parts import Function, Part, PowerLaws
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from analytic.paper.kernels import Kernel
 
-from . import panels
-from .checks import Array
-from .kernels import Transform
+from ..checks import Array
+from ..integrals import panels
+from ..integrals.kernels import Transform
 from .piecewise import Segments
 
 DEFAULT_ERROR = 0.01

@@ -14,11 +14,11 @@ from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU
 from analytic.symbols import tau as TAU
 
+from ..checks import Array
+from ..integrals.model import Model
+from ..integrals.parts import smooth_parts
 from . import mellin
-from .bridge import FormulaFunction, plain_function
-from .checks import Array
-from .model import Model
-from .parts import smooth_parts
+from .functions import FormulaFunction, plain_function
 
 SURVEY = np.logspace(-15, 15, 721)
 _EDGE = 1e-9  # a slope this close to an end of the range has left it

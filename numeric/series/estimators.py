@@ -6,9 +6,9 @@ import numpy as np
 
 from analytic.errors import InputError, choice
 
-from . import checks
-from .checks import Array
-from .spectra import from_segments
+from .. import checks
+from ..checks import Array
+from ..integrals.spectra import from_segments
 
 ORDERS = {"adev": 2, "hdev": 3}
 MIN_SAMPLES = 8

@@ -15,9 +15,9 @@ from analytic.paper.kernels import Kernel, kernel
 from analytic.paper.mellin import factors
 from analytic.symbols import mu as MU
 
-from . import checks
-from .bridge import chebyshev_coefficients
-from .checks import Array
+from .. import checks
+from ..checks import Array
+from .functions import chebyshev_coefficients
 
 _TERMS = 72
 _FEW_POINTS = 300

@@ -10,7 +10,7 @@ import sympy as sp
 
 from analytic.expressions.precise import precise_function, with_plain_powers
 
-from .checks import Array
+from ..checks import Array
 from .tracked import FUNCTIONS, Tracked
 
 _NEGLIGIBLE = 1e-250

@@ -15,11 +15,12 @@ import numpy as np
 from analytic.errors import InputError, choice, excerpt, warn
 from analytic.paper.kernels import difference_kernel
 
-from . import checks, panels
-from .checks import Array
-from .kernels import Transform
-from .model import Model, check_high_end, stationary_order
-from .parts import Part, PowerLaws
+from .. import checks
+from ..checks import Array
+from ..integrals import panels
+from ..integrals.kernels import Transform
+from ..integrals.model import Model, check_high_end, stationary_order
+from ..integrals.parts import Part, PowerLaws
 
 MAX_SAMPLES = 50_000_000
 _LOW_BINS = 16

@@ -1,0 +1,1 @@
+"""SymPy → arrays: lambdified formulas, their rounding errors, J∞ and Z, and curves of a variance."""

@@ -1,0 +1,1 @@
+"""Deviation → spectrum: the paper's two methods, and the fit."""

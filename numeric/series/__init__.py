@@ -1,0 +1,1 @@
+"""Time series: what is measured on them, and how they are made."""
