@@ -9,14 +9,15 @@ from . import _layers  # isort: skip
 
 from analytic.errors import AccuracyWarning, InputError
 
-from .conversion import convert, to_spectrum
+from . import _moved  # noqa: F401
 from .derivation import Derivation, derive, forward
-from .plotting import plot
+from .methods.conversion import convert, to_spectrum
 from .reading import read_record, read_spectrum, read_table
 from .record import Record
-from .spectra import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
-from .spectrum import Spectrum
-from .storage import load
+from .reports.plotting import plot
+from .spectra.base import Spectrum
+from .spectra.kinds import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
+from .spectra.storage import load
 from .table import Table
 
 analytic, numeric = _layers.analytic, _layers.numeric

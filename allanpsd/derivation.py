@@ -16,9 +16,9 @@ from analytic.symbols import f
 from numeric.bridge.curve import Curve
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 
-from . import typeset
-from .spectra import FormulaPSD, PiecewisePSD
-from .spectrum import Spectrum
+from .reports import typeset
+from .spectra.base import Spectrum
+from .spectra.kinds import FormulaPSD, PiecewisePSD
 
 _TRIALS = 8
 _MAX_SEGMENTS = 200

@@ -11,8 +11,8 @@ from analytic.paper.kernels import kernel
 from numeric import checks
 from numeric.checks import Array
 
-from . import typeset
 from .immutable import Immutable
+from .reports import typeset
 
 MAX_ROWS = 100_000
 

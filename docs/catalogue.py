@@ -3,7 +3,7 @@
 import sys
 
 import allanpsd as ap
-from allanpsd.typeset import plain
+from allanpsd.reports.typeset import plain
 from analytic.expressions.formula import read
 from analytic.pairs.rules import RULES
 from analytic.paper.kernels import KERNELS

@@ -6,11 +6,11 @@ from typing import Any
 
 from analytic.errors import InputError
 
-from ..conversion import TABLE_METHODS, convert
-from ..plotting import plot
+from ..methods.conversion import TABLE_METHODS, convert
 from ..reading import read_record, read_table, records
 from ..record import Record
-from ..spectrum import Spectrum
+from ..reports.plotting import plot
+from ..spectra.base import Spectrum
 from ..table import Table
 from . import options
 

@@ -9,11 +9,11 @@ import sympy as sp
 from analytic.expressions.formula import to_text
 from analytic.paper.kernels import kernel
 
-from .. import typeset
-from ..conversion import APPROXIMATE_METHODS, METHODS, FormulaConversion
 from ..derivation import Derivation, derive
-from ..plotting import plot
-from ..spectrum import Spectrum
+from ..methods.conversion import APPROXIMATE_METHODS, METHODS, FormulaConversion
+from ..reports import typeset
+from ..reports.plotting import plot
+from ..spectra.base import Spectrum
 from . import options
 
 _LONGEST = 400

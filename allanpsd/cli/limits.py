@@ -9,7 +9,8 @@ from analytic.paper.kernels import kernel
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE
 
-from .. import files, typeset
+from .. import files
+from ..reports import typeset
 from . import options
 
 

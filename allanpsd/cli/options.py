@@ -14,9 +14,9 @@ from numeric.checks import Array
 from numeric.quantities import QUANTITIES
 
 from ..files import as_path
-from ..plotting import check_plot_path
-from ..spectrum import Spectrum
-from ..storage import to_document
+from ..reports.plotting import check_plot_path
+from ..spectra.base import Spectrum
+from ..spectra.storage import to_document
 
 
 class Result(NamedTuple):

@@ -17,14 +17,15 @@ from numeric import checks
 from numeric.checks import Array
 from numeric.integrals.model import MAX_MATRIX
 
-from .. import files, plotting, typeset
+from .. import files
 from ..derivation import forward
 from ..reading import read_spectrum
 from ..reading.text import naming, open_text
 from ..record import Record
-from ..spectra import FormulaPSD
-from ..spectrum import Spectrum
-from ..storage import load
+from ..reports import plotting, typeset
+from ..spectra.base import Spectrum
+from ..spectra.kinds import FormulaPSD
+from ..spectra.storage import load
 from . import options
 
 _FILE_NAME = re.compile(r".*\.(json|csv|tsv|txt|dat|gz|npy)", re.IGNORECASE)

@@ -18,11 +18,11 @@ from numeric.inversion import screening
 from numeric.inversion.fit import DEFAULT_ERROR, FORMULA, default_errors, fit
 from numeric.inversion.piecewise import piecewise
 
-from . import typeset
-from .derivation import Derivation
-from .spectra import ContinuousPSD, FormulaPSD, PiecewisePSD
-from .spectrum import Spectrum
-from .table import Table
+from ..derivation import Derivation
+from ..reports import typeset
+from ..spectra.base import Spectrum
+from ..spectra.kinds import ContinuousPSD, FormulaPSD, PiecewisePSD
+from ..table import Table
 
 TABLE_METHODS = ("fit", "piecewise")
 APPROXIMATE_METHODS = ("continuous", "corrected", "piecewise", "fit")

@@ -18,8 +18,8 @@ from numeric.checks import Array
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
 
-from . import typeset
-from .spectrum import Spectrum
+from ..reports import typeset
+from .base import Spectrum
 
 
 @dataclass(frozen=True, eq=False, repr=False)

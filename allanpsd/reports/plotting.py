@@ -12,10 +12,10 @@ from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.series import estimators
 
-from . import files
-from .record import Record
-from .spectrum import Spectrum
-from .table import Table
+from .. import files
+from ..record import Record
+from ..spectra.base import Spectrum
+from ..table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from oracle import GYRO, ROOT
 
 import allanpsd as ap
-from allanpsd import files, typeset
+from allanpsd import files
+from allanpsd.reports import typeset
 
 F = np.logspace(-4, 1.5, 12)
 MAKERS = {

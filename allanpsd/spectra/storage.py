@@ -10,11 +10,11 @@ from analytic.errors import InputError, excerpt
 from analytic.expressions.bands import spectrum_text
 from analytic.expressions.formula import to_storable_text
 
-from . import files
-from .reading.text import naming, open_text
-from .spectra import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
-from .spectrum import Spectrum
-from .table import Table
+from .. import files
+from ..reading.text import naming, open_text
+from ..table import Table
+from .base import Spectrum
+from .kinds import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
 
 FORMAT, VERSION = "allanpsd spectrum", 1
 _MAX_CHARACTERS = 50_000_000

@@ -15,9 +15,10 @@ from numeric.integrals.model import Model
 from numeric.inversion.fit import constrained_band
 from numeric.series import noise
 
-from . import files, typeset
-from .immutable import Immutable
-from .table import Table
+from .. import files
+from ..immutable import Immutable
+from ..reports import typeset
+from ..table import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -187,7 +188,7 @@ class Spectrum(Immutable, ABC):
 
     def plot(self, path: files.PathLike | None = None, **options: Any) -> "Figure":
         """Draw the spectrum, its deviation and the residual; see `allanpsd.plot`."""
-        from .plotting import plot
+        from ..reports.plotting import plot
 
         return plot(self, path, **options)
 

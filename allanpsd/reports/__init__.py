@@ -1,0 +1,1 @@
+"""Results set for a person: formulas, tables, words and figures."""
