@@ -11,7 +11,7 @@ from analytic.errors import InputError, excerpt
 from analytic.expressions.bands import Band
 from analytic.expressions.formula import Formula, assign, parameters
 from analytic.pairs import forward as transform
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from analytic.symbols import f
 from numeric.bridge.curve import Curve
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
@@ -66,7 +66,7 @@ class Derivation(symbolic.Derivation):
                 unchecked = "The range of μ and any fold of τ → f depend on the parameters; give values to locate them."
                 result = replace(result, notes=(*result.notes, unchecked))
         elif not result.is_convex_sum:
-            curve = Curve(result.variance, kernel(kind))
+            curve = Curve(result.variance, kernel_of(kind))
             if not curve.is_ever_positive:
                 raise InputError("the variance is not a positive number at any τ from 1e-15 to 1e15 s")
             result = replace(result, faults=curve.faults)

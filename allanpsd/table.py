@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from numeric import checks
 from numeric.checks import Array
 
@@ -59,7 +59,7 @@ class Table(Immutable):
         ) -> None: ...
 
     def __post_init__(self) -> None:
-        kernel(self.kind)
+        kernel_of(self.kind)
         tau, deviation = (
             checks.times(self.tau, "tau"),
             checks.positive(self.deviation, "the deviation", 1e-60, 1e60),
@@ -98,7 +98,7 @@ class Table(Immutable):
         )
 
     def _rows(self) -> typeset.Rows:
-        columns = {"τ (s)": self.tau, kernel(self.kind).name: self.deviation, "error": self.errors}
+        columns = {"τ (s)": self.tau, kernel_of(self.kind).name: self.deviation, "error": self.errors}
         known = {name: column for name, column in columns.items() if column is not None}
         return typeset.shortened(
             [list(known), *([f"{x:.5g}" for x in row] for row in zip(*known.values(), strict=True))]

@@ -10,10 +10,11 @@ from .errors import InputError, excerpt, warn
 from .expressions import bounded, formula
 from .expressions.precise import is_real, never_positive, probe
 from .expressions.terms import expand_terms, real_form
+from .pairs.drift import DRIFT
+from .pairs.inverse import invert
 from .pairs.powerlaws import spectrum_of
-from .pairs.rules import DRIFT, invert
 from .paper import method
-from .paper.kernels import kernel
+from .paper.kernels import kernel_of
 from .symbols import tau
 
 
@@ -86,13 +87,13 @@ class Derivation:
     @classmethod
     def of(cls, expression: formula.Formula, kind: str, variance: bool, f_high: formula.Formula | None) -> Self:
         """Derive from a formula in `tau`: a deviation or, with `variance`, its square."""
-        of, given, cutoff = kernel(kind), formula.read(expression, tau), formula.read_cutoff(f_high)
+        kernel, given, cutoff = kernel_of(kind), formula.read(expression, tau), formula.read_cutoff(f_high)
         assumed = formula.default_assumptions(given, cutoff)
         given, inner_cutoff = bounded.replace(given, assumed), cutoff and bounded.replace(cutoff, assumed)
         if given.is_nonpositive or (not given.has(tau) and given.is_number and not is_real(given)):
             raise InputError(f"a {'variance' if variance else 'deviation'} must be positive, unlike {excerpt(given)}")
         squared = given if variance else given**2
-        exact, drift, notes = invert(squared, of, inner_cutoff)
+        exact, drift, notes = invert(squared, kernel, inner_cutoff)
         if not given.has(tau):
             notes += ("The formula does not hold tau, so the deviation is taken as constant.",)
         own = {new: old for old, new in assumed.items()}
@@ -129,7 +130,7 @@ class Derivation:
     @cached_property
     def is_convex_sum(self) -> bool:
         """Whether σ² is a sum of positive power laws in range. Then μ stays in range and τ → f never folds."""
-        low, high = kernel(self.kind).mu_range
+        low, high = kernel_of(self.kind).mu_range
         return all(
             s.is_power_law and not s.logs and c.is_nonnegative and s.power.is_number and low < s.power < high
             for s, c in expand_terms(self.variance, tau).items()
@@ -139,7 +140,7 @@ class Derivation:
         for fault in self.faults if is_density else ():
             warn(fault)
         masked = is_density and not self.is_convex_sum
-        return method.along_curve(expr, self.variance, self.mu, kernel(self.kind), masked)
+        return method.along_curve(expr, self.variance, self.mu, kernel_of(self.kind), masked)
 
     @cached_property
     def frequency(self) -> sp.Expr:
@@ -159,8 +160,8 @@ class Derivation:
     @cached_property
     def asymptotes(self) -> Asymptotes:
         """The PSD as f → 0 and as f → ∞, from the power laws that σ² tends to as τ → ∞ and τ → 0."""
-        of = kernel(self.kind)
-        low, high = of.mu_range
+        kernel = kernel_of(self.kind)
+        low, high = kernel.mu_range
         ends = [_leading(self.noise_variance, end) for end in (1, -1)]
         usable = [end if end and (not end[1].is_number or low < end[1] < high) else None for end in ends]
-        return Asymptotes(*(end and end[0] * spectrum_of(end[1], 0, of) for end in usable))
+        return Asymptotes(*(end and end[0] * spectrum_of(end[1], 0, kernel) for end in usable))

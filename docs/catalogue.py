@@ -1,17 +1,17 @@
-"""Print the catalogue of exact pairs from the rule table: ``make docs``."""
+"""Print the catalogue of exact pairs from the table of families: ``make docs``."""
 
 import sys
 
 import allanpsd as ap
 from allanpsd.reports.typeset import plain
 from analytic.expressions.formula import read
-from analytic.pairs.rules import RULES
+from analytic.pairs.families import FAMILIES
 from analytic.paper.kernels import KERNELS
 from analytic.symbols import f
 
 INTRODUCTION = """# Catalogue of exact pairs
 
-`make docs` writes this page from the rule table, `analytic/rules.py`. `derive` inverts any sum of these terms, in
+`make docs` writes this page from the families in `analytic/pairs/`. `derive` inverts any sum of these terms, in
 any spelling, and `forward` goes the other way. S_y is one-sided.
 
 R²τ²/2 in ADEV, MDEV or PDEV is a linear drift of rate R. It has no spectrum, so `derive` splits it off."""
@@ -19,14 +19,14 @@ R²τ²/2 in ADEV, MDEV or PDEV is a linear drift of rate R. It has no spectrum,
 
 def page() -> str:
     parts = [INTRODUCTION]
-    for rule in RULES:
+    for family in FAMILIES:
         rows = ["| S_y | kind | σ² |", "|---|---|---|"]
-        for example in rule.examples:
+        for example in family.examples:
             density, cut, _ = example.partition("*step(f_H - f)")
-            label = plain(read(density, f)) + " below f_H" * bool(cut)
-            for index, kind in enumerate(KERNELS if example == rule.examples[0] or cut else ["adev"]):
+            label = plain(read(density, f)) + (" below f_H" if cut else "")
+            for index, kind in enumerate(KERNELS if example == family.examples[0] or cut else ["adev"]):
                 rows.append(f"| {'' if index else label} | {kind} | {plain(ap.forward(example, kind))} |")
-        parts += [f"## {rule.name}", rule.condition, "\n".join(rows)]
+        parts += [f"## {family.name}", family.condition, "\n".join(rows)]
     return "\n\n".join(parts) + "\n"
 
 

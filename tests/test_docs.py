@@ -8,7 +8,7 @@ import pytest
 from oracle import KINDS, ROOT
 
 import allanpsd as ap
-from analytic.pairs.rules import RULES
+from analytic.pairs.families import FAMILIES
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -44,7 +44,7 @@ def test_the_catalogue_is_current():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("example", [example for rule in RULES for example in rule.examples])
+@pytest.mark.parametrize("example", [example for family in FAMILIES for example in family.examples])
 def test_each_pair_of_the_catalogue_inverts(example, kind):
     variance = ap.forward(example, kind)
     exact = ap.derive(variance, kind, variance=True, f_high="f_H" if "f_H" in example else None).exact

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.expressions.formula import to_text
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 
 from ..derivation import Derivation, derive
 from ..methods.conversion import APPROXIMATE_METHODS, METHODS, FormulaConversion
@@ -36,7 +36,7 @@ def register(commands: Any) -> None:
 def _formulas(d: Derivation, as_latex: bool) -> list[str]:
     if as_latex:
         return [f"{label} = {typeset.latex(expr)}" for _, label, expr in d._entries()]
-    lines = [f"{kernel(d.kind).name}; S_y is one-sided" + ", and exact" * (d.exact is not None)]
+    lines = [f"{kernel_of(d.kind).name}; S_y is one-sided" + ", and exact" * (d.exact is not None)]
     for label, _, expr in d._entries():
         text = typeset.plain(expr)
         too_long = len(text) > _LONGEST and label == "μ"

@@ -5,7 +5,7 @@ from typing import Any
 
 from analytic import check_limits
 from analytic.expressions.formula import to_text
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE
 
@@ -21,7 +21,7 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> options.Result:
     kind = arguments.kind or "adev"
-    of, checks = kernel(kind), check_limits(kind)
+    kernel, checks = kernel_of(kind), check_limits(kind)
     show = typeset.latex if arguments.latex else typeset.plain
     points = [
         {
@@ -50,8 +50,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
         )
     agree = all(c.agrees for c in checks)
     lines = [
-        f"{of.name}: K(z) = {show(of.expr)}, for {of.alpha_range[0]} < α < {of.alpha_range[1]}",
-        f"I∞(α) = J∞(μ) = {show(factors(of).J)}, with μ = −α − 1",
+        f"{kernel.name}: K(z) = {show(kernel.expr)}, for {kernel.alpha_range[0]} < α < {kernel.alpha_range[1]}",
+        f"I∞(α) = J∞(μ) = {show(factors(kernel).J)}, with μ = −α − 1",
         "Z(μ) = exp(−d ln J∞/dμ)",
         typeset.text_table(rows),
         f"All agree to {TOLERANCE:g}." if agree else f"A value fails its check, at a tolerance of {TOLERANCE:g}.",

@@ -11,7 +11,7 @@ import sympy as sp
 
 from analytic.errors import InputError, warn
 from analytic.expressions import formula
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from analytic.symbols import f
 from numeric import checks
 from numeric.checks import Array
@@ -88,7 +88,7 @@ def _closed_form(arguments: argparse.Namespace, kind: str) -> tuple[list[str], d
     if variance.has(sp.Integral):
         return ["There is no closed form; numbers come from the integral."], {"variance": None}
     show = typeset.latex if arguments.latex else typeset.plain
-    lines = [f"{kernel(kind).name}: σ² = {show(variance)}"]
+    lines = [f"{kernel_of(kind).name}: σ² = {show(variance)}"]
     if arguments.f_high and not variance.has(sp.Si, sp.Ci, sp.hyper):
         lines.append("That form holds for τ ≫ 1/(2π f_high).")
     return lines, {"variance": typeset.latex(variance) if arguments.latex else formula.to_text(variance)}
@@ -115,7 +115,7 @@ def deviation(arguments: argparse.Namespace) -> options.Result:
     spectrum = _spectrum(arguments)
     kind = arguments.kind or (spectrum.source.kind if spectrum.source else kind)
     tau = _default_taus(spectrum) if tau is None else tau
-    sigma, name = spectrum.deviation(tau, kind), kernel(kind).name
+    sigma, name = spectrum.deviation(tau, kind), kernel_of(kind).name
     if spectrum.band and (beyond := tau[tau * spectrum.band[0] > 1 + 1e-9]).size:
         warn(f"From τ = {beyond.min():g} s on, the result rests on extrapolation below {spectrum.band[0]:.3g} Hz.")
     lines.append(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analytic.errors import InputError, choice, excerpt, warn
 from analytic.expressions.formula import Values
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.checks import Array
@@ -38,7 +38,7 @@ def _name_rows(table: Table, flags: NDArray[np.bool_], detail: Callable[[int], s
 
 
 def _piecewise(table: Table, f_high: float | None, **rest: Any) -> PiecewisePSD:
-    h, alpha, nodes, dropped = piecewise(table.tau, table.deviation, kernel(table.kind))
+    h, alpha, nodes, dropped = piecewise(table.tau, table.deviation, kernel_of(table.kind))
     starts, ends = {start for start, _ in dropped}, {end for _, end in dropped}
     runs = list(zip(sorted(starts - ends), sorted(ends - starts), strict=True))
     named = ", ".join(f"{start:g} to {end:g} s" for start, end in runs[:8]) + ", …" * (len(runs) > 8)
@@ -47,7 +47,7 @@ def _piecewise(table: Table, f_high: float | None, **rest: Any) -> PiecewisePSD:
 
 
 def _fit_table(table: Table, f_high: float | None) -> PiecewisePSD:
-    of, notes, warnings = kernel(table.kind), [], []
+    kernel, notes, warnings = kernel_of(table.kind), [], []
     error = default_errors(table.tau, table.duration) if table.errors is None else table.errors / table.deviation
     if table.errors is None:
         longer = (
@@ -65,14 +65,14 @@ def _fit_table(table: Table, f_high: float | None) -> PiecewisePSD:
             "Give f_high (--f-high) if the measurement bandwidth differs."
         )
     trusted = np.maximum(error, screening.spikes(table.tau, table.deviation, error))
-    segments = fit(table.tau, table.deviation, trusted, of, f_high, table.tau0 if table.kind == "mdev" else None)
+    segments = fit(table.tau, table.deviation, trusted, kernel, f_high, table.tau0 if table.kind == "mdev" else None)
     spectrum = PiecewisePSD(segments.h, segments.alpha, segments.nodes, f_high, method="fit", source=table)
     residuals = spectrum._residuals(table)
-    if (steep := screening.too_steep(table.tau, table.deviation, error, of)).any():
+    if (steep := screening.too_steep(table.tau, table.deviation, error, kernel)).any():
         warnings.append(
-            f"The deviation rises as fast as any spectrum allows (μ = {of.mu_range[1]}), or faster, at "
+            f"The deviation rises as fast as any spectrum allows (μ = {kernel.mu_range[1]}), or faster, at "
             f"{_name_rows(table, steep)}. That is a drift or a wrong row; remove it"
-            + (", or use HDEV, which is blind to a drift." if of.mu_range[1] == 2 else ".")
+            + (", or use HDEV, which is blind to a drift." if kernel.mu_range[1] == 2 else ".")
         )
     if (missed := screening.unmatched(residuals, error)).any():
         named = _name_rows(table, missed, lambda row: f" ({100 * residuals[row]:+.0f} %)")
@@ -137,7 +137,7 @@ class FormulaConversion:
         self.derivation = d = derivation.with_values(values)
         if d.noise_variance == 0:
             raise InputError("the formula is a pure drift, which has no spectrum")
-        self.curve = Curve(d.noise_variance, kernel(d.kind))
+        self.curve = Curve(d.noise_variance, kernel_of(d.kind))
         self.f_high = None if d.f_high is None else checks.time(float(d.f_high), "f_high")
         self.is_sampled_as_asked = tau is not None
         taus = np.geomspace(*self.curve.span(self.f_high), 101) if tau is None else checks.times(tau, "tau")
@@ -176,11 +176,11 @@ class FormulaConversion:
             return ContinuousPSD(d.noise_variance, d.kind, method == "corrected", **common)
         if method == "piecewise":
             return _piecewise(self.table, self.f_high, drift=common["drift"])
-        table, of = self._fit_table, kernel(d.kind)
+        table, kernel = self._fit_table, kernel_of(d.kind)
         if self.f_high is None and self.curve.starts_with_phase_noise(table.tau[0]):
             raise InputError("the formula starts with phase noise, whose level depends on the bandwidth: give f_high")
         error = np.full(table.tau.size, _FORMULA_ERROR)
-        segments = fit(table.tau, table.deviation, error, of, self.f_high, settings=FORMULA)
+        segments = fit(table.tau, table.deviation, error, kernel, self.f_high, settings=FORMULA)
         return PiecewisePSD(segments.h, segments.alpha, segments.nodes, self.f_high, **common)
 
     def attempt(self, methods: tuple[str, ...]) -> tuple[dict[str, Spectrum], dict[str, str]]:

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from analytic.errors import InputError, warn
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from numeric import checks
 from numeric.checks import Array
 
@@ -158,7 +158,7 @@ def _read(grid: Grid, kind: str | None, column: Column) -> Table:
     if found and found.name == "TOTDEV":
         notes.append("TOTDEV is read as ADEV.")
     if found and kind and kind != found.kind:
-        notes.append(f"The file holds {found.name}, but is read as {kernel(kind).name}, as asked.")
+        notes.append(f"The file holds {found.name}, but is read as {kernel_of(kind).name}, as asked.")
         warn(notes[-1])
     if not found and not kind:
         notes.append("The file does not name its statistic; it is read as ADEV.")

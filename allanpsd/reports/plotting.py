@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, excerpt
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.series import estimators
@@ -169,7 +169,7 @@ def plot(
             axes["residual"].plot(table.tau, 100 * residuals, marker="." if table.tau.size < 50 else None, **style)
     if table:
         _draw_table(axes, table, "input")
-    axes["deviation"].set_ylabel(f"{kernel(kind).name} (dimensionless)")
+    axes["deviation"].set_ylabel(f"{kernel_of(kind).name} (dimensionless)")
     return _finish(figure, path)
 
 
@@ -188,5 +188,5 @@ def plot_series(
     axes["deviation"].plot(table.tau, model, label="model, without drift" if spectrum.drift else "model", **_STYLES[0])
     axes["residual"].plot(table.tau, 100 * (table.deviation / model - 1), "k.")
     _draw_table(axes, table, "measured")
-    axes["deviation"].set_ylabel(f"{kernel(kind).name} (dimensionless)")
+    axes["deviation"].set_ylabel(f"{kernel_of(kind).name} (dimensionless)")
     return _finish(figure, path)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.integrals.model import Model
@@ -197,7 +197,7 @@ class Spectrum(Immutable, ABC):
         if self.source:
             tau = self.source.tau
             lines.append(
-                f"Method: {self.method}, from {kernel(self.source.kind).name} at {tau.size} taus, "
+                f"Method: {self.method}, from {kernel_of(self.source.kind).name} at {tau.size} taus, "
                 f"{tau[0]:g} to {tau[-1]:g} s."
             )
             lines.append(f"Round trip: largest error {self.round_trip}.")

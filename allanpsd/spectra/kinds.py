@@ -9,7 +9,7 @@ import sympy as sp
 
 from analytic.expressions import formula as formulas
 from analytic.expressions.bands import spectrum_text
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 from numeric import checks
@@ -137,7 +137,7 @@ class ContinuousPSD(Spectrum):
     def _build(self) -> Model:
         (variance,) = formulas.assign(None, formulas.read(self.variance, TAU))
         self._set(variance=variance, corrected=bool(self.corrected))
-        return Curve(variance, kernel(self.kind)).continuous(self.corrected)
+        return Curve(variance, kernel_of(self.kind)).continuous(self.corrected)
 
     def _describe(self) -> tuple[str, typeset.Rows]:
         name = "Corrected continuous" if self.corrected else "Continuous"

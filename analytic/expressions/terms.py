@@ -1,6 +1,6 @@
 """One normal form for every spelling of a formula: a sum of c · x^p · lnᵏx · exp(s x), with s complex."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import sympy as sp
@@ -210,3 +210,18 @@ def split_complex(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     for c, d in factors[1:]:
         a, b = a * c - b * d, a * d + b * c
     return a, b
+
+
+def real_part(coefficient: sp.Expr) -> sp.Expr:
+    """The real part of a coefficient, in a compact form."""
+    return bounded.tidy(split_complex(coefficient)[0])
+
+
+def sum_of(terms: Terms, x: sp.Symbol) -> sp.Expr:
+    """The terms as an expression again, complex exponentials and all."""
+    return sp.Add(*(c * shape.expr(x) for shape, c in terms.items()))
+
+
+def without(terms: Terms, taken: Collection[Shape]) -> Terms:
+    """The terms whose shapes are not among those `taken`."""
+    return {shape: c for shape, c in terms.items() if shape not in taken}

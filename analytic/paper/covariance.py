@@ -20,10 +20,10 @@ def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
     >>> R.subs(t, tau) / R.subs(t, 0)
     1/4
     """
-    of, slope = difference_kernel(order), as_slope(alpha)
-    low, high = of.alpha_range
+    kernel, slope = difference_kernel(order), as_slope(alpha)
+    low, high = kernel.alpha_range
     if slope.is_number and not low < slope < high:
-        raise InputError(f"the {of.name} converges only for {low} < α < {high}, and α = {slope}")
+        raise InputError(f"the {kernel.name} converges only for {low} < α < {high}, and α = {slope}")
     power = 1 - slope
 
     def transform(lag: sp.Expr) -> sp.Expr:
@@ -35,5 +35,5 @@ def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
         return -sp.pi * scaled / (2 * sp.sin(sp.pi * power / 2))
 
     return sp.Add(
-        *(c * (sp.pi * tau) ** p * transform(t + s * k * tau / 2) for c, p, k in of.harmonics for s in (1, -1))
+        *(c * (sp.pi * tau) ** p * transform(t + s * k * tau / 2) for c, p, k in kernel.harmonics for s in (1, -1))
     )

@@ -80,7 +80,7 @@ KERNELS = {
 SAMPLING_FACTOR = (z / sp.sin(z)) ** 2
 
 
-def kernel(kind: str) -> Kernel:
+def kernel_of(kind: str) -> Kernel:
     """The kernel of "adev", "hdev", "mdev" or "pdev"."""
     return KERNELS[choice(kind, "kind", KERNELS)]
 

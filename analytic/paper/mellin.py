@@ -16,7 +16,7 @@ import sympy as sp
 from ..errors import InputError, excerpt
 from ..expressions import bounded
 from ..symbols import mu as MU
-from .kernels import Kernel, kernel
+from .kernels import Kernel, kernel_of
 
 _MAX_EXACT_DENOMINATOR = 1000
 
@@ -52,12 +52,12 @@ Builder = Callable[[Factors], sp.Expr]
 
 
 @cache
-def factors(of: Kernel) -> Factors:
+def factors(kernel: Kernel) -> Factors:
     """The closed form of J∞ away from even μ."""
-    lowest = min(h.power for h in of.harmonics)
-    primes = {prime: sp.Dummy() for h in of.harmonics if h.k for prime in sp.primefactors(h.k)}
+    lowest = min(h.power for h in kernel.harmonics)
+    primes = {prime: sp.Dummy() for h in kernel.harmonics if h.k for prime in sp.primefactors(h.k)}
     total = sp.S.Zero
-    for c, p, k in of.harmonics:
+    for c, p, k in kernel.harmonics:
         if k:
             k_to_mu = sp.Mul(*(primes[prime] ** times for prime, times in sp.factorint(k).items()))
             total -= c * (-sp.I / k) ** p * k_to_mu * sp.rf(MU + 1 - p, p - lowest)
@@ -75,14 +75,14 @@ def divided_series(expr: sp.Expr, point: sp.Expr, order: int) -> sp.Expr:
 
 
 @lru_cache(maxsize=256)
-def _factors_near(of: Kernel, point: sp.Expr, order: int) -> Factors:
+def _factors_near(kernel: Kernel, point: sp.Expr, order: int) -> Factors:
     """The factors with the common zero of N and the sine divided out."""
-    numerator, gamma, sine = factors(of)
+    numerator, gamma, sine = factors(kernel)
     return Factors(divided_series(numerator, point, order), gamma, divided_series(sine, point, order))
 
 
-def _at(build: Builder, value: sp.Expr, of: Kernel, order: int, given: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
-    local = _factors_near(of, value, order) if value.is_Integer and value.is_even else factors(of)
+def _at(build: Builder, value: sp.Expr, kernel: Kernel, order: int, given: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    local = _factors_near(kernel, value, order) if value.is_Integer and value.is_even else factors(kernel)
     if value.is_Rational and value.q > _MAX_EXACT_DENOMINATOR:
         # The extra digits make up for the cancellation close to an even μ.
         value = value.evalf(bounded.FLOAT_DIGITS + (order + 1) * len(str(value.q)))
@@ -92,7 +92,7 @@ def _at(build: Builder, value: sp.Expr, of: Kernel, order: int, given: Mapping[s
 def continued(
     build: Builder,
     mu: sp.Expr,
-    of: Kernel,
+    kernel: Kernel,
     order: int,
     given: Mapping[sp.Expr, sp.Expr] | None = None,
     positive: Builder | None = None,
@@ -102,21 +102,21 @@ def continued(
     `given` is substituted along with μ. A symbolic `mu` gives a Piecewise, which is NaN outside the
     convergence range, and wherever the expression that `positive` builds is not positive.
     """
-    low, high = of.mu_range
+    low, high = kernel.mu_range
     if mu.is_number:
         if not (mu.is_real and low < mu < high):
             raise InputError(
-                f"{of.name} converges only for {low} < μ < {high}, that is {-high - 1} < α < {-low - 1}; "
+                f"{kernel.name} converges only for {low} < μ < {high}, that is {-high - 1} < α < {-low - 1}; "
                 f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}"
             )
-        return _at(build, mu, of, order, given or {})
+        return _at(build, mu, kernel, order, given or {})
     cases = [(sp.Integer(point), sp.Eq(mu, point, evaluate=False)) for point in range(low + 2, high, 2)]
     cases.append((mu, sp.And(sp.Gt(mu, low, evaluate=False), sp.Lt(mu, high, evaluate=False))))
     branches = []
     for value, condition in cases:
-        result = _at(build, value, of, order, given or {})
+        result = _at(build, value, kernel, order, given or {})
         if positive:
-            holds = sp.Gt(_at(positive, value, of, order, given or {}), 0, evaluate=False)
+            holds = sp.Gt(_at(positive, value, kernel, order, given or {}), 0, evaluate=False)
             result = sp.Piecewise((result, holds), (sp.nan, True), evaluate=False)
         branches.append((result, condition))
     return sp.Piecewise(*branches, (sp.nan, True), evaluate=False)
@@ -144,7 +144,7 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     >>> J_inf(0), J_inf(1, "hdev")
     (log(2), pi/6)
     """
-    value = continued(lambda parts: parts.J, as_slope(mu), kernel(kind), order=0)
+    value = continued(lambda parts: parts.J, as_slope(mu), kernel_of(kind), order=0)
     return value.expand() if as_slope(mu).is_Integer else value
 
 
@@ -169,9 +169,9 @@ def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     """
     slope = as_slope(mu)
     if slope.is_Integer:
-        log_Z = continued(lambda parts: parts.log_Z, slope, kernel(kind), order=1)
+        log_Z = continued(lambda parts: parts.log_Z, slope, kernel_of(kind), order=1)
         return sp.exp(sp.Add(*map(sp.factor, sp.Add.make_args(log_Z))))
-    return continued(lambda parts: parts.Z, slope, kernel(kind), order=1)
+    return continued(lambda parts: parts.Z, slope, kernel_of(kind), order=1)
 
 
 class SpecialPoint(NamedTuple):
@@ -185,6 +185,6 @@ class SpecialPoint(NamedTuple):
 
 def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
     """Every integer α inside the convergence range, ascending, with its exact I∞ and Z."""
-    low, high = kernel(kind).alpha_range
+    low, high = kernel_of(kind).alpha_range
     slopes = [sp.Integer(alpha) for alpha in range(low + 1, high)]
     return tuple(SpecialPoint(a, -a - 1, I_inf(a, kind), Z(-a - 1, kind)) for a in slopes)

@@ -36,11 +36,11 @@ def local_slope(of_variance: sp.Expr) -> sp.Expr:
     return min(slope, real_form(expand_terms(log_derivative(expanded), tau), tau) / expanded, key=sp.count_ops)
 
 
-def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, of: Kernel, masked: bool) -> sp.Expr:
+def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Kernel, masked: bool) -> sp.Expr:
     """One of the formulas above as an expression in τ. With `masked` it is NaN where τ → f runs backwards."""
 
     def builder(expr: sp.Expr) -> Builder:
         return lambda parts: expr.xreplace({J: parts.J, Z: parts.Z, curvature: parts.curvature})
 
     given = {variance: of_variance, bend: log_derivative(slope) if masked or formula.has(bend) else sp.S.Zero}
-    return continued(builder(formula), slope, of, 2, given, builder(STRETCH) if masked else None)
+    return continued(builder(formula), slope, kernel, 2, given, builder(STRETCH) if masked else None)

@@ -7,7 +7,7 @@ import mpmath as mp
 import sympy as sp
 
 from ..symbols import mu, z
-from .kernels import Kernel, kernel
+from .kernels import Kernel, kernel_of
 from .mellin import SpecialPoint, factors, special_points
 
 TOLERANCE = 1e-15
@@ -15,15 +15,15 @@ _DIGITS = 20
 _STEP = sp.Rational(1, 10**25)
 
 
-def _moment(of: Kernel, alpha: int, logs: int) -> Any:
+def _moment(kernel: Kernel, alpha: int, logs: int) -> Any:
     """∫₀^∞ K(z) z^α lnᵏz dz: directly up to 1, then each harmonic up the line 1 + iy, where it decays."""
-    K = sp.lambdify(z, of.expr, "mpmath")
+    K = sp.lambdify(z, kernel.expr, "mpmath")
 
     def head(x: Any) -> Any:
         with mp.extradps(3 * _DIGITS):  # a kernel may cancel near zero
             return K(x) * x**alpha * mp.log(x) ** logs
 
-    harmonics = [(mp.mpc(*c.evalf(2 * _DIGITS).as_real_imag()), p, k) for c, p, k in of.harmonics]
+    harmonics = [(mp.mpc(*c.evalf(2 * _DIGITS).as_real_imag()), p, k) for c, p, k in kernel.harmonics]
 
     def steady(u: Any) -> Any:
         return sum(c.real * mp.exp(u * (alpha + p + 1)) for c, p, k in harmonics if not k) * u**logs
@@ -53,15 +53,15 @@ class LimitCheck:
 
 def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
     """Compare each exact I∞ and Z with its limits from either side in α, and with mpmath quadrature."""
-    of = kernel(kind)
+    kernel = kernel_of(kind)
     checks = []
     for point in special_points(kind):
         with mp.workdps(_DIGITS):
-            integral = _moment(of, int(point.alpha), 0)
-            node_factor = mp.exp(_moment(of, int(point.alpha), 1) / integral)
+            integral = _moment(kernel, int(point.alpha), 0)
+            node_factor = mp.exp(_moment(kernel, int(point.alpha), 1) / integral)
             cases = (
-                ("I_inf", point.I_inf, factors(of).J, integral),
-                ("Z", point.Z, factors(of).Z, node_factor),
+                ("I_inf", point.I_inf, factors(kernel).J, integral),
+                ("Z", point.Z, factors(kernel).Z, node_factor),
             )
             for name, exact, generic, quadrature in cases:
                 sides = [generic.xreplace({mu: (point.mu + s).evalf(100)}).evalf(100) for s in (_STEP, -_STEP)]

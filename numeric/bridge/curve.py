@@ -63,10 +63,10 @@ def _describe(flags: NDArray[np.bool_]) -> str:
 class Curve:
     """σ²(τ), with no free parameter."""
 
-    def __init__(self, variance: sp.Expr, of: Kernel) -> None:
+    def __init__(self, variance: sp.Expr, kernel: Kernel) -> None:
         first = method.log_derivative(variance)
         smooth = [e.replace(sp.DiracDelta, lambda *_: sp.S.Zero) for e in (first, method.log_derivative(first))]
-        self._function, self.of = FormulaFunction([variance, *smooth], TAU), of
+        self._function, self.kernel = FormulaFunction([variance, *smooth], TAU), kernel
         self._switches = any(step.has(TAU) for step in variance.atoms(sp.Heaviside, sp.Piecewise, sp.Abs))
 
     def local(self, tau: Array) -> tuple[Array, Array, Array]:
@@ -83,10 +83,10 @@ class Curve:
         return np.sqrt(variance)
 
     def _point(self, tau: Array, variance: Array, mu: Array, bend: Array) -> Point:
-        low, high = self.of.mu_range
+        low, high = self.kernel.mu_range
         mu = np.where((mu > low + _EDGE) & (mu < high - _EDGE), mu, np.nan)
-        logs = np.log(variance), np.log(tau), mellin.log_J(mu, self.of), mellin.log_Z(mu, self.of), mu
-        stretch = plain_function(method.STRETCH, method.curvature, method.bend)(mellin.curvature(mu, self.of), bend)
+        logs = np.log(variance), np.log(tau), mellin.log_J(mu, self.kernel), mellin.log_Z(mu, self.kernel), mu
+        stretch = plain_function(method.STRETCH, method.curvature, method.bend)(mellin.curvature(mu, self.kernel), bend)
         return Point(_in_logs(method.FREQUENCY)(*logs), _in_logs(method.DENSITY)(*logs), stretch)
 
     def point(self, tau: Array) -> Point:
@@ -109,17 +109,17 @@ class Curve:
     def faults(self) -> tuple[str, ...]:
         """Where, for τ from 1e-15 to 1e15 s, the continuous PSD fails."""
         variance, mu, _ = self._survey
-        point, (low, high) = self._surveyed_points, self.of.mu_range
+        point, (low, high) = self._surveyed_points, self.kernel.mu_range
         backwards = (point.stretch <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
         cases = (
             (np.isnan(variance), "The variance is not positive, or leaves the range of a float, {}."),
             (
                 mu <= low + _EDGE,
-                f"μ is at or below {low}, the end of the convergence range of {self.of.name}, {{}}.",
+                f"μ is at or below {low}, the end of the convergence range of {self.kernel.name}, {{}}.",
             ),
             (
                 mu >= high - _EDGE,
-                f"μ is at or above {high}, the end of the convergence range of {self.of.name}, {{}}.",
+                f"μ is at or above {high}, the end of the convergence range of {self.kernel.name}, {{}}.",
             ),
             (backwards, "The map τ → f folds {}, so the continuous PSD has no single value there."),
         )
@@ -130,7 +130,7 @@ class Curve:
 
     def starts_with_phase_noise(self, tau: float) -> bool:
         """Whether the curve falls so steeply up to `tau` that its spectrum needs a cut-off."""
-        return bool(self.local(np.array([tau / 1000]))[1][0] <= self.of.mu_range[0] + 0.02)
+        return bool(self.local(np.array([tau / 1000]))[1][0] <= self.kernel.mu_range[0] + 0.02)
 
     def span(self, f_high: float | None, margin: int = 1) -> tuple[float, float]:
         """The whole decades of τ in which the curve bends, and `margin` more on each side."""

@@ -21,31 +21,35 @@ _IMAGES = 16
 
 
 @cache
-def taylor(of: Kernel) -> Array:
+def taylor(kernel: Kernel) -> Array:
     """K(z) = z^low_power · Σ c_n z^(2n)."""
-    return np.array([float(sp.re(of.laurent(of.low_power + 2 * n))) for n in range(_SERIES_TERMS)])
+    return np.array([float(sp.re(kernel.laurent(kernel.low_power + 2 * n))) for n in range(_SERIES_TERMS)])
 
 
 @cache
-def _harmonics(of: Kernel) -> list[tuple[float, float, int, int]]:
+def _harmonics(kernel: Kernel) -> list[tuple[float, float, int, int]]:
     """K(z) = Σ amplitude · z^power · cos(kz + shift), as (amplitude, shift, power, k)."""
-    return [(float(c), 0.0, p, k) if c.is_real else (float(sp.im(c)), np.pi / 2, p, k) for c, p, k in of.harmonics]
+    return [(float(c), 0.0, p, k) if c.is_real else (float(sp.im(c)), np.pi / 2, p, k) for c, p, k in kernel.harmonics]
 
 
 @cache
-def _from_squared_sine(of: Kernel) -> Callable[[Array, Array], Array] | None:
+def _from_squared_sine(kernel: Kernel) -> Callable[[Array, Array], Array] | None:
     """A kernel that is a product, as a function of z and sin²z. NumPy is slow at higher powers of a negative base."""
     square = sp.Symbol("square", positive=True)
-    return None if of.expr.has(sp.Add) else plain_function(of.expr.xreplace({sp.sin(Z): sp.sqrt(square)}), Z, square)
+    return (
+        None
+        if kernel.expr.has(sp.Add)
+        else plain_function(kernel.expr.xreplace({sp.sin(Z): sp.sqrt(square)}), Z, square)
+    )
 
 
-def values(of: Kernel, z: Array) -> Array:
+def values(kernel: Kernel, z: Array) -> Array:
     """K(z). A kernel that is a product cannot cancel; any other takes its series near zero."""
-    if product := _from_squared_sine(of):
+    if product := _from_squared_sine(kernel):
         return product(z, np.sin(z) ** 2)
     result, near = np.empty_like(z), z < 0.7
-    result[near] = z[near] ** of.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(of))
-    result[~near] = plain_function(of.expr, Z)(z[~near])
+    result[near] = z[near] ** kernel.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(kernel))
+    result[~near] = plain_function(kernel.expr, Z)(z[~near])
     return result
 
 
@@ -53,26 +57,26 @@ def values(of: Kernel, z: Array) -> Array:
 class Transform:
     """S_y → 2 ∫ S_y K(πτf) cos(2πf·lag) df, with one row for each τ and lag."""
 
-    of: Kernel
+    kernel: Kernel
     tau: Array
     lag: Array
 
     def rows(self, selection: slice) -> "Transform":
-        return Transform(self.of, self.tau[selection], self.lag[selection])
+        return Transform(self.kernel, self.tau[selection], self.lag[selection])
 
     def at(self, f: Array) -> Array:
         """The weight of a line at each frequency."""
-        return 2 * values(self.of, np.pi * np.outer(self.tau, f)) * np.cos(2 * np.pi * np.outer(self.lag, f))
+        return 2 * values(self.kernel, np.pi * np.outer(self.tau, f)) * np.cos(2 * np.pi * np.outer(self.lag, f))
 
     def envelope(self, f: Array) -> Array:
         """The rough size of the kernel, as a row for each of a few τ across the range."""
         low, high = self.tau.min(), self.tau.max()
         z = np.pi * np.outer(np.geomspace(low, high, 1 + round(np.log10(high / low))), f)
-        return np.minimum(z, 1) ** self.of.low_power * np.maximum(z, 1) ** self.of.mean.power
+        return np.minimum(z, 1) ** self.kernel.low_power * np.maximum(z, 1) ** self.kernel.mean.power
 
     def _waves(self) -> Iterator[tuple[float, float, int, Array]]:
         """(amplitude, shift, power, ω) of each term amplitude · z^power · cos(ωf + shift) of the weight."""
-        for amplitude, shift, power, k in _harmonics(self.of):
+        for amplitude, shift, power, k in _harmonics(self.kernel):
             if not self.lag.any():
                 yield 2 * amplitude, shift, power, k * np.pi * self.tau
                 continue
@@ -96,13 +100,13 @@ class Transform:
         f, half = panels.nodes(edges[:-1], edges[1:])
         centre, scale, lagged = edges[:-1] + half, np.pi * self.tau, self.lag.any()
         limit = _INTERPOLATION_LIMIT if lagged else panels.GAUSS_LIMIT
-        slow = np.outer(scale, half) * self.of.harmonics[-1].k < limit
+        slow = np.outer(scale, half) * self.kernel.harmonics[-1].k < limit
         matrix = np.empty((scale.size, *f.shape))
 
         row, panel = np.nonzero(slow)
         omega = 2 * np.pi * self.lag[row]
         rule = panels.wave_weights(omega * centre[panel], omega * half[panel]) if lagged else panels.WEIGHTS
-        matrix[slow] = 2 * rule * values(self.of, scale[row, None] * f[panel])
+        matrix[slow] = 2 * rule * values(self.kernel, scale[row, None] * f[panel])
 
         row, panel = np.nonzero(~slow)
         by_power: dict[int, Array] = {}
@@ -117,10 +121,10 @@ class Transform:
 
     def low_tail(self, edge: float, alpha: complex) -> Array:
         """The result for S_y = (f/edge)^α below `edge`, by two terms of the series."""
-        first, second = taylor(self.of)[:2]
-        z, power = np.pi * self.tau * edge, alpha + self.of.low_power + 1
+        first, second = taylor(self.kernel)[:2]
+        z, power = np.pi * self.tau * edge, alpha + self.kernel.low_power + 1
         second = second * z**2 - first * (2 * np.pi * self.lag * edge) ** 2 / 2
-        return 2 * edge * z**self.of.low_power * (first / power + second / (power + 2))
+        return 2 * edge * z**self.kernel.low_power * (first / power + second / (power + 2))
 
     def high_tail(self, edge: float, alpha: complex) -> Array:
         """The result for S_y = (f/edge)^α above `edge`: steady terms exactly, and waves by parts."""
@@ -139,8 +143,8 @@ class Transform:
         """The result for S_y = f^α at lags well past the kernel's reach, as a series in τ/lag that cannot cancel."""
         from scipy.special import cosdg, gamma
 
-        powers = self.of.low_power + 2 * np.arange(_SERIES_TERMS)
-        terms = taylor(self.of) * gamma(alpha + powers + 1) * cosdg(90 * (alpha + powers + 1))
+        powers = self.kernel.low_power + 2 * np.arange(_SERIES_TERMS)
+        terms = taylor(self.kernel) * gamma(alpha + powers + 1) * cosdg(90 * (alpha + powers + 1))
         return 2 * (2 * np.pi * self.lag) ** (-alpha - 1) * (np.power.outer(self.tau / (2 * self.lag), powers) @ terms)
 
     def sampled_weights(self, edges: Array, tau0: float) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel, kernel
+from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel, kernel_of
 
 from .. import checks
 from ..checks import Array
@@ -24,21 +24,21 @@ def stationary_order(alpha: float) -> int:
     return max(1, int(np.floor((1 - alpha) / 2)) + 1)
 
 
-def check_high_end(part: Part, of: Kernel) -> None:
-    if isinstance(part, PowerLaws) and part.high == np.inf and part.alpha[-1] >= of.alpha_range[1] - part.margin:
+def check_high_end(part: Part, kernel: Kernel) -> None:
+    if isinstance(part, PowerLaws) and part.high == np.inf and part.alpha[-1] >= kernel.alpha_range[1] - part.margin:
         raise InputError(
-            f"the {of.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[-1]:.3g} "
+            f"the {kernel.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[-1]:.3g} "
             "at high frequencies. Give the measurement bandwidth as f_high (--f-high)"
         )
 
 
-def _check_low_end(part: Part, of: Kernel) -> None:
-    if isinstance(part, PowerLaws) and part.low == 0 and part.alpha[0] <= of.alpha_range[0] + part.margin:
+def _check_low_end(part: Part, kernel: Kernel) -> None:
+    if isinstance(part, PowerLaws) and part.low == 0 and part.alpha[0] <= kernel.alpha_range[0] + part.margin:
         order = stationary_order(part.alpha[0] - part.margin)
         remedy = f"The covariance converges from order {order}" if order <= MAX_ORDER else "No order converges"
         raise InputError(
-            f"the {of.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[0]:.3g} at "
-            f"low frequencies, and it needs α > {of.alpha_range[0]}. {remedy}{', as does HDEV' * (order == 3)}"
+            f"the {kernel.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[0]:.3g} at "
+            f"low frequencies, and it needs α > {kernel.alpha_range[0]}. {remedy}{', as does HDEV' * (order == 3)}"
         )
 
 
@@ -59,9 +59,11 @@ def _integrate(part: Part, transform: Transform, tau0: float | None) -> Array:
         if part.high == np.inf:
             total += part.density(edges[-1:]) * transform.high_tail(edges[-1], part.alpha[-1])
         if part.low == 0 and part.high == np.inf and np.ptp(part.alpha) == 0 and transform.lag.any():
-            far = transform.lag >= 2 * transform.of.harmonics[-1].k * transform.tau
+            far = transform.lag >= 2 * transform.kernel.harmonics[-1].k * transform.tau
             if np.ptp(part.level / part.anchor**part.alpha) == 0:
-                series = Transform(transform.of, transform.tau[far], transform.lag[far]).far_power_law(part.alpha[0])
+                series = Transform(transform.kernel, transform.tau[far], transform.lag[far]).far_power_law(
+                    part.alpha[0]
+                )
                 total[far] = part.density(np.ones(1)) * series
     return total
 
@@ -93,8 +95,8 @@ class Model:
 
     def _apply(self, transform: Transform, tau0: float | None = None) -> Array:
         for part in self.parts:
-            _check_low_end(part, transform.of)
-            check_high_end(part, transform.of)
+            _check_low_end(part, transform.kernel)
+            check_high_end(part, transform.kernel)
         if not transform.tau.size:
             return np.empty(0)
         with np.errstate(over="ignore", invalid="ignore"):  # refused below
@@ -105,19 +107,19 @@ class Model:
 
     def deviation(self, tau: ArrayLike, kind: str, tau0: float | None = None) -> Array:
         """σ(τ). MDEV takes the sampled kernel if `tau0` is given, which needs a cut-off and no lines."""
-        of, taus = kernel(kind), checks.times(tau, "tau")
+        kernel, taus = kernel_of(kind), checks.times(tau, "tau")
         tau0 = tau0 if kind == "mdev" else None
         if tau0:
             checks.refuse_first(taus < tau0 * (1 - 1e-9), taus, "tau", f"at least the sampling interval, {tau0:g} s")
-        variance = self._apply(Transform(of, taus.ravel(), np.zeros(taus.size)), tau0)
+        variance = self._apply(Transform(kernel, taus.ravel(), np.zeros(taus.size)), tau0)
         return np.sqrt(np.maximum(variance, 0)).reshape(taus.shape)[()]
 
     def covariance(self, lags: ArrayLike, tau: float, order: int) -> Array:
         """The paper's R_{y,n}(lag, τ)."""
-        of, lag, tau = difference_kernel(order), np.abs(checks.finite(lags, "lags")), checks.time(tau, "tau")
+        kernel, lag, tau = difference_kernel(order), np.abs(checks.finite(lags, "lags")), checks.time(tau, "tau")
         checks.refuse_first(lag > 1e12 * tau, lag, "lags", "within 1e12 τ")
         distinct, index = np.unique(np.where(lag < 1e-30 * tau, 0, lag), return_inverse=True)
-        return self._apply(Transform(of, np.full(distinct.size, tau), distinct))[index].reshape(lag.shape)[()]
+        return self._apply(Transform(kernel, np.full(distinct.size, tau), distinct))[index].reshape(lag.shape)[()]
 
     def covariance_matrix(self, size: int, tau: float, order: int, dt: float | None) -> Array:
         from scipy.linalg import toeplitz

@@ -94,8 +94,8 @@ class _Problem:
         return np.log(variance) / 2, jacobian / (2 * variance[:, None])
 
 
-def _slope_bounds(count: int, of: Kernel, is_open: bool, extra: float) -> tuple[Array, Array]:
-    lowest, highest = of.alpha_range
+def _slope_bounds(count: int, kernel: Kernel, is_open: bool, extra: float) -> tuple[Array, Array]:
+    lowest, highest = kernel.alpha_range
     lower, upper = np.full(count, lowest - 1.0 - extra), np.full(count, 3.0 + extra)
     lower[0] = lowest + _END_MARGIN
     # Without a cut-off, ADEV and a simulation must converge too, whatever the table's kind.
@@ -107,7 +107,7 @@ def fit(
     tau: Array,
     deviation: Array,
     error: Array,
-    of: Kernel,
+    kernel: Kernel,
     f_high: float | None,
     tau0: float | None = None,
     settings: Settings = TABLE,
@@ -126,10 +126,10 @@ def fit(
     knots = np.geomspace(
         bottom, top, min(_MAX_KNOTS, 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6)))
     )
-    problem = _Problem(Transform(of, tau, np.zeros(tau.size)), knots, f_high, tau0)
+    problem = _Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
     weights = _row_weights(tau, error)
     penalty = np.diff(np.eye(knots.size)[1:], axis=0) / settings.stiffness
-    lower, upper = _slope_bounds(knots.size - 1, of, f_high is None, settings.extra_slope)
+    lower, upper = _slope_bounds(knots.size - 1, kernel, f_high is None, settings.extra_slope)
 
     latest: dict[bytes, tuple[Array, Array]] = {}
 
@@ -149,7 +149,7 @@ def fit(
     start = np.linalg.lstsq(
         np.vstack([design, 3 * settings.stiffness * penalty]), np.pad(rough, (0, len(penalty))), None
     )[0]
-    start[1:] = np.clip(start[1:], np.maximum(lower, of.alpha_range[0]) + 0.3, upper - 0.3)
+    start[1:] = np.clip(start[1:], np.maximum(lower, kernel.alpha_range[0]) + 0.3, upper - 0.3)
     start[0] += 2 * np.median(target - problem.evaluate(start)[0])
     bounds = np.r_[-np.inf, lower], np.r_[np.inf, upper]
     unknowns = least_squares(

@@ -42,14 +42,14 @@ def _corners(mu: Array) -> list[int]:
     return [*corners, mu.size]
 
 
-def _refuse_out_of_range(tau: Array, mu: Array, of: Kernel) -> None:
-    low, high = of.mu_range
+def _refuse_out_of_range(tau: Array, mu: Array, kernel: Kernel) -> None:
+    low, high = kernel.mu_range
     bad = np.flatnonzero((mu <= low + 1e-9) | (mu >= high - 1e-9))
     if bad.size:
         named = "; ".join(f"μ = {mu[i]:.3f} from τ = {tau[i]:g} to {tau[i + 1]:g} s" for i in bad[:4])
         more = f"; and {bad.size - 4} more" * (bad.size > 4)
         raise InputError(
-            f"the piecewise method needs {low} < μ < {high} for {of.name}, but the slope is {named}{more}. "
+            f"the piecewise method needs {low} < μ < {high} for {kernel.name}, but the slope is {named}{more}. "
             "Use the method 'fit', or leave out those rows"
         )
 
@@ -72,16 +72,16 @@ def _drop_reversed(log_h: Array, alpha: Array, log_nodes: Array) -> tuple[list[i
     return kept[first : last + 1], nodes[first:last]
 
 
-def piecewise(tau: Array, deviation: Array, of: Kernel) -> Segments:
+def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
     """The paper's PSD for a checked table, with its nodes ascending and no jump at any of them."""
     mu = slopes(tau, deviation)
-    _refuse_out_of_range(tau, mu, of)
+    _refuse_out_of_range(tau, mu, kernel)
     if (np.abs(np.diff(mu)) <= _COLLINEAR).any():
         corners = _corners(mu)
         tau, deviation = tau[corners], deviation[corners]
         mu = slopes(tau, deviation)
     tau, deviation, mu = tau[::-1], deviation[::-1], mu[::-1]
-    logs = log_J(mu, of)
+    logs = log_J(mu, kernel)
     h = plain_function(method.LEVEL, method.variance, TAU, MU, method.J)(deviation[1:] ** 2, tau[1:], mu, np.exp(logs))
     # Where two lines cross, written so that only J∞ can cancel. Its limit for equal slopes is Z/(πτ).
     log_nodes = -np.diff(logs) / np.diff(mu) - np.log(np.pi * tau[1:-1])

@@ -28,11 +28,11 @@ def needs_cutoff(tau: Array, deviation: Array) -> bool:
     return bool(start <= _PHASE_NOISE_SLOPE)
 
 
-def too_steep(tau: Array, deviation: Array, error: Array, of: Kernel) -> NDArray[np.bool_]:
+def too_steep(tau: Array, deviation: Array, error: Array, kernel: Kernel) -> NDArray[np.bool_]:
     """The rows that rise faster than any spectrum allows, or that end the table with the slope of a drift."""
     first, second, mu = _octave_slopes(tau, deviation)
     spread = 2 * np.hypot(error[first], error[second]) / np.log(tau[second] / tau[first])
-    limit = of.mu_range[1]
+    limit = kernel.mu_range[1]
     steep = (mu - 3 * spread > limit) | ((second == tau.size - 1) & (mu > limit - 0.1) & (spread < 0.3))
     flags = np.zeros(tau.size, dtype=bool)
     if steep.any():

@@ -10,7 +10,7 @@ from sympy import log, pi
 import allanpsd as ap
 from analytic import f, tau
 from analytic.expressions.formula import read
-from analytic.pairs import rules
+from analytic.pairs import powerlaws
 
 LORENTZIAN = "2*q^2*T^2/(1 + (2*pi*f*T)^2)"
 
@@ -130,8 +130,8 @@ def test_no_exact_psd_says_why(formula, words):
 
 
 def test_a_wrong_rule_is_caught_by_the_forward_transform(monkeypatch):
-    right = rules.spectrum_of
-    monkeypatch.setattr(rules, "spectrum_of", lambda *arguments: 2 * right(*arguments))
+    right = powerlaws.spectrum_of
+    monkeypatch.setattr(powerlaws, "spectrum_of", lambda *arguments: 2 * right(*arguments))
     assert inverse("1/tau").exact is None
 
 

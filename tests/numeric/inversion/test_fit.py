@@ -6,7 +6,7 @@ from oracle import KINDS, ROOT
 from scipy.optimize import approx_fprime
 
 import allanpsd as ap
-from analytic.paper.kernels import kernel
+from analytic.paper.kernels import kernel_of
 from numeric.integrals.kernels import Transform
 from numeric.inversion.fit import _Problem
 
@@ -40,7 +40,7 @@ def test_lorentzian_formula():
 
 @pytest.mark.parametrize("f_high", [None, 2.0])
 def test_jacobian(f_high):
-    problem = _Problem(Transform(kernel("adev"), OCTAVES[:4], np.zeros(4)), np.logspace(-2, 0, 4), f_high, None)
+    problem = _Problem(Transform(kernel_of("adev"), OCTAVES[:4], np.zeros(4)), np.logspace(-2, 0, 4), f_high, None)
     unknowns = np.array([0.3, -2.7, -1, 0.7])
     numerical = approx_fprime(unknowns, lambda x: problem.evaluate(x)[0], 1e-7)
     assert problem.evaluate(unknowns)[1] == pytest.approx(numerical, abs=1e-5)
