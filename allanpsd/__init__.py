@@ -11,13 +11,11 @@ from analytic.errors import AccuracyWarning, InputError
 
 from . import _moved  # noqa: F401
 from .derivation import Derivation, derive, forward
-from .methods.conversion import convert, to_spectrum
-from .reading import read_record, read_spectrum, read_table
+from .methods.conversion import compare, convert, to_spectrum
+from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
 from .reports.plotting import plot
-from .spectra.base import Spectrum
-from .spectra.kinds import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
-from .spectra.storage import load
+from .spectra import ContinuousPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
 from .table import Table
 
 analytic, numeric = _layers.analytic, _layers.numeric
@@ -35,6 +33,7 @@ __all__ = [
     "Table",
     "TabulatedPSD",
     "analytic",
+    "compare",
     "convert",
     "derive",
     "forward",

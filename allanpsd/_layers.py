@@ -11,7 +11,8 @@ def _load(name: str, own_file: str) -> ModuleType:
     if name in sys.modules:
         origin = getattr(sys.modules[name], "__file__", None)
     else:
-        origin = (spec := find_spec(name)) and spec.origin
+        spec = find_spec(name)
+        origin = None if spec is None else spec.origin
     if origin and not (Path(origin).name == "__init__.py" and Path(origin).with_name(own_file).exists()):
         raise ImportError(f"{origin} shadows the package '{name}', which allanpsd needs. Rename or move that file.")
     return import_module(name)

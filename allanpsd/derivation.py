@@ -1,12 +1,13 @@
 """The symbolic front: `derive` and `forward`, with the numeric checks that a formula alone cannot make."""
 
 import random
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Self
 
 import sympy as sp
 
-from analytic import derivation as symbolic
+from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, excerpt
 from analytic.expressions.bands import Band
 from analytic.expressions.formula import Formula, assign, parameters
@@ -16,46 +17,47 @@ from analytic.symbols import f
 from numeric.bridge.curve import Curve
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 
-from .reports import typeset
-from .spectra.base import Spectrum
-from .spectra.kinds import FormulaPSD, PiecewisePSD
+from .reports import typeset, words
+from .spectra import FormulaPSD, PiecewisePSD, Spectrum
 
 _TRIALS = 8
 _MAX_SEGMENTS = 200
 
 
-def _negative_note(exact: sp.Expr) -> tuple[str | None, bool]:
-    """What to say of an inverse that goes negative, and whether it does so for every value that was tried."""
-    names = parameters(exact)
-    if is_evidently_positive(exact):
-        return None, False
-    found = []
-    for trial in range(_TRIALS if names else 1):
+def _trial_values(names: Mapping[str, sp.Symbol]) -> Iterator[dict[str, float]]:
+    """All ones, and then seeded draws of one digit each."""
+    yield dict.fromkeys(names, 1)
+    for trial in range(1, _TRIALS if names else 1):
         draw = random.Random(trial)
         values = {
-            name: float(f"{10 ** draw.uniform(-1.5, 1.5) if s.is_positive else draw.uniform(-1, 1):.1g}")
-            if trial
-            else 1
-            for name, s in names.items()
+            name: 10 ** draw.uniform(-1.5, 1.5) if s.is_positive else draw.uniform(-1, 1) for name, s in names.items()
         }
+        yield {name: float(f"{value:.1g}") for name, value in values.items()}
+
+
+def _negative_note(exact: sp.Expr) -> tuple[str | None, bool]:
+    """What to say of an inverse that goes negative, and whether it does so for every value that was tried."""
+    if is_evidently_positive(exact):
+        return None, False
+    examples = []
+    for values in _trial_values(parameters(exact)):
         try:
             where = negative_frequency(assign(values, exact)[0])
         except InputError:
             continue
         setting = "".join(f", {name} = {value:g}" for name, value in values.items())
-        found.append(f"{where:.3g} Hz{setting}" if where else None)
-    example = next(filter(None, found), None)
-    if example and all(found):
+        examples.append(None if where is None else f"{where:.3g} Hz{setting}")
+    example = next(filter(None, examples), None)
+    if example is None:
+        return None, False
+    if all(examples):
         inverse = excerpt(typeset.plain(exact), 200)
         return f"No spectrum has this deviation: its inverse, {inverse}, is negative at f = {example}.", True
-    return (
-        example and f"For some values no spectrum has this deviation: S_y is negative at f = {example}.",
-        False,
-    )
+    return f"For some values no spectrum has this deviation: S_y is negative at f = {example}.", False
 
 
-class Derivation(symbolic.Derivation):
-    __doc__ = symbolic.Derivation.__doc__
+class Derivation(SymbolicDerivation):
+    __doc__ = SymbolicDerivation.__doc__
 
     @classmethod
     def of(cls, expression: Formula, kind: str, variance: bool, f_high: Formula | None) -> Self:
@@ -73,7 +75,7 @@ class Derivation(symbolic.Derivation):
         note, always = _negative_note(result.exact) if result.exact is not None else (None, False)
         return replace(result, exact=None if always else result.exact, notes=(note, *result.notes)) if note else result
 
-    def _entries(self) -> list[tuple[str, str, sp.Expr]]:
+    def entries(self) -> list[tuple[str, str, sp.Expr]]:
         """The results worth reading: a plain label, a LaTeX one and the expression."""
         low, high = self.asymptotes
         entries = [
@@ -87,12 +89,12 @@ class Derivation(symbolic.Derivation):
         return [entry for entry in entries if entry[2] is not None]
 
     def __repr__(self) -> str:
-        lines = [f"{label} = {typeset.plain(expr)}" for label, _, expr in self._entries()]
+        lines = [f"{label} = {typeset.plain(expr)}" for label, _, expr in self.entries()]
         return "\n".join([*lines, *self.notes, *self.faults])
 
     def _repr_markdown_(self) -> str:
-        lines = [f"$${label} = {typeset.latex(expr)}$$" for _, label, expr in self._entries()]
-        return "\n\n".join([*lines, typeset.html_paragraphs([*self.notes, *self.faults])])
+        lines = [f"$${label} = {typeset.latex(expr)}$$" for _, label, expr in self.entries()]
+        return "\n\n".join([*lines, words.html_paragraphs([*self.notes, *self.faults])])
 
 
 def derive(formula: Formula, kind: str = "adev", variance: bool = False, f_high: Formula | None = None) -> Derivation:

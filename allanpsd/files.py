@@ -63,3 +63,17 @@ def write_csv(path: PathLike, columns: Mapping[str, Array]) -> None:
     with replacing(path) as stream:
         stream.write((",".join(columns) + "\n").encode())
         write_rows(stream, np.column_stack(list(columns.values())))
+
+
+def write_array(path: PathLike, array: Array, comment: str = "") -> None:
+    """A NumPy file for a name in .npy, and otherwise text with a column for each row of the array."""
+    with replacing(path) as stream:
+        if as_path(path).suffix.lower() == ".npy":
+            np.save(stream, array)
+        else:
+            write_columns(stream, array, comment)
+
+
+def write_columns(stream: IO[bytes], array: Array, comment: str) -> None:
+    stream.write(comment.encode())
+    write_rows(stream, np.atleast_2d(array).T, progress=True)

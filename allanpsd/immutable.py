@@ -1,5 +1,6 @@
 """What the frozen results share: pickling without their caches, and equality by value."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -7,28 +8,37 @@ import numpy as np
 
 
 def _rebuild(cls: type, arguments: dict[str, Any]) -> Any:
+    """Pickles call this by name, so it can never be renamed or moved."""
     return cls(**arguments)
+
+
+def arguments_of(result: Any) -> dict[str, Any]:
+    """The arguments that would make this dataclass again."""
+    values = {field.name: getattr(result, field.name) for field in fields(result) if field.init}
+    return {name: dict(value) if isinstance(value, Mapping) else value for name, value in values.items()}
+
+
+def _hashable(value: object) -> object:
+    if isinstance(value, dict):
+        return tuple((key, _hashable(item)) for key, item in value.items())
+    return value.tobytes() if isinstance(value, np.ndarray) else value
 
 
 class Immutable:
     """A base for frozen dataclasses that check their arguments and may hold arrays."""
 
-    def _set(self, **values: Any) -> None:
+    def _set(self, **values: object) -> None:
         for name, value in values.items():
             object.__setattr__(self, name, value)
 
-    def _arguments(self) -> dict[str, Any]:
-        this: Any = self
-        return {field.name: getattr(self, field.name) for field in fields(this) if field.init}
-
-    def _key(self) -> tuple[Any, ...]:
-        return tuple(v.tobytes() if isinstance(v, np.ndarray) else v for v in self._arguments().values())
+    def _key(self) -> object:
+        return _hashable(arguments_of(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), self._arguments())
+        return _rebuild, (type(self), arguments_of(self))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Immutable) and type(other) is type(self) and self._key() == other._key()
+        return isinstance(other, type(self)) and type(other) is type(self) and self._key() == other._key()
 
     def __hash__(self) -> int:
         return hash(self._key())

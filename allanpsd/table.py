@@ -12,7 +12,7 @@ from numeric import checks
 from numeric.checks import Array
 
 from .immutable import Immutable
-from .reports import typeset
+from .reports import words
 
 MAX_ROWS = 100_000
 
@@ -92,20 +92,18 @@ class Table(Immutable):
             tau=checks.frozen(tau[kept]),
             deviation=checks.frozen(deviation[kept]),
             errors=None if errors is None else checks.frozen(np.broadcast_to(errors, order.shape)[order][kept]),
-            tau0=tau0 and min(tau0, float(tau[0])),
+            tau0=None if tau0 is None else min(tau0, float(tau[0])),
             duration=checks.optional_time(self.duration, "duration"),
             notes=tuple(self.notes),
         )
 
-    def _rows(self) -> typeset.Rows:
+    def _rows(self) -> words.Rows:
         columns = {"τ (s)": self.tau, kernel_of(self.kind).name: self.deviation, "error": self.errors}
         known = {name: column for name, column in columns.items() if column is not None}
-        return typeset.shortened(
-            [list(known), *([f"{x:.5g}" for x in row] for row in zip(*known.values(), strict=True))]
-        )
+        return words.shortened([list(known), *([f"{x:.5g}" for x in row] for row in zip(*known.values(), strict=True))])
 
     def __repr__(self) -> str:
-        return "\n".join([typeset.text_table(self._rows()), *self.notes])
+        return "\n".join([words.text_table(self._rows()), *self.notes])
 
     def _repr_html_(self) -> str:
-        return typeset.html_table(self._rows()) + typeset.html_paragraphs(self.notes)
+        return words.html_table(self._rows()) + words.html_paragraphs(self.notes)

@@ -8,7 +8,8 @@ import sympy as sp
 
 from .errors import InputError, excerpt, warn
 from .expressions import bounded, formula
-from .expressions.precise import is_real, never_positive, probe
+from .expressions.leading import leading_law
+from .expressions.precise import is_real
 from .expressions.terms import expand_terms, real_form
 from .pairs.drift import DRIFT
 from .pairs.inverse import invert
@@ -25,41 +26,8 @@ class Asymptotes(NamedTuple):
     high_frequency: sp.Expr | None
 
 
-def _leading(expr: sp.Expr, end: int) -> tuple[sp.Expr, sp.Expr] | None:
-    """(b, μ) such that expr → b τ^μ as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), if there are such."""
-    terms = expand_terms(expr, tau)
-    if all(s.other == 1 and s.power.is_number and not s.logs for s in terms) and terms:
-        if end < 0:  # the exponentials may cancel the power laws, so expand them
-            series = [
-                c * tau**s.power * sum((s.rate * tau) ** n / sp.factorial(n) for n in range(12 if s.rate else 1))
-                for s, c in terms.items()
-            ]
-            lowest = min(s.power for s in terms)
-            terms = {s: c for s, c in expand_terms(sp.Add(*series), tau).items() if s.power < lowest + 12}
-        lasting = [s for s in terms if s.rate == 0 or probe(s.rate)[0].real >= 0]
-        first = max(lasting, key=lambda s: (end * s.power, s.rate != 0), default=None)
-        if first is None or any(s.rate != 0 and probe(s.rate)[0].real > 0 for s in lasting) or first.rate != 0:
-            return None
-        return (bounded.tidy(terms[first]), first.power) if not terms[first].has(sp.I) else None
-    if len(terms) == 1 and (shape := next(iter(terms))).is_power_law and not shape.logs:
-        return terms[shape], shape.power
-    if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_number)):
-        return None
-    parts = [_leading(arg, end) for arg in (expr.args[:1] if expr.is_Pow else expr.args)]
-    known = [part for part in parts if part and part[1].is_number]
-    if len(known) < len(parts):
-        return None
-    if expr.is_Pow:
-        return bounded.power(known[0][0], expr.exp), known[0][1] * expr.exp
-    if expr.is_Mul:
-        return sp.Mul(*(b for b, _ in known)), sp.Add(*(slope for _, slope in known))
-    top = end * max(end * slope for _, slope in known)
-    level = sp.Add(*(b for b, slope in known if slope == top))
-    return None if never_positive(level) else (level, top)
-
-
 @dataclass(frozen=True)
-class Derivation:
+class SymbolicDerivation:
     """The PSD of a formula deviation, exact and approximate. Attributes are SymPy expressions.
 
     Attributes
@@ -89,7 +57,10 @@ class Derivation:
         """Derive from a formula in `tau`: a deviation or, with `variance`, its square."""
         kernel, given, cutoff = kernel_of(kind), formula.read(expression, tau), formula.read_cutoff(f_high)
         assumed = formula.default_assumptions(given, cutoff)
-        given, inner_cutoff = bounded.replace(given, assumed), cutoff and bounded.replace(cutoff, assumed)
+        given, inner_cutoff = (
+            bounded.replace(given, assumed),
+            None if cutoff is None else bounded.replace(cutoff, assumed),
+        )
         if given.is_nonpositive or (not given.has(tau) and given.is_number and not is_real(given)):
             raise InputError(f"a {'variance' if variance else 'deviation'} must be positive, unlike {excerpt(given)}")
         squared = given if variance else given**2
@@ -97,7 +68,8 @@ class Derivation:
         if not given.has(tau):
             notes += ("The formula does not hold tau, so the deviation is taken as constant.",)
         own = {new: old for old, new in assumed.items()}
-        return cls(squared.xreplace(own), kind, cutoff, exact and exact.xreplace(own), drift.xreplace(own), notes)
+        exact = None if exact is None else exact.xreplace(own)
+        return cls(squared.xreplace(own), kind, cutoff, exact, drift.xreplace(own), notes)
 
     def with_values(self, values: formula.Values | None, complete: bool = True) -> Self:
         """The derivation for these parameter values. A value can change which rules apply, so it starts anew."""
@@ -160,8 +132,11 @@ class Derivation:
     @cached_property
     def asymptotes(self) -> Asymptotes:
         """The PSD as f → 0 and as f → ∞, from the power laws that σ² tends to as τ → ∞ and τ → 0."""
-        kernel = kernel_of(self.kind)
+        return Asymptotes(self._asymptote(end=1), self._asymptote(end=-1))
+
+    def _asymptote(self, end: int) -> sp.Expr | None:
+        kernel, law = kernel_of(self.kind), leading_law(self.noise_variance, end)
         low, high = kernel.mu_range
-        ends = [_leading(self.noise_variance, end) for end in (1, -1)]
-        usable = [end if end and (not end[1].is_number or low < end[1] < high) else None for end in ends]
-        return Asymptotes(*(end and end[0] * spectrum_of(end[1], 0, kernel) for end in usable))
+        if law is None or (law.slope.is_number and not low < law.slope < high):
+            return None
+        return law.level * spectrum_of(law.slope, 0, kernel)

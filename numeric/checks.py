@@ -58,16 +58,16 @@ def single(array: Array, name: str) -> float:
     return float(array)
 
 
-def time(value: Any, name: str) -> float:
+def time(value: ArrayLike, name: str) -> float:
     """One duration or frequency."""
     return single(times(value, name), name)
 
 
-def optional_time(value: Any, name: str) -> float | None:
+def optional_time(value: ArrayLike | None, name: str) -> float | None:
     return None if value is None else time(value, name)
 
 
-def whole(value: Any, name: str, low: int, high: int) -> int:
+def whole(value: float, name: str, low: int, high: int) -> int:
     """A count from `low` to `high`. A float such as 1e6 will do if it is whole."""
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if not is_whole or isinstance(value, bool) or not low <= value <= high:

@@ -1,4 +1,4 @@
-"""The command line. Each module adds its commands to the parser, and returns a `Result` from each."""
+"""The command line. Each command is a module: `register` adds it to the parser, and `run` gives its `Result`."""
 
 import argparse
 import json
@@ -11,8 +11,8 @@ from typing import NoReturn
 from analytic.errors import AccuracyWarning, InputError
 
 from .. import __version__
-from . import convert, derive, limits, use
-from .options import check_outputs
+from . import convert, covariance, derive, deviation, limits, simulate
+from .outputs import check_outputs
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,7 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="allanpsd", description="Turn an Allan deviation into a power spectral density, and use it.")
     parser.add_argument("--version", action="version", version=f"allanpsd {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (derive, convert, use, limits):
+    for module in (derive, convert, deviation, simulate, covariance, limits):
         module.register(commands)
     return parser
 

@@ -1,28 +1,25 @@
 """``allanpsd convert``."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from analytic.errors import InputError
 
-from ..methods.conversion import TABLE_METHODS, convert
+from ..methods.comparison import Comparison
+from ..methods.conversion import compare
+from ..methods.registry import TABLE_METHODS
 from ..reading import read_record, read_table, records
 from ..record import Record
 from ..reports.plotting import plot
-from ..spectra.base import Spectrum
 from ..table import Table
-from . import options
+from . import inputs, options, outputs
 
 
-def register(commands: Any) -> None:
+def register(commands: options.Commands) -> None:
+    summary = "turn a deviation table, or a record, into a PSD"
     parser = options.add_command(
-        commands,
-        "convert",
-        run,
-        "turn a deviation table, or a phase or frequency record, into a PSD",
-        "save the spectrum (.json), or a table of it (.csv)",
-        "--kind --f-high --column --quantity --carrier --plot",
+        commands, "convert", run, summary, "save the spectrum (.json), or a table of it (.csv)"
     )
     parser.add_argument("input", metavar="FILE", help="a Stable32 or CSV table, or a record; gzip too")
     parser.add_argument(
@@ -31,12 +28,17 @@ def register(commands: Any) -> None:
     parser.add_argument("--record", choices=records.QUANTITIES, help="the file is a record of this")
     parser.add_argument("--tau0", type=float, metavar="S", help="the sampling interval")
     parser.add_argument("--non-overlapping", action="store_true", help="measure a record with the paper's estimator")
+    options.add_kind(parser)
+    options.add_cutoff(parser)
+    options.add_column(parser)
+    options.add_quantity(parser)
+    options.add_plot(parser)
 
 
 def _read(arguments: argparse.Namespace) -> tuple[Table, Record | None]:
     path = arguments.input
     # A pipe can be read only once, so it is not examined first.
-    if arguments.record or (options.is_file(path) and records.is_record(path)):
+    if arguments.record or (inputs.is_file(path) and records.is_record(path)):
         record = read_record(path, arguments.record, arguments.tau0, arguments.carrier, arguments.column)
         return record.table(arguments.kind or "adev", overlapping=not arguments.non_overlapping), record
     if arguments.non_overlapping:
@@ -44,23 +46,30 @@ def _read(arguments: argparse.Namespace) -> tuple[Table, Record | None]:
     return read_table(path, arguments.kind, arguments.column), None
 
 
+def _other_methods(comparison: Comparison, chosen: str) -> list[str]:
+    lines = [
+        f"The method '{name}' gives a round trip of {spectrum.round_trip}."
+        for name, spectrum in comparison.spectra.items()
+        if name != chosen
+    ]
+    return lines + [f"The method '{name}' does not apply; --method {name} says why." for name in comparison.refused]
+
+
 def run(arguments: argparse.Namespace) -> options.Result:
     table, record = _read(arguments)
-    f_high, quantity = options.number(arguments.f_high, "--f-high"), arguments.quantity or "sy"
-    spectrum = convert(table, method=arguments.method, f_high=f_high, tau0=arguments.tau0)
+    if arguments.tau0 is not None:
+        table = replace(table, tau0=arguments.tau0)
+    method, quantity = arguments.method, arguments.quantity or "sy"
+    methods = None if method == "fit" else [method]  # the default is shown beside the others
+    comparison = compare(table, f_high=options.number(arguments.f_high, "--f-high"), methods=methods)
+    spectrum = comparison.choose(method)
     spectrum(1.0, quantity, arguments.carrier)  # refuses a missing carrier before anything is written
-    shown: dict[str, Spectrum] = {arguments.method: spectrum}
-    lines, data = [repr(spectrum)], options.summary(spectrum) | {"kind": table.kind}
-    if arguments.method == "fit":
-        try:
-            paper = shown["piecewise (paper)"] = convert(table, method="piecewise", f_high=f_high)
-            lines.append(f"The paper's piecewise method gives a round trip of {paper.round_trip}.")
-            data["piecewise"] = options.summary(paper)
-        except InputError:
-            lines.append("The paper's piecewise method does not apply: a slope is outside its range.")
-            data["piecewise"] = None
     if arguments.plot:
-        title = Path(arguments.input).name
+        shown, title = {method: spectrum, **comparison.spectra}, Path(arguments.input).name
         plot(shown, arguments.plot, quantity=quantity, carrier=arguments.carrier, title=title, record=record)
-    options.write_spectrum(spectrum, arguments)
-    return options.Result("\n".join(lines), data)
+    outputs.write_spectrum(spectrum, arguments)
+
+    data = outputs.summary(spectrum) | {"kind": table.kind}
+    data |= {name: outputs.summary(other) for name, other in comparison.spectra.items() if name != method}
+    data |= dict.fromkeys(comparison.refused)
+    return options.Result("\n".join([repr(spectrum), *_other_methods(comparison, method)]), data)

@@ -2,6 +2,7 @@
 
 from .densities import read_spectrum
 from .records import read_record
+from .saved import load
 from .tables import read_table
 
-__all__ = ["read_record", "read_spectrum", "read_table"]
+__all__ = ["load", "read_record", "read_spectrum", "read_table"]

@@ -9,7 +9,7 @@ from analytic.errors import InputError
 from numeric import checks, quantities
 
 from ..files import PathLike
-from ..spectra.kinds import TabulatedPSD
+from ..spectra import TabulatedPSD
 from . import cells
 from .grid import Column, Grid, choose
 from .text import naming

@@ -91,4 +91,4 @@ class Heading:
         return bool(named or (self.role == "deviation" and re.search(r"\)(²|(\^|\*\*)\{?2)", self.text)))
 
     def __str__(self) -> str:
-        return f"column {self.index + 1}" + f" ('{self.text[:40]}')" * bool(self.text)
+        return f"column {self.index + 1} ('{self.text[:40]}')" if self.text else f"column {self.index + 1}"

@@ -91,11 +91,13 @@ def _choose_delimiter(lines: list[str]) -> str:
         rows = [split_data(line, delimiter) for line in lines]
         shapes = [_shape(row) for row in rows]
         alike = Counter(
-            shape[:2] + (len(row),) * (delimiter == " ") for shape, row in zip(shapes, rows, strict=True) if shape[1:]
+            (*shape[:2], len(row) if delimiter == " " else 0)
+            for shape, row in zip(shapes, rows, strict=True)
+            if shape[1:]
         )
         words = sum(len(row) - len(shape) if shape else 1 for row, shape in zip(rows, shapes, strict=True))
         several = max(alike.values(), default=0)
-        return several * (3 * several >= sum(map(bool, shapes))), -words
+        return (several if 3 * several >= sum(map(bool, shapes)) else 0), -words
 
     return max(_DELIMITERS, key=score)
 

@@ -170,7 +170,7 @@ def read_record(
         The name, or the number from 1, of the samples' column.
     """
     tau0, carrier = checks.optional_time(tau0, "tau0"), checks.optional_time(carrier, "carrier")
-    quantity = quantity and choice(quantity, "quantity", QUANTITIES)
+    quantity = None if quantity is None else choice(quantity, "quantity", QUANTITIES)
     with naming(path), open_text(path) as stream:
         samples = Samples(stream)
         heading, time_heading = _columns(samples, quantity, column)
@@ -178,7 +178,7 @@ def read_record(
         if values.size < MIN_SAMPLES:
             raise InputError(f"too few values: a record needs {MIN_SAMPLES} samples or more, and a table two columns")
         checks.refuse_first(np.abs([values, *time]).max(axis=0) > checks.LARGEST, values, "a sample", "below 1e100")
-        quantity = quantity or _quantity(samples, heading, carrier and float(np.median(values)) / carrier)
+        quantity = quantity or _quantity(samples, heading, float(np.median(values)) / carrier if carrier else None)
         step = _interval(samples, time_heading, time[0], tau0) if time_heading else tau0 or _stated_interval(samples)
         doubts = _doubts(samples, values, bool(time_heading))
         scale, unit = _scale(samples, heading, values, quantity, carrier)

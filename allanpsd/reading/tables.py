@@ -132,7 +132,7 @@ def _read(grid: Grid, kind: str | None, column: Column) -> Table:
     if heading.is_variance and heading.unit:
         units = {f"{name}{power}": size**2 for name, size in units.items() for power in ("^2", "²")}
     tau, values = grid.values(tau_heading, cells.TIME_UNITS), grid.values(heading, units, strict=is_time)
-    hint = _RECORD_HINT * (heading.role != "deviation")
+    hint = "" if heading.role == "deviation" else _RECORD_HINT
     grid.require_positive(tau, tau_heading, "τ", hint)
     grid.require_positive(values, heading, "a deviation", hint)
     tau, values = checks.times(tau, "τ"), checks.positive(values, "a deviation")
@@ -162,7 +162,7 @@ def _read(grid: Grid, kind: str | None, column: Column) -> Table:
         warn(notes[-1])
     if not found and not kind:
         notes.append("The file does not name its statistic; it is read as ADEV.")
-    kind = kind or (found and found.kind) or "adev"
+    kind = kind or (found.kind if found else None) or "adev"
     points = grid.layout.search(r"Data Points\W+(\d{1,12}) thru (\d{1,12})")
     duration = max(1, int(points[2]) - int(points[1])) * tau0 if points and tau0 else None
     return Table(tau, values, None if relative is None else relative * values, kind, tau0, duration, tuple(notes))

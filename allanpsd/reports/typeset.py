@@ -1,9 +1,6 @@
-"""Expressions and tables set for a person: in one line of Unicode, in LaTeX, and in HTML."""
+"""Expressions set for a person: in one line of Unicode, and in LaTeX."""
 
-import html
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
 
 import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
@@ -15,8 +12,6 @@ from analytic.symbols import f, tau
 _GREEK = {"tau": "τ", "mu": "μ", "alpha": "α", "beta": "β", "sigma": "σ", "omega": "ω"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _TIGHT = re.compile(r"(\d+|[^\W\d_])[⁰¹²³⁴⁵⁶⁷⁸⁹]*")
-
-Rows = Sequence[Sequence[str]]
 
 
 def _falling_power(term: sp.Expr) -> float:
@@ -69,7 +64,7 @@ class _Plain(StrPrinter):
             return f"({self._print(cases[-1][0])})"
         return "{" + "; ".join(f"{self._print(value)} if {self._print(when)}" for value, when in cases) + "}"
 
-    def _print_Add(self, expr: sp.Add, order: Any = None) -> str:
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         terms = sorted(expr.as_ordered_terms(), key=_falling_power)
         if terms[0].could_extract_minus_sign() and len(terms) == 2:
             terms.reverse()
@@ -104,7 +99,7 @@ class _Plain(StrPrinter):
             for side in (upper, lower)
         )
         bottom = f"/({bottom})" if len(lower) > 1 else f"/{bottom}" if lower else ""
-        return "-" * bool(number < 0) + (top or "1") + bottom
+        return ("-" if number < 0 else "") + (top or "1") + bottom
 
 
 def plain(expr: sp.Expr) -> str:
@@ -130,32 +125,3 @@ def latex(expr: sp.Expr) -> str:
     odd = {s: s.name for s in expr.free_symbols if not re.fullmatch(r"[^\W_]+(_[^\W_]+)*", s.name)}
     names = {s: r"\mathrm{" + re.sub(r"[\W_]", r"\\_", name) + "}" for s, name in odd.items()}
     return str(sp.latex(expr, ln_notation=True, symbol_names=names))
-
-
-def percent(fraction: float) -> str:
-    value = 100 * fraction
-    return "< 0.001 %" if value < 0.001 else f"{value:.2g} %" if value < 1 else f"{value:.{int(value < 100)}f} %"
-
-
-def text_table(rows: Rows) -> str:
-    """Aligned columns; the first row is the header."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def html_paragraphs(lines: Iterable[str]) -> str:
-    return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
-
-
-def html_table(rows: Rows) -> str:
-    cells = (
-        "".join(f"<t{'hd'[bool(n)]}>{html.escape(c)}</t{'hd'[bool(n)]}>" for c in row) for n, row in enumerate(rows)
-    )
-    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
-
-
-def shortened(rows: Rows, most: int = 40) -> Rows:
-    """A long table with its middle left out."""
-    if len(rows) <= most + 2:
-        return rows
-    return [*rows[: most // 2 + 1], ["…"] * len(rows[0]), *rows[-most // 2 :]]

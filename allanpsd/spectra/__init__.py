@@ -1,6 +1,9 @@
 """The spectrum classes. Pickles of 1.0.0 look for them under this name."""
 
 from .base import Spectrum
-from .kinds import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
+from .continuous import ContinuousPSD
+from .formula import FormulaPSD
+from .piecewise import PiecewisePSD
+from .tabulated import TabulatedPSD
 
 __all__ = ["ContinuousPSD", "FormulaPSD", "PiecewisePSD", "Spectrum", "TabulatedPSD"]

@@ -1,13 +1,14 @@
 """What every spectrum offers, however it was made."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analytic.errors import InputError
 from analytic.paper.kernels import kernel_of
 from numeric import checks, quantities
 from numeric.checks import Array
@@ -16,9 +17,11 @@ from numeric.inversion.fit import constrained_band
 from numeric.series import noise
 
 from .. import files
-from ..immutable import Immutable
-from ..reports import typeset
+from ..immutable import Immutable, arguments_of
+from ..reports import words
+from ..reports.plotting import plot
 from ..table import Table
+from . import document
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +42,7 @@ class RoundTrip(Immutable):
         self._set(residuals=checks.frozen(self.residuals))
 
     def __str__(self) -> str:
-        return f"{typeset.percent(self.error)} at τ = {self.tau:.6g} s"
+        return f"{words.percent(self.error)} at τ = {self.tau:.6g} s"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -61,25 +64,21 @@ class Spectrum(Immutable, ABC):
     drift: float = 0.0
     notes: tuple[str, ...] = ()
 
+    _model: Model = field(init=False)
+    saved_as: ClassVar[str]
+    f_high = None  # type: float | None  # the cut-off in Hz; a field in the classes that can have one
+
     def __post_init__(self) -> None:
         self._set(drift=checks.single(checks.finite(self.drift, "drift"), "drift"), notes=tuple(self.notes))
-        self._set(_built=self._build())
+        self._set(_model=self._build())
 
     @abstractmethod
     def _build(self) -> Model:
         """Check the arguments, and make the numeric model."""
 
     @abstractmethod
-    def _describe(self) -> tuple[str, typeset.Rows]:
+    def _describe(self) -> tuple[str, words.Rows]:
         """A headline, and any table that goes under it."""
-
-    @property
-    def _model(self) -> Model:
-        return self.__dict__["_built"]
-
-    @property
-    def _cutoff(self) -> float | None:
-        return self.__dict__.get("f_high")
 
     def __call__(self, f: ArrayLike, quantity: str = "sy", carrier: float | None = None) -> Array:
         """The spectrum at frequencies in Hz, without its `lines`.
@@ -100,7 +99,7 @@ class Spectrum(Immutable, ABC):
 
         If the `source` has a sampling interval and the spectrum a cut-off, MDEV takes the sampled kernel.
         """
-        return self._model.deviation(tau, kind, self.source.tau0 if self.source and self._cutoff else None)
+        return self._model.deviation(tau, kind, self.source.tau0 if self.source and self.f_high else None)
 
     def covariance(self, lags: ArrayLike, tau: float, order: int = 2) -> Array:
         """The paper's R_{y,n}(lag, τ) = 2 ∫ S_y K_n(πτf) cos(2πf·lag) df, with lags in seconds.
@@ -139,7 +138,8 @@ class Spectrum(Immutable, ABC):
         """
         return noise.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
 
-    def _residuals(self, table: Table) -> Array:
+    def residuals(self, table: Table) -> Array:
+        """The spectrum's deviation over the table's, less one, at each row."""
         return self.deviation(table.tau, table.kind) / table.deviation - 1
 
     @cached_property
@@ -147,7 +147,7 @@ class Spectrum(Immutable, ABC):
         """The check against the `source`, computed on first use. None if there is no source."""
         if self.source is None:
             return None
-        residuals = self._residuals(self.source)
+        residuals = self.residuals(self.source)
         worst = int(np.argmax(np.abs(residuals)))
         return RoundTrip(float(abs(residuals[worst])), float(self.source.tau[worst]), residuals)
 
@@ -155,16 +155,17 @@ class Spectrum(Immutable, ABC):
     def band(self) -> tuple[float, float] | None:
         """The frequencies in Hz that the input constrains, or None for a formula that holds at all of them."""
         if self.source and self.method in ("fit", "piecewise"):
-            return constrained_band(self.source.tau, self._cutoff)
+            return constrained_band(self.source.tau, self.f_high)
         return None
 
     def _span(self) -> tuple[float, float]:
         """The frequencies worth showing."""
         low, high = self.band or (constrained_band(self.source.tau, None) if self.source else (1e-4, 1e3))
-        high = min(10 * high, self._cutoff or np.inf)
+        high = min(10 * high, self.f_high or np.inf)
         return min(low / 10, high / 1e3), high
 
-    def _frequencies(self, per_decade: int) -> Array:
+    def frequencies(self, per_decade: int) -> Array:
+        """A grid over the frequencies worth showing."""
         low, high = self._span()
         return np.geomspace(low, high, 1 + round(per_decade * np.log10(high / low)))
 
@@ -176,23 +177,32 @@ class Spectrum(Immutable, ABC):
         carrier: float | None = None,
     ) -> None:
         """Write a table of the spectrum, by default at 20 frequencies a decade around its `band`."""
-        frequencies = self._frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
+        frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
         values = self(frequencies, quantity, carrier)
         files.write_csv(path, {"f (Hz)": frequencies, quantities.QUANTITIES[quantity].heading: values})
 
+    def _saved_arguments(self) -> dict[str, Any]:
+        return arguments_of(self)
+
+    def to_document(self) -> dict[str, Any]:
+        """The content of the saved spectrum."""
+        return document.make(self.saved_as, self._saved_arguments())
+
     def save(self, path: files.PathLike) -> None:
         """Write the whole spectrum as JSON, for `allanpsd.load`."""
-        from .storage import save
-
-        save(self, path)
+        content = self.to_document()
+        try:
+            document.rebuild(content, [type(self)])
+        except InputError as error:
+            raise InputError(f"this spectrum would not load again, so it is not saved: {error}") from None
+        document.write(content, path)
 
     def plot(self, path: files.PathLike | None = None, **options: Any) -> "Figure":
         """Draw the spectrum, its deviation and the residual; see `allanpsd.plot`."""
-        from ..reports.plotting import plot
-
         return plot(self, path, **options)
 
-    def _findings(self) -> list[str]:
+    def findings(self) -> list[str]:
+        """What a report says of the spectrum, a sentence to a line."""
         lines = []
         if self.source:
             tau = self.source.tau
@@ -203,17 +213,17 @@ class Spectrum(Immutable, ABC):
             lines.append(f"Round trip: largest error {self.round_trip}.")
         if self.band:
             lines.append("Constrained from {:.3g} to {:.3g} Hz; extrapolated outside.".format(*self.band))
-        if self._cutoff:
-            lines.append(f"Zero above f_high = {self._cutoff:g} Hz.")
+        if self.f_high:
+            lines.append(f"Zero above f_high = {self.f_high:g} Hz.")
         if self.drift:
             lines.append(f"A drift of {self.drift:.6g} per second is split off.")
         return [*lines, *(self.source.notes if self.source else ()), *self.notes]
 
     def __repr__(self) -> str:
         headline, rows = self._describe()
-        return "\n".join([headline, *([typeset.text_table(rows)] if rows else []), *self._findings()])
+        return "\n".join([headline, *([words.text_table(rows)] if rows else []), *self.findings()])
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         headline, rows = self._describe()
-        table = typeset.html_table(rows) if rows else ""
-        return typeset.html_paragraphs([headline]) + table + typeset.html_paragraphs(self._findings())
+        table = words.html_table(rows) if rows else ""
+        return words.html_paragraphs([headline]) + table + words.html_paragraphs(self.findings())

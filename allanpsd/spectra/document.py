@@ -1,34 +1,32 @@
 """Spectra as JSON. A formula is stored as text, and comes back through the safe parser."""
 
 import json
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
 import sympy as sp
 
 from analytic.errors import InputError, excerpt
-from analytic.expressions.bands import spectrum_text
 from analytic.expressions.formula import to_storable_text
 
 from .. import files
-from ..reading.text import naming, open_text
+from ..immutable import arguments_of
 from ..table import Table
-from .base import Spectrum
-from .kinds import ContinuousPSD, FormulaPSD, PiecewisePSD, TabulatedPSD
 
 FORMAT, VERSION = "allanpsd spectrum", 1
-_MAX_CHARACTERS = 50_000_000
-_TYPES: dict[str, type[Spectrum]] = {
-    "piecewise": PiecewisePSD,
-    "tabulated": TabulatedPSD,
-    "formula": FormulaPSD,
-    "continuous": ContinuousPSD,
-}
 
 
-def _plain(value: Any) -> Any:
+class _Savable(Protocol):
+    saved_as: ClassVar[str]
+
+
+_Result = TypeVar("_Result", bound=_Savable)
+
+
+def _plain(value: object) -> Any:
     if isinstance(value, Table):
-        return _plain(value._arguments())
+        return _plain(arguments_of(value))
     if isinstance(value, dict):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -40,13 +38,8 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float | None) else str(value)
 
 
-def to_document(spectrum: Spectrum) -> dict[str, Any]:
-    """The content of a saved spectrum."""
-    arguments = spectrum._arguments()
-    if isinstance(spectrum, FormulaPSD) and not isinstance(spectrum.formula, str):
-        # A SymPy symbol may have a name or assumptions that text cannot carry, so its value goes in.
-        arguments |= {"formula": spectrum_text(spectrum.expr), "values": {}}
-    name = next(name for name, cls in _TYPES.items() if isinstance(spectrum, cls))
+def make(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    """The document of a spectrum of the type `name`."""
     return {"format": FORMAT, "version": VERSION, "type": name, **_plain(arguments)}
 
 
@@ -56,7 +49,9 @@ def _check_notes(holder: dict[str, Any]) -> None:
         raise InputError("the saved notes are not a list of text")
 
 
-def from_document(document: Any) -> Spectrum:
+def rebuild(document: object, classes: Sequence[type[_Result]]) -> _Result:
+    """The spectrum in a document of any released version, as one of the `classes`."""
+    types = {cls.saved_as: cls for cls in classes}
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("this is not a spectrum saved by allanpsd")
     arguments = {name: value for name, value in document.items() if name not in ("format", "version", "type")}
@@ -65,37 +60,19 @@ def from_document(document: Any) -> Spectrum:
         raise InputError(f"the format version is {excerpt(repr(version))}, which no release has written")
     if version > VERSION:
         raise InputError(f"the format version {version} is newer than this release's, {VERSION}; upgrade allanpsd")
-    if not isinstance(name, str) or name not in _TYPES:
+    if not isinstance(name, str) or name not in types:
         raise InputError(f"unknown type of spectrum '{excerpt(name)}'")
     _check_notes(arguments)
     try:
         if arguments.get("source") is not None:
             _check_notes(arguments["source"])
             arguments["source"] = Table(**arguments["source"])
-        return _TYPES[name](**arguments)
+        return types[name](**arguments)
     except (TypeError, AttributeError) as error:
         raise InputError(f"the saved spectrum is damaged: {str(error).partition('() ')[2] or error}") from None
 
 
-def save(spectrum: Spectrum, path: files.PathLike) -> None:
-    document = to_document(spectrum)
-    try:
-        from_document(document)
-    except InputError as error:
-        raise InputError(f"this spectrum would not load again, so it is not saved: {error}") from None
+def write(document: dict[str, Any], path: files.PathLike) -> None:
     entries = (f" {json.dumps(name)}: {json.dumps(value)}" for name, value in document.items())
     with files.replacing(path) as stream:
         stream.write(("{\n" + ",\n".join(entries) + "\n}\n").encode())
-
-
-def load(path: files.PathLike) -> Spectrum:
-    """Read a spectrum that `Spectrum.save` wrote, in this release or any earlier one."""
-    with naming(path), open_text(path) as stream:
-        text = stream.read(_MAX_CHARACTERS + 1)
-        if len(text) > _MAX_CHARACTERS:
-            raise InputError(f"a saved spectrum may hold up to the limit of {_MAX_CHARACTERS:,} characters")
-        try:
-            document = json.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not a saved spectrum, as it is not valid JSON: {excerpt(error)}") from None
-        return from_document(document)

@@ -122,7 +122,7 @@ def default_assumptions(*exprs: sp.Expr | None) -> dict[sp.Symbol, sp.Symbol]:
     }
 
 
-def assign(values: Values | None, *exprs: sp.Expr | None, complete: bool = True) -> list[Any]:
+def assign(values: Values | None, *exprs: sp.Expr | None, complete: bool = True) -> list[sp.Expr]:
     """Put values into expressions. With `complete`, every parameter must get one."""
     if values is not None and not isinstance(values, Mapping):
         raise InputError("values must map parameter names to numbers, as in {'a': 1e-12}")

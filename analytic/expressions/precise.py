@@ -3,21 +3,23 @@
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TypeAlias
 
 import mpmath as mp
 import sympy as sp
 
 from .bounded import FLOAT_DIGITS
 
+Precise: TypeAlias = "mp.mpf | mp.mpc"
+
 _PRECISIONS = (40, 70, 160, 450)
 _PROBES = 3
 
 
-def _guarded(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def _guarded(function: Callable[[Precise], Precise]) -> Callable[[Precise], Precise]:
     """mpmath has no overflow, and would compute exp(exp(1e15)) until memory ran out."""
 
-    def call(x: Any) -> Any:
+    def call(x: Precise) -> Precise:
         if mp.mag(x) > 400:
             if function is mp.exp and mp.re(x) < 0:
                 return mp.mpf(0)
@@ -31,7 +33,7 @@ _FUNCTIONS = {name: _guarded(getattr(mp, name)) for name in ("exp", "sin", "cos"
 _FUNCTIONS["gamma"] = _guarded(mp.gamma)
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: Precise, exponent: Precise) -> Precise:
     return _FUNCTIONS["exp"](exponent * mp.log(base)) if base else mp.power(base, exponent)
 
 
@@ -40,14 +42,14 @@ def with_plain_powers(expr: sp.Expr) -> sp.Expr:
     return expr.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: sp.Function("power")(*e.args))
 
 
-def guarded_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[[Any], list[Any]]:
+def guarded_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[[Precise], list[Precise]]:
     """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
     namespace = _FUNCTIONS | {"power": _power, "polygamma": mp.psi}
     plain = [with_plain_powers(expr) for expr in exprs]
     return sp.lambdify(variable, plain, [namespace, "mpmath"], cse=True, docstring_limit=0)
 
 
-def _real(value: Any) -> float:
+def _real(value: Precise) -> float:
     real, imaginary = mp.re(value), mp.im(value)
     return float(real) if abs(imaginary) <= 1e-18 * abs(real) else math.nan
 
@@ -79,7 +81,7 @@ def precise_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[
     return evaluate
 
 
-def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Any], seen: dict[sp.Expr, Any]) -> tuple[Any, Any]:
+def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Precise], seen: dict[sp.Expr, Precise]) -> tuple[Precise, Precise]:
     """The value, and the size that it would have if nothing in it cancelled."""
     if expr in seen:
         return seen[expr]
@@ -111,7 +113,7 @@ def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Any], seen: dict[sp.Expr, Any
     return seen[expr]
 
 
-def _probe_value(symbol: sp.Symbol, probe: int) -> Any:
+def _probe_value(symbol: sp.Symbol, probe: int) -> Precise:
     """Fixed, unrelated numbers. Exponents stay below 1, where every kernel converges."""
     draw = random.Random(f"{symbol.name}/{probe}").uniform(0.15, 0.85)
     if symbol.is_negative:
@@ -119,7 +121,7 @@ def _probe_value(symbol: sp.Symbol, probe: int) -> Any:
     return mp.mpf(draw * 3**probe if symbol.is_positive else draw)
 
 
-def probe(expr: sp.Expr, fixed: Mapping[sp.Symbol, int] | None = None) -> list[Any]:
+def probe(expr: sp.Expr, fixed: Mapping[sp.Symbol, int] | None = None) -> list[Precise]:
     """Values at a few generic points of the parameters. A real or imaginary part that cancels is exactly 0."""
     results = []
     with mp.workdps(FLOAT_DIGITS + 20):

@@ -95,7 +95,7 @@ def _logarithm(argument: sp.Expr, x: sp.Symbol) -> Terms | None:
 def _power(base: sp.Expr, exponent: sp.Expr, x: sp.Symbol) -> Terms | None:
     if exponent.has(x):
         logarithm = _logarithm(base, x)
-        return logarithm and _exponential(_multiply(logarithm, _expand(exponent, x)), x)
+        return None if logarithm is None else _exponential(_multiply(logarithm, _expand(exponent, x)), x)
     terms = _expand(base, x)
     single = _monomial(terms)
     if single and (exponent.is_Integer or not single[0].rate.has(sp.I)):

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
 
 import mpmath as mp
 import sympy as sp
+from sympy.printing.printer import Printer
 
 from ..errors import InputError
 from ..expressions.bands import landmarks
-from ..expressions.precise import guarded_function
+from ..expressions.precise import Precise, guarded_function
 from ..paper.kernels import Kernel
 from ..symbols import z
 from .waves import Wave, split_waves
@@ -22,13 +22,13 @@ _REACH = 24  # fade widths from a place to where no wave is left
 _CANCELLING_ORDER = 12  # digits lost in a sum of waves, for each decade by which the phase is below 1
 _UNSETTLED = "the forward integral does not settle; evaluate it with FormulaPSD(...).deviation"
 
-Function = Callable[[Any], Any]
+Function = Callable[[Precise], Precise]
 
 
-def _adaptive(function: Function, edges: list[Any]) -> Any:
+def _adaptive(function: Function, edges: list[Precise]) -> Precise:
     """Gauss–Legendre on each interval, halved until its error estimate is negligible in the sum."""
 
-    def piece(a: Any, b: Any) -> tuple[Any, Any, Any, Any]:
+    def piece(a: Precise, b: Precise) -> tuple[Precise, Precise, Precise, Precise]:
         coarse, fine = (
             (b - a) / 2 * mp.fsum(w * function((a + b + (b - a) * x) / 2) for x, w in rule) for rule in rules
         )
@@ -46,7 +46,7 @@ def _adaptive(function: Function, edges: list[Any]) -> Any:
     raise InputError(_UNSETTLED)
 
 
-def _power_tail(function: Function, edge: Any, outward: float) -> Any:
+def _power_tail(function: Function, edge: Precise, outward: float) -> Precise:
     """The integral from `edge` out to zero or infinity, continuing the power law there."""
     value, further = function(edge) * edge, function(edge * outward) * edge * outward
     if further == 0:
@@ -57,16 +57,16 @@ def _power_tail(function: Function, edge: Any, outward: float) -> Any:
     return value / decay
 
 
-def _steadied(product: sp.Expr, waves: list[Wave], x: sp.Symbol, places: list[Any]) -> Function:
+def _steadied(product: sp.Expr, waves: list[Wave], x: sp.Symbol, places: list[Precise]) -> Function:
     """The product, with each wave faded out away from `places`. What is taken away integrates to nothing."""
     whole, parts = guarded_function([product], x), [guarded_function([wave.expr], x) for wave in waves]
     slowest = min([1, *(wave.slowest for wave in waves[1:])])
 
-    def kept(z: Any, wave: Wave) -> Any:
+    def kept(z: Precise, wave: Wave) -> Precise:
         distances = (abs(z - place) * wave.slowest / _FADE for place in places)
         return 1 - mp.fprod(mp.erfc(_REACH / 2 - d) / 2 for d in distances if d < _REACH)
 
-    def integrand(z: Any) -> Any:
+    def integrand(z: Precise) -> Precise:
         weights = [kept(z, wave) for wave in waves]
         with mp.extradps(-_CANCELLING_ORDER * min(0, int(mp.log10(z * slowest)))):
             if all(weight == 1 for weight in weights):
@@ -77,7 +77,7 @@ def _steadied(product: sp.Expr, waves: list[Wave], x: sp.Symbol, places: list[An
     return integrand
 
 
-def _integrate(density: sp.Expr, K: sp.Expr, x: sp.Symbol, low: Any, high: Any) -> Any:
+def _integrate(density: sp.Expr, K: sp.Expr, x: sp.Symbol, low: Precise, high: Precise) -> Precise:
     """∫ density · K dx. Waves matter only near zero, the ends and the sharp features of the density."""
     places = [0, *(place for place in (low, high, *landmarks(density, x)) if 0 < place < mp.inf)]
     start, end = low or min(high, 1) * mp.mpf(10) ** -_DECADES, min(high, max(low, 1) * mp.mpf(10) ** _DECADES)
@@ -98,13 +98,13 @@ def _integrate(density: sp.Expr, K: sp.Expr, x: sp.Symbol, low: Any, high: Any) 
 class KernelAt(sp.Function):
     """K(z), kept whole inside an integral. Its arguments are z, and the kernel as a Lambda."""
 
-    def doit(self, **hints: Any) -> sp.Expr:
+    def doit(self, **hints: bool) -> sp.Expr:
         return self.args[1](self.args[0])
 
     def _eval_evalf(self, prec: int) -> sp.Expr:
         return self.doit()._eval_evalf(prec)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: Printer) -> str:
         return f"({printer._print(self.doit())})"
 
     _latex = _pythoncode = _mpmathcode = _numpycode = _sympystr

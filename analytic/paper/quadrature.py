@@ -1,11 +1,11 @@
 """The special points checked by routes that share nothing with their derivation but the kernel."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
+from ..expressions.precise import Precise
 from ..symbols import mu, z
 from .kernels import Kernel, kernel_of
 from .mellin import SpecialPoint, factors, special_points
@@ -15,20 +15,20 @@ _DIGITS = 20
 _STEP = sp.Rational(1, 10**25)
 
 
-def _moment(kernel: Kernel, alpha: int, logs: int) -> Any:
+def moment(kernel: Kernel, alpha: int, logs: int) -> Precise:
     """∫₀^∞ K(z) z^α lnᵏz dz: directly up to 1, then each harmonic up the line 1 + iy, where it decays."""
     K = sp.lambdify(z, kernel.expr, "mpmath")
 
-    def head(x: Any) -> Any:
+    def head(x: Precise) -> Precise:
         with mp.extradps(3 * _DIGITS):  # a kernel may cancel near zero
             return K(x) * x**alpha * mp.log(x) ** logs
 
     harmonics = [(mp.mpc(*c.evalf(2 * _DIGITS).as_real_imag()), p, k) for c, p, k in kernel.harmonics]
 
-    def steady(u: Any) -> Any:
+    def steady(u: Precise) -> Precise:
         return sum(c.real * mp.exp(u * (alpha + p + 1)) for c, p, k in harmonics if not k) * u**logs
 
-    def turning(y: Any) -> Any:
+    def turning(y: Precise) -> Precise:
         x = mp.mpc(1, y)
         waves = sum(c * x ** (alpha + p) * mp.expj(k * x) for c, p, k in harmonics if k)
         return (1j * waves * mp.log(x) ** logs).real
@@ -57,8 +57,8 @@ def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
     checks = []
     for point in special_points(kind):
         with mp.workdps(_DIGITS):
-            integral = _moment(kernel, int(point.alpha), 0)
-            node_factor = mp.exp(_moment(kernel, int(point.alpha), 1) / integral)
+            integral = moment(kernel, int(point.alpha), 0)
+            node_factor = mp.exp(moment(kernel, int(point.alpha), 1) / integral)
             cases = (
                 ("I_inf", point.I_inf, factors(kernel).J, integral),
                 ("Z", point.Z, factors(kernel).Z, node_factor),

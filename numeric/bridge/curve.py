@@ -1,8 +1,8 @@
-"""A formula for a variance on arrays: its slope, where the paper's method fails, and the continuous PSD."""
+"""A formula for a variance on arrays: its slope, its point on the continuous PSD, and where that fails."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -15,8 +15,6 @@ from analytic.symbols import mu as MU
 from analytic.symbols import tau as TAU
 
 from ..checks import Array
-from ..integrals.model import Model
-from ..integrals.parts import smooth_parts
 from . import mellin
 from .functions import FormulaFunction, plain_function
 
@@ -26,7 +24,7 @@ _BENDING = 0.02
 
 
 @cache
-def _in_logs(expr: sp.Expr) -> Any:
+def _in_logs(expr: sp.Expr) -> Callable[..., Array]:
     """ln of a formula of the method, from ln σ², ln τ, ln J∞, ln Z and μ. Z alone can overflow."""
     symbols = method.variance, TAU, method.J, method.Z
     logs = sp.symbols("a:d", real=True)
@@ -42,14 +40,14 @@ class Point(NamedTuple):
     stretch: Array
 
 
-def _runs(flags: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
+def runs_of(flags: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return zip(changes[::2], changes[1::2] - 1, strict=True)
 
 
 def _describe(flags: NDArray[np.bool_]) -> str:
     texts = []
-    for first, last in _runs(flags):
+    for first, last in runs_of(flags):
         start, end = (f"{float(f'{SURVEY[index]:.2g}'):g} s" for index in (first, last))
         if first == 0:
             texts.append("at every τ" if flags.all() else f"for τ up to {end}")
@@ -57,7 +55,7 @@ def _describe(flags: NDArray[np.bool_]) -> str:
             texts.append(f"for τ from {start} on")
         else:
             texts.append(f"near τ = {start}" if first == last else f"for τ from {start} to {end}")
-    return ", ".join(texts[:3]) + ", and at further taus" * (len(texts) > 3)
+    return ", ".join(texts if len(texts) <= 3 else [*texts[:3], "and at further taus"])
 
 
 class Curve:
@@ -98,7 +96,7 @@ class Curve:
         return self.local(SURVEY)
 
     @cached_property
-    def _surveyed_points(self) -> Point:
+    def surveyed_points(self) -> Point:
         return self._point(SURVEY, *self._survey)
 
     @property
@@ -109,7 +107,7 @@ class Curve:
     def faults(self) -> tuple[str, ...]:
         """Where, for τ from 1e-15 to 1e15 s, the continuous PSD fails."""
         variance, mu, _ = self._survey
-        point, (low, high) = self._surveyed_points, self.kernel.mu_range
+        point, (low, high) = self.surveyed_points, self.kernel.mu_range
         backwards = (point.stretch <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
         cases = (
             (np.isnan(variance), "The variance is not positive, or leaves the range of a float, {}."),
@@ -123,10 +121,10 @@ class Curve:
             ),
             (backwards, "The map τ → f folds {}, so the continuous PSD has no single value there."),
         )
-        found = tuple(text.format(_describe(flags)) for flags, text in cases if flags.any())
-        return (
-            found + ("The formula has a step or a corner, and the continuous PSD needs a smooth one.",) * self._switches
-        )
+        faults = [text.format(_describe(flags)) for flags, text in cases if flags.any()]
+        if self._switches:
+            faults.append("The formula has a step or a corner, and the continuous PSD needs a smooth one.")
+        return tuple(faults)
 
     def starts_with_phase_noise(self, tau: float) -> bool:
         """Whether the curve falls so steeply up to `tau` that its spectrum needs a cut-off."""
@@ -142,48 +140,9 @@ class Curve:
         bending = np.log10(SURVEY[usable & (np.abs(bend) > _BENDING)])
         low, high = (np.floor(bending[0]), np.ceil(bending[-1])) if bending.size else (-2, 2)
         low, high = low - margin, high + margin
-        runs = [np.log10(SURVEY[[first, last]]) for first, last in _runs(usable) if last > first]
+        runs = [np.log10(SURVEY[[first, last]]) for first, last in runs_of(usable) if last > first]
         if not runs:
             raise InputError("the variance is not a positive, well-behaved number at any τ from 1e-15 to 1e15 s")
         first, last = max(runs, key=lambda run: min(run[1], high) - max(run[0], low))
         low = np.clip(low, first, max(first, last - 2))
         return float(10**low), float(10 ** np.clip(high, min(last, low + 2), last))
-
-    def continuous(self, corrected: bool) -> Model:
-        """The paper's continuous PSD, or the corrected one, as a function of f."""
-        if self.faults:
-            raise InputError(f"there is no continuous PSD. {' '.join(self.faults)} Use the method 'fit'")
-        log_tau = np.concatenate([np.log(np.logspace(-60, -16, 45)), np.log(SURVEY), np.log(np.logspace(16, 60, 45))])
-        outer = self.point(np.exp(np.delete(log_tau, np.s_[45:-45]))).log_f
-        log_f = np.concatenate([outer[:45], self._surveyed_points.log_f, outer[45:]])
-        first, last = next((a, b) for a, b in _runs(np.diff(log_f) < 0) if a <= 45 <= b)
-        log_tau, log_f = log_tau[first : last + 2][::-1], log_f[first : last + 2][::-1]
-        ends = np.exp(np.clip(log_f[[0, -1]], -230, 230))
-        factor = plain_function(method.CORRECTION.xreplace({method.STRETCH: method.bend}), method.bend)
-
-        def density(f: Array) -> Array:
-            if f.size and not ends[0] <= f.min() <= f.max() <= ends[1]:
-                raise InputError(f"this continuous PSD exists only from {ends[0]:.3g} to {ends[1]:.3g} Hz")
-            point = self._invert(np.log(f).ravel(), log_f, log_tau)
-            return (np.exp(point.log_density) * (factor(point.stretch) if corrected else 1)).reshape(f.shape)
-
-        return Model(density, lambda: smooth_parts(density, 0, np.inf, scan=(max(ends[0], 1e-30), min(ends[1], 1e30))))
-
-    def _invert(self, target: Array, log_f: Array, log_tau: Array) -> Point:
-        """Solve ln f(τ) = target by Newton's method, kept inside the bracket that the table gives."""
-        index = np.clip(np.searchsorted(log_f, target), 1, log_f.size - 1)
-        short, long, x = log_tau[index], log_tau[index - 1], np.interp(target, log_f, log_tau)
-        found, active = np.empty((3, target.size)), np.arange(target.size)
-        for _ in range(60):
-            found[:, active] = point = self.point(np.exp(x))
-            excess = point.log_f - target[active]
-            if not (point.stretch > 0).all():
-                raise InputError(f"the map τ → f folds near τ = {np.exp(x[~(point.stretch > 0)][0]):.3g} s")
-            short, long = np.where(excess > 0, x, short), np.where(excess > 0, long, x)
-            step = x + excess / point.stretch
-            going = (np.abs(excess) > 2e-11) & (long - short > 1e-14)
-            x = np.where((step > short) & (step < long), step, (short + long) / 2)[going]
-            short, long, active = short[going], long[going], active[going]
-            if not active.size:
-                break
-        return Point(*found)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
-from typing import Any
 
 import mpmath as mp
 import numpy as np
@@ -18,7 +17,7 @@ _NUMPY = {name: getattr(np, name) for name in ("sin", "cos", "exp", "log", "sqrt
 
 
 @cache
-def plain_function(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Any]:
+def plain_function(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
     """One of the package's own formulas, which do not cancel where they are used."""
     # Naming "numpy" here would import its every submodule, which triples the start-up time.
     return sp.lambdify(symbols, expr, [_NUMPY, "math"], cse=True, docstring_limit=0)

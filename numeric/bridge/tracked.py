@@ -1,9 +1,13 @@
 """Float64 arrays that carry a bound on their own rounding error, so that cancellation is noticed."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+
+from ..checks import Array
+
+Operand: TypeAlias = "Tracked | float"
 
 _EPSILON = float(np.finfo(float).eps)
 _UNDERFLOW = 1e-307
@@ -14,12 +18,12 @@ class Tracked:
 
     __array_ufunc__ = None  # NumPy scalars must defer to the reflected operators
 
-    def __init__(self, value: Any, inherited: Any = 0.0) -> None:
-        self.value = value
+    def __init__(self, value: Array | np.float64, inherited: Array | float = 0.0) -> None:
+        self.value: Array = np.asarray(value)
         self.error = inherited + _EPSILON * np.abs(value) + _UNDERFLOW
 
     @classmethod
-    def of(cls, thing: Any) -> "Tracked":
+    def of(cls, thing: Operand) -> "Tracked":
         if isinstance(thing, Tracked):
             return thing
         return cls(np.float64(np.nan if isinstance(thing, complex) else thing))
@@ -30,28 +34,28 @@ class Tracked:
     def __abs__(self) -> "Tracked":
         return Tracked(np.abs(self.value), self.error)
 
-    def __add__(self, other: Any) -> "Tracked":
+    def __add__(self, other: Operand) -> "Tracked":
         other = Tracked.of(other)
         return Tracked(self.value + other.value, self.error + other.error)
 
-    def __sub__(self, other: Any) -> "Tracked":
+    def __sub__(self, other: Operand) -> "Tracked":
         return self + -other
 
-    def __rsub__(self, other: Any) -> "Tracked":
+    def __rsub__(self, other: Operand) -> "Tracked":
         return -self + other
 
-    def __mul__(self, other: Any) -> "Tracked":
+    def __mul__(self, other: Operand) -> "Tracked":
         other = Tracked.of(other)
         spread = self.error * (np.abs(other.value) + other.error) + other.error * np.abs(self.value)
         return Tracked(self.value * other.value, spread)
 
-    def __truediv__(self, other: Any) -> "Tracked":
+    def __truediv__(self, other: Operand) -> "Tracked":
         return self * Tracked.of(other) ** -1
 
-    def __rtruediv__(self, other: Any) -> "Tracked":
+    def __rtruediv__(self, other: Operand) -> "Tracked":
         return self**-1 * other
 
-    def __pow__(self, other: Any) -> "Tracked":
+    def __pow__(self, other: Operand) -> "Tracked":
         exponent = Tracked.of(other)
         value = self.value**exponent.value
         size = np.abs(self.value)
@@ -63,8 +67,10 @@ class Tracked:
     __radd__, __rmul__ = __add__, __mul__
 
 
-def _lifted(function: Callable[[Any], Any], slope: Callable[[Any, Any], Any]) -> Callable[[Any], Tracked]:
-    def call(argument: Any) -> Tracked:
+def _lifted(
+    function: Callable[[Array], Array], slope: Callable[[Array, Array], Array | float]
+) -> Callable[[Operand], Tracked]:
+    def call(argument: Operand) -> Tracked:
         x = Tracked.of(argument)
         value = function(x.value)
         return Tracked(value, np.abs(slope(x.value, value)) * x.error)

@@ -24,10 +24,14 @@ def stationary_order(alpha: float) -> int:
     return max(1, int(np.floor((1 - alpha) / 2)) + 1)
 
 
+def _divergence(part: PowerLaws, kernel: Kernel) -> str:
+    return f"the {kernel.name} diverges, or nearly so" if part.margin else f"the {kernel.name} diverges"
+
+
 def check_high_end(part: Part, kernel: Kernel) -> None:
     if isinstance(part, PowerLaws) and part.high == np.inf and part.alpha[-1] >= kernel.alpha_range[1] - part.margin:
         raise InputError(
-            f"the {kernel.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[-1]:.3g} "
+            f"{_divergence(part, kernel)}: S_y goes as f^{part.alpha[-1]:.3g} "
             "at high frequencies. Give the measurement bandwidth as f_high (--f-high)"
         )
 
@@ -36,9 +40,11 @@ def _check_low_end(part: Part, kernel: Kernel) -> None:
     if isinstance(part, PowerLaws) and part.low == 0 and part.alpha[0] <= kernel.alpha_range[0] + part.margin:
         order = stationary_order(part.alpha[0] - part.margin)
         remedy = f"The covariance converges from order {order}" if order <= MAX_ORDER else "No order converges"
+        if order == 3:
+            remedy += ", as does HDEV"
         raise InputError(
-            f"the {kernel.name} diverges{', or nearly so' * bool(part.margin)}: S_y goes as f^{part.alpha[0]:.3g} at "
-            f"low frequencies, and it needs α > {kernel.alpha_range[0]}. {remedy}{', as does HDEV' * (order == 3)}"
+            f"{_divergence(part, kernel)}: S_y goes as f^{part.alpha[0]:.3g} at "
+            f"low frequencies, and it needs α > {kernel.alpha_range[0]}. {remedy}"
         )
 
 

@@ -4,6 +4,7 @@ The unknowns are ln S_y at one knot and the slope of each segment. The forward i
 on the values of S_y, so the Jacobian is that matrix times the same values.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,11 @@ DEFAULT_ERROR = 0.01
 _OUTLIER = 6.0  # in sigmas; beyond this a row loses its pull
 _MAX_ROWS = 300
 _MAX_KNOTS = 180
-_END_MARGIN = 0.05
+_END_MARGIN = 0.05  # how far inside the convergence range an end slope stays
+_START_MARGIN = 0.3  # the solver stalls if it starts on a bound
+_START_SMOOTHING = 3.0
+_LOWEST_KNOT = 0.1  # times 1/τ_max; below it no row feels a change of slope
+F_TIMES_TAU = 0.3  # a deviation at τ speaks roughly of the frequency F_TIMES_TAU/τ
 
 
 class Settings(NamedTuple):
@@ -58,7 +63,9 @@ def _row_weights(tau: Array, error: Array) -> Array:
     return np.sqrt(np.minimum(1, np.gradient(np.log2(tau)))) / error
 
 
-class _Problem:
+class Problem:
+    """The deviation at the transform's taus as a function of the unknowns."""
+
     def __init__(self, transform: Transform, knots: Array, f_high: float | None, tau0: float | None) -> None:
         self.transform, self.log_knots, self.is_open = transform, np.log(knots), f_high is None
         low, high = transform.reach(8)
@@ -103,6 +110,55 @@ def _slope_bounds(count: int, kernel: Kernel, is_open: bool, extra: float) -> tu
     return lower, np.minimum(upper, highest + 6)
 
 
+def _knots(tau: Array, f_high: float | None, settings: Settings) -> Array:
+    top = min(1 / tau[0], f_high or np.inf)
+    bottom = min(_LOWEST_KNOT / tau[-1], top / 10)
+    count = 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6))
+    return np.geomspace(bottom, top, min(_MAX_KNOTS, count))
+
+
+def _start(problem: Problem, target: Array, smoothing: Array, lower: Array, upper: Array) -> Array:
+    """The white noise that would give each row, smoothed so that a typo cannot steer it."""
+    tau = problem.transform.tau
+    rough = np.interp(-problem.log_knots, np.log(tau / F_TIMES_TAU), 2 * target + np.log(2 * tau))
+    design = np.vstack([problem.design(np.exp(problem.log_knots)), smoothing])
+    start = np.linalg.lstsq(design, np.pad(rough, (0, len(smoothing))), None)[0]
+    lowest = np.maximum(lower, problem.transform.kernel.alpha_range[0])
+    start[1:] = np.clip(start[1:], lowest + _START_MARGIN, upper - _START_MARGIN)
+    start[0] += 2 * np.median(target - problem.evaluate(start)[0])
+    return start
+
+
+def _solve(problem: Problem, target: Array, error: Array, settings: Settings) -> Array:
+    """The unknowns that minimise the weighted misfit of ln σ plus the penalty on changes of slope."""
+    from scipy.optimize import least_squares
+
+    count = problem.log_knots.size
+    weights = _row_weights(problem.transform.tau, error)
+    bends = np.diff(np.eye(count)[1:], axis=0)
+    penalty = bends / settings.stiffness
+
+    @lru_cache(maxsize=1)  # the solver asks for the residuals and their Jacobian in separate calls
+    def misfit(packed: bytes) -> tuple[Array, Array]:
+        unknowns = np.frombuffer(packed)
+        model, jacobian = problem.evaluate(unknowns)
+        sigmas = (model - target) / (_OUTLIER * error)
+        residuals = _OUTLIER * error * np.arcsinh(sigmas) * weights
+        jacobian *= (weights / np.hypot(1, sigmas))[:, None]
+        return np.append(residuals, penalty @ unknowns), np.vstack([jacobian, penalty])
+
+    lower, upper = _slope_bounds(count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope)
+    return least_squares(
+        lambda x: misfit(x.tobytes())[0],
+        _start(problem, target, _START_SMOOTHING * bends, lower, upper),
+        lambda x: misfit(x.tobytes())[1],
+        (np.r_[-np.inf, lower], np.r_[np.inf, upper]),
+        ftol=1e-10,
+        xtol=1e-10,
+        max_nfev=150,
+    ).x
+
+
 def fit(
     tau: Array,
     deviation: Array,
@@ -113,48 +169,17 @@ def fit(
     settings: Settings = TABLE,
 ) -> Segments:
     """Fit a checked table with relative one-sigma errors. With `tau0`, the kernel is the sampled one."""
-    from scipy.optimize import least_squares
-
     if tau.size > _MAX_ROWS:
         tau, deviation, error = _thin(tau, deviation, error)
     # In units of the table's own middle, the result cannot depend on scale.
     time, size = np.sqrt(tau[0] * tau[-1]), np.exp(np.mean(np.log(deviation)))
-    tau, target = tau / time, np.log(deviation / size)
-    f_high, tau0 = f_high and f_high * time, tau0 and tau0 / time
-    top = min(1 / tau[0], f_high or np.inf)
-    bottom = min(0.1 / tau[-1], top / 10)
-    knots = np.geomspace(
-        bottom, top, min(_MAX_KNOTS, 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6)))
-    )
-    problem = _Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
-    weights = _row_weights(tau, error)
-    penalty = np.diff(np.eye(knots.size)[1:], axis=0) / settings.stiffness
-    lower, upper = _slope_bounds(knots.size - 1, kernel, f_high is None, settings.extra_slope)
+    tau = tau / time
+    f_high = None if f_high is None else f_high * time
+    tau0 = None if tau0 is None else tau0 / time
 
-    latest: dict[bytes, tuple[Array, Array]] = {}
-
-    def misfit(unknowns: Array) -> tuple[Array, Array]:
-        if (key := unknowns.tobytes()) not in latest:
-            latest.clear()
-            model, jacobian = problem.evaluate(unknowns)
-            sigmas = (model - target) / (_OUTLIER * error)
-            residuals = _OUTLIER * error * np.arcsinh(sigmas) * weights
-            jacobian *= (weights / np.hypot(1, sigmas))[:, None]
-            latest[key] = np.append(residuals, penalty @ unknowns), np.vstack([jacobian, penalty])
-        return latest[key]
-
-    # Start from the white noise that would give each row, smoothed so that a typo cannot steer it.
-    rough = np.interp(-np.log(knots), np.log(tau / 0.3), 2 * target + np.log(2 * tau))
-    design = problem.design(knots)
-    start = np.linalg.lstsq(
-        np.vstack([design, 3 * settings.stiffness * penalty]), np.pad(rough, (0, len(penalty))), None
-    )[0]
-    start[1:] = np.clip(start[1:], np.maximum(lower, kernel.alpha_range[0]) + 0.3, upper - 0.3)
-    start[0] += 2 * np.median(target - problem.evaluate(start)[0])
-    bounds = np.r_[-np.inf, lower], np.r_[np.inf, upper]
-    unknowns = least_squares(
-        lambda x: misfit(x)[0], start, lambda x: misfit(x)[1], bounds, ftol=1e-10, xtol=1e-10, max_nfev=150
-    ).x
+    knots = _knots(tau, f_high, settings)
+    problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
+    unknowns = _solve(problem, np.log(deviation / size), error, settings)
     alpha = unknowns[1:]
-    log_h = (design @ unknowns)[:-1] + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)
+    log_h = problem.design(knots[:-1]) @ unknowns + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)
     return Segments(np.exp(log_h), alpha, knots[1:-1] / time)

@@ -1,7 +1,5 @@
 """Signs that a table or a record needs care: phase noise, impossible slopes, outliers."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,7 +11,7 @@ _PHASE_NOISE_SLOPE = -1.75
 _OUTLIER = 30.0
 
 
-def _octave_slopes(tau: Array, deviation: Array) -> tuple[NDArray[Any], NDArray[Any], Array]:
+def _octave_slopes(tau: Array, deviation: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
     """Pairs of rows about an octave or more apart, over which noise matters little, and μ across each."""
     later = np.searchsorted(tau, 1.9 * tau)
     first, second = np.flatnonzero(later < tau.size), later[later < tau.size]

@@ -8,7 +8,6 @@ The mean frequency over each step is synthesised, and summed for the phase. Its 
 """
 
 from math import factorial
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,7 @@ _ALIAS_IMAGES = 16
 _CHUNK = 1 << 16
 
 
-def generator(seed: Any) -> np.random.Generator:
+def generator(seed: int | np.random.Generator | None) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)
     except (TypeError, ValueError):
@@ -169,7 +168,14 @@ class Synthesiser:
 
 
 def simulate(
-    model: Model, n: int, dt: float, seed: Any, output: str, count: int | None, drift: float, progress: bool
+    model: Model,
+    n: int,
+    dt: float,
+    seed: int | np.random.Generator | None,
+    output: str,
+    count: int | None,
+    drift: float,
+    progress: bool,
 ) -> Array:
     """`n` values of phase or frequency, or `count` rows of them."""
     n, dt = checks.whole(n, "n", 1, MAX_SAMPLES), checks.time(dt, "dt")

@@ -99,8 +99,8 @@ def test_covariance(command):
 def test_limits_fail_on_a_mismatch(command, monkeypatch):
     assert "π/3" in command("limits", "-o", "limits.csv")
     assert len(Path("limits.csv").read_text().splitlines()) == 7
-    right = quadrature._moment
-    monkeypatch.setattr(quadrature, "_moment", lambda *arguments: right(*arguments) * (1 + 1e-12))
+    right = quadrature.moment
+    monkeypatch.setattr(quadrature, "moment", lambda *arguments: right(*arguments) * (1 + 1e-12))
     assert "MISMATCH" in command("limits", status=1)
 
 

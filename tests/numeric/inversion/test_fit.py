@@ -8,7 +8,7 @@ from scipy.optimize import approx_fprime
 import allanpsd as ap
 from analytic.paper.kernels import kernel_of
 from numeric.integrals.kernels import Transform
-from numeric.inversion.fit import _Problem
+from numeric.inversion.fit import Problem
 
 OCTAVES = 2.0 ** np.arange(15)
 CLOCK = ap.FormulaPSD("1e-22 + 1e-25/f + 1e-29/f^2")
@@ -40,7 +40,7 @@ def test_lorentzian_formula():
 
 @pytest.mark.parametrize("f_high", [None, 2.0])
 def test_jacobian(f_high):
-    problem = _Problem(Transform(kernel_of("adev"), OCTAVES[:4], np.zeros(4)), np.logspace(-2, 0, 4), f_high, None)
+    problem = Problem(Transform(kernel_of("adev"), OCTAVES[:4], np.zeros(4)), np.logspace(-2, 0, 4), f_high, None)
     unknowns = np.array([0.3, -2.7, -1, 0.7])
     numerical = approx_fprime(unknowns, lambda x: problem.evaluate(x)[0], 1e-7)
     assert problem.evaluate(unknowns)[1] == pytest.approx(numerical, abs=1e-5)

@@ -1,0 +1,56 @@
+"""``allanpsd covariance``."""
+
+import argparse
+
+import numpy as np
+
+from numeric import checks
+from numeric.checks import Array
+from numeric.integrals.model import MAX_MATRIX
+
+from .. import files
+from ..reports import words
+from . import inputs, options
+
+
+def register(commands: options.Commands) -> None:
+    summary = "compute the covariance R of a PSD"
+    parser = options.add_command(commands, "covariance", run, summary, "write the matrix as .npy or CSV")
+    inputs.add_psd(parser)
+    parser.add_argument("--tau", type=float, required=True, metavar="S", help="the averaging time")
+    parser.add_argument("--order", type=int, default=2, help="1 for mean frequencies, 2 Allan (default), 3 Hadamard")
+    parser.add_argument("--size", type=int, default=10, help="the rows of the matrix (default: 10)")
+    parser.add_argument("--dt", type=float, metavar="S", help="the time between rows (default: tau)")
+    parser.add_argument("--lags", nargs="+", metavar="S", help="give R at these lags, and no matrix")
+
+
+def _lags(arguments: argparse.Namespace) -> Array:
+    asked = options.numbers(arguments.lags, "--lags")
+    if asked is not None:
+        return asked
+    step = checks.time(arguments.tau, "--tau") if arguments.dt is None else checks.time(arguments.dt, "--dt")
+    return step * np.arange(checks.whole(arguments.size, "--size", 1, MAX_MATRIX))
+
+
+def run(arguments: argparse.Namespace) -> options.Result:
+    spectrum, tau, order = inputs.read_psd(arguments), arguments.tau, arguments.order
+    lags = _lags(arguments)
+    values = spectrum.covariance(np.append(0, lags), tau, order)
+    variance, values = values[0], values[1:]
+    rows = [
+        [f"{lag:g}", f"{value:.6e}", f"{value / (variance or 1):+.6f}"] for lag, value in zip(lags, values, strict=True)
+    ]
+    lines = [
+        f"R of order {order} at τ = {tau:g} s",
+        words.text_table(words.shortened([["lag (s)", "R", "correlation"], *rows])),
+    ]
+    if arguments.output and arguments.lags:
+        files.write_csv(arguments.output, {"lag (s)": lags, "R": values})
+    elif arguments.output:
+        from scipy.linalg import toeplitz
+
+        files.write_array(arguments.output, toeplitz(values))
+        lines.append(f"Wrote the {lags.size} × {lags.size} Toeplitz matrix to {arguments.output}.")
+    return options.Result(
+        "\n".join(lines), {"tau": tau, "order": order, "lags": lags.tolist(), "covariance": values.tolist()}
+    )

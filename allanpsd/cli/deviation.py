@@ -1,0 +1,90 @@
+"""``allanpsd deviation``."""
+
+import argparse
+
+import numpy as np
+import sympy as sp
+
+from analytic.errors import warn
+from analytic.expressions import formula
+from analytic.paper.kernels import kernel_of
+from analytic.symbols import f
+from numeric.checks import Array
+
+from .. import files
+from ..derivation import forward
+from ..reports import typeset, words
+from ..spectra.base import Spectrum
+from . import inputs, options
+
+_MOST_ROWS = 40
+
+
+def register(commands: options.Commands) -> None:
+    parser = options.add_command(commands, "deviation", run, "compute the deviation of a PSD", "write the table as CSV")
+    inputs.add_psd(parser)
+    options.add_kind(parser)
+    options.add_taus(parser)
+    options.add_latex(parser)
+    options.add_plot(parser)
+
+
+def _closed_form(arguments: argparse.Namespace) -> options.Result:
+    kind = arguments.kind or "adev"
+    variance = forward(arguments.input, kind, arguments.f_high)
+    if variance.has(sp.Integral):
+        return options.Result("There is no closed form; numbers come from the integral.", {"variance": None})
+    show, write = (typeset.latex, typeset.latex) if arguments.latex else (typeset.plain, formula.to_text)
+    text = f"{kernel_of(kind).name}: σ² = {show(variance)}"
+    if arguments.f_high and not variance.has(sp.Si, sp.Ci, sp.hyper):
+        text += "\nThat form holds for τ ≫ 1/(2π f_high)."
+    return options.Result(text, {"variance": write(variance)})
+
+
+def _default_taus(spectrum: Spectrum) -> Array:
+    """The rows of a short source, or else whole decades over what the spectrum covers."""
+    if spectrum.source and spectrum.source.tau.size <= _MOST_ROWS:
+        return spectrum.source.tau
+    if spectrum.source:
+        low, high = spectrum.source.tau[[0, -1]]
+    elif spectrum.band:
+        low, high = 1 / spectrum.band[1], 1 / spectrum.band[0]
+    else:
+        low, high = 1.0, 1e5
+    decades = 10.0 ** np.arange(np.ceil(np.log10(low) - 1e-9), np.log10(high) + 1e-9)
+    return decades if decades.size > 1 else np.array([low, high])
+
+
+def _numbers(arguments: argparse.Namespace) -> options.Result:
+    spectrum, asked = inputs.read_psd(arguments), options.numbers(arguments.tau, "--tau")
+    kind = arguments.kind or (spectrum.source.kind if spectrum.source else "adev")
+    tau = _default_taus(spectrum) if asked is None else asked
+    sigma, name = spectrum.deviation(tau, kind), kernel_of(kind).name
+    if spectrum.band and (beyond := tau[tau * spectrum.band[0] > 1 + 1e-9]).size:
+        warn(f"From τ = {beyond.min():g} s on, the result rests on extrapolation below {spectrum.band[0]:.3g} Hz.")
+    if arguments.plot:
+        spectrum.plot(
+            arguments.plot,
+            tau=tau if arguments.tau and np.ptp(tau) else None,
+            kind=kind,
+            quantity=arguments.quantity or ("dbc" if arguments.carrier else "sy"),
+            carrier=arguments.carrier,
+            title=arguments.input,
+        )
+    if arguments.output:
+        files.write_csv(arguments.output, {"tau (s)": tau, name: sigma})
+    lines = [words.text_table([["τ (s)", name], *([f"{t:g}", f"{s:.6e}"] for t, s in zip(tau, sigma, strict=True))])]
+    if inputs.names_a_file(arguments.input) and not spectrum.source:
+        lines += spectrum.findings()
+    return options.Result("\n".join(lines), {"kind": kind, "tau": tau.tolist(), "deviation": sigma.tolist()})
+
+
+def run(arguments: argparse.Namespace) -> options.Result:
+    if inputs.names_a_file(arguments.input):
+        return _numbers(arguments)
+    closed = _closed_form(arguments)
+    names = formula.parameters(formula.read(arguments.input, f), formula.read_cutoff(arguments.f_high))
+    if names and not (arguments.tau or arguments.output or arguments.plot or arguments.set):
+        return options.Result(f"{closed.text}\nFor numbers, give values to {', '.join(names)}.", closed.data)
+    numbers = _numbers(arguments)
+    return options.Result(f"{closed.text}\n{numbers.text}", closed.data | numbers.data)

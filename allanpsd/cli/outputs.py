@@ -1,0 +1,68 @@
+"""What commands write: the checks on their files, and a spectrum as a file or as JSON."""
+
+import argparse
+import os
+from pathlib import Path
+from typing import Any
+
+from analytic.errors import InputError, warn
+
+from ..files import as_path
+from ..methods.comparison import Comparison
+from ..reports.figures import check_plot_path
+from ..spectra.base import Spectrum
+
+
+def _same_file(first: str, second: str) -> bool:
+    try:
+        return Path(first).samefile(second)
+    except (OSError, ValueError):
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse, before any work, an output that would overwrite the input or cannot be written."""
+    outputs = [path for path in (arguments.output, getattr(arguments, "plot", None)) if path is not None]
+    if getattr(arguments, "plot", None) is not None:
+        check_plot_path(arguments.plot)
+    for path in outputs:
+        if not os.access(as_path(path).parent, os.F_OK):
+            raise InputError(f"cannot write {path}: its folder does not exist")
+        if hasattr(arguments, "input") and _same_file(path, arguments.input):
+            raise InputError(f"{path} is the input, which is never overwritten; choose another name")
+    if len(outputs) == 2 and _same_file(*outputs):
+        raise InputError("-o and --plot name the same file")
+
+
+def write_spectrum(spectrum: Spectrum, arguments: argparse.Namespace) -> None:
+    """``-o``: the whole spectrum for a name that ends in .json, and otherwise a CSV table."""
+    if arguments.output and arguments.output.lower().endswith(".json"):
+        spectrum.save(arguments.output)
+    elif arguments.output:
+        if spectrum.lines.size:
+            warn("A table cannot hold spectral lines, so they are left out. Save as .json to keep them.")
+        spectrum.to_csv(arguments.output, quantity=arguments.quantity or "sy", carrier=arguments.carrier)
+
+
+def _round_trip(spectrum: Spectrum) -> dict[str, float] | None:
+    trip = spectrum.round_trip
+    return None if trip is None else {"error": trip.error, "tau": trip.tau}
+
+
+def comparison_summary(comparison: Comparison) -> dict[str, Any]:
+    """A comparison for ``--json``."""
+    rows = {
+        name: {"psd_error": comparison.psd_errors[name], "round_trip": _round_trip(spectrum)}
+        for name, spectrum in comparison.spectra.items()
+    }
+    return {"comparison": rows, "refused": dict(comparison.refused)}
+
+
+def summary(spectrum: Spectrum) -> dict[str, Any]:
+    """A spectrum for ``--json``."""
+    return {
+        "method": spectrum.method,
+        "round_trip": _round_trip(spectrum),
+        "band": spectrum.band,
+        "spectrum": spectrum.to_document(),
+    }

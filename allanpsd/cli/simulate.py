@@ -1,0 +1,75 @@
+"""``allanpsd simulate``."""
+
+import argparse
+import secrets
+import sys
+
+import numpy as np
+
+from analytic.errors import InputError, warn
+from numeric.checks import Array
+
+from .. import files
+from ..record import Record
+from ..reports.plotting import plot_series
+from ..spectra.base import Spectrum
+from . import inputs, options
+
+_SAFE_CYCLES = 8  # of the lowest constrained frequency; a longer series rests on the extrapolation
+
+
+def register(commands: options.Commands) -> None:
+    parser = options.add_command(
+        commands, "simulate", run, "generate noise with a PSD", "write the series as .npy, or as text"
+    )
+    inputs.add_psd(parser)
+    options.add_plot(parser)
+    parser.add_argument("-n", "--n", type=float, required=True, help="the number of samples")
+    parser.add_argument("--dt", type=float, default=1.0, metavar="S", help="the time between samples (default: 1)")
+    parser.add_argument("--seed", type=int, help="makes the series repeatable (default: a new one, reported)")
+    parser.add_argument("--series", choices=("phase", "frequency"), default="phase", help="(default: phase)")
+    parser.add_argument("--count", type=int, help="the number of series, one a column in text and one a row in .npy")
+    parser.add_argument("--drift", action="store_true", help="add the drift that derive split off")
+
+
+def _plot(arguments: argparse.Namespace, spectrum: Spectrum, series: Array) -> None:
+    dt, output = arguments.dt, arguments.series
+    record = Record(series, dt) if output == "phase" else Record.from_frequency(series, dt)
+    try:
+        plot_series(series, dt, output, record.table("adev"), spectrum, arguments.plot)
+    except InputError:  # ADEV diverges for the steepest noises
+        plot_series(series, dt, output, record.table("hdev"), spectrum, arguments.plot)
+
+
+def _header(output: str, dt: float, seed: int) -> str:
+    content = "phase data, unit: s" if output == "phase" else "fractional frequency data"
+    return f"# {content}\n# data interval {dt!r} s\n# seed {seed}\n"
+
+
+def run(arguments: argparse.Namespace) -> options.Result:
+    spectrum, dt, output = inputs.read_psd(arguments), arguments.dt, arguments.series
+    if arguments.output in ("phase", "frequency"):
+        raise InputError(f"-o and --output name a file; did you mean --series {arguments.output}?")
+    if arguments.drift and not spectrum.drift:
+        raise InputError("--drift needs a saved spectrum from which derive split off a drift")
+    seed = secrets.randbits(32) if arguments.seed is None else arguments.seed
+    series = spectrum.simulate(
+        arguments.n, dt, seed, output, count=arguments.count, drift=arguments.drift, progress=True
+    )
+    n, count = series.shape[-1], arguments.count or 1
+    if spectrum.band and spectrum.band[0] * n * dt > _SAFE_CYCLES:
+        warn(f"The series is long enough to rest on the spectrum's extrapolation below {spectrum.band[0]:.3g} Hz.")
+    if arguments.plot:
+        _plot(arguments, spectrum, np.atleast_2d(series)[0])
+
+    text = f"Simulated {count} × {n:,} samples of {output}, {dt:g} s apart, with seed {seed}."
+    data = {"n": n, "dt": dt, "seed": seed, "series": output, "count": count, "output": arguments.output}
+    if arguments.output:
+        files.write_array(arguments.output, series, _header(output, dt, seed))
+        text += f" Wrote {arguments.output}."
+    elif arguments.json:
+        data["values"] = series.tolist()
+    elif not arguments.plot:
+        files.write_columns(sys.stdout.buffer, series, _header(output, dt, seed))
+        text = ""
+    return options.Result(text, data)

@@ -1,0 +1,147 @@
+"""Every method on one input, side by side."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from analytic.errors import InputError, choice, warn
+from numeric.inversion.fit import F_TIMES_TAU
+
+from .. import files
+from ..derivation import Derivation
+from ..immutable import Immutable
+from ..reports import words
+from ..reports.plotting import plot
+from ..spectra.base import Spectrum
+from ..table import Table
+from .registry import METHODS, TABLE_METHODS
+from .sampled import SampledFormula
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_POOR = 0.05  # a round trip beyond this is warned of
+
+
+def round_trip_error(spectrum: Spectrum) -> float:
+    return spectrum.round_trip.error if spectrum.round_trip else 0.0
+
+
+def warn_if_poor(spectrum: Spectrum, derivation: Derivation) -> None:
+    """Warn where the closest spectrum found is still far from the formula."""
+    doubts = [note for note in derivation.notes if note.startswith("No spectrum")]
+    if doubts or round_trip_error(spectrum) > _POOR:
+        warn(" ".join([*doubts, f"The closest spectrum found misses the formula by {spectrum.round_trip}."]))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Immutable):
+    """The methods side by side. `compare` makes it.
+
+    Attributes
+    ----------
+    spectra
+        The spectrum of each method that gives one, by name. Each has its `round_trip`.
+    refused
+        Why each of the other methods gives none.
+    """
+
+    subject: SampledFormula | Table
+    spectra: Mapping[str, Spectrum]
+    refused: Mapping[str, str]
+
+    def __post_init__(self) -> None:
+        self._set(spectra=MappingProxyType(dict(self.spectra)), refused=MappingProxyType(dict(self.refused)))
+
+    @cached_property
+    def psd_errors(self) -> Mapping[str, float | None]:
+        """Each method's largest relative error against the exact PSD, or None where there is none to hold it to."""
+        errors: dict[str, float | None] = dict.fromkeys(self.spectra)
+        exact = self.spectra.get("exact")
+        if exact is not None and not exact.lines.size and isinstance(self.subject, SampledFormula):
+            tau = np.geomspace(self.subject.table.tau[0], self.subject.table.tau[-1], 301)
+            f = np.exp(self.subject.curve.point(tau).log_f) if "continuous" in self.spectra else F_TIMES_TAU / tau
+            f = f[(f > 1e-60) & (f < 1e60)]
+            truth = exact(f)
+            f, truth = f[truth > 0], truth[truth > 0]
+            for name, spectrum in self.spectra.items():
+                if f.size and name != "exact":
+                    errors[name] = float(np.abs(spectrum(f) / truth - 1).max())
+        return MappingProxyType(errors)
+
+    def choose(self, method: str = "best") -> Spectrum:
+        """The spectrum of one method, or its refusal. "best" is the exact PSD, or else has the smallest round trip."""
+        if choice(method, "method", ["best", *self.spectra, *self.refused]) in self.refused:
+            raise InputError(self.refused[method])
+        spectrum = self._best() if method == "best" else self.spectra[method]
+        if isinstance(self.subject, SampledFormula) and method in ("best", "fit") and spectrum.method != "exact":
+            warn_if_poor(spectrum, self.subject.derivation)
+        return spectrum
+
+    def _best(self) -> Spectrum:
+        if "exact" in self.spectra:
+            return self.spectra["exact"]
+        formula = self.subject if isinstance(self.subject, SampledFormula) else None
+        notes = formula.derivation.notes if formula else ()
+        if not self.spectra or (formula and formula.lacks_cutoff):
+            raise InputError(f"no method gives a spectrum: {self.refused.get('fit', '')}. {' '.join(notes)}")
+        best = min(self.spectra.values(), key=round_trip_error)
+        errors = ", ".join(f"{name} {words.percent(round_trip_error(s))}" for name, s in self.spectra.items())
+        reason = f"With no exact PSD, '{best.method}' has the smallest round-trip error ({errors})."
+        return replace(best, notes=(*best.notes, *notes, reason))
+
+    def plot(self, path: files.PathLike | None = None, **options: Any) -> "Figure":
+        """Draw every spectrum, its deviation and its residual; see `allanpsd.plot`."""
+        if not self.spectra:
+            raise InputError("no method gives a spectrum, so there is nothing to draw")
+        return plot(self.spectra, path, **options)
+
+    def _headline(self) -> str:
+        tau = self.subject.tau if isinstance(self.subject, Table) else self.subject.table.tau
+        headline = f"Compared for τ from {tau[0]:g} to {tau[-1]:g} s"
+        has_drift = isinstance(self.subject, SampledFormula) and self.subject.drift
+        return f"{headline}, without the drift" if has_drift else headline
+
+    def _rows(self) -> words.Rows:
+        rows = [["method", "PSD off by at most", "round trip off by at most"]]
+        for name, spectrum in self.spectra.items():
+            error = self.psd_errors[name]
+            rows.append([name, "—" if error is None else words.percent(error), str(spectrum.round_trip)])
+        return rows if "exact" in self.spectra else [[name, trip] for name, _, trip in rows]
+
+    def _remarks(self) -> list[str]:
+        """The spectra's notes, and each reason for a refusal once."""
+        by_reason: dict[str, list[str]] = {}
+        for name, reason in self.refused.items():
+            by_reason.setdefault(reason, []).append(name)
+        notes = [f"{name}: {note}" for name, spectrum in self.spectra.items() for note in spectrum.notes]
+        return [*notes, *(f"{', '.join(names)}: {reason}" for reason, names in by_reason.items())]
+
+    def __repr__(self) -> str:
+        table = [words.text_table(self._rows())] if self.spectra else []
+        return "\n".join([self._headline(), *table, *self._remarks()])
+
+    def _repr_html_(self) -> str:
+        table = words.html_table(self._rows()) if self.spectra else ""
+        return words.html_paragraphs([self._headline()]) + table + words.html_paragraphs(self._remarks())
+
+
+def compare_methods(subject: SampledFormula | Table, names: Iterable[str], f_high: float | None = None) -> Comparison:
+    """Try each of these methods, and check each result."""
+    spectra: dict[str, Spectrum] = {}
+    refused = {}
+    for name in names:
+        try:
+            if isinstance(subject, Table):
+                spectrum: Spectrum = TABLE_METHODS[name](subject, f_high)
+            else:
+                spectrum = METHODS[name].of_formula(subject)
+            round_trip_error(spectrum)  # a spectrum whose deviation diverges is refused here
+            spectra[name] = spectrum
+        except InputError as error:
+            refused[name] = str(error)
+    return Comparison(subject, spectra, refused)

@@ -1,0 +1,12 @@
+"""The paper's continuous PSD."""
+
+from ..spectra.base import Spectrum
+from ..spectra.continuous import ContinuousPSD
+from .sampled import SampledFormula
+
+
+def of_formula(formula: SampledFormula) -> Spectrum:
+    d = formula.derivation
+    return ContinuousPSD(
+        d.noise_variance, d.kind, corrected=False, method="continuous", source=formula.table, drift=formula.drift
+    )

@@ -1,0 +1,26 @@
+"""The paper's discrete algorithm: one power law for each pair of rows."""
+
+from analytic.paper.kernels import kernel_of
+from numeric.inversion.piecewise import piecewise
+
+from ..reports import words
+from ..spectra.base import Spectrum
+from ..spectra.piecewise import PiecewisePSD
+from ..table import Table
+from .sampled import SampledFormula
+
+
+def _dropped_note(dropped: tuple[tuple[float, float], ...]) -> str:
+    starts, ends = {start for start, _ in dropped}, {end for _, end in dropped}
+    runs = [f"{start:g} to {end:g} s" for start, end in zip(sorted(starts - ends), sorted(ends - starts), strict=True)]
+    return f"Dropped {len(dropped)} of the segments, whose width came out negative: τ = {words.listed(runs)}."
+
+
+def of_table(table: Table, f_high: float | None, drift: float = 0.0) -> PiecewisePSD:
+    h, alpha, nodes, dropped = piecewise(table.tau, table.deviation, kernel_of(table.kind))
+    notes = (_dropped_note(dropped),) if dropped else ()
+    return PiecewisePSD(h, alpha, nodes, f_high, method="piecewise", source=table, drift=drift, notes=notes)
+
+
+def of_formula(formula: SampledFormula) -> Spectrum:
+    return of_table(formula.table, formula.f_high, formula.drift)

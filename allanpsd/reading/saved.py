@@ -1,0 +1,31 @@
+"""Spectra that allanpsd saved."""
+
+import json
+
+from analytic.errors import InputError, excerpt
+
+from .. import files
+from ..spectra import ContinuousPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD, document
+from .text import naming, open_text
+
+_CLASSES: list[type[Spectrum]] = [PiecewisePSD, TabulatedPSD, FormulaPSD, ContinuousPSD]
+_MAX_CHARACTERS = 50_000_000
+
+
+def load(path: files.PathLike) -> Spectrum:
+    """Read a spectrum that `Spectrum.save` wrote, in this release or any earlier one."""
+    with naming(path), open_text(path) as stream:
+        text = stream.read(_MAX_CHARACTERS + 1)
+        if len(text) > _MAX_CHARACTERS:
+            raise InputError(f"a saved spectrum may hold up to the limit of {_MAX_CHARACTERS:,} characters")
+        try:
+            content = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not a saved spectrum, as it is not valid JSON: {excerpt(error)}") from None
+        return document.rebuild(content, _CLASSES)
+
+
+def is_saved_spectrum(path: files.PathLike) -> bool:
+    """Whether a file starts as JSON does."""
+    with naming(path), open_text(path) as stream:
+        return stream.read(200).lstrip().startswith("{")

@@ -1,0 +1,34 @@
+"""The paper's continuous PSD of a formula variance."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from analytic.expressions import formula as formulas
+from analytic.paper.kernels import kernel_of
+from analytic.symbols import tau as TAU
+from numeric.bridge.curve import Curve
+from numeric.integrals.model import Model
+from numeric.inversion.continuous import continuous_model
+
+from ..reports import typeset, words
+from .base import Spectrum
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ContinuousPSD(Spectrum):
+    """The paper's continuous PSD of a `variance` formula, or the `corrected` one. `to_spectrum` makes these."""
+
+    saved_as: ClassVar[str] = "continuous"
+
+    variance: formulas.Formula
+    kind: str = "adev"
+    corrected: bool = False
+
+    def _build(self) -> Model:
+        (variance,) = formulas.assign(None, formulas.read(self.variance, TAU))
+        self._set(variance=variance, corrected=bool(self.corrected))
+        return continuous_model(Curve(variance, kernel_of(self.kind)), self.corrected)
+
+    def _describe(self) -> tuple[str, words.Rows]:
+        name = "Corrected continuous" if self.corrected else "Continuous"
+        return f"{name} PSD of σ² = {typeset.plain(self.variance)}", ()

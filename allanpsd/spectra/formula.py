@@ -1,0 +1,63 @@
+"""A spectrum given as a formula in f."""
+
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from analytic.expressions import formula as formulas
+from analytic.expressions.bands import spectrum_text
+from analytic.symbols import f as F
+from numeric import checks
+from numeric.integrals import spectra
+from numeric.integrals.model import Model
+
+from ..immutable import arguments_of
+from ..reports import typeset, words
+from .base import Spectrum
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FormulaPSD(Spectrum):
+    """S_y as a formula in `f`, with `values` for its parameters. The whole of it is zero above `f_high`.
+
+    ``step(f0 - f)`` limits one term to a band, and ``P*DiracDelta(f - f0)`` is a line of power P.
+    The attribute `expr` is the formula with its values put in.
+
+    Examples
+    --------
+    >>> print(FormulaPSD("h/(1 + f^2)", values={"h": 4})(1))
+    2.0
+    """
+
+    saved_as: ClassVar[str] = "formula"
+
+    formula: formulas.Formula
+    values: formulas.Values | None = None
+    f_high: float | None = None
+    expr: sp.Expr = field(init=False)
+
+    def _build(self) -> Model:
+        (expr,) = formulas.assign(self.values, formulas.read(self.formula, F))
+        values = {str(name): value for name, value in (self.values or {}).items()}
+        self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
+        return spectra.from_formula(expr, self.f_high)
+
+    def _saved_arguments(self) -> dict[str, Any]:
+        if isinstance(self.formula, str):
+            return arguments_of(self)
+        # A SymPy symbol may have a name or assumptions that text cannot carry, so its value goes in.
+        return arguments_of(self) | {"formula": spectrum_text(self.expr), "values": {}}
+
+    def _key(self) -> object:
+        return spectrum_text(self.expr), self.f_high, self.method, self.source, self.drift, self.notes
+
+    def _describe(self) -> tuple[str, words.Rows]:
+        return f"S_y = {typeset.plain(self.expr)}", ()
+
+    def _repr_html_(self) -> None:
+        return None  # so that a notebook takes the typeset form below
+
+    def _repr_markdown_(self) -> str:
+        return f"$$S_y(f) = {typeset.latex(self.expr)}$$\n\n{words.html_paragraphs(self.findings())}"

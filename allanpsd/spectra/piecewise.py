@@ -1,0 +1,54 @@
+"""A spectrum of power-law segments."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from numeric import checks
+from numeric.checks import Array
+from numeric.integrals import spectra
+from numeric.integrals.model import Model
+
+from ..reports import words
+from .base import Spectrum
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PiecewisePSD(Spectrum):
+    """S_y = h[i] · f^alpha[i] between the `nodes`, ascending in frequency, and zero above `f_high`.
+
+    Examples
+    --------
+    >>> s = PiecewisePSD(h=[1e-26, 1e-24], alpha=[-1, 0], nodes=[0.01])
+    >>> print(f"{s.deviation(1):.3e}")
+    7.071e-13
+    """
+
+    saved_as: ClassVar[str] = "piecewise"
+
+    h: Array
+    alpha: Array
+    nodes: Array
+    f_high: float | None = None
+
+    def _build(self) -> Model:
+        self._set(f_high=checks.optional_time(self.f_high, "f_high"))
+        self._set(**{name: checks.frozen(checks.finite(getattr(self, name), name)) for name in ("h", "alpha", "nodes")})
+        return spectra.from_segments(self.h, self.alpha, self.nodes, self.f_high)
+
+    def _span(self) -> tuple[float, float]:
+        if self.source or not self.nodes.size:
+            return super()._span()
+        high = min(self.nodes[-1] * 100, self.f_high or np.inf)
+        return min(self.nodes[0], high) / 100, high
+
+    def _describe(self) -> tuple[str, words.Rows]:
+        edges = np.minimum([0, *self.nodes, np.inf], self.f_high or np.inf)
+        rows = [
+            [f"{low:.4g}", f"{high:.4g}", f"{h:.4e}", f"{alpha:+.3f}"]
+            for low, high, h, alpha in zip(edges, edges[1:], self.h, self.alpha, strict=False)
+            if low < high
+        ]
+        headline = f"S_y = h f^α in 1/Hz, on {len(rows)} {'segments' if len(rows) > 1 else 'segment'}"
+        return headline, words.shortened([["from (Hz)", "to (Hz)", "h", "α"], *rows])
