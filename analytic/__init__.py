@@ -1,6 +1,6 @@
 """The symbolic layer: kernels, their closed forms and limits, and exact pairs. SymPy and mpmath only."""
 
-from . import _moved  # noqa: F401
+from . import _moved
 from .paper.covariance import covariance
 from .paper.mellin import I_inf, J_inf, Z, special_points
 from .paper.quadrature import check_limits

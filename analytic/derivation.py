@@ -12,8 +12,8 @@ from .expressions.leading import leading_law
 from .expressions.precise import is_real
 from .expressions.terms import expand_terms, real_form
 from .pairs.drift import DRIFT
+from .pairs.families.powerlaws import spectrum_of
 from .pairs.inverse import invert
-from .pairs.powerlaws import spectrum_of
 from .paper import method
 from .paper.kernels import kernel_of
 from .symbols import tau

@@ -8,7 +8,7 @@ import pytest
 from oracle import KINDS, ROOT
 
 import allanpsd as ap
-from analytic.pairs.families import FAMILIES
+from analytic.pairs.families.table import FAMILIES
 
 PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

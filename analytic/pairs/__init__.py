@@ -1,1 +1,1 @@
-"""Exact pairs of a spectrum and its variance: one file for each family, and the two transforms that apply them."""
+"""Exact pairs of a spectrum and its variance: their families, and the two transforms that apply them."""

@@ -8,11 +8,11 @@ from ..expressions.bands import Band, split_spectrum
 from ..expressions.terms import expand_terms, sum_of, without
 from ..paper.kernels import Kernel, kernel_of
 from ..symbols import f, tau
-from . import rational
-from .families import FAMILIES
+from .families import rational
+from .families.phase_noise import is_phase_noise
+from .families.powerlaws import diverges
+from .families.table import FAMILIES
 from .integral import ForwardIntegral, KernelAt
-from .phase_noise import is_phase_noise
-from .powerlaws import diverges
 
 
 def _integral(band: Band, kernel: Kernel) -> sp.Expr:

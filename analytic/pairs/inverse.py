@@ -12,9 +12,9 @@ from ..expressions.terms import Terms, expand_terms, real_form, sum_of
 from ..paper.kernels import Kernel
 from ..symbols import tau
 from .drift import split_drift
-from .families import FAMILIES
+from .families.logarithms import MAX_LOGS
+from .families.table import FAMILIES
 from .forward import variance_of_spectrum
-from .logarithms import MAX_LOGS
 
 
 class Inverse(NamedTuple):

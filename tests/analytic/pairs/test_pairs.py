@@ -10,7 +10,7 @@ from sympy import log, pi
 import allanpsd as ap
 from analytic import f, tau
 from analytic.expressions.formula import read
-from analytic.pairs import powerlaws
+from analytic.pairs.families import powerlaws
 
 LORENTZIAN = "2*q^2*T^2/(1 + (2*pi*f*T)^2)"
 

@@ -1,6 +1,6 @@
 """Power laws times a power of the logarithm, which are the derivatives of a plain power law in its exponent."""
 
-from .family import Family
+from ..family import Family
 from .powerlaws import forward_laws, invert_laws
 
 MAX_LOGS = 6

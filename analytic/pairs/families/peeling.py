@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..expressions.precise import probe, vanishes
-from ..expressions.terms import Shape, Terms, split_complex, subtract
-from ..paper.kernels import Kernel
-from .family import Inverted
+from ...expressions.precise import probe, vanishes
+from ...expressions.terms import Shape, Terms, split_complex, subtract
+from ...paper.kernels import Kernel
+from ..family import Inverted
 
 _MAX_STEPS = 60
 

@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from ..paper.kernels import Kernel
-from ..paper.mellin import factors
-from ..symbols import mu, tau, z
+from ...paper.kernels import Kernel
+from ...paper.mellin import factors
+from ...symbols import mu, tau, z
 
 
 def _wave_integral(power: int, k: int, x: sp.Expr) -> sp.Expr:

@@ -4,13 +4,13 @@ from functools import cache
 
 import sympy as sp
 
-from ..expressions import bounded
-from ..expressions.bands import Band
-from ..expressions.terms import Shape, Terms, expand_terms, real_part, subtract, sum_of, without
-from ..paper.kernels import Kernel
-from ..paper.mellin import divided_series, factors
-from ..symbols import f, mu, tau
-from .family import Family, Inverted, Transformed
+from ...expressions import bounded
+from ...expressions.bands import Band
+from ...expressions.terms import Shape, Terms, expand_terms, real_part, subtract, sum_of, without
+from ...paper.kernels import Kernel
+from ...paper.mellin import divided_series, factors
+from ...symbols import f, mu, tau
+from ..family import Family, Inverted, Transformed
 from .powerlaws import MAX_BAND_SLOPE, variance_of
 
 

@@ -4,15 +4,15 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from ..errors import excerpt
-from ..expressions.bands import Band
-from ..expressions.precise import is_real
-from ..expressions.terms import Shape, Terms, expand_terms, real_part, sum_of, without
-from ..paper.kernels import Kernel
-from ..paper.mellin import Builder, continued
-from ..symbols import f, mu, tau
+from ...errors import excerpt
+from ...expressions.bands import Band
+from ...expressions.precise import is_real
+from ...expressions.terms import Shape, Terms, expand_terms, real_part, sum_of, without
+from ...paper.kernels import Kernel
+from ...paper.mellin import Builder, continued
+from ...symbols import f, mu, tau
+from ..family import Family, Inverted, Transformed
 from .band_limited import band_variance
-from .family import Family, Inverted, Transformed
 
 MAX_BAND_SLOPE = 12  # beyond it the closed form of a band cancels more digits than evalf carries
 
