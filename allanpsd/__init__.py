@@ -9,7 +9,7 @@ from . import _layers  # isort: skip
 
 from analytic.errors import AccuracyWarning, InputError
 
-from . import _moved
+from . import _moved as _moved
 from .derivation import Derivation, derive, forward
 from .methods.conversion import compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table

@@ -75,6 +75,10 @@ class Derivation(SymbolicDerivation):
         note, always = _negative_note(result.exact) if result.exact is not None else (None, False)
         return replace(result, exact=None if always else result.exact, notes=(note, *result.notes)) if note else result
 
+    @property
+    def _may_fold(self) -> bool:
+        return not self.is_convex_sum and bool(self.faults or parameters(self.variance))
+
     def entries(self) -> list[tuple[str, str, sp.Expr]]:
         """The results worth reading: a plain label, a LaTeX one and the expression."""
         low, high = self.asymptotes

@@ -3,6 +3,6 @@
 import sys
 
 from .pairs import integral
-from .paper import mellin, quadrature
+from .paper import closed_forms, quadrature
 
-sys.modules.update({"analytic.integral": integral, "analytic.mellin": mellin, "analytic.quadrature": quadrature})
+sys.modules.update({"analytic.integral": integral, "analytic.mellin": closed_forms, "analytic.quadrature": quadrature})

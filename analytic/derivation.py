@@ -1,6 +1,6 @@
 """Everything that follows from a formula for a deviation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -15,6 +15,7 @@ from .pairs.drift import DRIFT
 from .pairs.families.powerlaws import spectrum_of
 from .pairs.inverse import invert
 from .paper import method
+from .paper.folds import PositivePower
 from .paper.kernels import kernel_of
 from .symbols import tau
 
@@ -51,6 +52,10 @@ class SymbolicDerivation:
     drift: sp.Expr
     notes: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Leave out what a pickle had cached, which another release may have got wrong."""
+        vars(self).update({field.name: state[field.name] for field in fields(self) if field.name in state})
 
     @classmethod
     def of(cls, expression: formula.Formula, kind: str, variance: bool, f_high: formula.Formula | None) -> Self:
@@ -108,26 +113,34 @@ class SymbolicDerivation:
             for s, c in expand_terms(self.variance, tau).items()
         )
 
-    def _along_curve(self, expr: sp.Expr, is_density: bool) -> sp.Expr:
-        for fault in self.faults if is_density else ():
+    @property
+    def _may_fold(self) -> bool:
+        return not self.is_convex_sum
+
+    def _along_curve(self, expr: sp.Expr) -> sp.Expr:
+        return method.along_curve(expr, self.variance, self.mu, kernel_of(self.kind))
+
+    def _density(self, power: sp.Expr) -> sp.Expr:
+        """The continuous PSD times a power of g."""
+        for fault in self.faults:
             warn(fault)
-        masked = is_density and not self.is_convex_sum
-        return method.along_curve(expr, self.variance, self.mu, kernel_of(self.kind), masked)
+        stretch = self._along_curve(method.STRETCH)
+        return self._along_curve(method.DENSITY) * (PositivePower(stretch, power) if self._may_fold else stretch**power)
 
     @cached_property
     def frequency(self) -> sp.Expr:
         """f(τ) = Z(μ)/(πτ), the frequency that the deviation at τ speaks of."""
-        return self._along_curve(method.FREQUENCY, is_density=False)
+        return self._along_curve(method.FREQUENCY)
 
     @cached_property
     def continuous(self) -> sp.Expr:
         """The paper's continuous S_y at `frequency`, in τ. It is NaN where μ is out of range or τ → f reverses."""
-        return self._along_curve(method.DENSITY, is_density=True)
+        return self._density(sp.S.Zero)
 
     @cached_property
     def corrected(self) -> sp.Expr:
         """`continuous` times g^(−1/2), with g = −d ln f/d ln τ: the next factor of the saddle-point expansion."""
-        return self._along_curve(method.DENSITY * method.CORRECTION, is_density=True)
+        return self._density(method.CORRECTION_POWER)
 
     @cached_property
     def asymptotes(self) -> Asymptotes:

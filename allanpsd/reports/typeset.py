@@ -7,6 +7,9 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from analytic.expressions.formula import to_text
+from analytic.paper.closed_forms import ClosedForm
+from analytic.paper.folds import PositivePower
+from analytic.paper.special import JFunction, LogJDerivative, SpecialFunction
 from analytic.symbols import f, tau
 
 _GREEK = {"tau": "τ", "mu": "μ", "alpha": "α", "beta": "β", "sigma": "σ", "omega": "ω"}
@@ -55,6 +58,21 @@ class _Plain(StrPrinter):
 
     def _print_DiracDelta(self, call: sp.Expr) -> str:
         return f"δ({self._print(call.args[0])})"
+
+    def _print(self, expr: sp.Basic, **options: bool) -> str:
+        if isinstance(expr, ClosedForm):  # its other branches are only its limits at even μ
+            return f"({self._print(expr.args[-2].expr)})"
+        return str(super()._print(expr, **options))
+
+    def _print_Function(self, call: sp.Function) -> str:
+        argument = self._print(call.args[0])
+        if isinstance(call, LogJDerivative):
+            return f"(ln J∞)⁽{str(call.args[1]).translate(_RAISED)}⁾({argument})"
+        if isinstance(call, SpecialFunction):
+            return f"{'J∞' if isinstance(call, JFunction) else 'Z'}({argument})"
+        if isinstance(call, PositivePower):
+            return self._print(call.args[0] ** call.args[1]) if call.args[1] else f"[{argument} > 0]"
+        return str(super()._print_Function(call))
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         cases = [(value, when) for value, when in expr.args if value not in (0, sp.nan)]

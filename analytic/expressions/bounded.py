@@ -82,7 +82,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
     """``function(*args)``, without the huge numbers that exponentials can make of their argument."""
-    if isinstance(function, sp.FunctionClass) and function is not sp.Piecewise:
+    if isinstance(function, sp.FunctionClass) and not issubclass(function, sp.Piecewise):
         _refuse_inner_line(*args)
     if function is sp.DiracDelta and not args[0].has(f):
         raise InputError("DiracDelta belongs in a spectrum, as a line: P*DiracDelta(f - f0)")
@@ -110,10 +110,26 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
     return function(*args)
 
 
+def _replace_in_branches(expr: sp.Piecewise, replacements: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    """A branch that the values rule out may well divide by zero, so it is not touched."""
+    if not expr.has(*replacements):
+        return expr
+    branches = []
+    for value, condition in expr.args:
+        condition = replace(condition, replacements)
+        if condition != sp.false:
+            branches.append((replace(value, replacements), condition))
+        if condition == sp.true:
+            break
+    return expr.func(*branches) if branches else sp.nan
+
+
 def replace(expr: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     """Like ``xreplace``, through the bounded `power` and `apply`."""
     if expr in replacements:
         return replacements[expr]
+    if isinstance(expr, sp.Piecewise):
+        return _replace_in_branches(expr, replacements)
     args = [replace(arg, replacements) for arg in expr.args]
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr

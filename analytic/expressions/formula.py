@@ -25,6 +25,11 @@ _TYPED = tuple(function for function in FUNCTIONS.values() if isinstance(functio
 _CONSTANT_ONLY = (sp.gamma, sp.polygamma, sp.zeta)
 
 
+def _is_special(call: sp.Function) -> bool:
+    """Whether a function has no typed form and may only hold parameters: Γ and its kin, J∞ and Z."""
+    return isinstance(call, _CONSTANT_ONLY) or hasattr(call, "in_mpmath")
+
+
 def _check_depth(expr: sp.Expr) -> None:
     level = {expr}
     for _ in range(3 * MAX_NESTING):
@@ -48,7 +53,7 @@ def _from_sympy(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     _check_depth(expr)
     for call in expr.atoms(sp.Function):
         allowed = isinstance(call, (*_TYPED, sp.Piecewise))
-        if not allowed and (call.has(variable) or not isinstance(call, _CONSTANT_ONLY)):
+        if not allowed and (call.has(variable) or not _is_special(call)):
             raise InputError(f"the function {call.func} is not supported; use {', '.join(FUNCTIONS)}")
     if expr.has(sp.Integral, sp.Derivative, sp.Sum, sp.Limit, sp.Max, sp.Min) or not expr.is_commutative:
         raise InputError("the formula must be built from arithmetic and elementary functions")
@@ -182,5 +187,5 @@ def to_text(expr: sp.Expr) -> str:
 
 def to_storable_text(expr: sp.Expr) -> str:
     """Like `to_text`, with constants that have no typed form, such as Γ(7/2), written out as decimals."""
-    constants = expr.atoms(*_CONSTANT_ONLY)
+    constants = filter(_is_special, expr.atoms(sp.Function))
     return to_text(expr.xreplace({constant: constant.evalf(40) for constant in constants}))

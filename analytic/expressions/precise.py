@@ -108,7 +108,8 @@ def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Precise], seen: dict[sp.Expr,
             value = _power(*values)
         else:
             name = {"Abs": "fabs", "polygamma": "psi"}.get(expr.func.__name__, expr.func.__name__)
-            value = (_FUNCTIONS.get(name) or getattr(mp, name))(*values)
+            function = getattr(expr.func, "_imp_", None) or _FUNCTIONS.get(name) or getattr(mp, name)
+            value = function(*values)
     seen[expr] = value, abs(value) if size is None else size
     return seen[expr]
 

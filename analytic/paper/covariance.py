@@ -4,8 +4,8 @@ import sympy as sp
 
 from ..errors import InputError
 from ..symbols import t, tau
+from .closed_forms import as_slope
 from .kernels import difference_kernel
-from .mellin import as_slope
 
 
 def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:

@@ -6,7 +6,8 @@ from ..expressions import bounded
 from ..expressions.terms import expand_terms, real_form
 from ..symbols import mu, tau
 from .kernels import Kernel
-from .mellin import Builder, continued
+from .mellin import check_slope
+from .special import functions_of
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
 curvature, bend = sp.symbols("curvature bend", real=True)  # d² ln J∞/dμ² and dμ/d ln τ
@@ -16,7 +17,7 @@ LEVEL = COEFFICIENT / (2 * sp.pi**mu * J)  # h of the power law with slope μ th
 FREQUENCY = Z / (sp.pi * tau)
 DENSITY = sp.pi * tau * variance / (2 * J * Z ** (mu + 1))  # h f^(−μ−1) at that frequency
 STRETCH = 1 + curvature * bend  # g = −d ln f/d ln τ
-CORRECTION = 1 / sp.sqrt(STRETCH)
+CORRECTION_POWER = -sp.S.Half  # the corrected PSD is the density times this power of g
 
 
 def log_derivative(expr: sp.Expr) -> sp.Expr:
@@ -36,11 +37,15 @@ def local_slope(of_variance: sp.Expr) -> sp.Expr:
     return min(slope, real_form(expand_terms(log_derivative(expanded), tau), tau) / expanded, key=sp.count_ops)
 
 
-def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Kernel, masked: bool) -> sp.Expr:
-    """One of the formulas above as an expression in τ. With `masked` it is NaN where τ → f runs backwards."""
-
-    def builder(expr: sp.Expr) -> Builder:
-        return lambda parts: expr.xreplace({J: parts.J, Z: parts.Z, curvature: parts.curvature})
-
-    given = {variance: of_variance, bend: log_derivative(slope) if masked or formula.has(bend) else sp.S.Zero}
-    return continued(builder(formula), slope, kernel, 2, given, builder(STRETCH) if masked else None)
+def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """One of the formulas above as an expression in τ."""
+    if slope.is_number:
+        check_slope(slope, kernel)
+    functions = functions_of(kernel)
+    local = {variance: of_variance, mu: slope, J: functions.J(slope), Z: functions.Z(slope)}
+    if formula.has(bend):
+        change = log_derivative(slope)
+        if change.is_rational_function(tau):
+            change = bounded.tidy(change)
+        local |= {bend: change, curvature: functions.log_J(slope, 2)}
+    return formula.xreplace(local)

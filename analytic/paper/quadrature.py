@@ -7,8 +7,9 @@ import sympy as sp
 
 from ..expressions.precise import Precise
 from ..symbols import mu, z
+from .closed_forms import SpecialPoint, special_points
 from .kernels import Kernel, kernel_of
-from .mellin import SpecialPoint, factors, special_points
+from .mellin import factors
 
 TOLERANCE = 1e-15
 _DIGITS = 20

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 
-import mpmath as mp
 import numpy as np
 import sympy as sp
 
@@ -21,17 +20,6 @@ def plain_function(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
     """One of the package's own formulas, which do not cancel where they are used."""
     # Naming "numpy" here would import its every submodule, which triples the start-up time.
     return sp.lambdify(symbols, expr, [_NUMPY, "math"], cse=True, docstring_limit=0)
-
-
-def chebyshev_coefficients(expr: sp.Expr, x: sp.Symbol, ends: tuple[int, int], terms: int) -> Array:
-    """Interpolate a closed form in mpmath, so that the series and its derivatives are good to the last bit."""
-    function = sp.lambdify(x, expr, "mpmath", docstring_limit=0)
-    with mp.workdps(30):
-        cosines = [mp.cospi(mp.mpf(j) / (2 * terms)) for j in range(4 * terms)]
-        odd = range(1, 2 * terms, 2)
-        values = [function((sum(ends) + (ends[1] - ends[0]) * cosines[j]) / 2) for j in odd]
-        sums = [mp.fdot(values, (cosines[n * j % (4 * terms)] for j in odd)) for n in range(terms)]
-    return np.array([float(total) * (2 if n else 1) / terms for n, total in enumerate(sums)])
 
 
 def _with_decimals(expr: sp.Expr) -> sp.Expr:

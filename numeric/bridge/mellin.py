@@ -1,42 +1,31 @@
-"""I∞, J∞ and Z on arrays.
-
-The closed form of J∞ is 0/0 at even μ. Without its two poles, though, ln J∞ is smooth over the whole
-convergence range, so one Chebyshev series gives it and its derivatives with no special point left.
-"""
+"""I∞, J∞ and Z on arrays, from the Chebyshev series of `analytic.paper.evaluation`."""
 
 from functools import cache
 
 import numpy as np
-import sympy as sp
-from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
+from analytic.paper.evaluation import chebyshev_series, pole_part, smooth_part
 from analytic.paper.kernels import Kernel, kernel_of
-from analytic.paper.mellin import factors
-from analytic.symbols import mu as MU
 
 from .. import checks
 from ..checks import Array
-from .functions import chebyshev_coefficients
 
-_TERMS = 72
 _FEW_POINTS = 300
 
 
 @cache
-def _series(kernel: Kernel, derivative: int) -> Array:
-    low, high = kernel.mu_range
-    if derivative:
-        return chebyshev.chebder(_series(kernel, 0), derivative, 2 / (high - low))
-    return chebyshev_coefficients(sp.log(factors(kernel).J * (MU - low) * (high - MU)), MU, (low, high), _TERMS)
+def _series(kernel: Kernel, order: int) -> Array:
+    return np.array(chebyshev_series(kernel, order))
 
 
-def _smooth_part(mu: Array, kernel: Kernel, derivative: int) -> Array:
+def _smooth_part(mu: Array, kernel: Kernel, order: int) -> Array:
+    if mu.size > _FEW_POINTS:
+        return smooth_part(mu, kernel, order)
+    # For a few points, one product of matrices is quicker than the recurrence.
     low, high = kernel.mu_range
-    x, series = (2 * mu - low - high) / (high - low), _series(kernel, derivative)
-    if x.size > _FEW_POINTS:
-        return chebyshev.chebval(x, series)
-    return np.cos(np.multiply.outer(np.arccos(x), np.arange(series.size))) @ series
+    series = _series(kernel, order)
+    return np.cos(np.multiply.outer(np.arccos((2 * mu - low - high) / (high - low)), np.arange(series.size))) @ series
 
 
 def log_J(mu: Array, kernel: Kernel) -> Array:
@@ -44,12 +33,12 @@ def log_J(mu: Array, kernel: Kernel) -> Array:
 
 
 def log_Z(mu: Array, kernel: Kernel) -> Array:
-    return 1 / (mu - kernel.mu_range[0]) - 1 / (kernel.mu_range[1] - mu) - _smooth_part(mu, kernel, 1)
+    return -pole_part(mu, kernel, 1) - _smooth_part(mu, kernel, 1)
 
 
 def curvature(mu: Array, kernel: Kernel) -> Array:
     """d² ln J∞/dμ²."""
-    return _smooth_part(mu, kernel, 2) + (mu - kernel.mu_range[0]) ** -2.0 + (kernel.mu_range[1] - mu) ** -2.0
+    return _smooth_part(mu, kernel, 2) + pole_part(mu, kernel, 2)
 
 
 def _inside(values: ArrayLike, name: str, ends: tuple[int, int], kernel: Kernel) -> Array:

@@ -6,7 +6,6 @@ from analytic.errors import InputError
 from analytic.paper import method
 
 from ..bridge.curve import SURVEY, Curve, Point, runs_of
-from ..bridge.functions import plain_function
 from ..checks import Array
 from ..integrals.model import Model
 from ..integrals.parts import smooth_parts
@@ -51,12 +50,12 @@ def continuous_model(curve: Curve, corrected: bool) -> Model:
         raise InputError(f"there is no continuous PSD. {' '.join(curve.faults)} Use the method 'fit'")
     log_f, log_tau = _falling_map(curve)
     low, high = np.exp(np.clip(log_f[[0, -1]], -_LARGEST_LOG, _LARGEST_LOG))
-    correction = plain_function(method.CORRECTION.xreplace({method.STRETCH: method.bend}), method.bend)
+    power = float(method.CORRECTION_POWER) if corrected else 0
 
     def density(f: Array) -> Array:
         if f.size and not low <= f.min() <= f.max() <= high:
             raise InputError(f"this continuous PSD exists only from {low:.3g} to {high:.3g} Hz")
         point = _solve(curve, np.log(f).ravel(), log_f, log_tau)
-        return (np.exp(point.log_density) * (correction(point.stretch) if corrected else 1)).reshape(f.shape)
+        return (np.exp(point.log_density) * point.stretch**power).reshape(f.shape)
 
     return Model(density, lambda: smooth_parts(density, 0, np.inf, scan=(max(low, 1e-30), min(high, 1e30))))

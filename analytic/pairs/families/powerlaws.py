@@ -8,8 +8,10 @@ from ...errors import excerpt
 from ...expressions.bands import Band
 from ...expressions.precise import is_real
 from ...expressions.terms import Shape, Terms, expand_terms, real_part, sum_of, without
+from ...paper.closed_forms import ClosedForm
 from ...paper.kernels import Kernel
-from ...paper.mellin import Builder, continued
+from ...paper.mellin import check_slope, continued
+from ...paper.special import functions_of
 from ...symbols import f, mu, tau
 from ..family import Family, Inverted, Transformed
 from .band_limited import band_variance
@@ -28,11 +30,15 @@ def _signs_outside(product: sp.Expr) -> sp.Expr:
     return sp.Mul(sign, *factors)
 
 
-def _leibniz(build: Builder, slope: sp.Expr, logs: int, log_x: sp.Expr, kernel: Kernel) -> sp.Expr:
-    """x^(−μ) dᵏ/dμᵏ [x^μ F(μ)], for the F that `build` makes: a polynomial in ln x."""
+def _leibniz(power: int, slope: sp.Expr, logs: int, log_x: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """x^(−μ) dᵏ/dμᵏ [x^μ J∞(μ)^power]: a polynomial in ln x."""
+    check_slope(slope, kernel)
+    J = functions_of(kernel).J
 
     def derivative(n: int) -> sp.Expr:
-        value = continued(lambda parts: build(parts).diff(mu, n), slope, kernel, order=n)
+        if not slope.is_number:
+            return (J(mu) ** power).diff(mu, n).xreplace({mu: slope}) if n else ClosedForm.of(J(slope)) ** power
+        value = continued(lambda parts: (parts.J**power).diff(mu, n), slope, kernel, order=n)
         return _signs_outside(value.expand() if slope.is_Integer and n == 0 else value)
 
     return sp.Add(*(sp.binomial(logs, n) * derivative(n) * log_x ** (logs - n) for n in range(logs + 1)))
@@ -41,13 +47,13 @@ def _leibniz(build: Builder, slope: sp.Expr, logs: int, log_x: sp.Expr, kernel: 
 def variance_of(alpha: sp.Expr, logs: int, kernel: Kernel) -> sp.Expr:
     """σ² of S_y = f^α lnᵏf. For k = 0 it is 2 J∞(μ) (πτ)^μ; each d/dμ brings down one −ln f."""
     slope = -alpha - 1
-    polynomial = _leibniz(lambda parts: parts.J, slope, logs, sp.log(sp.pi * tau), kernel)
+    polynomial = _leibniz(1, slope, logs, sp.log(sp.pi * tau), kernel)
     return (-1) ** logs * 2 * sp.pi**slope * tau**slope * polynomial
 
 
 def spectrum_of(slope: sp.Expr, logs: int, kernel: Kernel) -> sp.Expr:
     """S_y of σ² = τ^μ lnᵏτ. For k = 0 it is (πf)^(−μ) / (2 f J∞(μ)); each d/dμ brings down one ln τ."""
-    polynomial = _leibniz(lambda parts: 1 / parts.J, slope, logs, -sp.log(sp.pi * f), kernel)
+    polynomial = _leibniz(-1, slope, logs, -sp.log(sp.pi * f), kernel)
     return f ** (-slope - 1) / (2 * sp.pi**slope) * polynomial
 
 

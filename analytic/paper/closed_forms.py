@@ -1,0 +1,162 @@
+"""The public I∞, J∞ and Z: they show their closed forms, and compute as the special functions behind them."""
+
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.functions.elementary.piecewise import ExprCondPair
+from sympy.printing.printer import Printer
+
+from ..errors import InputError, excerpt
+from .kernels import Kernel, kernel_of
+from .mellin import check_slope
+from .special import SpecialFunction, functions_of
+
+
+def _even_points(kernel: Kernel) -> range:
+    return range(kernel.mu_range[0] + 2, kernel.mu_range[1], 2)
+
+
+def _between(mu: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Basic:
+    return sp.And(sp.Gt(mu, low, evaluate=False), sp.Lt(mu, high, evaluate=False))
+
+
+class ClosedForm(sp.Piecewise):
+    """A special function of a symbol, with a branch around each even μ, then its closed form, then the rest.
+
+    The closed form cancels near an even μ, so every branch but that one is the special function itself.
+    All calculus and all evaluation go to that function.
+    """
+
+    def __new__(cls, *branches: tuple[sp.Expr, sp.Basic], **options: bool) -> sp.Expr:
+        return cls.of(branches[-1][0])
+
+    @classmethod
+    def of(cls, function: sp.Expr) -> sp.Expr:
+        if not isinstance(function, SpecialFunction):
+            return function
+        mu, closed = function.args[0], sp.expand_func(function, deep=False)
+        if mu.is_number:
+            return closed
+        branches = [(function, _between(mu, n - sp.S.Half, n + sp.S.Half)) for n in _even_points(function.kernel)]
+        branches += [(closed, _between(mu, *function.kernel.mu_range)), (function, sp.true)]
+        return sp.Basic.__new__(cls, *(ExprCondPair(*branch) for branch in branches))
+
+    @property
+    def function(self) -> SpecialFunction:
+        return self.args[-1].expr
+
+    def written_out(self) -> sp.Piecewise:
+        """The same in SymPy's own functions alone: its limit at each even μ, its closed form, and NaN."""
+        mu, kernel = self.function.args[0], self.function.kernel
+        limits = [(self.function.func(n), sp.Eq(mu, n, evaluate=False)) for n in _even_points(kernel)]
+        return sp.Piecewise(*limits, self.args[-2], (sp.nan, True), evaluate=False)
+
+    def doit(self, **hints: bool) -> sp.Expr:
+        return self
+
+    def _eval_simplify(self, **options: object) -> sp.Expr:
+        return self
+
+    def _eval_subs(self, old: sp.Expr, new: sp.Expr) -> sp.Expr:
+        return self.of(self.function.subs(old, new))
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _eval_derivative(self, x: sp.Symbol) -> sp.Expr:
+        return self.function.diff(x)
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
+        return self.function.as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int = 0) -> sp.Expr:
+        return self.function.nseries(x, n=n, logx=logx, cdir=cdir)
+
+    def _eval_rewrite_as_tractable(self, *branches: ExprCondPair, **options: object) -> sp.Expr:
+        return self.function
+
+    def _eval_power(self, exponent: sp.Expr) -> None:
+        return None
+
+    def _print_written_out(self, printer: Printer) -> Any:
+        return printer._print(self.written_out())
+
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        text = str(self._print_written_out(printer))
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _print_function(self, printer: Printer) -> str:
+        return str(printer._print(self.function))
+
+    _sympystr = _sympyrepr = _pretty = _ccode = _cxxcode = _fcode = _octave = _julia = _mcode = _print_written_out
+    _pythoncode = _numpycode = _mpmathcode = _lambdacode = _print_function
+
+
+def as_slope(value: float | sp.Expr) -> sp.Expr:
+    """A slope as SymPy sees it; a float becomes the decimal that it prints as."""
+    if isinstance(value, sp.Expr) and not value.is_Float:
+        return value
+    try:
+        if not isinstance(value, str):
+            return sp.Rational(str(value))
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"a slope must be a real number or a SymPy expression, not {excerpt(repr(value))}")
+
+
+def _shown(function: type[SpecialFunction], mu: float | sp.Expr) -> sp.Expr:
+    slope = as_slope(mu)
+    check_slope(slope, function.kernel)
+    return ClosedForm.of(function(slope))
+
+
+def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
+    """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz, exact at every removable singularity.
+
+    A number outside the convergence range raises `InputError`; a symbol gives a Piecewise that is NaN there.
+    That shows the closed form, and is safe under ``diff``, ``limit``, ``series``, ``evalf`` and ``lambdify``.
+
+    Examples
+    --------
+    >>> J_inf(0), J_inf(1, "hdev")
+    (log(2), pi/6)
+    """
+    return _shown(functions_of(kernel_of(kind)).J, mu)
+
+
+def I_inf(alpha: float | sp.Expr, kind: str = "adev") -> sp.Expr:
+    """I∞(α) = ∫₀^∞ K(z) z^α dz = J∞(−α − 1).
+
+    Examples
+    --------
+    >>> I_inf(0)
+    pi/4
+    """
+    return J_inf(-as_slope(alpha) - 1, kind)
+
+
+def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
+    """Z(μ) = exp(−d ln J∞/dμ): a deviation of slope μ at τ speaks of the frequency Z/(πτ).
+
+    Examples
+    --------
+    >>> Z(0)
+    sqrt(2)*exp(3/2 - EulerGamma)/4
+    """
+    return _shown(functions_of(kernel_of(kind)).Z, mu)
+
+
+class SpecialPoint(NamedTuple):
+    """An integer slope, where the Γ·sin form of I∞ is indeterminate, with the exact limits there."""
+
+    alpha: sp.Integer
+    mu: sp.Integer
+    I_inf: sp.Expr
+    Z: sp.Expr
+
+
+def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
+    """Every integer α inside the convergence range, ascending, with its exact I∞ and Z."""
+    low, high = kernel_of(kind).alpha_range
+    slopes = [sp.Integer(alpha) for alpha in range(low + 1, high)]
+    return tuple(SpecialPoint(a, -a - 1, I_inf(a, kind), Z(-a - 1, kind)) for a in slopes)
