@@ -10,13 +10,14 @@ from . import _layers  # isort: skip
 from analytic.errors import AccuracyWarning, InputError
 
 from . import _moved as _moved
-from .derivation import Derivation, derive, forward
+from .derivation import Derivation, derive
 from .methods.conversion import compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
 from .reports.plotting import plot
 from .spectra import ContinuousPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
 from .table import Table
+from .transform import forward
 
 analytic, numeric = _layers.analytic, _layers.numeric
 

@@ -1,27 +1,33 @@
-"""The symbolic front: `derive` and `forward`, with the numeric checks that a formula alone cannot make."""
+"""`derive`: the symbolic derivation, with the numeric checks that a formula alone cannot make."""
 
 import random
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import sympy as sp
 
 from analytic.derivation import SymbolicDerivation
-from analytic.errors import InputError, excerpt
-from analytic.expressions.bands import Band
+from analytic.errors import InputError, choice, excerpt, held_warnings, warn
 from analytic.expressions.formula import Formula, assign, parameters
-from analytic.pairs import forward as transform
-from analytic.paper.kernels import kernel_of
-from analytic.symbols import f
+from analytic.quantities import KINDS
+from analytic.statement import (
+    STANDARD,
+    Variables,
+    has_decimals,
+    read_deviation,
+    refuse_mistaken_variable,
+    warn_of_replaced,
+)
+from analytic.steps import Step, steps_of
 from numeric.bridge.curve import Curve
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 
 from .reports import typeset, words
-from .spectra import FormulaPSD, PiecewisePSD, Spectrum
+from .reports.equations import Equations
 
 _TRIALS = 8
-_MAX_SEGMENTS = 200
 
 
 def _trial_values(names: Mapping[str, sp.Symbol]) -> Iterator[dict[str, float]]:
@@ -68,7 +74,7 @@ class Derivation(SymbolicDerivation):
                 unchecked = "The range of μ and any fold of τ → f depend on the parameters; give values to locate them."
                 result = replace(result, notes=(*result.notes, unchecked))
         elif not result.is_convex_sum:
-            curve = Curve(result.variance, kernel_of(kind))
+            curve = Curve(result.kernel_variance, result.kernel)
             if not curve.is_ever_positive:
                 raise InputError("the variance is not a positive number at any τ from 1e-15 to 1e15 s")
             result = replace(result, faults=curve.faults)
@@ -77,12 +83,13 @@ class Derivation(SymbolicDerivation):
 
     @property
     def _may_fold(self) -> bool:
-        return not self.is_convex_sum and bool(self.faults or parameters(self.variance))
+        return not self.is_convex_sum and bool(self.faults or self.parameters)
 
-    def entries(self) -> list[tuple[str, str, sp.Expr]]:
-        """The results worth reading: a plain label, a LaTeX one and the expression."""
+    @property
+    def results(self) -> Equations:
+        """The results worth reading."""
         low, high = self.asymptotes
-        entries = [
+        rows = [
             ("σ²", r"\sigma^2(\tau)", self.variance),
             ("μ", r"\mu(\tau)", self.mu),
             ("S_y", "S_y(f)", self.exact),
@@ -90,18 +97,28 @@ class Derivation(SymbolicDerivation):
             ("S_y(f → ∞)", r"S_y(f \to \infty)", high),
             ("drift rate", r"\text{drift rate}", self.drift or None),
         ]
-        return [entry for entry in entries if entry[2] is not None]
+        return Equations(tuple(Step(*row) for row in rows if row[2] is not None), self.in_decimals)
+
+    @cached_property
+    def steps(self) -> Equations:
+        """The derivation line by line: σ², μ, B, f(τ), S_y, and the rule that inverts each term."""
+        return Equations(tuple(steps_of(self)), self.in_decimals)
 
     def __repr__(self) -> str:
-        lines = [f"{label} = {typeset.plain(expr)}" for label, _, expr in self.entries()]
-        return "\n".join([*lines, *self.notes, *self.faults])
+        return "\n".join([*self.results.text_lines(), *self.notes, *self.faults])
 
     def _repr_markdown_(self) -> str:
-        lines = [f"$${label} = {typeset.latex(expr)}$$" for _, label, expr in self.entries()]
-        return "\n\n".join([*lines, words.html_paragraphs([*self.notes, *self.faults])])
+        return f"{self.results._repr_markdown_()}\n\n{words.html_paragraphs([*self.notes, *self.faults])}"
 
 
-def derive(formula: Formula, kind: str = "adev", variance: bool = False, f_high: Formula | None = None) -> Derivation:
+def derive(
+    formula: Formula,
+    kind: str = "adev",
+    variance: bool = False,
+    f_high: Formula | None = None,
+    tau: sp.Symbol | None = None,
+    f: sp.Symbol | None = None,
+) -> Derivation:
     """Derive the PSD of a formula deviation.
 
     Parameters
@@ -109,11 +126,13 @@ def derive(formula: Formula, kind: str = "adev", variance: bool = False, f_high:
     formula
         Text or a SymPy expression in `tau`. Other names are parameters: positive, unless in an exponent.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        "adev", "hdev", "mdev", "pdev" or "tdev".
     variance
-        Whether the formula is σ² and not σ.
+        Whether the formula is σ² and not σ. A squared left side, as in "sigma^2 = …", says so too.
     f_high
         The cut-off of the phase-noise terms in Hz, as a number or a parameter.
+    tau, f
+        Your own symbols, in which the results then come. The defaults are `analytic.tau` and `analytic.f`.
 
     Examples
     --------
@@ -123,44 +142,12 @@ def derive(formula: Formula, kind: str = "adev", variance: bool = False, f_high:
     >>> d.exact
     2 + 1/(2*f*log(2)) + 3/(2*pi**2*f**2)
     """
-    return Derivation.of(formula, kind, variance, f_high)
-
-
-def _segments_formula(psd: PiecewisePSD) -> sp.Expr:
-    if psd.h.size > _MAX_SEGMENTS:
-        raise InputError(f"a closed form is limited to {_MAX_SEGMENTS} segments; use the spectrum's deviation method")
-    h, alpha, nodes = ([sp.Rational(repr(x)) for x in values.tolist()] for values in (psd.h, psd.alpha, psd.nodes))
-    edges = [sp.S.Zero, *nodes, sp.oo]
-    return sp.Add(*(Band(h[i] * f ** alpha[i], edges[i], edges[i + 1]).expr() for i in range(len(h))))
-
-
-def forward(
-    psd: Formula | Spectrum, kind: str = "adev", f_high: Formula | None = None, asymptotic: bool = True
-) -> sp.Expr:
-    """The variance σ²(τ) = 2 ∫₀^∞ S_y(f) K(πτf) df of a one-sided PSD, as a SymPy expression in `tau`.
-
-    Parameters
-    ----------
-    psd
-        Text or a SymPy expression in `f`, a `PiecewisePSD` or a `FormulaPSD`. Terms with no closed form stay as
-        an integral, which ``evalf`` evaluates. Give values as in ``evalf(subs={tau: 1e-6})``: ``subs`` with a float
-        rounds at once, and a closed form can cancel. ``evalf`` refuses a spectrum that oscillates with no constant
-        period, or inside another function, over more than about 1000/τ Hz; `FormulaPSD.deviation` takes those.
-    f_high
-        The cut-off in Hz. It applies to the phase-noise terms (α ≥ 1), or to the whole spectrum if there are none.
-    asymptotic
-        Give phase noise in its usual form, which holds for τ ≫ 1/(2π f_high). If False, `f_high` cuts off the
-        whole spectrum and the result holds at every τ, as it always does for a spectrum object.
-
-    Examples
-    --------
-    >>> forward("h0 + h2*f^2", f_high="fH")
-    3*fH*h2/(4*pi**2*tau**2) + h0/(2*tau)
-    """
-    if isinstance(psd, PiecewisePSD | FormulaPSD):
-        expr = psd.expr if isinstance(psd, FormulaPSD) else _segments_formula(psd)
-        expr *= sp.Heaviside(sp.Rational(repr(psd.f_high)) - f) if psd.f_high else 1
-        return transform.forward(expr, kind, f_high, asymptotic=False)
-    if isinstance(psd, Spectrum):
-        raise InputError(f"a {type(psd).__name__} has no closed form; use its deviation method")
-    return transform.forward(psd, kind, f_high, asymptotic)
+    variables = Variables.of(tau, f)
+    with held_warnings() as doubts:
+        expr, is_variance = read_deviation(formula, choice(kind, "kind", KINDS), variance, variables)
+    refuse_mistaken_variable(expr, STANDARD.tau)
+    warn_of_replaced(formula, STANDARD.tau, tau)
+    for doubt in doubts:
+        warn(doubt)
+    d = Derivation.of(expr, kind, is_variance, f_high)
+    return replace(d, notes=(*d.notes, *doubts), in_decimals=has_decimals(formula)).in_variables(variables)

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from analytic.errors import held_warnings
+
 
 def _rebuild(cls: type, arguments: dict[str, Any]) -> Any:
     """Pickles call this by name, so it can never be renamed or moved."""
-    return cls(**arguments)
+    with held_warnings():  # they were given when the result was first made
+        return cls(**arguments)
 
 
 def arguments_of(result: Any) -> dict[str, Any]:

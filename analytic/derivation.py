@@ -1,6 +1,6 @@
 """Everything that follows from a formula for a deviation."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -10,13 +10,15 @@ from .errors import InputError, excerpt, warn
 from .expressions import bounded, formula
 from .expressions.leading import leading_law
 from .expressions.precise import is_real
-from .expressions.terms import expand_terms, real_form
+from .expressions.terms import expand_terms, real_form, without
 from .pairs.drift import DRIFT
 from .pairs.families.powerlaws import spectrum_of
 from .pairs.inverse import invert
 from .paper import method
 from .paper.folds import PositivePower
-from .paper.kernels import kernel_of
+from .paper.kernels import Kernel, kernel_of
+from .quantities import kernel_kind, variance_factor
+from .statement import STANDARD, Variables, has_decimals
 from .symbols import tau
 
 
@@ -43,6 +45,10 @@ class SymbolicDerivation:
         Why there is no exact PSD, and what the results depend on.
     faults
         Where μ leaves the convergence range or τ → f folds, so that the continuous PSD fails.
+    variables
+        The symbols for τ and f that results are in.
+    in_decimals
+        Whether the formula was typed with decimals, and so is shown with them.
     """
 
     variance: sp.Expr
@@ -52,6 +58,8 @@ class SymbolicDerivation:
     drift: sp.Expr
     notes: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()
+    variables: Variables = STANDARD
+    in_decimals: bool = field(default=False, compare=False)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """Leave out what a pickle had cached, which another release may have got wrong."""
@@ -59,58 +67,87 @@ class SymbolicDerivation:
 
     @classmethod
     def of(cls, expression: formula.Formula, kind: str, variance: bool, f_high: formula.Formula | None) -> Self:
-        """Derive from a formula in `tau`: a deviation or, with `variance`, its square."""
-        kernel, given, cutoff = kernel_of(kind), formula.read(expression, tau), formula.read_cutoff(f_high)
+        """Derive from a formula in `analytic.tau`: a deviation or, with `variance`, its square."""
+        kernel = kernel_of(kernel_kind(kind))
+        given, cutoff = formula.read(expression, tau), formula.read_cutoff(f_high)
         assumed = formula.default_assumptions(given, cutoff)
-        given, inner_cutoff = (
-            bounded.replace(given, assumed),
-            None if cutoff is None else bounded.replace(cutoff, assumed),
-        )
+        given = bounded.replace(given, assumed)
         if given.is_nonpositive or (not given.has(tau) and given.is_number and not is_real(given)):
             raise InputError(f"a {'variance' if variance else 'deviation'} must be positive, unlike {excerpt(given)}")
         squared = given if variance else given**2
-        exact, drift, notes = invert(squared, kernel, inner_cutoff)
+        inner_cutoff = None if cutoff is None else bounded.replace(cutoff, assumed)
+        exact, drift, notes = invert(squared / variance_factor(kind), kernel, inner_cutoff)
         if not given.has(tau):
             notes += ("The formula does not hold tau, so the deviation is taken as constant.",)
         own = {new: old for old, new in assumed.items()}
         exact = None if exact is None else exact.xreplace(own)
         return cls(squared.xreplace(own), kind, cutoff, exact, drift.xreplace(own), notes)
 
+    def in_variables(self, variables: Variables) -> Self:
+        """The same derivation in other symbols for τ and f."""
+        if variables == self.variables:
+            return self
+        variance = variables.outwards(self.variables.inwards(self.variance))
+        exact = None if self.exact is None else variables.outwards(self.variables.inwards(self.exact))
+        return replace(self, variance=variance, exact=exact, variables=variables)
+
+    @cached_property
+    def standard(self) -> Self:
+        """The same derivation in `analytic.tau` and `analytic.f`, in which all the work is done."""
+        return self.in_variables(STANDARD)
+
     def with_values(self, values: formula.Values | None, complete: bool = True) -> Self:
         """The derivation for these parameter values. A value can change which rules apply, so it starts anew."""
-        variance, f_high = formula.assign(values, self.variance, self.f_high, complete=complete)
-        return self.of(variance, self.kind, True, f_high) if values else replace(self)
+        variance, f_high = formula.assign(values, self.standard.variance, self.f_high, complete=complete)
+        if not values:
+            return self
+        in_decimals = self.in_decimals or any(map(has_decimals, values.values()))
+        return replace(self.of(variance, self.kind, True, f_high), in_decimals=in_decimals).in_variables(self.variables)
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
         """The free parameters, by name."""
-        return formula.parameters(self.variance, self.f_high)
+        return formula.parameters(self.standard.variance, self.f_high)
+
+    @property
+    def kernel(self) -> Kernel:
+        return kernel_of(kernel_kind(self.kind))
+
+    @cached_property
+    def kernel_variance(self) -> sp.Expr:
+        """The variance of the `kernel`, in `analytic.tau`: as given, or Mod σ² for a TDEV."""
+        return self.standard.variance / variance_factor(self.kind)
 
     @cached_property
     def noise_variance(self) -> sp.Expr:
-        """The variance less its drift: the part that a spectrum can account for."""
+        """`kernel_variance` less its drift: the part that a spectrum can account for."""
         if self.drift == 0:
-            return self.variance
-        terms = expand_terms(self.variance, tau)
-        return real_form({shape: c for shape, c in terms.items() if shape != DRIFT}, tau)
+            return self.kernel_variance
+        return real_form(without(expand_terms(self.kernel_variance, tau), [DRIFT]), tau)
+
+    @cached_property
+    def _slope(self) -> sp.Expr:
+        return method.local_slope(self.standard.variance)
 
     @cached_property
     def mu(self) -> sp.Expr:
         """The local slope μ(τ) = d ln σ²/d ln τ."""
-        return method.local_slope(self.variance)
+        return self.variables.outwards(self._slope)
 
     @cached_property
     def B(self) -> sp.Expr:
         """The local coefficient B(τ) = σ²/τ^μ."""
-        return method.COEFFICIENT.xreplace({method.variance: self.variance, method.mu: self.mu})
+        return method.COEFFICIENT.xreplace(
+            {method.variance: self.variance, method.mu: self.mu, tau: self.variables.tau}
+        )
 
     @cached_property
     def is_convex_sum(self) -> bool:
         """Whether σ² is a sum of positive power laws in range. Then μ stays in range and τ → f never folds."""
-        low, high = kernel_of(self.kind).mu_range
+        low, high = self.kernel.mu_range
         return all(
             s.is_power_law and not s.logs and c.is_nonnegative and s.power.is_number and low < s.power < high
-            for s, c in expand_terms(self.variance, tau).items()
+            for s, c in expand_terms(self.kernel_variance, tau).items()
         )
 
     @property
@@ -118,7 +155,8 @@ class SymbolicDerivation:
         return not self.is_convex_sum
 
     def _along_curve(self, expr: sp.Expr) -> sp.Expr:
-        return method.along_curve(expr, self.variance, self.mu, kernel_of(self.kind))
+        slope = self._slope - method.local_slope(variance_factor(self.kind))
+        return self.variables.outwards(method.along_curve(expr, self.kernel_variance, slope, self.kernel))
 
     def _density(self, power: sp.Expr) -> sp.Expr:
         """The continuous PSD times a power of g."""
@@ -148,8 +186,8 @@ class SymbolicDerivation:
         return Asymptotes(self._asymptote(end=1), self._asymptote(end=-1))
 
     def _asymptote(self, end: int) -> sp.Expr | None:
-        kernel, law = kernel_of(self.kind), leading_law(self.noise_variance, end)
+        kernel, law = self.kernel, leading_law(self.noise_variance, end)
         low, high = kernel.mu_range
         if law is None or (law.slope.is_number and not low < law.slope < high):
             return None
-        return law.level * spectrum_of(law.slope, 0, kernel)
+        return self.variables.outwards(law.level * spectrum_of(law.slope, 0, kernel))

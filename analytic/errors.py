@@ -2,7 +2,9 @@
 
 import inspect
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -13,8 +15,25 @@ class AccuracyWarning(UserWarning):
     """A result was returned, but part of it should not be taken at face value."""
 
 
+_collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Gather the messages of `warn` in a list, and issue none. Other threads are not affected."""
+    messages: list[str] = []
+    token = _collector.set(messages)
+    try:
+        yield messages
+    finally:
+        _collector.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue an `AccuracyWarning` that points at the caller's own code."""
+    if (messages := _collector.get()) is not None:
+        messages.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     internal = {"allanpsd", "analytic", "numeric", "functools"}
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in internal:

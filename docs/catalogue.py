@@ -8,6 +8,7 @@ from analytic.expressions.formula import read
 from analytic.pairs.families.table import FAMILIES
 from analytic.paper.kernels import KERNELS
 from analytic.symbols import f
+from numeric.bridge.stable import bare
 
 INTRODUCTION = """# Catalogue of exact pairs
 
@@ -25,7 +26,7 @@ def page() -> str:
             density, cut, _ = example.partition("*step(f_H - f)")
             label = plain(read(density, f)) + (" below f_H" if cut else "")
             for index, kind in enumerate(KERNELS if example == family.examples[0] or cut else ["adev"]):
-                rows.append(f"| {'' if index else label} | {kind} | {plain(ap.forward(example, kind))} |")
+                rows.append(f"| {'' if index else label} | {kind} | {plain(bare(ap.forward(example, kind)))} |")
         parts += [f"## {family.name}", family.condition, "\n".join(rows)]
     return "\n\n".join(parts) + "\n"
 

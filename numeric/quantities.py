@@ -1,57 +1,44 @@
-"""The other ways to state a spectrum, and the way back to S_y."""
-
-from typing import NamedTuple
+"""The other ways to state a spectrum on arrays, and the way back to S_y."""
 
 import numpy as np
 
-from analytic.errors import InputError, choice
+from analytic import quantities
+from analytic.symbols import f as F
+from analytic.symbols import tau as TAU
 
 from . import checks
+from .bridge.functions import plain_function
 from .checks import Array
 
-
-class Quantity(NamedTuple):
-    symbol: str
-    unit: str
-
-    @property
-    def heading(self) -> str:
-        """The name of a column, in ASCII so that any program reads it."""
-        return f"{self.symbol} ({self.unit})".replace("φ", "phi").replace("²", "^2").replace("√Hz", "Hz^0.5")
+_MAX_DECIBELS = 900
 
 
-QUANTITIES = {
-    "sy": Quantity("S_y", "1/Hz"),
-    "asd": Quantity("ASD", "1/√Hz"),
-    "sx": Quantity("S_x", "s²/Hz"),
-    "sphi": Quantity("S_φ", "rad²/Hz"),
-    "dbc": Quantity("L(f)", "dBc/Hz"),
-}
+def _factor(f: Array, quantity: quantities.Quantity, carrier: float | None) -> Array:
+    nominal = checks.time(carrier, "carrier") if carrier is not None and quantity.factor.has(quantities.carrier) else 1
+    return plain_function(quantity.factor, F, quantities.carrier)(f, nominal)
 
 
-def _factor(f: Array, quantity: str, carrier: float | None) -> Array | float:
-    """The quantity over S_y, before any root or logarithm."""
-    if choice(quantity, "quantity", QUANTITIES) in ("sy", "asd"):
-        return 1.0
-    if quantity == "sx":
-        return (2 * np.pi * f) ** -2
-    if carrier is None:
-        raise InputError(f"{QUANTITIES[quantity].symbol} needs the carrier frequency in Hz: give carrier (--carrier)")
-    return (checks.time(carrier, "carrier") / f) ** 2 / (2 if quantity == "dbc" else 1)
-
-
-def express(f: Array, density: Array, quantity: str, carrier: float | None) -> Array:
-    """S_y as another quantity. Where it is zero, L(f) is −∞."""
+def express(f: Array, density: Array, name: str, carrier: float | None) -> Array:
+    """S_y as another quantity. Where it is zero, that is −∞ dB."""
+    quantity = quantities.quantity_of(name, carrier is not None)
     scaled = density * _factor(f, quantity, carrier)
-    if quantity == "dbc":
+    if quantity.scale == "decibels":
         return 10 * np.log10(scaled, out=np.full(np.shape(scaled), -np.inf), where=scaled > 0)
-    return np.sqrt(scaled) if quantity == "asd" else scaled
+    return np.sqrt(scaled) if quantity.scale == "root" else scaled
 
 
-def to_density(f: Array, values: Array, quantity: str, carrier: float | None) -> Array:
+def to_density(f: Array, values: Array, name: str, carrier: float | None) -> Array:
     """S_y from another quantity."""
-    factor = _factor(f, quantity, carrier)
-    if quantity == "dbc":
-        checks.refuse_first(np.abs(values) > 900, values, "L(f)", "within ±900 dBc/Hz")
-        return 10 ** (values / 10) / factor
-    return checks.positive(values, QUANTITIES[quantity].symbol) ** (2 if quantity == "asd" else 1) / factor
+    quantity = quantities.quantity_of(name, carrier is not None)
+    if quantity.scale == "decibels":
+        need = f"within ±{_MAX_DECIBELS} {quantity.unit}"
+        checks.refuse_first(np.abs(values) > _MAX_DECIBELS, values, quantity.symbol, need)
+        return 10 ** (values / 10) / _factor(f, quantity, carrier)
+    return checks.positive(values, quantity.symbol) ** (2 if quantity.scale == "root" else 1) / _factor(
+        f, quantity, carrier
+    )
+
+
+def deviation_factor(tau: Array, kind: str) -> Array:
+    """A deviation of this kind over that of its kernel: τ/√3 for TDEV, and otherwise 1."""
+    return np.sqrt(plain_function(quantities.variance_factor(kind), TAU)(tau))

@@ -1,18 +1,21 @@
 """``allanpsd derive``."""
 
 import argparse
+import re
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
-from analytic.expressions.formula import to_text
-from analytic.paper.kernels import kernel_of
+from analytic.expressions.text import to_text
+from analytic.quantities import KINDS
 
 from ..derivation import Derivation, derive
 from ..methods.comparison import Comparison
 from ..methods.conversion import compare
 from ..methods.registry import METHODS
 from ..reports import typeset
+from ..reports.latex import latex
 from ..reports.plotting import plot
 from ..spectra.base import Spectrum
 from . import options, outputs
@@ -28,7 +31,8 @@ def register(commands: options.Commands) -> None:
     parser.add_argument(
         "--method", choices=["best", *METHODS], default="best", help="the spectrum to save (default: best)"
     )
-    options.add_kind(parser)
+    parser.add_argument("--steps", action="store_true", help="print the derivation line by line")
+    options.add_kind(parser, KINDS)
     options.add_cutoff(parser)
     options.add_values(parser)
     options.add_taus(parser)
@@ -37,14 +41,14 @@ def register(commands: options.Commands) -> None:
     options.add_plot(parser)
 
 
-def _formula_lines(d: Derivation, as_latex: bool) -> list[str]:
-    if as_latex:
-        return [f"{label} = {typeset.latex(expr)}" for _, label, expr in d.entries()]
-    lines = [f"{kernel_of(d.kind).name}; S_y is {'one-sided' if d.exact is None else 'one-sided, and exact'}"]
-    for label, _, expr in d.entries():
-        text = typeset.plain(expr)
-        too_long = len(text) > _LONGEST and label == "μ"
-        lines.append(f"  {label} = {'d ln σ²/d ln τ (in full with --latex or --json)' if too_long else text}")
+def _formula_lines(d: Derivation, arguments: argparse.Namespace) -> list[str]:
+    equations = d.steps if arguments.steps else d.results
+    if arguments.latex:
+        return equations.latex_lines()
+    lines = [f"{d.kind.upper()}; S_y is {'one-sided' if d.exact is None else 'one-sided, and exact'}"]
+    for line in equations.text_lines():
+        is_too_long = len(line) > _LONGEST and line.startswith("μ") and not arguments.steps
+        lines.append("  μ = d ln σ²/d ln τ (in full with --steps, --latex or --json)" if is_too_long else f"  {line}")
     return [*lines, "Continuous PSD: S_y = σ²/(2 f J∞(μ) Z(μ)^μ) at f = Z(μ)/(πτ), with B = σ²/τ^μ"]
 
 
@@ -52,7 +56,7 @@ def _formula_data(d: Derivation, as_latex: bool) -> dict[str, str | None]:
     low, high = d.asymptotes
     exprs = {"variance": d.variance, "mu": d.mu, "B": d.B, "exact": d.exact, "drift": d.drift}
     exprs |= {"low_frequency": low, "high_frequency": high}
-    write = typeset.latex if as_latex else to_text
+    write = partial(latex, decimals=d.in_decimals) if as_latex else to_text
     return {name: None if expr is None else write(expr) for name, expr in exprs.items()}
 
 
@@ -60,7 +64,7 @@ def _in_numbers(d: Derivation, arguments: argparse.Namespace) -> list[str]:
     """The exact PSD in decimals, where that says more than its closed form."""
     if d.exact is None or d.parameters or not (arguments.set or d.exact.has(sp.gamma, sp.EulerGamma)):
         return []
-    show = typeset.latex if arguments.latex else typeset.plain
+    show = latex if arguments.latex else typeset.plain
     return [f"In numbers: S_y ≈ {show(typeset.in_decimals(d.exact))}"]
 
 
@@ -71,6 +75,11 @@ def _methods(d: Derivation, asked: str) -> list[str]:
     return [name for name, method in METHODS.items() if not method.is_slow or name == asked]
 
 
+def _title(arguments: argparse.Namespace) -> str:
+    has_left_side = re.search("(?<![<>])=", arguments.formula)
+    return arguments.formula if has_left_side else f"{'σ²' if arguments.variance else 'σ'} = {arguments.formula}"
+
+
 def _write(comparison: Comparison, arguments: argparse.Namespace) -> Spectrum:
     chosen = comparison.choose(arguments.method)
     if arguments.plot:
@@ -79,7 +88,7 @@ def _write(comparison: Comparison, arguments: argparse.Namespace) -> Spectrum:
             arguments.plot,
             quantity=arguments.quantity or "sy",
             carrier=arguments.carrier,
-            title=f"{'σ²' if arguments.variance else 'σ'} = {arguments.formula}",
+            title=_title(arguments),
         )
     outputs.write_spectrum(chosen, arguments)
     return chosen
@@ -89,11 +98,13 @@ def run(arguments: argparse.Namespace) -> options.Result:
     writes = bool(arguments.output or arguments.plot)
     d = derive(arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high)
     with_values = d.with_values(options.values(arguments), complete=writes)
-    lines = [*_formula_lines(d, arguments.latex), *with_values.notes, *with_values.faults]
+    lines = [*_formula_lines(d, arguments), *with_values.notes, *with_values.faults]
     lines += _in_numbers(with_values, arguments)
     data: dict[str, Any] = {"kind": d.kind, "notes": with_values.notes, "faults": with_values.faults}
     if arguments.json:
         data |= _formula_data(d, arguments.latex)
+        if arguments.steps:
+            data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 
     if with_values.parameters:
         settings = " ".join(f"{name}=…" for name in with_values.parameters)

@@ -7,14 +7,17 @@ import sympy as sp
 
 from analytic.errors import warn
 from analytic.expressions import formula
-from analytic.paper.kernels import kernel_of
-from analytic.symbols import f
+from analytic.expressions.text import to_text
+from analytic.quantities import KINDS
+from analytic.statement import STANDARD, has_decimals, read_density
+from numeric.bridge.stable import bare
 from numeric.checks import Array
 
 from .. import files
-from ..derivation import forward
 from ..reports import typeset, words
+from ..reports.latex import latex
 from ..spectra.base import Spectrum
+from ..transform import forward
 from . import inputs, options
 
 _MOST_ROWS = 40
@@ -23,7 +26,7 @@ _MOST_ROWS = 40
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "deviation", run, "compute the deviation of a PSD", "write the table as CSV")
     inputs.add_psd(parser)
-    options.add_kind(parser)
+    options.add_kind(parser, KINDS)
     options.add_taus(parser)
     options.add_latex(parser)
     options.add_plot(parser)
@@ -31,14 +34,15 @@ def register(commands: options.Commands) -> None:
 
 def _closed_form(arguments: argparse.Namespace) -> options.Result:
     kind = arguments.kind or "adev"
-    variance = forward(arguments.input, kind, arguments.f_high)
+    quantity, decimals = arguments.quantity or "sy", has_decimals(arguments.input)
+    variance = bare(forward(arguments.input, kind, arguments.f_high, quantity=quantity, carrier=arguments.carrier))
     if variance.has(sp.Integral):
         return options.Result("There is no closed form; numbers come from the integral.", {"variance": None})
-    show, write = (typeset.latex, typeset.latex) if arguments.latex else (typeset.plain, formula.to_text)
-    text = f"{kernel_of(kind).name}: σ² = {show(variance)}"
+    shown = (latex if arguments.latex else typeset.plain)(variance, decimals)
+    text = f"{kind.upper()}: σ² = {shown}"
     if arguments.f_high and not variance.has(sp.Si, sp.Ci, sp.hyper):
         text += "\nThat form holds for τ ≫ 1/(2π f_high)."
-    return options.Result(text, {"variance": write(variance)})
+    return options.Result(text, {"variance": shown if arguments.latex else to_text(variance)})
 
 
 def _default_taus(spectrum: Spectrum) -> Array:
@@ -59,7 +63,7 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
     spectrum, asked = inputs.read_psd(arguments), options.numbers(arguments.tau, "--tau")
     kind = arguments.kind or (spectrum.source.kind if spectrum.source else "adev")
     tau = _default_taus(spectrum) if asked is None else asked
-    sigma, name = spectrum.deviation(tau, kind), kernel_of(kind).name
+    sigma, name = spectrum.deviation(tau, kind), kind.upper()
     if spectrum.band and (beyond := tau[tau * spectrum.band[0] > 1 + 1e-9]).size:
         warn(f"From τ = {beyond.min():g} s on, the result rests on extrapolation below {spectrum.band[0]:.3g} Hz.")
     if arguments.plot:
@@ -83,7 +87,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
     if inputs.names_a_file(arguments.input):
         return _numbers(arguments)
     closed = _closed_form(arguments)
-    names = formula.parameters(formula.read(arguments.input, f), formula.read_cutoff(arguments.f_high))
+    density = read_density(arguments.input, arguments.quantity or "sy", arguments.carrier, STANDARD)
+    names = formula.parameters(density, formula.read_cutoff(arguments.f_high))
     if names and not (arguments.tau or arguments.output or arguments.plot or arguments.set):
         return options.Result(f"{closed.text}\nFor numbers, give values to {', '.join(names)}.", closed.data)
     numbers = _numbers(arguments)

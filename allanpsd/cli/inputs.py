@@ -38,11 +38,11 @@ def add_psd(parser: argparse.ArgumentParser) -> None:
 
 def read_psd(arguments: argparse.Namespace) -> Spectrum:
     """The spectrum that the options of `add_psd` describe."""
-    source, f_high = arguments.input, options.number(arguments.f_high, "--f-high")
+    source = arguments.input
     if not names_a_file(source):
-        if arguments.quantity not in (None, "sy"):
-            raise InputError("a formula is read as S_y; --quantity is for a table")
-        return FormulaPSD(source, options.values(arguments), f_high)
+        quantity, values = arguments.quantity or "sy", options.values(arguments)
+        return FormulaPSD.from_quantity(source, quantity, values, arguments.f_high, arguments.carrier)
+    f_high = options.number(arguments.f_high, "--f-high")
     if arguments.set:
         raise InputError("--set is for a formula, and this is a file")
     if not is_saved_spectrum(source):

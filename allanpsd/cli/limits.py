@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterable
 import sympy as sp
 
 from analytic import check_limits
-from analytic.expressions.formula import to_text
+from analytic.expressions.text import to_text
 from analytic.paper.kernels import kernel_of
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE, LimitCheck
 
 from .. import files
 from ..reports import typeset, words
+from ..reports.latex import latex
 from . import options
 
 
@@ -48,7 +49,7 @@ def _row(check: LimitCheck, show: Callable[[sp.Expr], str]) -> list[str]:
 def run(arguments: argparse.Namespace) -> options.Result:
     kind = arguments.kind or "adev"
     kernel, checks = kernel_of(kind), check_limits(kind)
-    show = typeset.latex if arguments.latex else typeset.plain
+    show = latex if arguments.latex else typeset.plain
     points = [_point(check) for check in checks]
     rows = [["α", "μ", "", "value", "from below", "from above", "quadrature off by", "exact"]]
     rows += [_row(check, show) for check in checks]

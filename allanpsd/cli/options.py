@@ -8,8 +8,8 @@ import numpy as np
 
 from analytic.errors import InputError, excerpt
 from analytic.paper.kernels import KERNELS
+from analytic.quantities import QUANTITIES
 from numeric.checks import Array
-from numeric.quantities import QUANTITIES
 
 
 class Commands(Protocol):

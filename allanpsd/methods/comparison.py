@@ -18,7 +18,7 @@ from ..reports import words
 from ..reports.plotting import plot
 from ..spectra.base import Spectrum
 from ..table import Table
-from .registry import METHODS, TABLE_METHODS
+from .registry import TABLE_METHODS, spectrum_of_formula
 from .sampled import SampledFormula
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ def compare_methods(subject: SampledFormula | Table, names: Iterable[str], f_hig
             if isinstance(subject, Table):
                 spectrum: Spectrum = TABLE_METHODS[name](subject, f_high)
             else:
-                spectrum = METHODS[name].of_formula(subject)
+                spectrum = spectrum_of_formula(subject, name)
             round_trip_error(spectrum)  # a spectrum whose deviation diverges is refused here
             spectra[name] = spectrum
         except InputError as error:

@@ -8,5 +8,5 @@ from .sampled import SampledFormula
 def of_formula(formula: SampledFormula) -> Spectrum:
     d = formula.derivation
     return ContinuousPSD(
-        d.noise_variance, d.kind, corrected=False, method="continuous", source=formula.table, drift=formula.drift
+        d.noise_variance, formula.kind, corrected=False, method="continuous", source=formula.table, drift=formula.drift
     )

@@ -14,7 +14,7 @@ from ..derivation import Derivation
 from ..spectra import PiecewisePSD, Spectrum
 from ..table import Table
 from .comparison import Comparison, compare_methods, warn_if_poor
-from .registry import METHODS, TABLE_METHODS
+from .registry import METHODS, TABLE_METHODS, spectrum_of_formula
 from .sampled import SampledFormula
 
 
@@ -94,7 +94,7 @@ def to_spectrum(
         if formula.derivation.exact is None:
             return compare_methods(formula, METHODS).choose("best")
         method = "exact"
-    spectrum = METHODS[method].of_formula(formula)
+    spectrum = spectrum_of_formula(formula, method)
     if method == "fit":
         warn_if_poor(spectrum, formula.derivation)
     return spectrum

@@ -8,5 +8,5 @@ from .sampled import SampledFormula
 def of_formula(formula: SampledFormula) -> Spectrum:
     d = formula.derivation
     return ContinuousPSD(
-        d.noise_variance, d.kind, corrected=True, method="corrected", source=formula.table, drift=formula.drift
+        d.noise_variance, formula.kind, corrected=True, method="corrected", source=formula.table, drift=formula.drift
     )

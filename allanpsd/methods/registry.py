@@ -1,7 +1,10 @@
 """The table of methods. The library, the comparison and the commands all take their choices from it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
+
+from analytic.errors import warn
 
 from ..spectra.base import Spectrum
 from ..spectra.piecewise import PiecewisePSD
@@ -26,3 +29,12 @@ METHODS = {
     "fit": Method(fit.of_formula, fit.of_table, is_slow=True),
 }
 TABLE_METHODS = {name: method.of_table for name, method in METHODS.items() if method.of_table}
+
+
+def spectrum_of_formula(formula: SampledFormula, name: str) -> Spectrum:
+    """One method's spectrum, with a note of any feature of the formula that its round trip leaves out."""
+    spectrum = METHODS[name].of_formula(formula)
+    if name == "exact" or not formula.gaps:
+        return spectrum
+    warn(formula.gaps[0])
+    return replace(spectrum, notes=(*spectrum.notes, *formula.gaps))

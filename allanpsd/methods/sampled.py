@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, excerpt
+from analytic.expressions.bands import landmarks
 from analytic.expressions.formula import Values
-from analytic.paper.kernels import kernel_of
+from analytic.quantities import kernel_kind
+from analytic.symbols import tau as TAU
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.checks import Array
 
 from ..derivation import Derivation
 from ..immutable import Immutable
+from ..reports import words
 from ..table import Table
 
 _ROWS = 101
@@ -36,21 +39,47 @@ class SampledFormula(Immutable):
     def of(cls, derivation: Derivation, values: Values | None, tau: ArrayLike | None) -> Self:
         if not isinstance(derivation, Derivation):
             raise InputError(f"expected the result of derive, not {excerpt(repr(derivation))}")
-        return cls(derivation.with_values(values), None if tau is None else checks.times(tau, "tau"))
+        return cls(derivation.with_values(values).standard, None if tau is None else checks.times(tau, "tau"))
 
     def __post_init__(self) -> None:
         d = self.derivation
         if d.noise_variance == 0:
             raise InputError("the formula is a pure drift, which has no spectrum")
-        self._set(curve=Curve(d.noise_variance, kernel_of(d.kind)))
+        self._set(curve=Curve(d.noise_variance, d.kernel))
         self._set(f_high=None if d.f_high is None else checks.time(float(d.f_high), "f_high"))
-        tau = np.geomspace(*self.curve.span(self.f_high), _ROWS) if self.asked_tau is None else self.asked_tau
+        tau = self._grid(margin=1) if self.asked_tau is None else self.asked_tau
         self._set(table=self._sample(tau))
         if self.table.tau.size < 2:
             raise InputError("tau needs at least two different values")
 
+    @cached_property
+    def _features(self) -> Array:
+        """The corners and narrow peaks around which the variance is a positive number."""
+        tau = np.union1d(self.curve.corners, landmarks(self.curve.variance, TAU))
+        tau = tau[(tau > 10 * checks.SHORTEST_TIME) & (tau < checks.LONGEST_TIME / 10)]
+        return tau[self.curve.is_defined(np.outer([0.999, 1, 1.001], tau)).all(axis=0)]
+
+    def _grid(self, margin: int, per_decade: int | None = None) -> Array:
+        """Taus over every bend and corner and `margin` decades more, with a row on each corner and between two."""
+        ends = [*self.curve.span(self.f_high), *self.curve.span(self.f_high, margin)]
+        for decades in range(margin + 1):
+            around = np.outer([0.1**decades, 10.0**decades], self._features).ravel()
+            ends += np.clip(around, checks.SHORTEST_TIME, checks.LONGEST_TIME)[self.curve.is_defined(around)].tolist()
+        low, high = min(ends), max(ends)
+        grid = np.geomspace(low, high, _ROWS if per_decade is None else 1 + round(per_decade * np.log10(high / low)))
+        if not self._features.size:
+            return grid
+        marks = np.append(self._features, np.sqrt(self._features[1:] * self._features[:-1]))
+        is_clear = np.abs(np.log(grid[:, None] / marks)).min(axis=1) > np.log(grid[1] / grid[0]) / 4
+        tau = np.union1d(grid[is_clear], marks)
+        return tau[self.curve.is_defined(tau)]
+
     def _sample(self, tau: Array) -> Table:
-        return Table(tau, self.curve.deviation(tau), kind=self.derivation.kind)
+        return Table(tau, self.curve.deviation(tau), kind=self.kind)
+
+    @property
+    def kind(self) -> str:
+        return kernel_kind(self.derivation.kind)
 
     @property
     def drift(self) -> float:
@@ -61,9 +90,17 @@ class SampledFormula(Immutable):
         """The table with two more decades at each end, so that a fit is as good there as in the middle."""
         if self.asked_tau is not None:
             return self.table
-        low, high = self.curve.span(self.f_high, margin=3)
-        low, high = min(low, self.table.tau[0]), max(high, self.table.tau[-1])
-        return self._sample(np.geomspace(low, high, 1 + round(16 * np.log10(high / low))))
+        return self._sample(self._grid(margin=3, per_decade=16))
+
+    @cached_property
+    def gaps(self) -> tuple[str, ...]:
+        """A sentence on the corners and bends that the table leaves out, if there are any."""
+        features = np.union1d(self._features, np.append(self.curve.corners, self.curve.far_bends))
+        missed = features[(features < self.table.tau[0]) | (features > self.table.tau[-1])]
+        if not missed.size:
+            return ()
+        places = words.listed([f"{tau:.3g}" for tau in missed])
+        return (f"The formula has a corner or a bend at τ = {places} s, which the round trip does not cover.",)
 
     @property
     def lacks_cutoff(self) -> bool:

@@ -6,6 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from analytic.errors import InputError
+from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 
 from ..files import PathLike
@@ -42,11 +43,11 @@ def _read(
     grid.require_consistent(f, values, "f")
     named = next((name for name, pattern in _NAMES if re.search(pattern, heading.text.lower())), None)
     quantity = quantity or named or ("dbc" if (values < 0).all() else "sy")
-    if quantity != "dbc":
+    if quantity not in ("dbc", "dbrad"):
         grid.require_positive(values, heading, "a spectral density")
     f, rows = np.unique(checks.times(f, "a frequency"), return_index=True)
     density = quantities.to_density(f, values[rows], quantity, carrier)
-    note = "The table is read as {} in {}.".format(*quantities.QUANTITIES[quantity])
+    note = "The table is read as {} in {}.".format(*QUANTITIES[quantity][:2])
     return TabulatedPSD(f, density, f_high, notes=(note,))
 
 

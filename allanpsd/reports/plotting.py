@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from analytic.paper.kernels import kernel_of
+from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
@@ -42,8 +42,8 @@ def _draw_spectra(
     if not any(spectrum(f).any() for spectrum in spectra.values()):
         panel.set_ylim(0.1, 10)
         panel.tick_params(which="both", labelleft=False)  # there are only lines, which have no height
-    symbol, unit = quantities.QUANTITIES[quantity]
-    panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if quantity == "dbc" else "log")
+    symbol, unit, _, scale = QUANTITIES[quantity]
+    panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if scale == "decibels" else "log")
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")
 
 
@@ -105,7 +105,7 @@ def plot(
             )
     if table:
         draw_table(axes, table, "input")
-    axes["deviation"].set_ylabel(f"{kernel_of(kind).name} (dimensionless)")
+    axes["deviation"].set_ylabel(f"{kind.upper()} ({'s' if kind == 'tdev' else 'dimensionless'})")
     return finish(figure, path)
 
 
@@ -124,5 +124,5 @@ def plot_series(
     axes["deviation"].plot(table.tau, model, label="model, without drift" if spectrum.drift else "model", **style(0))
     axes["residual"].plot(table.tau, 100 * (table.deviation / model - 1), "k.")
     draw_table(axes, table, "measured")
-    axes["deviation"].set_ylabel(f"{kernel_of(kind).name} (dimensionless)")
+    axes["deviation"].set_ylabel(f"{kind.upper()} ({'s' if kind == 'tdev' else 'dimensionless'})")
     return finish(figure, path)

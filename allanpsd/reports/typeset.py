@@ -1,4 +1,4 @@
-"""Expressions set for a person: in one line of Unicode, and in LaTeX."""
+"""Expressions set for a person in one line of Unicode."""
 
 import re
 
@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from analytic.expressions.formula import to_text
+from analytic.expressions.text import scientific
 from analytic.paper.closed_forms import ClosedForm
 from analytic.paper.folds import PositivePower
 from analytic.paper.special import JFunction, LogJDerivative, SpecialFunction
@@ -14,6 +14,7 @@ from analytic.symbols import f, tau
 
 _GREEK = {"tau": "τ", "mu": "μ", "alpha": "α", "beta": "β", "sigma": "σ", "omega": "ω"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ONE_WORD = re.compile(r"\d+|[^\W\d]\w*")
 _TIGHT = re.compile(r"(\d+|[^\W\d_])[⁰¹²³⁴⁵⁶⁷⁸⁹]*")
 
 
@@ -30,6 +31,10 @@ def _rank(factor: sp.Expr) -> int:
 
 
 class _Plain(StrPrinter):
+    def __init__(self, decimals: bool) -> None:
+        super().__init__()
+        self.decimals = decimals
+
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         return _GREEK.get(symbol.name, symbol.name)
 
@@ -43,7 +48,8 @@ class _Plain(StrPrinter):
         return "e"
 
     def _print_Rational(self, number: sp.Rational) -> str:
-        return to_text(number)
+        decimal = scientific(number, self.decimals)
+        return str(number) if decimal is None else f"{'-' if number < 0 else ''}{decimal}"
 
     _print_Integer = _print_Rational
 
@@ -55,6 +61,12 @@ class _Plain(StrPrinter):
 
     def _print_gamma(self, call: sp.Expr) -> str:
         return f"Γ({self._print(call.args[0])})"
+
+    def _print_Heaviside(self, call: sp.Expr) -> str:
+        return f"step({self._print(call.args[0])})"
+
+    def _print_LatticeOp(self, call: sp.Expr) -> str:
+        return f"{call.func.__name__.lower()}({', '.join(sorted(map(self._print, call.args)))})"
 
     def _print_DiracDelta(self, call: sp.Expr) -> str:
         return f"δ({self._print(call.args[0])})"
@@ -75,14 +87,21 @@ class _Plain(StrPrinter):
         return str(super()._print_Function(call))
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        cases = [(value, when) for value, when in expr.args if value not in (0, sp.nan)]
+        cases = [(value, when) for value, when in expr.args if value is not sp.nan]
+        if expr.args[-1] == (0, True) and not any(when.has(tau) for _, when in cases):  # a band of a spectrum
+            cases.pop()
         if len(cases) == 1 and isinstance(when := cases[0][1], sp.Lt | sp.Gt) and when.lts == f:
             return f"{self.parenthesize(cases[0][0], PRECEDENCE['Add'])} (below {self._print(when.gts)})"
-        if expr.args[-1].expr is sp.nan and len(cases) > 1:  # the other cases are its limits at even μ
+        if expr.args[-1].expr is sp.nan and isinstance(expr.args[0].cond, sp.Eq):  # J∞ as 1.0.0 pickled it
             return f"({self._print(cases[-1][0])})"
-        return "{" + "; ".join(f"{self._print(value)} if {self._print(when)}" for value, when in cases) + "}"
+        return "{" + "; ".join(self._case(value, when) for value, when in cases) + "}"
+
+    def _case(self, value: sp.Expr, when: sp.Basic) -> str:
+        return f"{self._print(value)} {'otherwise' if when == sp.true else 'if ' + self._print(when)}"
 
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        if self.decimals and expr.is_number:  # a constant such as 1 − √2/2 is not the user's
+            return str(_Plain(decimals=False).doprint(expr))
         terms = sorted(expr.as_ordered_terms(), key=_falling_power)
         if terms[0].could_extract_minus_sign() and len(terms) == 2:
             terms.reverse()
@@ -92,13 +111,14 @@ class _Plain(StrPrinter):
         base, exponent = expr.args
         if exponent.is_Number and exponent < 0:
             return self._print_Mul(expr)
-        text = self._print(base)
-        text = text if (base.is_Atom and "/" not in text) or (base.is_Function and text[-1] == ")") else f"({text})"
+        text, is_call = self._print(base), base.is_Function or isinstance(base, sp.Max | sp.Min)
+        text = text if (base.is_Atom and _ONE_WORD.fullmatch(text)) or (is_call and text[-1] == ")") else f"({text})"
         if exponent == sp.S.Half:
             return f"√{text}"
         if exponent.is_Integer:
             return text + str(exponent).translate(_RAISED)
-        return f"{text}^{self._print(exponent)}" if exponent.is_Symbol else f"{text}^({self._print(exponent)})"
+        power = self._print(exponent)
+        return f"{text}^{power}" if re.fullmatch(r"[\w.]+", power) and exponent.is_Atom else f"{text}^({power})"
 
     def _product(self, number: str, factors: list[sp.Expr]) -> list[str]:
         texts = [f"({self._print(x)})" if x.is_Add else self._print(x) for x in sorted(factors, key=_rank)]
@@ -120,9 +140,9 @@ class _Plain(StrPrinter):
         return ("-" if number < 0 else "") + (top or "1") + bottom
 
 
-def plain(expr: sp.Expr) -> str:
-    """One line, as it would be written by hand."""
-    return re.sub(r"(?<!\de)-", "−", _Plain().doprint(expr))
+def plain(expr: sp.Expr, decimals: bool = False) -> str:
+    """One line, as it would be written by hand. With `decimals`, 3/10 is 0.3."""
+    return re.sub(r"(?<!\de)-", "−", _Plain(decimals).doprint(expr))
 
 
 def in_decimals(expr: sp.Expr) -> sp.Expr:
@@ -136,10 +156,3 @@ def in_decimals(expr: sp.Expr) -> sp.Expr:
     if isinstance(expr, sp.Piecewise):
         return sp.Piecewise(*((in_decimals(value), when) for value, when in expr.args))
     return expr
-
-
-def latex(expr: sp.Expr) -> str:
-    """LaTeX in which no parameter's name can act as a command."""
-    odd = {s: s.name for s in expr.free_symbols if not re.fullmatch(r"[^\W_]+(_[^\W_]+)*", s.name)}
-    names = {s: r"\mathrm{" + re.sub(r"[\W_]", r"\\_", name) + "}" for s, name in odd.items()}
-    return str(sp.latex(expr, ln_notation=True, symbol_names=names))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
 from analytic.paper.kernels import kernel_of
+from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.integrals.model import Model
@@ -83,8 +84,8 @@ class Spectrum(Immutable, ABC):
     def __call__(self, f: ArrayLike, quantity: str = "sy", carrier: float | None = None) -> Array:
         """The spectrum at frequencies in Hz, without its `lines`.
 
-        `quantity` is "sy" (1/Hz), "asd" (its root), "sx" (s²/Hz), "sphi" (rad²/Hz) or "dbc" (L(f) in dBc/Hz).
-        The last two need the `carrier` frequency in Hz.
+        `quantity` is "sy" (1/Hz), "asd" (its root), "sx" (s²/Hz), "sphi" (rad²/Hz), "dbrad" (that in dB) or "dbc"
+        (L(f) in dBc/Hz). The last three need the `carrier` frequency in Hz.
         """
         frequency = checks.positive(f, "f")
         return quantities.express(frequency, self._model(frequency), quantity, carrier)[()]
@@ -179,7 +180,8 @@ class Spectrum(Immutable, ABC):
         """Write a table of the spectrum, by default at 20 frequencies a decade around its `band`."""
         frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
         values = self(frequencies, quantity, carrier)
-        files.write_csv(path, {"f (Hz)": frequencies, quantities.QUANTITIES[quantity].heading: values})
+        heading = f"{QUANTITIES[quantity].symbol} ({QUANTITIES[quantity].unit})"
+        files.write_csv(path, {"f (Hz)": frequencies, words.in_ascii(heading): values})
 
     def _saved_arguments(self) -> dict[str, Any]:
         return arguments_of(self)

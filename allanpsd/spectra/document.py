@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Protocol, TypeVar
 import numpy as np
 import sympy as sp
 
-from analytic.errors import InputError, excerpt
-from analytic.expressions.formula import to_storable_text
+from analytic.errors import InputError, excerpt, held_warnings
+from analytic.expressions.text import to_storable_text
 
 from .. import files
 from ..immutable import arguments_of
@@ -67,7 +67,8 @@ def rebuild(document: object, classes: Sequence[type[_Result]]) -> _Result:
         if arguments.get("source") is not None:
             _check_notes(arguments["source"])
             arguments["source"] = Table(**arguments["source"])
-        return types[name](**arguments)
+        with held_warnings():  # they were given when the spectrum was first made
+            return types[name](**arguments)
     except (TypeError, AttributeError) as error:
         raise InputError(f"the saved spectrum is damaged: {str(error).partition('() ')[2] or error}") from None
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import sympy as sp
 
 from analytic.expressions import formula as formulas
 from analytic.expressions.bands import spectrum_text
+from analytic.expressions.grammar import canonical_name
+from analytic.statement import STANDARD, has_decimals, read_density, refuse_mistaken_variable
 from analytic.symbols import f as F
 from numeric import checks
 from numeric.integrals import spectra
@@ -15,6 +17,7 @@ from numeric.integrals.model import Model
 
 from ..immutable import arguments_of
 from ..reports import typeset, words
+from ..reports.latex import latex
 from .base import Spectrum
 
 
@@ -38,8 +41,25 @@ class FormulaPSD(Spectrum):
     f_high: float | None = None
     expr: sp.Expr = field(init=False)
 
+    @classmethod
+    def from_quantity(
+        cls,
+        formula: formulas.Formula,
+        quantity: str,
+        values: formulas.Values | None = None,
+        f_high: formulas.Formula | None = None,
+        carrier: float | None = None,
+    ) -> Self:
+        """From a formula for any `quantity` of `Spectrum.__call__`. Here `f_high` may be one of the parameters."""
+        density, cutoff = read_density(formula, quantity, carrier, STANDARD), formulas.read_cutoff(f_high)
+        refuse_mistaken_variable(density, F, [canonical_name(str(name)) for name in values or ()])
+        density, cutoff = formulas.assign(values, density, cutoff)
+        return cls(density, f_high=None if cutoff is None else float(cutoff))
+
     def _build(self) -> Model:
-        (expr,) = formulas.assign(self.values, formulas.read(self.formula, F))
+        expr = read_density(self.formula, "sy", None, STANDARD)
+        refuse_mistaken_variable(expr, F, [canonical_name(str(name)) for name in self.values or ()])
+        (expr,) = formulas.assign(self.values, expr)
         values = {str(name): value for name, value in (self.values or {}).items()}
         self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
         return spectra.from_formula(expr, self.f_high)
@@ -54,10 +74,12 @@ class FormulaPSD(Spectrum):
         return spectrum_text(self.expr), self.f_high, self.method, self.source, self.drift, self.notes
 
     def _describe(self) -> tuple[str, words.Rows]:
-        return f"S_y = {typeset.plain(self.expr)}", ()
+        return f"S_y = {typeset.plain(self.expr, has_decimals(self.formula))}", ()
 
     def _repr_html_(self) -> None:
         return None  # so that a notebook takes the typeset form below
 
     def _repr_markdown_(self) -> str:
-        return f"$$S_y(f) = {typeset.latex(self.expr)}$$\n\n{words.html_paragraphs(self.findings())}"
+        return (
+            f"$$S_y(f) = {latex(self.expr, has_decimals(self.formula))}$$\n\n{words.html_paragraphs(self.findings())}"
+        )

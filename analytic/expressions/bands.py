@@ -9,8 +9,8 @@ import sympy as sp
 from ..errors import InputError, excerpt
 from ..symbols import f
 from .bounded import is_small
-from .formula import to_storable_text
 from .precise import probe
+from .text import to_storable_text
 
 MAX_BANDS = 200
 _SWITCHES = (sp.Piecewise, sp.Heaviside, sp.DiracDelta)
@@ -141,7 +141,8 @@ def spectrum_text(expr: sp.Expr) -> str:
 def landmarks(expr: sp.Expr, x: sp.Symbol) -> list[float]:
     """Where a formula in x may have a narrow feature: the roots close to the axis of its inner polynomials."""
     found = set()
-    inner = {node.base for node in expr.atoms(sp.Pow)} | {call.args[0] for call in expr.atoms(sp.Function)}
+    calls = [call for call in expr.atoms(sp.Function) if not isinstance(call, sp.Piecewise)]
+    inner = {node.base for node in expr.atoms(sp.Pow)} | {call.args[0] for call in calls}
     for part in inner:
         if part.has(x) and part != x and part.is_rational_function(x) and is_small(part):
             coefficients = sp.Poly(sp.fraction(sp.together(part))[0], x).terms_gcd()[1].all_coeffs()

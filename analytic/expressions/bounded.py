@@ -84,6 +84,12 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
     """``function(*args)``, without the huge numbers that exponentials can make of their argument."""
     if isinstance(function, sp.FunctionClass) and not issubclass(function, sp.Piecewise):
         _refuse_inner_line(*args)
+    if function in (sp.Max, sp.Min, sp.Lt, sp.Le, sp.Gt, sp.Ge):
+        _refuse_inner_line(*args)
+        try:
+            return function(*args)
+        except (TypeError, ValueError):
+            raise InputError("the formula compares values that are not real") from None
     if function is sp.DiracDelta and not args[0].has(f):
         raise InputError("DiracDelta belongs in a spectrum, as a line: P*DiracDelta(f - f0)")
     if function is sp.Abs and not args[0].is_real:

@@ -1,20 +1,20 @@
-"""A user's formula: taken in from text, SymPy or a number, given values, and written back as text."""
+"""A user's formula: taken in from text, SymPy or a number, and given values."""
 
 import math
 import numbers
 from collections.abc import Mapping
-from decimal import Decimal
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 import sympy as sp
-from sympy.printing.str import StrPrinter
 
 from ..errors import InputError, excerpt
 from ..symbols import f, tau
 from . import bounded
-from .parser import FUNCTIONS, MAX_NESTING, canonical_name, parse
+from .grammar import CALLED, MAX_NESTING, RESERVED, canonical_name
+from .parser import FUNCTIONS, parse
 from .precise import is_real
+from .text import is_special
 
 MAX_DERIVATIVE_SIZE = 200_000
 
@@ -22,12 +22,6 @@ Formula: TypeAlias = str | float | sp.Expr
 Values = Mapping[Any, Formula]
 
 _TYPED = tuple(function for function in FUNCTIONS.values() if isinstance(function, sp.FunctionClass))
-_CONSTANT_ONLY = (sp.gamma, sp.polygamma, sp.zeta)
-
-
-def _is_special(call: sp.Function) -> bool:
-    """Whether a function has no typed form and may only hold parameters: Γ and its kin, J∞ and Z."""
-    return isinstance(call, _CONSTANT_ONLY) or hasattr(call, "in_mpmath")
 
 
 def _check_depth(expr: sp.Expr) -> None:
@@ -49,28 +43,29 @@ def _derivative_sizes(expr: sp.Expr, variable: sp.Symbol) -> tuple[int, int, int
     return own + 1, first + varying * own, second + 2 * varying * first + varying**2 * own
 
 
-def _from_sympy(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+def _from_sympy(expr: sp.Expr, variable: sp.Symbol, alias: str | None) -> sp.Expr:
+    expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "formula")})
     _check_depth(expr)
+    same = {s: variable for s in expr.free_symbols if canonical_name(s.name) in (variable.name, alias)}
     for call in expr.atoms(sp.Function):
-        allowed = isinstance(call, (*_TYPED, sp.Piecewise))
-        if not allowed and (call.has(variable) or not _is_special(call)):
-            raise InputError(f"the function {call.func} is not supported; use {', '.join(FUNCTIONS)}")
-    if expr.has(sp.Integral, sp.Derivative, sp.Sum, sp.Limit, sp.Max, sp.Min) or not expr.is_commutative:
+        allowed = isinstance(call, (*_TYPED, sp.Piecewise, sp.Max, sp.Min))
+        if not allowed and (call.has(*same) or not is_special(call)):
+            raise InputError(f"the function {call.func} is not supported; use {', '.join((*RESERVED, *CALLED))}")
+    if expr.has(sp.Integral, sp.Derivative, sp.Sum, sp.Limit) or not expr.is_commutative:
         raise InputError("the formula must be built from arithmetic and elementary functions")
     for node in expr.atoms(sp.Pow):
         bounded.power(node.base, node.exp)
     floats = map(bounded.check_number, expr.atoms(sp.Float))
     exact = {x: sp.Rational(str(x) if x._prec > 53 else repr(float(x))) for x in floats}
-    same = {s: variable for s in expr.free_symbols if canonical_name(s.name) == variable.name}
     return bounded.replace(expr, exact | same)
 
 
-def read(formula: Formula, variable: sp.Symbol) -> sp.Expr:
-    """A checked expression in `variable` (`tau` or `f`), with floats made exact."""
+def read(formula: Formula, variable: sp.Symbol, alias: str | None = None) -> sp.Expr:
+    """A checked expression in `variable` (`tau` or `f`), with floats made exact. `alias` is another name for it."""
     if isinstance(formula, str):
-        expr = parse(formula, variable)
+        expr = parse(formula, variable, alias)
     elif isinstance(formula, sp.Expr):
-        expr = _from_sympy(formula, variable)
+        expr = _from_sympy(formula, variable, alias)
     elif isinstance(formula, numbers.Real) and not isinstance(formula, bool) and math.isfinite(formula):
         expr = sp.Rational(str(formula))
     else:
@@ -97,13 +92,13 @@ def _finite(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
-def read_cutoff(f_high: Formula | None) -> sp.Expr | None:
+def read_cutoff(f_high: Formula | None, name: str = "f_high") -> sp.Expr | None:
     """A cut-off frequency: a positive number or a parameter."""
     if f_high is None:
         return None
     cutoff = read(f_high, f)
     if cutoff.has(f) or cutoff.is_positive is False:
-        raise InputError(f"f_high must be a positive frequency in Hz, not {excerpt(f_high)}")
+        raise InputError(f"{name} must be a positive frequency in Hz, not {excerpt(f_high)}")
     return cutoff
 
 
@@ -152,40 +147,3 @@ def assign(values: Values | None, *exprs: sp.Expr | None, complete: bool = True)
             f"no value for {', '.join(missing)}; give values={{'{missing[0]}': ...}}, or --set {missing[0]}=..."
         )
     return [None if expr is None else _finite(bounded.replace(expr, given)) for expr in exprs]
-
-
-class _Printer(StrPrinter):
-    def _print_Rational(self, number: sp.Rational) -> str:
-        decimal = Decimal(number.p) / Decimal(number.q)
-        if max(abs(number.p), number.q) >= 10**5 and decimal.as_integer_ratio() == (number.p, number.q):
-            return f"{decimal.normalize():g}".replace("e+", "e")
-        return str(number.p) if number.q == 1 else "/".join(self._print(sp.Integer(n)) for n in (number.p, number.q))
-
-    _print_Integer = _print_Rational
-
-    def _print_Mul(self, expr: sp.Mul) -> str:
-        number, rest = expr.as_coeff_Mul()
-        if number.is_Rational and number.q > 1 and "/" not in (decimal := self._print(number)):
-            text = self.parenthesize(rest, sp.printing.precedence.PRECEDENCE["Mul"], strict=True)
-            return decimal + (text[1:] if text.startswith("1/") else f"*{text}")
-        return str(super()._print_Mul(expr))
-
-    def _print_Exp1(self, _: sp.Expr) -> str:
-        return "e"
-
-    def _print_log(self, expr: sp.Expr) -> str:
-        return f"ln({self._print(expr.args[0])})"
-
-    def _print_Heaviside(self, expr: sp.Expr) -> str:
-        return f"step({self._print(expr.args[0])})"
-
-
-def to_text(expr: sp.Expr) -> str:
-    """A formula in the notation that `parse` reads."""
-    return str(_Printer().doprint(expr)).replace("**", "^")
-
-
-def to_storable_text(expr: sp.Expr) -> str:
-    """Like `to_text`, with constants that have no typed form, such as Γ(7/2), written out as decimals."""
-    constants = filter(_is_special, expr.atoms(sp.Function))
-    return to_text(expr.xreplace({constant: constant.evalf(40) for constant in constants}))

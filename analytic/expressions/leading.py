@@ -39,7 +39,7 @@ def _of_terms(terms: Terms, end: int) -> Law | None:
 
 
 def _of_parts(expr: sp.Expr, end: int) -> Law | None:
-    if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_number)):
+    if not (expr.is_Add or expr.is_Mul or isinstance(expr, sp.Max | sp.Min) or (expr.is_Pow and expr.exp.is_number)):
         return None
     parts = [leading_law(arg, end) for arg in (expr.args[:1] if expr.is_Pow else expr.args)]
     laws = [law for law in parts if law is not None and law.slope.is_number]
@@ -49,6 +49,11 @@ def _of_parts(expr: sp.Expr, end: int) -> Law | None:
         return Law(bounded.power(laws[0].level, expr.exp), laws[0].slope * expr.exp)
     if expr.is_Mul:
         return Law(sp.Mul(*(law.level for law in laws)), sp.Add(*(law.slope for law in laws)))
+    if isinstance(expr, sp.Max | sp.Min):
+        side = end if isinstance(expr, sp.Max) else -end
+        slope = side * max(side * law.slope for law in laws)
+        is_positive = all(law.level.is_positive for law in laws)
+        return Law(expr.func(*(law.level for law in laws if law.slope == slope)), slope) if is_positive else None
     slope = end * max(end * law.slope for law in laws)
     level = sp.Add(*(law.level for law in laws if law.slope == slope))
     return None if never_positive(level) else Law(level, slope)

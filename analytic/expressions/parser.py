@@ -1,20 +1,20 @@
-"""Formulas as people type them, read by a grammar of our own. No text reaches ``eval`` or ``sympify``."""
+"""A typed formula as a SymPy expression, built from its syntax tree within the cost bounds."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from fractions import Fraction
+from typing import TypeAlias
 
 import sympy as sp
 
 from ..errors import InputError, excerpt
 from . import bounded
+from .grammar import Node, syntax_tree
+from .latex import from_latex, is_latex
 
 MAX_LENGTH = 5000
-MAX_NESTING = 30
+MAX_CORNERS = 24
 
 FUNCTIONS = {
-    "sqrt": sp.sqrt,
     "exp": sp.exp,
     "ln": sp.log,
     "log": sp.log,
@@ -31,180 +31,26 @@ FUNCTIONS = {
     "abs": sp.Abs,
     "Abs": sp.Abs,
     "step": sp.Heaviside,
+    "Heaviside": sp.Heaviside,
     "DiracDelta": sp.DiracDelta,
+    "Si": sp.Si,
+    "Ci": sp.Ci,
+    "erf": sp.erf,
+    "erfc": sp.erfc,
 }
 CONSTANTS = {"pi": sp.pi, "e": sp.E, "EulerGamma": sp.EulerGamma}
+_COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+_ARGUMENTS = {"power": (2, 2), "where": (3, 3), "Heaviside": (1, 2), "max": (2, MAX_CORNERS), "min": (2, MAX_CORNERS)}
 
-_SIGNS = str.maketrans("×·⋅∗÷−–—[]{}", "****/---()()")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉₋", "0123456789m")
-_SPELLINGS = {"τ": "tau", "Tau": "tau", "TAU": "tau", "π": "pi", "Pi": "pi", "PI": "pi", "√": "sqrt"}
-_LETTER = "A-Za-zΑ-Ωα-ορ-συ-ωµ"  # without π and τ, which stand alone in 2πfτ
-_TOKEN = re.compile(
-    rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<superscript>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-      | (?P<name>ln(?=[0-9])|[π√]|τ(?:[0-9₀-₉]+|_[A-Za-z0-9]+)?|[{_LETTER}](?:[{_LETTER}0-9_]*)(?:₋?[₀-₉]+)?)
-      | (?P<sign>\*\*|[-+*/^()])
-      | (?P<space>\s+)""",
-    re.VERBOSE,
-)
+Symbols: TypeAlias = Mapping[str, sp.Expr]
 
 
-@dataclass(frozen=True)
-class _Token:
-    kind: str
-    text: str
-    start: int
-    end: int
-
-
-@dataclass(frozen=True)
-class _Node:
-    """A syntax tree. `kind` is number, name, call, sum, product or power: nothing else can be expressed."""
-
-    kind: str
-    text: str = ""
-    children: tuple["_Node", ...] = ()
-
-    def names(self) -> set[str]:
-        own = {self.text} if self.kind == "name" else set()
-        return own.union(*(child.names() for child in self.children))
-
-
-_MINUS_ONE = _Node("number", "-1")
-
-
-def canonical_name(name: str) -> str:
-    """The name under which a typed symbol is known: τ is tau, h₀ is h0 and h₋₁ is hm1."""
-    return _SPELLINGS.get(name) or name.replace("τ", "tau").translate(_SUBSCRIPTS)
-
-
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.tokens = [*self._scan(text.translate(_SIGNS)), _Token("end", "", len(text), len(text))]
-        self.index = 0
-        self.depth = 0
-
-    def _scan(self, text: str) -> Iterator[_Token]:
-        position = 0
-        while position < len(text):
-            match = _TOKEN.match(text, position)
-            if not match:
-                hints = {",": "; decimals take a point", "=": "; give the right-hand side alone"}
-                raise self.error(f"unexpected {text[position]!r}{hints.get(text[position], '')}", position)
-            kind, word = str(match.lastgroup), match.group()
-            if kind != "space":
-                word = canonical_name(word) if kind == "name" else word.replace("**", "^")
-                yield _Token(kind, word, position, match.end())
-            position = match.end()
-
-    def error(self, cause: str, position: int | None = None) -> InputError:
-        position = self.next.start if position is None else position
-        return InputError(f"cannot read the formula '{excerpt(self.text)}' at character {position + 1}: {cause}")
-
-    @property
-    def next(self) -> _Token:
-        return self.tokens[self.index]
-
-    def take(self) -> _Token:
-        self.index += 1
-        return self.tokens[self.index - 1]
-
-    def whole(self) -> _Node:
-        tree = self.sum()
-        if self.next.kind != "end":
-            raise self.error(f"unexpected '{self.next.text}'")
-        return tree
-
-    def sum(self) -> _Node:
-        terms = [self.product()]
-        while self.next.text in ("+", "-"):
-            terms.append(self.product())
-        return _Node("sum", children=tuple(terms))
-
-    def product(self) -> _Node:
-        factors, divided = [self.signed()], False
-        while True:
-            if self.next.text in ("*", "/"):
-                divided = self.take().text == "/"
-                factor = self.signed()
-                factors.append(_Node("power", children=(factor, _MINUS_ONE)) if divided else factor)
-            elif self.next.kind == "number":
-                raise self.error("an operator is missing before this number")
-            elif self.next.kind == "name" or self.next.text == "(":
-                if divided:
-                    raise self.error("a/b c is ambiguous; write a/(b*c) or a/b*c")
-                factors.append(self.signed())
-            else:
-                return _Node("product", children=tuple(factors))
-
-    def signed(self) -> _Node:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise self.error(f"it nests deeper than the limit of {MAX_NESTING} levels")
-        negative = False
-        while self.next.text in ("+", "-"):
-            negative ^= self.take().text == "-"
-        node = self.raised(self.atom())
-        self.depth -= 1
-        return _Node("product", children=(_MINUS_ONE, node)) if negative else node
-
-    def raised(self, base: _Node) -> _Node:
-        if self.next.kind == "superscript":
-            return _Node("power", children=(base, _Node("number", self.take().text.translate(_SUPERSCRIPTS))))
-        if self.next.text == "^":
-            self.take()
-            return _Node("power", children=(base, self.signed()))
-        return base
-
-    def atom(self) -> _Node:
-        if self.next.kind not in ("number", "name") and self.next.text != "(":
-            raise self.error("a number, a name or a bracket is missing")
-        token = self.take()
-        if token.text == "(":
-            inner = self.sum()
-            if self.next.text != ")":
-                raise self.error("this bracket is never closed", token.start)
-            self.take()
-            return inner
-        if token.text in FUNCTIONS:
-            return self.call(token)
-        called = token.kind == "name" and self.next.text == "(" and self.next.start == token.end
-        if called and token.text not in ("tau", "f", "pi"):
-            raise self.error(
-                f"'{token.text}' is not a known function; for a product write {token.text}*(...). "
-                f"The functions are {', '.join(FUNCTIONS)}",
-                token.start,
-            )
-        if token.text.lower() in ("nan", "inf", "oo", "zoo", "infinity"):
-            raise self.error(f"'{token.text}' is not a finite number", token.start)
-        return _Node(token.kind, token.text)
-
-    def call(self, name: _Token) -> _Node:
-        exponent = None
-        if self.next.kind == "superscript" or self.next.text == "^":  # sin²(x) or sin^2(x)
-            written = self.take()
-            exponent = (self.take() if written.text == "^" and self.next.text else written).text
-            exponent = exponent.translate(_SUPERSCRIPTS)
-            if not exponent.isdecimal():
-                raise self.error(f"write this power as {name.text}(x)^n", written.start)
-        if self.next.text == "(":
-            argument = self.atom()
-        else:
-            argument = self.signed()
-            if self.next.kind == "name" or self.next.text == "(":
-                raise self.error(f"put the argument of {name.text} in brackets", name.start)
-        node = _Node("call", name.text, (argument,))
-        return _Node("power", children=(node, _Node("number", exponent))) if exponent else node
-
-
-def _signed_names(node: _Node, variable: str) -> set[str]:
+def _signed_names(node: Node, variables: Collection[str]) -> set[str]:
     """Names in an exponent, as m in τ^m. The T of e^(−τ/T) scales the variable, and stays positive."""
-    found = set().union(*(_signed_names(child, variable) for child in node.children))
-    if node.kind == "power" or (node.kind, node.text) == ("call", "exp"):
+    found = set().union(*(_signed_names(child, variables) for child in node.children))
+    if node.kind == "power" or (node.kind == "call" and node.text in ("exp", "power")):
         in_exponent = node.children[-1].names()
-        if variable not in in_exponent:
+        if in_exponent.isdisjoint(variables):
             found |= in_exponent
     return found
 
@@ -216,35 +62,80 @@ def _number(text: str) -> sp.Rational:
     return sp.Rational(*Fraction(text).as_integer_ratio())
 
 
-def _build(node: _Node, symbols: dict[str, sp.Expr]) -> sp.Expr:
+def _condition(node: Node, symbols: Symbols) -> sp.Basic:
+    if node.kind in ("sum", "product") and len(node.children) == 1:
+        return _condition(node.children[0], symbols)
+    if node.kind == "logic":
+        return (sp.And if node.text == "&" else sp.Or)(*(_condition(child, symbols) for child in node.children))
+    if node.kind != "comparison":
+        raise InputError("a condition must compare two values, as in tau < 10")
+    return bounded.apply(_COMPARISONS[node.text], *(_build(child, symbols) for child in node.children))
+
+
+def _case(node: Node, symbols: Symbols) -> tuple[sp.Expr, sp.Basic]:
+    if node.kind in ("sum", "product") and len(node.children) == 1:
+        return _case(node.children[0], symbols)
+    if node.kind != "list" or len(node.children) != 2:
+        raise InputError("each case of Piecewise is written (value, condition)")
+    return _build(node.children[0], symbols), _condition(node.children[1], symbols)
+
+
+def _call(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
+    fewest, most = (1, MAX_CORNERS) if name == "Piecewise" else _ARGUMENTS.get(name, (1, 1))
+    if not fewest <= len(arguments) <= most:
+        count = fewest if fewest == most else f"{fewest} to the limit of {most}"
+        raise InputError(f"{name} takes {count} arguments, not {len(arguments)}; decimals take a point")
+    if name == "Piecewise":
+        return sp.Piecewise(*(_case(case, symbols) for case in arguments))
+    if name == "where":
+        condition = _condition(arguments[0], symbols)
+        return sp.Piecewise((_build(arguments[1], symbols), condition), (_build(arguments[2], symbols), True))
+    values = [_build(argument, symbols) for argument in arguments]
+    if name in ("sqrt", "power"):
+        return bounded.power(values[0], sp.S.Half if name == "sqrt" else values[1])
+    if name in ("max", "min"):
+        return bounded.apply(sp.Max if name == "max" else sp.Min, *values)
+    if name in ("step", "Heaviside", "DiracDelta") and not values[0].is_real:
+        raise InputError(f"the argument of {name} must be real")
+    return bounded.apply(FUNCTIONS[name], values[0])  # the value of a step right at its edge changes no result
+
+
+def _build(node: Node, symbols: Symbols) -> sp.Expr:
     if node.kind == "number":
         return _number(node.text)
     if node.kind == "name":
         return symbols[node.text]
+    if node.kind == "call":
+        return _call(node.text, node.children, symbols)
+    if node.kind == "list":
+        raise InputError("a bracket holds a ',' where one value is expected; decimals take a point")
+    if node.kind in ("logic", "comparison"):
+        raise InputError("a comparison is no value; write 'a if tau < b else c'")
     parts = [_build(child, symbols) for child in node.children]
     if node.kind == "power":
         return bounded.power(*parts)
-    if node.text == "sqrt":
-        return bounded.power(parts[0], sp.S.Half)
-    if node.kind == "call":
-        if node.text in ("step", "DiracDelta") and not parts[0].is_real:
-            raise InputError(f"the argument of {node.text} must be real")
-        return bounded.apply(FUNCTIONS[node.text], parts[0])
     result = parts[0]
     for part in parts[1:]:
         result = bounded.check_number(result + part if node.kind == "sum" else result * part)
     return result
 
 
-def parse(text: str, variable: sp.Symbol) -> sp.Expr:
-    """Read a formula in `variable`. Decimals become exact rationals, and unknown names parameters."""
+def plain_text(text: str) -> str:
+    """A typed formula within the limit of length, and out of LaTeX if it is in that."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
+    return from_latex(text) if is_latex(text) else text
+
+
+def parse(text: str, variable: sp.Symbol, alias: str | None = None) -> sp.Expr:
+    """Read a formula in `variable`, or its `alias`. Decimals become exact rationals, and unknown names parameters."""
+    text = plain_text(text)
     if not text.strip():
         raise InputError("the formula is empty")
-    tree = _Parser(text).whole()
-    signed = _signed_names(tree, variable.name)
+    tree = syntax_tree(text)
+    names = dict.fromkeys([variable.name, alias or variable.name], variable)
+    signed = _signed_names(tree, names)
     symbols = {
         name: sp.Symbol(name, real=True) if name in signed else sp.Symbol(name, positive=True) for name in tree.names()
     }
-    return _build(tree, symbols | CONSTANTS | {variable.name: variable})
+    return _build(tree, symbols | CONSTANTS | names)

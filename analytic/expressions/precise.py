@@ -1,19 +1,22 @@
 """Values of expressions in mpmath, for where float64 cancels and for telling whether a sum vanishes."""
 
-import math
 import random
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 import mpmath as mp
 import sympy as sp
 
+from ..symbols import tau
 from .bounded import FLOAT_DIGITS
 
-Precise: TypeAlias = "mp.mpf | mp.mpc"
+Precise: TypeAlias = mp.mpf | mp.mpc
 
-_PRECISIONS = (40, 70, 160, 450)
+_EXTRA_DIGITS = (25, 55, 145, 435)
+_NUDGE_ORDER = 8  # a 0/0 may cancel nearly this power of the distance from it
 _PROBES = 3
+_MPMATH_NAMES = {"Abs": "fabs", "polygamma": "psi", "Si": "si", "Ci": "ci"}
 
 
 def _guarded(function: Callable[[Precise], Precise]) -> Callable[[Precise], Precise]:
@@ -29,7 +32,10 @@ def _guarded(function: Callable[[Precise], Precise]) -> Callable[[Precise], Prec
     return call
 
 
-_FUNCTIONS = {name: _guarded(getattr(mp, name)) for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")}
+_FUNCTIONS = {
+    name: _guarded(getattr(mp, name))
+    for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "si", "ci", "erfc")
+}
 _FUNCTIONS["gamma"] = _guarded(mp.gamma)
 
 
@@ -37,48 +43,89 @@ def _power(base: Precise, exponent: Precise) -> Precise:
     return _FUNCTIONS["exp"](exponent * mp.log(base)) if base else mp.power(base, exponent)
 
 
+def _step(x: Precise, at_zero: Precise = 0.5) -> Precise:
+    return at_zero if x == 0 else mp.mpf(x > 0)
+
+
 def with_plain_powers(expr: sp.Expr) -> sp.Expr:
     """Powers with a computed exponent as calls to ``power``, which a lambdify namespace can supply."""
     return expr.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: sp.Function("power")(*e.args))
 
 
-def guarded_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[[Precise], list[Precise]]:
+def guarded_function(exprs: Sequence[sp.Expr], *variables: sp.Symbol) -> Callable[..., list[Precise]]:
     """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
-    namespace = _FUNCTIONS | {"power": _power, "polygamma": mp.psi}
+    namespace = _FUNCTIONS | {"power": _power, "polygamma": mp.psi, "Heaviside": _step}
+    has_cases = any(expr.has(sp.Piecewise) for expr in exprs)  # a case that does not apply must not be evaluated
     plain = [with_plain_powers(expr) for expr in exprs]
-    return sp.lambdify(variable, plain, [namespace, "mpmath"], cse=True, docstring_limit=0)
+    return sp.lambdify(variables, plain, [namespace, "mpmath"], cse=not has_cases, docstring_limit=0)
 
 
-def _real(value: Precise) -> float:
+def _real(value: Precise) -> Precise:
     real, imaginary = mp.re(value), mp.im(value)
-    return float(real) if abs(imaginary) <= 1e-18 * abs(real) else math.nan
+    return real if abs(imaginary) <= 1e-18 * abs(real) else mp.nan
 
 
-def precise_function(exprs: Sequence[sp.Expr], variable: sp.Symbol) -> Callable[[float], list[float]]:
-    """Evaluate at rising precision until two results agree. A complex or undefined value comes back as NaN."""
-    compiled = guarded_function(exprs, variable)
-    constant = [expr.is_zero is True for expr in exprs]
+def _nudged(point: Sequence[Precise]) -> list[Precise]:
+    """A point beside this one, far closer than the digits wanted, at which a 0/0 has its limit."""
+    step = mp.mpf(10) ** (-mp.mp.dps // _NUDGE_ORDER)
+    return [x * (1 + step / (index + mp.pi)) for index, x in enumerate(point)]
 
-    def evaluate(x: float) -> list[float]:
-        values = previous = [math.nan] * len(exprs)
-        for digits in _PRECISIONS:
-            with mp.workdps(digits):
-                try:
-                    raw = compiled(mp.mpf(x))
-                except ZeroDivisionError:
-                    continue
-                except (OverflowError, TypeError, ValueError):
-                    break
-                previous, values = values, [_real(value) for value in raw]
-            # Two zeros agree even when both are the residue of a total cancellation.
-            trusted = all(value != 0 or zero for value, zero in zip(raw, constant, strict=True))
-            undefined = digits > _PRECISIONS[1] and math.isnan(values[0]) and math.isnan(previous[0])
-            agreed = all(math.isclose(a, b, rel_tol=1e-15) for a, b in zip(values, previous, strict=True))
-            if undefined or (trusted and agreed):
+
+def _settle(
+    compiled: Callable[..., list[Precise]], point: Sequence[Precise], zeros: Sequence[bool], nudge: bool
+) -> list[Precise]:
+    """Evaluate at rising precision until two results agree to the current one. NaN is for complex or undefined."""
+    wanted, tolerance = mp.mp.dps, 4 * mp.eps
+    values = previous = [mp.nan] * len(zeros)
+    for attempt, extra in enumerate(_EXTRA_DIGITS):
+        with mp.workdps((wanted + extra) * (_NUDGE_ORDER // 2 if nudge else 1)):
+            try:
+                raw = compiled(*(_nudged(point) if nudge else point))
+            except ZeroDivisionError:
+                continue
+            except (OverflowError, TypeError, ValueError):
                 break
-        return values
+            previous, values = values, [_real(value) for value in raw]
+        # Two zeros agree even when both are the residue of a total cancellation.
+        trusted = all(value != 0 or zero for value, zero in zip(values, zeros, strict=True))
+        undefined = attempt > 1 and mp.isnan(values[0]) and mp.isnan(previous[0])
+        agreed = all(a == b or abs(a - b) <= tolerance * abs(a) for a, b in zip(values, previous, strict=True))
+        if undefined or (trusted and agreed):
+            break
+    return values
+
+
+def _evaluate(
+    compiled: Callable[..., list[Precise]], point: list[Precise], zeros: Sequence[bool], limits: bool
+) -> list[Precise]:
+    values = _settle(compiled, point, zeros, nudge=False)
+    if limits and mp.isnan(values[0]) and all(point):
+        return _settle(compiled, point, zeros, nudge=True)
+    return values
+
+
+def precise_function(
+    exprs: Sequence[sp.Expr], *variables: sp.Symbol, limits: bool = False
+) -> Callable[..., list[float]]:
+    """The expressions to a float's precision. With `limits`, a 0/0 gives its limit in place of NaN."""
+    compiled, zeros = guarded_function(exprs, *variables), [expr.is_zero is True for expr in exprs]
+
+    def evaluate(*point: float) -> list[float]:
+        with mp.workdps(15):
+            return [float(value) for value in _evaluate(compiled, [mp.mpf(x) for x in point], zeros, limits)]
 
     return evaluate
+
+
+@lru_cache(maxsize=64)
+def _compiled(formula: sp.Lambda) -> Callable[..., list[Precise]]:
+    return guarded_function([formula.expr], *formula.variables)
+
+
+def settled_value(formula: sp.Lambda, point: Sequence[Precise | float]) -> Precise:
+    """A closed form at mpmath's current precision, however its terms cancel. At a 0/0 it is the limit."""
+    exact = [x if isinstance(x, mp.mpf) else mp.mpf(float(x)) for x in point]
+    return +_evaluate(_compiled(formula), exact, [False], limits=True)[0]
 
 
 def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Precise], seen: dict[sp.Expr, Precise]) -> tuple[Precise, Precise]:
@@ -106,8 +153,10 @@ def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Precise], seen: dict[sp.Expr,
             value, size = values[0] ** int(expr.exp), sizes[0] ** int(expr.exp) if expr.exp > 0 else None
         elif expr.is_Pow:
             value = _power(*values)
+        elif expr.func in (sp.Max, sp.Min) and expr.has(tau):  # a corner between parameters could vanish by chance
+            value = max(values) if expr.func is sp.Max else min(values)
         else:
-            name = {"Abs": "fabs", "polygamma": "psi"}.get(expr.func.__name__, expr.func.__name__)
+            name = _MPMATH_NAMES.get(expr.func.__name__, expr.func.__name__)
             function = getattr(expr.func, "_imp_", None) or _FUNCTIONS.get(name) or getattr(mp, name)
             value = function(*values)
     seen[expr] = value, abs(value) if size is None else size

@@ -7,6 +7,7 @@ from ..expressions import bounded, formula
 from ..expressions.bands import Band, split_spectrum
 from ..expressions.terms import expand_terms, sum_of, without
 from ..paper.kernels import Kernel, kernel_of
+from ..quantities import kernel_kind, variance_factor
 from ..symbols import f, tau
 from .families import rational
 from .families.phase_noise import is_phase_noise
@@ -64,11 +65,10 @@ def variance_of_spectrum(psd: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, a
     return sp.Add(*(_band_variance(band, kernel, asymptotic) for band in bands))
 
 
-def forward(
-    psd: formula.Formula, kind: str = "adev", f_high: formula.Formula | None = None, asymptotic: bool = True
-) -> sp.Expr:
-    """The variance of a one-sided PSD formula. `allanpsd.forward` describes the arguments."""
-    kernel, expr, cutoff = kernel_of(kind), formula.read(psd, f), formula.read_cutoff(f_high)
-    assumed = formula.default_assumptions(expr, cutoff)
-    expr, cutoff = bounded.replace(expr, assumed), None if cutoff is None else bounded.replace(cutoff, assumed)
-    return variance_of_spectrum(expr, kernel, cutoff, asymptotic).xreplace({new: old for old, new in assumed.items()})
+def forward(psd: sp.Expr, kind: str, f_high: sp.Expr | None, asymptotic: bool) -> sp.Expr:
+    """The variance of a checked S_y, whatever its parameters' assumptions. `allanpsd.forward` has the details."""
+    assumed = formula.default_assumptions(psd, f_high)
+    cutoff = None if f_high is None else bounded.replace(f_high, assumed)
+    variance = variance_of_spectrum(bounded.replace(psd, assumed), kernel_of(kernel_kind(kind)), cutoff, asymptotic)
+    variance = sp.Add(*(term * variance_factor(kind) for term in sp.Add.make_args(variance)))
+    return variance.xreplace({new: old for old, new in assumed.items()})

@@ -120,6 +120,21 @@ class ForwardIntegral(sp.Integral):
     Plain quadrature fails on the slowly decaying oscillation, so this integral brings its own.
     """
 
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        """Leibniz's rule, with z K′(z) as a kernel of its own so that the result can be evaluated too."""
+        x, low, high = self.limits[0]
+        if symbol == x:
+            return sp.S.Zero
+        (wave,) = self.function.atoms(KernelAt)
+        weight, (argument, K) = self.function.xreplace({wave: 1}), wave.args
+        steepened = KernelAt(argument, sp.Lambda(z, z * K(z).diff(z)))
+        integrands = weight.diff(symbol) * wave, weight * argument.diff(symbol) / argument * steepened
+        total = sp.Add(*(ForwardIntegral(part, (x, low, high)) for part in integrands if part != 0))
+        for sign, edge in ((1, high), (-1, low)):
+            if edge.has(symbol):
+                total += sign * edge.diff(symbol) * (weight * wave.doit()).xreplace({x: edge})
+        return total
+
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
             return None

@@ -1,19 +1,21 @@
 """Variance → PSD exactly: each family takes the terms that it knows, and the forward transform confirms the sum."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..errors import InputError, excerpt
 from ..expressions import bounded
-from ..expressions.formula import to_text
 from ..expressions.precise import is_real, vanishes
-from ..expressions.terms import Terms, expand_terms, real_form, sum_of
+from ..expressions.terms import Terms, collect, expand_terms, real_form, sum_of
+from ..expressions.text import to_text
 from ..paper.kernels import Kernel
 from ..symbols import tau
 from .drift import split_drift
 from .families.logarithms import MAX_LOGS
 from .families.table import FAMILIES
+from .family import Family
 from .forward import variance_of_spectrum
 
 
@@ -55,20 +57,49 @@ def _returns_input(psd: sp.Expr, terms: Terms, kernel: Kernel) -> bool:
     return not back.has(sp.Integral) and vanishes(back - sum_of(terms, tau))
 
 
-def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
-    """Apply the families in order, and offer the sum only if its forward transform returns the variance."""
+class Share(NamedTuple):
+    """The terms of a variance that one family took, and their spectrum."""
+
+    family: Family
+    terms: Terms
+    spectrum: sp.Expr
+
+
+class Division(NamedTuple):
+    """A variance divided among the drift, the families, and the terms that none of them knows."""
+
+    drift: sp.Expr
+    noise: Terms
+    shares: list[Share]
+    rest: Terms
+
+
+def _terms_of(variance: sp.Expr) -> Terms:
     terms = expand_terms(variance, tau)
     if any(shape.other != 1 for shape in terms) and variance.is_rational_function(tau):
         cancelled = expand_terms(bounded.if_small(sp.cancel, variance), tau)
-        terms = cancelled if all(shape.other == 1 for shape in cancelled) else terms
-    drift, terms = split_drift(terms, kernel)
-    spectra, rest = [], terms
-    for family in FAMILIES:
-        spectrum, rest = family.invert(rest, kernel, f_high)
-        spectra.append(spectrum)
+        return cancelled if all(shape.other == 1 for shape in cancelled) else terms
+    return terms
+
+
+def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, families: Iterable[Family]) -> Division:
+    """Split off the drift, and let each of the `families` take its terms in turn."""
+    drift, noise = split_drift(_terms_of(variance), kernel)
+    shares, rest = [], noise
+    for family in families:
+        spectrum, left = family.invert(rest, kernel, f_high)
+        if spectrum != 0:
+            shares.append(Share(family, collect([*rest.items(), *((s, -c) for s, c in left.items())]), spectrum))
+        rest = left
+    return Division(drift, noise, shares, rest)
+
+
+def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
+    """Apply every family, and offer the sum only if its forward transform returns the variance."""
+    drift, noise, shares, rest = divide(variance, kernel, f_high, FAMILIES)
     if rest:
         return Inverse(None, drift, _explain(rest, kernel, f_high))
-    psd = sp.Add(*spectra)
-    if not _returns_input(psd, terms, kernel):
+    psd = sp.Add(*(share.spectrum for share in shares))
+    if not _returns_input(psd, noise, kernel):
         return Inverse(None, drift, ("No exact PSD: the candidate's forward transform could not be confirmed.",))
     return Inverse(psd, drift, ())

@@ -27,6 +27,8 @@ class ClosedForm(sp.Piecewise):
     All calculus and all evaluation go to that function.
     """
 
+    is_Function = False  # or a limit that does not exist is tried on each branch and condition
+
     def __new__(cls, *branches: tuple[sp.Expr, sp.Basic], **options: bool) -> sp.Expr:
         return cls.of(branches[-1][0])
 
@@ -73,7 +75,7 @@ class ClosedForm(sp.Piecewise):
         return self.function.nseries(x, n=n, logx=logx, cdir=cdir)
 
     def _eval_rewrite_as_tractable(self, *branches: ExprCondPair, **options: object) -> sp.Expr:
-        return self.function
+        return self.function.rewrite("tractable")
 
     def _eval_power(self, exponent: sp.Expr) -> None:
         return None

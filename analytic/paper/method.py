@@ -3,6 +3,7 @@
 import sympy as sp
 
 from ..expressions import bounded
+from ..expressions.corners import as_cases
 from ..expressions.terms import expand_terms, real_form
 from ..symbols import mu, tau
 from .kernels import Kernel
@@ -21,20 +22,40 @@ CORRECTION_POWER = -sp.S.Half  # the corrected PSD is the density times this pow
 
 
 def log_derivative(expr: sp.Expr) -> sp.Expr:
-    """d/d ln τ."""
-    return sp.Add(*(tau * term for term in sp.Add.make_args(expr.diff(tau))))
+    """d/d ln τ, away from any step."""
+    derivative = expr.diff(tau).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    return sp.Add(*(tau * term for term in sp.Add.make_args(derivative)))
+
+
+def _slope_of_sum(total: sp.Expr) -> sp.Expr:
+    slope = log_derivative(total) / total
+    if slope.is_rational_function(tau):
+        return bounded.if_small(sp.cancel, slope)
+    terms = expand_terms(total, tau)
+    forms = [slope, bounded.if_small(sp.factor_terms, slope)]
+    if all(shape.other == 1 and not shape.rate.has(sp.I) for shape in terms) and bounded.is_small(total):
+        expanded = real_form(terms, tau)
+        quotient = real_form(expand_terms(log_derivative(expanded), tau), tau) / expanded
+        forms += [quotient, bounded.if_small(sp.factor_terms, quotient)]
+    # Factors that the two sides share must go, even at the cost of a few more operations.
+    return min(forms, key=lambda form: (len(form.free_symbols), sp.count_ops(form)))
 
 
 def local_slope(of_variance: sp.Expr) -> sp.Expr:
-    """μ(τ) = d ln σ²/d ln τ."""
-    slope = log_derivative(of_variance) / of_variance
-    if slope.is_rational_function(tau):
-        return bounded.if_small(sp.cancel, slope)
-    terms = expand_terms(of_variance, tau)
-    if any(shape.other != 1 or shape.rate.has(sp.I) for shape in terms) or not bounded.is_small(of_variance):
-        return slope
-    expanded = real_form(terms, tau)
-    return min(slope, real_form(expand_terms(log_derivative(expanded), tau), tau) / expanded, key=sp.count_ops)
+    """μ(τ) = d ln σ²/d ln τ, factor by factor so that no constant one is left in it."""
+    cases = as_cases(of_variance, tau)
+    if isinstance(cases, sp.Piecewise):
+        return sp.Piecewise(*((local_slope(value) if value else sp.nan, condition) for value, condition in cases.args))
+    if of_variance.is_rational_function(tau):
+        return _slope_of_sum(of_variance)
+    slope = sp.S.Zero
+    for factor in sp.Mul.make_args(bounded.if_small(sp.factor_terms, of_variance)):
+        base, exponent = factor.as_base_exp()
+        if exponent.has(tau):
+            slope += log_derivative(exponent * sp.log(base))
+        elif base.has(tau):
+            slope += exponent * _slope_of_sum(base)
+    return slope
 
 
 def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Kernel) -> sp.Expr:

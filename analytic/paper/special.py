@@ -163,6 +163,12 @@ class ZFunction(SpecialFunction):
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         return -self * functions_of(self.kernel).log_J(self.args[0], 2)
 
+    def _at_an_end(self, x: sp.Symbol, cdir: int) -> sp.Expr:
+        raise sp.PoleError(f"{self} has no power series at an end of its range")
+
+    def _eval_rewrite_as_tractable(self, mu: sp.Expr, **options: object) -> sp.Expr:
+        return sp.exp(-functions_of(self.kernel).log_J(mu, 1))
+
     def _eval_is_extended_positive(self) -> bool | None:
         return self._eval_is_real()
 

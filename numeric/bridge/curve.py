@@ -9,6 +9,8 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from analytic.errors import InputError
+from analytic.expressions.bands import landmarks
+from analytic.expressions.corners import margins
 from analytic.paper import method
 from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU
@@ -20,7 +22,11 @@ from .functions import FormulaFunction, plain_function
 
 SURVEY = np.logspace(-15, 15, 721)
 _EDGE = 1e-9  # a slope this close to an end of the range has left it
-_BENDING = 0.02
+_BENDING = 0.02  # of dμ/d ln τ
+_WILD = 30  # a slope beyond this belongs to a zero or an exponential, which no spectrum follows
+_BEYOND_SURVEY = np.logspace(16, 60, 45)
+_CORNER_SEARCH = np.logspace(-60, 60, 2881)
+_MAX_CORNERS = 40  # of one switch; a periodic one has no end of them
 
 
 @cache
@@ -58,14 +64,43 @@ def _describe(flags: NDArray[np.bool_]) -> str:
     return ", ".join(texts if len(texts) <= 3 else [*texts[:3], "and at further taus"])
 
 
+def _sign_changes(margin: sp.Expr) -> list[float]:
+    function = FormulaFunction([margin], TAU)
+    marks = np.outer(landmarks(margin, TAU), [1 - 1e-9, 1, 1 + 1e-9]).ravel()
+    grid = np.union1d(_CORNER_SEARCH, marks)
+    signs = np.sign(function(grid, tolerance=0.1)[0])
+    grid, signs = grid[np.abs(signs) == 1], signs[np.abs(signs) == 1]
+    changes = np.flatnonzero(np.diff(signs))[:_MAX_CORNERS]
+    low, high = grid[changes], grid[changes + 1]
+    for _ in range(42):
+        middle = np.sqrt(low * high)
+        is_before = np.sign(function(middle, tolerance=0.1)[0]) == signs[changes]
+        low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
+    return [float(f"{tau:.12g}") for tau in low]
+
+
 class Curve:
     """σ²(τ), with no free parameter."""
 
     def __init__(self, variance: sp.Expr, kernel: Kernel) -> None:
         first = method.log_derivative(variance)
-        smooth = [e.replace(sp.DiracDelta, lambda *_: sp.S.Zero) for e in (first, method.log_derivative(first))]
-        self._function, self.kernel = FormulaFunction([variance, *smooth], TAU), kernel
-        self._switches = any(step.has(TAU) for step in variance.atoms(sp.Heaviside, sp.Piecewise, sp.Abs))
+        self._function = FormulaFunction([variance, first, method.log_derivative(first)], TAU)
+        self.variance, self.kernel = variance, kernel
+
+    @cached_property
+    def corners(self) -> Array:
+        """The taus, from 1e-60 to 1e60 s, at which the formula switches from one expression to another."""
+        return np.unique([tau for margin in margins(self.variance, TAU) for tau in _sign_changes(margin)])
+
+    @cached_property
+    def far_bends(self) -> Array:
+        """Taus beyond the survey, out to 1e±60 s, at which a curve that had become straight bends again."""
+        taus = []
+        for side in (1 / _BEYOND_SURVEY, _BEYOND_SURVEY):
+            _, mu, bend = self.local(side)
+            is_gentle = np.logical_and.accumulate(np.abs(mu) < _WILD)
+            taus += side[is_gentle & (np.abs(bend) > _BENDING)][:1].tolist()
+        return np.array(taus)
 
     def local(self, tau: Array) -> tuple[Array, Array, Array]:
         """σ², μ and dμ/d ln τ. All three are NaN where σ² is not a positive number."""
@@ -73,6 +108,9 @@ class Curve:
         variance, first, second = np.where(np.isfinite(rows).all(axis=0) & (rows[0] > 1e-240), rows, np.nan)
         mu = first / variance
         return variance, mu, second / variance - mu**2
+
+    def is_defined(self, tau: Array) -> NDArray[np.bool_]:
+        return ~np.isnan(self.local(tau)[0])
 
     def deviation(self, tau: Array) -> Array:
         variance = self.local(tau)[0]
@@ -122,7 +160,7 @@ class Curve:
             (backwards, "The map τ → f folds {}, so the continuous PSD has no single value there."),
         )
         faults = [text.format(_describe(flags)) for flags, text in cases if flags.any()]
-        if self._switches:
+        if self.corners.size:
             faults.append("The formula has a step or a corner, and the continuous PSD needs a smooth one.")
         return tuple(faults)
 
@@ -136,7 +174,7 @@ class Curve:
         usable = ~np.isnan(variance) & (f_high is None or SURVEY * f_high >= 10)
         # A sinusoid turns for ever; its first few turns tell all.
         turning = np.cumsum(np.diff(np.sign(np.nan_to_num(bend)), prepend=0) * (np.abs(bend) > 1) != 0)
-        usable &= (turning < 6) & (np.abs(mu) < 30)
+        usable &= (turning < 6) & (np.abs(mu) < _WILD)
         bending = np.log10(SURVEY[usable & (np.abs(bend) > _BENDING)])
         low, high = (np.floor(bending[0]), np.ceil(bending[-1])) if bending.size else (-2, 2)
         low, high = low - margin, high + margin

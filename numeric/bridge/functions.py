@@ -29,37 +29,60 @@ def _with_decimals(expr: sp.Expr) -> sp.Expr:
     return expr.func(*map(_with_decimals, expr.args)) if isinstance(expr, sp.Expr) and expr.args else expr
 
 
+def _margin(condition: sp.Basic) -> sp.Expr:
+    """An expression that is positive where the condition holds."""
+    if isinstance(condition, sp.And | sp.Or):
+        joined = sp.Function("smallest" if isinstance(condition, sp.And) else "largest")
+        return joined(*map(_margin, condition.args))
+    if isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+        return condition.gts - condition.lts
+    return sp.S.One if condition == sp.true else sp.nan
+
+
+def _select(*branches: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    result = sp.nan
+    for value, condition in reversed(branches):
+        result = value if condition == sp.true else sp.Function("select")(_margin(condition), value, result)
+    return result
+
+
+def _trackable(expr: sp.Expr) -> sp.Expr:
+    """The expression in the functions that `Tracked` has."""
+    expr = expr.replace(lambda e: isinstance(e, sp.Piecewise), lambda e: _select(*e.args))
+    expr = expr.replace(sp.Max, sp.Function("largest")).replace(sp.Min, sp.Function("smallest"))
+    expr = expr.replace(sp.Heaviside, lambda x, *_: sp.Function("select")(x, 1, 0))
+    return with_plain_powers(_with_decimals(expr)).replace(sp.sign, lambda x: x / abs(x))
+
+
 class FormulaFunction:
-    """A user's formulas in one variable, good to a `tolerance` relative to the first of them.
+    """A user's formulas, good to a `tolerance` relative to the first of them.
 
     Float64 serves where its tracked error allows, and mpmath at the other points. A value that is undefined
-    or complex comes back as NaN.
+    or complex comes back as NaN, except that with `limits` a 0/0 gives its limit.
     """
 
-    def __init__(self, exprs: Sequence[sp.Expr], variable: sp.Symbol) -> None:
-        self._exprs, self._variable = exprs, variable
+    def __init__(self, exprs: Sequence[sp.Expr], *variables: sp.Symbol, limits: bool = False) -> None:
+        self._exprs, self._variables, self._limits = exprs, variables, limits
         self._fast = None
-        if all(call.func.__name__ in (*FUNCTIONS, "Abs", "sign") for e in exprs for call in self._calls(e)):
-            plain = [with_plain_powers(_with_decimals(e)).replace(sp.sign, lambda x: x / abs(x)) for e in exprs]
-            self._fast = sp.lambdify(variable, plain, [FUNCTIONS, "math"], cse=True, docstring_limit=0)
-
-    def _calls(self, expr: sp.Expr) -> list[sp.Function]:
-        return [call for call in expr.atoms(sp.Function) if call.has(self._variable)]
+        plain = [_trackable(expr) for expr in exprs]
+        if all(call.func.__name__ in (*FUNCTIONS, "Abs") for expr in plain for call in expr.atoms(sp.Function)):
+            self._fast = sp.lambdify(variables, plain, [FUNCTIONS, "math"], cse=True, docstring_limit=0)
 
     @cached_property
-    def _precise(self) -> Callable[[float], list[float]]:
-        return precise_function(self._exprs, self._variable)
+    def _precise(self) -> Callable[..., list[float]]:
+        return precise_function(self._exprs, *self._variables, limits=self._limits)
 
-    def __call__(self, x: Array, tolerance: float = 1e-11) -> Array:
+    def __call__(self, *arrays: Array, tolerance: float = 1e-11) -> Array:
         """One row of values for each formula."""
-        points = np.ravel(x)
-        values = np.full((len(self._exprs), points.size), np.nan)
+        arrays = tuple(np.broadcast_arrays(*arrays))
+        points = [np.ravel(array) for array in arrays]
+        values = np.full((len(self._exprs), points[0].size), np.nan)
         errors = np.zeros_like(values)
         # Overflow and 0/0 are expected here: they send the point to mpmath.
         with np.errstate(all="ignore"):
-            for row, result in enumerate(map(Tracked.of, self._fast(Tracked(points)) if self._fast else ())):
+            for row, result in enumerate(map(Tracked.of, self._fast(*map(Tracked, points)) if self._fast else ())):
                 values[row], errors[row] = result.value, result.error
             allowed = tolerance * np.maximum(np.abs(values), np.abs(values[0])) + _NEGLIGIBLE
             for index in np.flatnonzero(~(np.isfinite(values) & (errors <= allowed)).all(axis=0)):
-                values[:, index] = self._precise(float(points[index]))
-        return values.reshape(len(self._exprs), *np.shape(x))
+                values[:, index] = self._precise(*(float(x[index]) for x in points))
+        return values.reshape(len(self._exprs), *arrays[0].shape)

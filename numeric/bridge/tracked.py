@@ -1,6 +1,7 @@
 """Float64 arrays that carry a bound on their own rounding error, so that cancellation is noticed."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -78,7 +79,36 @@ def _lifted(
     return call
 
 
+def _special(name: str, index: int | None = None) -> Callable[[Array], Array]:
+    def call(x: Array) -> Array:
+        from scipy import special
+
+        values = getattr(special, name)(x)
+        return values if index is None else values[index]
+
+    return call
+
+
+def _select(margin: Operand, positive: Operand, negative: Operand) -> Tracked:
+    """One value where the margin is positive and the other elsewhere; unknown where rounding could change its sign."""
+    test, first, second = Tracked.of(margin), Tracked.of(positive), Tracked.of(negative)
+    error = np.where(test.value > 0, first.error, second.error)
+    error = np.where(np.abs(test.value) > test.error, error, np.inf)
+    return Tracked(np.where(test.value > 0, first.value, second.value), error)
+
+
+def _largest(*operands: Operand) -> Tracked:
+    return reduce(lambda a, b: _select(a - b, a, b), map(Tracked.of, operands))
+
+
 FUNCTIONS = {
+    "select": _select,
+    "largest": _largest,
+    "smallest": lambda *operands: -_largest(*(-x for x in operands)),
+    "erf": _lifted(_special("erf"), lambda x, _: 2 * np.exp(-(x**2))),
+    "erfc": _lifted(_special("erfc"), lambda x, _: 2 * np.exp(-(x**2))),
+    "Si": _lifted(_special("sici", 0), lambda x, _: 4 / (1 + np.abs(x))),
+    "Ci": _lifted(_special("sici", 1), lambda x, _: np.where(x > 0, 4 / x, np.inf)),
     "exp": _lifted(np.exp, lambda _, y: y),
     "log": _lifted(np.log, lambda x, _: 1 / x),
     "sin": _lifted(np.sin, lambda *_: 1),

@@ -56,7 +56,7 @@ def _band_function(density: sp.Expr, tolerance: float = 1e-11) -> Function:
     function = FormulaFunction([density], F)
 
     def evaluate(f: Array) -> Array:
-        values = function(f, tolerance)[0]
+        values = function(f, tolerance=tolerance)[0]
         if not np.isfinite(values).all():
             where = f[~np.isfinite(values)]
             raise InputError(

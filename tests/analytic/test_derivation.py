@@ -72,3 +72,11 @@ def test_markov_stays_accurate_where_floats_cancel(method):
 def test_bad_values(values, cause):
     with pytest.raises(ap.InputError, match=cause):
         ap.to_spectrum(ap.derive("a/sqrt(tau)"), values=values)
+
+
+def test_steps(command):
+    steps = ap.derive("sqrt(a^2/tau + b^2 + R^2*tau^2/2)").steps
+    assert [step.label for step in steps[:5]] == ["σ²", "μ", "B", "f(τ)", "S_y(f(τ))"]
+    assert "Power law: a²/τ  →  2a²" in repr(steps) and "Drift: R²τ²/2  →  0" in repr(steps)
+    assert r"J^{\infty}" in steps._repr_markdown_()
+    assert "terms with no rule = a²/(τ + T)" in command("derive", "a/sqrt(tau + T)", "--steps")

@@ -1,10 +1,20 @@
-"""The variance of a power law over one band of frequency."""
+"""Power laws over one band of frequency, such as the bias instability of IEEE 952."""
 
 import sympy as sp
 
+from ...expressions.bands import Band
+from ...expressions.precise import probe
+from ...expressions.terms import Shape, Terms, expand_terms, real_part, subtract, sum_of, without
 from ...paper.kernels import Kernel
 from ...paper.mellin import factors
-from ...symbols import mu, tau, z
+from ...symbols import f, mu, tau, z
+from ..family import Family, Inverted, Transformed
+from .peeling import Source
+from .phase_noise import is_under_cutoff
+from .powerlaws import diverges
+
+_MAX_SLOPE = 12  # beyond it the closed form of a band cancels more digits than evalf carries
+_MAX_EDGES = 12
 
 
 def _wave_integral(power: int, k: int, x: sp.Expr) -> sp.Expr:
@@ -63,3 +73,52 @@ def band_variance(alpha: sp.Expr, low: sp.Expr, high: sp.Expr, kernel: Kernel) -
     else:
         end = sp.S.Zero if alpha.is_Integer else factors(kernel).J.xreplace({mu: -alpha - 1})
     return 2 * (sp.pi * tau) ** (-alpha - 1) * (end - start)
+
+
+def _forward(band: Band, kernel: Kernel, asymptotic: bool) -> Transformed:
+    if band.is_whole or (asymptotic and is_under_cutoff(band)):
+        return Transformed(sp.S.Zero, band.density)
+    terms = expand_terms(band.density, f)
+    variances = {}
+    for shape, c in terms.items():
+        is_plain = shape.is_power_law and shape.logs == 0 and shape.power.is_Rational and abs(shape.power) <= _MAX_SLOPE
+        if is_plain and not diverges(shape, band, kernel):
+            variances[shape] = c * band_variance(shape.power, band.low, band.high, kernel)
+    return Transformed(sp.Add(*variances.values()), sum_of(without(terms, variances), f))
+
+
+def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Source | None:
+    """The power law below an edge whose first harmonic makes this sine or cosine integral."""
+    alpha, edge = -shape.power - 1, shape.other.args[0] / (sp.pi * tau * min(h.k for h in kernel.harmonics if h.k))
+    if edge.has(tau) or not alpha.is_Integer or not kernel.alpha_range[0] < alpha < 1:
+        return None
+    unit = expand_terms(band_variance(alpha, sp.S.Zero, edge, kernel), tau)
+    if shape not in unit:
+        return None
+    level = real_part(coefficient / unit[shape])
+    return Source(Band(level * f**alpha, high=edge).expr(), {s: level * c for s, c in unit.items()})
+
+
+def _invert(terms: Terms, kernel: Kernel, f_high: sp.Expr | None) -> Inverted:
+    spectra: list[sp.Expr] = []
+    rest = terms
+    for _ in range(_MAX_EDGES):
+        shapes = [shape for shape in rest if isinstance(shape.other, sp.Si | sp.Ci)]
+        if not shapes:
+            return Inverted(sp.Add(*spectra), rest)
+        slowest = min(shapes, key=lambda shape: abs(probe(shape.other.args[0] / tau)[0]))
+        source = _edge_behind(slowest, rest[slowest], kernel)
+        if source is None:
+            break
+        spectra.append(source.spectrum)
+        rest = subtract(rest, source.terms)
+    return Inverted(sp.S.Zero, terms)
+
+
+FAMILY = Family(
+    name="Power law below an edge",
+    condition="Any rational α goes forward; a whole α below 1 comes back. The first is IEEE 952's bias instability.",
+    examples=("B^2/(pi*f)*step(f0 - f)", "h0*step(f0 - f)"),
+    forward=_forward,
+    invert=_invert,
+)

@@ -11,7 +11,9 @@ from ...paper.kernels import Kernel
 from ...paper.mellin import divided_series, factors
 from ...symbols import f, mu, tau
 from ..family import Family, Inverted, Transformed
-from .powerlaws import MAX_BAND_SLOPE, variance_of
+from .powerlaws import variance_of
+
+_MAX_SLOPE = 12  # a steeper rise has all its power at the cut-off, where the kernel does not average out
 
 
 def is_phase_noise(shape: Shape) -> bool:
@@ -39,13 +41,17 @@ def cut_off_variance(alpha: sp.Expr, f_high: sp.Expr, kernel: Kernel) -> sp.Expr
     return 2 * mean * (sp.pi * tau) ** p * bounded.power(f_high, excess) / excess
 
 
+def is_under_cutoff(band: Band) -> bool:
+    """Whether a band is phase noise from zero up to a cut-off, with no other power law in it."""
+    laws = [shape for shape in expand_terms(band.density, f) if shape.is_power_law]
+    return bool(band.low == 0 and band.high != sp.oo and all(map(is_phase_noise, laws)))
+
+
 def _forward(band: Band, kernel: Kernel, asymptotic: bool) -> Transformed:
-    terms = expand_terms(band.density, f)
-    laws = {shape: c for shape, c in terms.items() if shape.is_power_law}
-    is_cut_off = band.low == 0 and band.high != sp.oo
-    if not (asymptotic and is_cut_off and all(map(is_phase_noise, laws))):
+    if not (asymptotic and is_under_cutoff(band)):
         return Transformed(sp.S.Zero, band.density)
-    laws = {shape: c for shape, c in laws.items() if shape.power.is_Rational and shape.power <= MAX_BAND_SLOPE}
+    terms = expand_terms(band.density, f)
+    laws = {s: c for s, c in terms.items() if s.is_power_law and s.power.is_Rational and s.power <= _MAX_SLOPE}
     variance = sp.Add(*(c * cut_off_variance(shape.power, band.high, kernel) for shape, c in laws.items()))
     return Transformed(variance, sum_of(without(terms, laws), f))
 

@@ -14,9 +14,6 @@ from ...paper.mellin import check_slope, continued
 from ...paper.special import functions_of
 from ...symbols import f, mu, tau
 from ..family import Family, Inverted, Transformed
-from .band_limited import band_variance
-
-MAX_BAND_SLOPE = 12  # beyond it the closed form of a band cancels more digits than evalf carries
 
 
 def _signs_outside(product: sp.Expr) -> sp.Expr:
@@ -74,12 +71,8 @@ def forward_laws(band: Band, kernel: Kernel, logs: Collection[int]) -> Transform
     terms = expand_terms(band.density, f)
     variances = {}
     for shape, c in terms.items():
-        if not shape.is_power_law or shape.logs not in logs or diverges(shape, band, kernel):
-            continue
-        if band.is_whole:
+        if band.is_whole and shape.is_power_law and shape.logs in logs and not diverges(shape, band, kernel):
             variances[shape] = c * variance_of(shape.power, shape.logs, kernel)
-        elif shape.logs == 0 and shape.power.is_Rational and abs(shape.power) <= MAX_BAND_SLOPE:
-            variances[shape] = c * band_variance(shape.power, band.low, band.high, kernel)
     return Transformed(sp.Add(*variances.values()), sum_of(without(terms, variances), f))
 
 

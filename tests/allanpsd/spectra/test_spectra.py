@@ -11,7 +11,7 @@ from oracle import GYRO, ROOT
 
 import allanpsd as ap
 from allanpsd import files
-from allanpsd.reports import typeset
+from allanpsd.reports.latex import latex
 
 F = np.logspace(-4, 1.5, 12)
 MAKERS = {
@@ -133,7 +133,7 @@ def test_a_users_text_stays_text(tmp_path):
     figure = ap.plot({r"$\nope$": s}, tmp_path / "s.png", title=r"$\frac{$ 5%")
     assert figure.get_suptitle() == r"\$\frac{\$ 5%"
     assert "<script>" not in s._repr_markdown_()
-    assert r"\input" not in typeset.latex(sp.Symbol(r"\input{x}"))
+    assert r"\input" not in latex(sp.Symbol(r"\input{x}"))
 
 
 def test_best_takes_the_exact_psd_or_the_smallest_error():

@@ -3,7 +3,8 @@ import sympy as sp
 
 import allanpsd as ap
 from analytic import tau
-from analytic.expressions.formula import read, to_text
+from analytic.expressions.formula import read
+from analytic.expressions.text import to_text
 
 
 @pytest.mark.parametrize(
@@ -68,4 +69,5 @@ def test_text_is_never_run(code, tmp_path):
 
 def test_a_sympy_expression_keeps_its_own_symbols():
     a, t = sp.symbols("a tau")
-    assert ap.derive(a / sp.sqrt(t)).exact == 2 * a**2
+    with pytest.warns(ap.AccuracyWarning, match="replaced"):
+        assert ap.derive(a / sp.sqrt(t)).exact == 2 * a**2

@@ -60,6 +60,7 @@ def test_limits_that_need_a_series_or_a_pole():
     assert float(sp.limit((J_inf(mu) - sp.log(2)) / mu, mu, 0)) == pytest.approx(0.08105, abs=1e-5)
     assert sp.limit(J_inf(mu), mu, 2, "-") == sp.oo
     assert sp.limit((2 - mu) * J_inf(mu), mu, 2, "-") == 1
+    assert [sp.limit(Z(mu), mu, 2, "-"), sp.limit(Z(mu), mu, -2, "+")] == [0, sp.oo]
     polynomial = sp.series(Z(mu), mu, 0, 3).removeO()
     assert float(polynomial.subs(mu, 1e-3)) == pytest.approx(float(Z(1e-3)), abs=1e-9)
 

@@ -1,0 +1,266 @@
+"""Formulas as people type them, read into a syntax tree. No text reaches ``eval`` or ``sympify``."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..errors import InputError, excerpt, warn
+
+MAX_NESTING = 30
+
+
+# A name in the first group is always a function. One in the second may be a parameter, unless a bracket follows it.
+RESERVED = (
+    *("sqrt", "exp", "ln", "log", "log2", "log10", "sin", "cos", "tan", "atan", "arctan", "sinh", "cosh", "tanh"),
+    *("abs", "Abs", "step", "DiracDelta"),
+)
+CALLED = ("max", "min", "Si", "Ci", "erf", "erfc", "Heaviside", "power", "where", "Piecewise")
+_ALIASES = {"Max": "max", "maximum": "max", "Min": "min", "minimum": "min", "pow": "power", "heaviside": "Heaviside"}
+_COMPARISONS = ("<", "<=", ">", ">=")
+_KEYWORDS = {"if": "if", "else": "else", "and": "&", "or": "|"}
+_OPERATORS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">="}
+_SIGNS = str.maketrans("×·⋅∗÷−–—[]{}", "****/---()()")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉₋", "0123456789m")
+_SPELLINGS = {"τ": "tau", "Tau": "tau", "TAU": "tau", "π": "pi", "Pi": "pi", "PI": "pi", "√": "sqrt"}
+_LETTER = "A-Za-zΑ-Ωα-ορ-συ-ωµ"  # without π and τ, which stand alone in 2πfτ
+_TOKEN = re.compile(
+    rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<module>(?:np|numpy|math|sp|sympy|mp|mpmath|scipy\.special|special)\.(?=[A-Za-z]))
+      | (?P<superscript>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
+      | (?P<name>ln(?=[0-9])|[π√]|τ(?:[0-9₀-₉]+|_[A-Za-z0-9]+)?|[{_LETTER}](?:[{_LETTER}0-9_]*)(?:₋?[₀-₉]+)?)
+      | (?P<sign>\*\*|\.[*/^]|[<>]=?|[-+*/^(),≤≥&|])
+      | (?P<space>\s+)""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class _Token:
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Node:
+    """A syntax tree. Its kinds are those of `parser`, which builds the expression: nothing else can be expressed."""
+
+    kind: str
+    text: str = ""
+    children: tuple["Node", ...] = ()
+
+    def names(self) -> set[str]:
+        own = {self.text} if self.kind == "name" else set()
+        return own.union(*(child.names() for child in self.children))
+
+
+_MINUS_ONE = Node("number", "-1")
+_TRUE = Node("logic", "&")
+_DECIMAL_HINT = "; decimals take a point"
+
+
+def canonical_name(name: str) -> str:
+    """The name under which a typed symbol is known: τ is tau, h₀ is h0 and h₋₁ is hm1."""
+    return _SPELLINGS.get(name) or name.replace("τ", "tau").translate(_SUBSCRIPTS)
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = [*self._scan(text.translate(_SIGNS)), _Token("end", "", len(text), len(text))]
+        self.index = 0
+        self.depth = 0
+
+    def _scan(self, text: str) -> Iterator[_Token]:
+        position, module = 0, ""
+        while position < len(text):
+            match = _TOKEN.match(text, position)
+            if not match:
+                hint = "; give the right-hand side alone" if text[position] == "=" else ""
+                raise self.error(f"unexpected {text[position]!r}{hint}", position)
+            kind, word = str(match.lastgroup), match.group()
+            if module and word not in (*RESERVED, *CALLED, *_ALIASES, "pi", "e"):
+                raise self.error(f"'{module}{word}' is not a known function or constant", position)
+            if word in _KEYWORDS:
+                yield _Token("sign", _KEYWORDS[word], position, match.end())
+            elif kind == "name":
+                yield _Token(kind, canonical_name(word), position, match.end())
+            elif kind not in ("space", "module"):
+                yield _Token(kind, _OPERATORS.get(word, word), position, match.end())
+            position, module = match.end(), word if kind == "module" else ""
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        position = self.next.start if position is None else position
+        return InputError(f"cannot read the formula '{excerpt(self.text)}' at character {position + 1}: {cause}")
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.index]
+
+    def take(self) -> _Token:
+        self.index += 1
+        return self.tokens[self.index - 1]
+
+    def whole(self) -> Node:
+        tree = self.conditional()
+        if self.next.kind != "end":
+            raise self.error(f"unexpected '{self.next.text}'{_DECIMAL_HINT if self.next.text == ',' else ''}")
+        return tree
+
+    def conditional(self) -> Node:
+        """a if condition else b, and so on."""
+        cases = []
+        value = self.joined("|")
+        while self.next.text == "if":
+            self.take()
+            cases.append(Node("list", children=(value, self.joined("|"))))
+            if self.next.text != "else":
+                raise self.error("'else' is missing")
+            self.take()
+            value = self.joined("|")
+        if not cases:
+            return value
+        return Node("call", "Piecewise", (*cases, Node("list", children=(value, _TRUE))))
+
+    def joined(self, sign: str) -> Node:
+        """Conditions joined by `or`, or by `and`, which binds tighter."""
+        part = (lambda: self.joined("&")) if sign == "|" else self.comparison
+        parts = [part()]
+        while self.next.text == sign:
+            self.take()
+            parts.append(part())
+        return parts[0] if len(parts) == 1 else Node("logic", sign, tuple(parts))
+
+    def comparison(self) -> Node:
+        left, links = self.sum(), []
+        while self.next.text in _COMPARISONS:
+            sign, right = self.take().text, self.sum()
+            links.append(Node("comparison", sign, (left, right)))
+            left = right
+        return Node("logic", "&", tuple(links)) if links else left
+
+    def sum(self) -> Node:
+        terms = [self.product()]
+        while self.next.text in ("+", "-"):
+            terms.append(self.product())
+        return Node("sum", children=tuple(terms))
+
+    def product(self) -> Node:
+        factors, divided = [self.signed()], False
+        while True:
+            if self.next.text in ("*", "/"):
+                divided = self.take().text == "/"
+                factor = self.signed()
+                factors.append(Node("power", children=(factor, _MINUS_ONE)) if divided else factor)
+            elif self.next.kind == "number":
+                raise self.error("an operator is missing before this number")
+            elif self.next.kind == "name" or self.next.text == "(":
+                if divided:
+                    raise self.error("a/b c is ambiguous; write a/(b*c) or a/b*c")
+                factors.append(self.signed())
+            else:
+                return Node("product", children=tuple(factors))
+
+    def signed(self) -> Node:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise self.error(f"it nests deeper than the limit of {MAX_NESTING} levels")
+        negative = False
+        while self.next.text in ("+", "-"):
+            negative ^= self.take().text == "-"
+        node = self.raised(self.atom())
+        self.depth -= 1
+        return Node("product", children=(_MINUS_ONE, node)) if negative else node
+
+    def raised(self, base: Node) -> Node:
+        if self.next.kind == "superscript":
+            return Node("power", children=(base, Node("number", self.take().text.translate(_SUPERSCRIPTS))))
+        if self.next.text == "^":
+            self.take()
+            first = self.index
+            exponent = self.signed()
+            self.check_fraction(base, self.tokens[first : self.index + 2])
+            return Node("power", children=(base, exponent))
+        return base
+
+    def check_fraction(self, base: Node, following: list[_Token]) -> None:
+        """Warn of tau^-1/2, which is often meant as tau^(-1/2). Nobody means tau^2/2 so."""
+        fraction = re.fullmatch(r"([-+]?\d{1,2})/(\d{1,2})", "".join(token.text for token in following))
+        if fraction and base.names() - {"pi", "e"}:
+            p, q = int(fraction[1]), int(fraction[2])
+            if q > 1 and (abs(p) == 1 or (p != 2 and q <= 4 and math.gcd(p, q) == 1 and base.names() & {"tau", "f"})):
+                x = base.text if base.kind == "name" else "(…)"
+                warn(f"{x}^{p}/{q} is read as ({x}^{p})/{q}. For the fractional power, write {x}^({p}/{q}).")
+
+    def bracket(self) -> tuple[Node, ...]:
+        """What stands between commas, from an opening bracket to its partner."""
+        opening = self.take()
+        items = [self.conditional()]
+        while self.next.text == ",":
+            self.take()
+            items.append(self.conditional())
+        if self.next.text != ")":
+            raise self.error("this bracket is never closed", opening.start)
+        self.take()
+        return tuple(items)
+
+    def atom(self) -> Node:
+        if self.next.text == "(":
+            items = self.bracket()
+            return items[0] if len(items) == 1 else Node("list", children=items)
+        if self.next.kind not in ("number", "name"):
+            raise self.error("a number, a name or a bracket is missing")
+        token = self.take()
+        if token.text in RESERVED:
+            return self.call(token)
+        if token.kind == "name" and self.next.text == "(":
+            return self.name_before_bracket(token)
+        if token.text.lower() in ("nan", "inf", "oo", "zoo", "infinity"):
+            raise self.error(f"'{token.text}' is not a finite number", token.start)
+        return _TRUE if token.text == "True" else Node(token.kind, token.text)
+
+    def name_before_bracket(self, token: _Token) -> Node:
+        name, is_tight = _ALIASES.get(token.text, token.text), self.next.start == token.end
+        if name in CALLED and (is_tight or self.bracket_holds_list()):
+            return Node("call", name, self.bracket())
+        if name in CALLED:
+            warn(f"'{token.text} (' is read as a parameter times a bracket. For the function, leave out the blank.")
+        elif is_tight and name not in ("tau", "f", "pi"):
+            raise self.error(
+                f"'{token.text}' is not a known function; for a product write {token.text}*(...). "
+                f"The functions are {', '.join((*RESERVED, *CALLED))}",
+                token.start,
+            )
+        return Node("name", token.text)
+
+    def bracket_holds_list(self) -> bool:
+        depth = 0
+        for token in self.tokens[self.index :]:
+            depth += {"(": 1, ")": -1}.get(token.text, 0)
+            if depth == 0 or (depth == 1 and token.text == ","):
+                break
+        return depth == 1
+
+    def call(self, name: _Token) -> Node:
+        exponent = None
+        if self.next.kind == "superscript" or self.next.text == "^":  # sin²(x) or sin^2(x)
+            written = self.take()
+            exponent = (self.take() if written.text == "^" and self.next.text else written).text
+            exponent = exponent.translate(_SUPERSCRIPTS)
+            if not exponent.isdecimal():
+                raise self.error(f"write this power as {name.text}(x)^n", written.start)
+        if self.next.text == "(":
+            argument = self.atom()
+        else:
+            argument = self.signed()
+            if self.next.kind == "name" or self.next.text == "(":
+                raise self.error(f"put the argument of {name.text} in brackets", name.start)
+        node = Node("call", name.text, (argument,))
+        return Node("power", children=(node, Node("number", exponent))) if exponent else node
+
+
+def syntax_tree(text: str) -> Node:
+    return _Parser(text).whole()

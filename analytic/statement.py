@@ -1,0 +1,141 @@
+"""A formula as a user states it: with a left side, in the user's own symbols, as any quantity."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple, Self
+
+import sympy as sp
+
+from .errors import InputError, warn
+from .expressions import formula as formulas
+from .expressions.formula import Formula
+from .expressions.grammar import CALLED, RESERVED, canonical_name
+from .expressions.parser import plain_text
+from .quantities import density_of
+from .symbols import f, tau
+
+_LEFT_SIDE = re.compile(
+    r"\s*(?P<name>[^\W\d²][^=()^*²/+<>]*?)\s*(?P<before>²|(?:\^|\*\*)\s*[({]?2[)}]?)?\s*(?P<subscript>_\w+)?\s*"
+    r"(?:\(\s*(?:\d\s*,\s*)?(?P<argument>[^\W\d]\w*)\s*\))?\s*(?P<after>²|(?:\^|\*\*)\s*[({]?2[)}]?)?\s*=(?!=)"
+)
+_KIND_NAMES = {
+    "tdev": r"^t(dev|var)|^(sigma|σ) ?x$",
+    "mdev": r"^m(dev|var)|\bmod",
+    "hdev": r"^o?h(dev|var)|hadamard|^h ?(sigma|σ)|^(sigma|σ) ?h$",
+    "pdev": r"^p(dev|var)",
+    "adev": r"^o?a(dev|var)|allan",
+}
+_QUANTITY_NAMES = {r"^s ?x$": ("sx",), r"^s ?(var)?(phi|φ)$": ("sphi", "dbrad"), r"^l$": ("dbc",), r"^asd": ("asd",)}
+# Names that people give to the variable. As a constant in a formula without it, one is almost surely a slip.
+_MISTAKEN = {
+    tau: {"t", "T", "x", "time", "dt", "taus", "tau_s", "tua", "tao", "interval"},
+    f: {"w", "W", "ω", "omega", "Omega", "nu", "ν", "F", "x", "s", "freq", "freqs", "frequency"},
+}
+
+
+class LeftSide(NamedTuple):
+    """What stands before "=": the name in lower case, whether it is squared, and the variable that it declares."""
+
+    name: str = ""
+    is_squared: bool = False
+    argument: str | None = None
+
+
+def _split(formula: Formula) -> tuple[LeftSide, Formula]:
+    text = plain_text(formula) if isinstance(formula, str) else ""
+    match = _LEFT_SIDE.match(text)
+    if not match or match["name"] in (*RESERVED, *CALLED):
+        return LeftSide(), formula
+    name = re.sub(r"[\W_]+", " ", f"{match['name']} {match['subscript'] or ''}".lower()).strip()
+    is_squared = bool(match["before"] or match["after"] or re.search(r"var(iance)?\b|^(sigma|σ) ?2", name))
+    argument = None if match["argument"] is None else canonical_name(match["argument"])
+    return LeftSide(name, is_squared, argument), text[match.end() :]
+
+
+def has_decimals(formula: Formula | None) -> bool:
+    """Whether the user wrote a number with a decimal point or an exponent."""
+    if isinstance(formula, str):
+        return bool(re.search(r"(?<![^\W\d])(\d*\.\d|\d[eE][-+−]?\d|10\s*(\^|\*\*|⁻))", formula))
+    return isinstance(formula, float) or (isinstance(formula, sp.Expr) and formula.has(sp.Float))
+
+
+class Variables(NamedTuple):
+    """The symbols that results are given in."""
+
+    tau: sp.Symbol = tau
+    f: sp.Symbol = f
+
+    @classmethod
+    def of(cls, own_tau: sp.Symbol | None, own_f: sp.Symbol | None) -> Self:
+        variables = cls(tau if own_tau is None else own_tau, f if own_f is None else own_f)
+        if not all(isinstance(symbol, sp.Symbol) for symbol in variables) or variables.tau == variables.f:
+            raise InputError("tau= and f= take two different SymPy symbols")
+        return variables
+
+    def outwards(self, expr: sp.Expr) -> sp.Expr:
+        """An expression in `analytic.tau` and `analytic.f`, in these symbols."""
+        return expr if self == STANDARD else expr.xreplace({tau: self.tau, f: self.f})
+
+    def inwards(self, expr: sp.Expr) -> sp.Expr:
+        return expr if self == STANDARD else expr.xreplace({self.tau: tau, self.f: f})
+
+
+STANDARD = Variables()
+
+
+def warn_of_replaced(formula: Formula, variable: sp.Symbol, own: sp.Symbol | None) -> None:
+    """Results in a namesake of the caller's symbol would differentiate to zero and ignore `subs`."""
+    symbols = formula.free_symbols if isinstance(formula, sp.Expr) else ()
+    if any(canonical_name(s.name) == variable.name and s != (variable if own is None else own) for s in symbols):
+        warn(
+            f"Your symbol {variable} is replaced by analytic.{variable}, so results are in those of analytic. "
+            "Pass tau= and f= to get them in your own symbols."
+        )
+
+
+def refuse_mistaken_variable(expr: sp.Expr, variable: sp.Symbol, constants: Collection[str] = ()) -> None:
+    """Refuse a formula that lacks its variable but holds another name for it, other than the known `constants`."""
+    if expr.has(variable) or expr.is_Symbol:
+        return
+    for name in formulas.parameters(expr):
+        if name in _MISTAKEN[variable] and name not in constants:
+            angular = " An angular frequency is 2*pi*f." if name in ("w", "W", "ω", "omega", "Omega") else ""
+            raise InputError(
+                f"the formula holds {name} but not {variable}, which is the variable: write {variable} for {name}."
+                f"{angular} If {name} is a constant, give it another name"
+            )
+
+
+def _read(formula: Formula, variable: sp.Symbol, own: sp.Symbol, other: sp.Symbol, declared: str | None) -> sp.Expr:
+    expr = formulas.read(formula, variable, declared or canonical_name(own.name))
+    if other.name in formulas.parameters(expr):
+        raise InputError(f"this formula must be a function of {own}, but it holds {other}")
+    return expr
+
+
+def read_deviation(formula: Formula, kind: str, variance: bool, variables: Variables) -> tuple[sp.Expr, bool]:
+    """The right side in `tau`, and whether it is a variance."""
+    left, right = _split(formula)
+    named = next((name for name, pattern in _KIND_NAMES.items() if re.search(pattern, left.name)), kind)
+    if named != kind and kind == "adev":
+        raise InputError(f"the left side names {named.upper()}: give kind='{named}' (--kind {named}), or leave it out")
+    if named != kind:
+        warn(f"The left side names {named.upper()}, but the formula is read as {kind.upper()}, as asked.")
+    if left.name and variance and not left.is_squared:
+        warn("The left side is not squared, but the formula is read as a variance, as asked.")
+    if left.argument == "f":
+        raise InputError("this formula must be a function of tau, but its left side is a function of f")
+    return _read(right, tau, variables.tau, variables.f, left.argument), variance or left.is_squared
+
+
+def read_density(formula: Formula, quantity: str, carrier: Formula | None, variables: Variables) -> sp.Expr:
+    """S_y in `f`, from a formula for any quantity."""
+    left, right = _split(formula)
+    named = next((names for pattern, names in _QUANTITY_NAMES.items() if re.search(pattern, left.name)), (quantity,))
+    if quantity not in named and quantity == "sy":
+        raise InputError(f"the left side is not S_y: give quantity (--quantity) as {' or '.join(named)}")
+    if left.is_squared or left.argument not in (None, "f", variables.f.name):
+        raise InputError("the left side of a PSD must be a plain function of f, such as S_y(f)")
+    expr = _read(right, f, variables.f, variables.tau, None)
+    nominal = None if carrier is None else formulas.read_cutoff(carrier, "carrier")
+    return expr if quantity == "sy" else formulas.read(density_of(expr, quantity, nominal), f)

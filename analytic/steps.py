@@ -1,0 +1,66 @@
+"""A derivation as a reader would write it out, one equation to a line."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import sympy as sp
+
+from .derivation import SymbolicDerivation
+from .errors import InputError, held_warnings
+from .expressions import bounded, formula
+from .expressions.terms import Terms, real_form
+from .pairs.drift import drift_variance
+from .pairs.families.table import FAMILIES
+from .pairs.inverse import Share, divide
+from .paper.kernels import Kernel
+from .symbols import tau
+
+
+class Step(NamedTuple):
+    """label = expr. For a rule, `expr` is some terms of the variance, and `spectrum` what they invert to."""
+
+    label: str
+    latex_label: str
+    expr: sp.Expr
+    spectrum: sp.Expr | None = None
+
+
+def _pairs(share: Share, kernel: Kernel, f_high: sp.Expr | None) -> list[tuple[Terms, sp.Expr]]:
+    """Each term with its spectrum, or all of them together if they invert only so."""
+    singles = [share.family.invert({shape: c}, kernel, f_high) for shape, c in share.terms.items()]
+    if any(single.rest for single in singles):
+        return [(share.terms, share.spectrum)]
+    return [({shape: c}, single.spectrum) for (shape, c), single in zip(share.terms.items(), singles, strict=True)]
+
+
+def _rules(d: SymbolicDerivation) -> list[Step]:
+    assumed = formula.default_assumptions(d.kernel_variance, d.f_high)
+    f_high = None if d.f_high is None else bounded.replace(d.f_high, assumed)
+    division = divide(bounded.replace(d.kernel_variance, assumed), d.kernel, f_high, FAMILIES)
+
+    def own(expr: sp.Expr) -> sp.Expr:
+        return d.variables.outwards(expr.xreplace({new: old for old, new in assumed.items()}))
+
+    named = [
+        (share.family.name, terms, spectrum)
+        for share in division.shares
+        for terms, spectrum in _pairs(share, d.kernel, f_high)
+    ]
+    steps = [Step(name, rf"\text{{{name}}}", own(real_form(terms, tau)), own(psd)) for name, terms, psd in named]
+    if division.drift != 0:
+        steps.append(Step("Drift", r"\text{Drift}", own(division.drift**2 * drift_variance(d.kernel)), sp.S.Zero))
+    if division.rest:
+        steps.append(Step("terms with no rule", r"\text{terms with no rule}", own(real_form(division.rest, tau))))
+    return steps
+
+
+def steps_of(d: SymbolicDerivation) -> list[Step]:
+    """σ², μ, B, the paper's f(τ) and S_y, the rule that inverts each term, and their sum."""
+    steps = [Step("σ²", r"\sigma^2(\tau)", d.variance), Step("μ", r"\mu(\tau)", d.mu), Step("B", r"B(\tau)", d.B)]
+    if d.kind == "tdev":
+        steps.append(Step("Mod σ²", r"\mathrm{Mod}\,\sigma^2(\tau)", d.variables.outwards(d.kernel_variance)))
+    # A constant slope outside the range has no curve. The derivation's faults say so, as they do of folds.
+    with held_warnings(), suppress(InputError):
+        steps += [Step("f(τ)", r"f(\tau)", d.frequency), Step("S_y(f(τ))", r"S_y(f(\tau))", d.continuous)]
+    steps += _rules(d)
+    return steps if d.exact is None else [*steps, Step("S_y(f)", "S_y(f)", d.exact)]

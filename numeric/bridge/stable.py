@@ -1,0 +1,145 @@
+"""A closed form that would cancel in floats, held as one SymPy function so that it is evaluated with care."""
+
+from functools import cache
+from itertools import count
+from typing import Any, ClassVar, SupportsIndex
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
+
+from analytic.expressions.precise import Precise, settled_value
+
+from ..checks import Array
+from .functions import FormulaFunction
+
+_WAVES = (sp.exp, sp.sin, sp.cos, sp.Si, sp.Ci, sp.hyper)
+
+
+class Stable(sp.Function):
+    """A `formula`, applied to its arguments. It shows and simplifies as that formula does.
+
+    Numbers never enter its terms one by one: they go through `FormulaFunction`, which raises the precision until the
+    result settles, and takes the limit at a 0/0.
+    """
+
+    formula: ClassVar[sp.Lambda]
+
+    @classmethod
+    def of(cls, expr: sp.Expr) -> sp.Expr:
+        symbols = tuple(sorted(expr.free_symbols, key=sp.default_sort_key))
+        return _function_of(sp.Lambda(symbols, expr))(*symbols) if symbols else expr
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return _apply, (self.formula, self.args)
+
+    @classmethod
+    @cache
+    def _evaluator(cls) -> FormulaFunction:
+        return FormulaFunction([cls.formula.expr], *cls.formula.variables, limits=True)
+
+    @classmethod
+    def _imp_(cls, *values: ArrayLike) -> Array | Precise:
+        """What ``lambdify`` calls."""
+        if any(isinstance(value, mp.mpf) for value in values):
+            return settled_value(cls.formula, values)
+        return cls._evaluator()(*(np.asarray(value, dtype=float) for value in values))[0][()]
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> sp.Expr | None:
+        floats = [arg._prec for arg in args if arg.is_Float]
+        if floats and all(arg.is_comparable for arg in args):
+            return cls(*args, evaluate=False)._eval_evalf(max(floats))
+        return None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not all(arg.is_comparable for arg in self.args):
+            return None
+        with mp.workprec(prec + 10):
+            values = [arg._to_mpmath(4 * prec) for arg in self.args]
+            return sp.Float(settled_value(self.formula, values), precision=prec)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        variables, expr = self.formula.args
+        total = sp.S.Zero
+        for variable, arg in zip(variables, self.args, strict=True):
+            if arg.has(symbol):
+                total += _apply(sp.Lambda(variables, expr.diff(variable)), self.args) * arg.diff(symbol)
+        return total
+
+    def doit(self, **hints: object) -> sp.Expr:
+        """The bare terms. A float among the arguments goes in as the decimal that it prints as."""
+        variables, expr = self.formula.args
+        exact = [arg.xreplace({x: sp.Rational(str(x)) for x in arg.atoms(sp.Float)}) for arg in self.args]
+        return expr.xreplace(dict(zip(variables, exact, strict=True)))
+
+    _eval_expand_basic = _eval_expand_mul = doit
+
+    def has(self, *patterns: object) -> bool:
+        return bool(super().has(*patterns) or self.doit().has(*patterns))
+
+    def _eval_simplify(self, **options: object) -> sp.Expr:
+        return sp.simplify(self.doit(), **options)
+
+    def _eval_rewrite_as_tractable(self, *args: sp.Expr, **options: object) -> sp.Expr:
+        return self.doit()
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
+        return self.doit().as_leading_term(x, logx=logx, cdir=cdir)
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int = 0) -> sp.Expr:
+        return self.doit().nseries(x, n=n, logx=logx, cdir=cdir)
+
+    def _shown(self) -> sp.Expr:
+        """The terms, or the formula as a function where they are 0/0 at these arguments."""
+        terms = self.doit()
+        is_undefined = terms.has(sp.nan, sp.zoo)
+        return sp.Subs(self.formula.expr, self.formula.variables, self.args) if is_undefined else terms
+
+    def _in_brackets(self, printer: Printer) -> str:
+        return f"({printer._print(self._shown())})"
+
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        text = rf"\left({printer._print(self._shown())}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _as_it_is(self, printer: Printer) -> Any:
+        return printer._print(self._shown())
+
+    def _pretty(self, printer: Printer) -> prettyForm:
+        return prettyForm(*self._as_it_is(printer).parens())
+
+    _sympystr = _ccode = _cxxcode = _fcode = _octave = _julia = _mcode = _in_brackets
+    _sympyrepr = _as_it_is
+
+
+@cache
+def _function_of(formula: sp.Lambda) -> type[Stable]:
+    """One class for each formula, as ``lambdify`` finds a function's code by the name of its class."""
+    return type(f"Stable{next(_numbers)}", (Stable,), {"formula": formula, "__module__": __name__})
+
+
+_numbers = count()
+
+
+def _apply(formula: sp.Lambda, args: tuple[sp.Expr, ...]) -> sp.Expr:
+    return _function_of(formula)(*args)
+
+
+def _may_cancel(expr: sp.Expr) -> bool:
+    return any(part.has(*_WAVES) and not all(term.is_nonnegative for term in part.args) for part in expr.atoms(sp.Add))
+
+
+def stabilised(variance: sp.Expr) -> sp.Expr:
+    """A variance with its closed part held as a `Stable`, if that part can cancel."""
+    integrals = [term for term in sp.Add.make_args(variance) if term.has(sp.Integral)]
+    closed = variance - sp.Add(*integrals)
+    return Stable.of(closed) + sp.Add(*integrals) if _may_cancel(closed) else variance
+
+
+def bare(expr: sp.Expr) -> sp.Expr:
+    """An expression with each `Stable` in it written out."""
+    return expr.xreplace({part: part.doit() for part in expr.atoms(Stable)})
