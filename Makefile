@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.run
 	$(BIN)/allanpsd derive "sqrt(1/tau + 1 + tau)" --plot formula.png
+	$(BIN)/allanpsd derive "a/sqrt(tau + T)" --set a=1e-12 T=3
 	$(BIN)/allanpsd convert examples/rafs.csv --plot rafs.png
 	@echo "The plots are formula.png and rafs.png."
 

@@ -15,7 +15,7 @@ from .methods.conversion import compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
 from .reports.plotting import plot
-from .spectra import ContinuousPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
+from .spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
 from .table import Table
 from .transform import forward
 
@@ -26,6 +26,7 @@ __all__ = [
     "AccuracyWarning",
     "ContinuousPSD",
     "Derivation",
+    "ExplicitPSD",
     "FormulaPSD",
     "InputError",
     "PiecewisePSD",

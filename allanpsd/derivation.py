@@ -1,7 +1,5 @@
 """`derive`: the symbolic derivation, with the numeric checks that a formula alone cannot make."""
 
-import random
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -9,8 +7,8 @@ from typing import Self
 import sympy as sp
 
 from analytic.derivation import SymbolicDerivation
-from analytic.errors import InputError, choice, excerpt, held_warnings, warn
-from analytic.expressions.formula import Formula, assign, parameters
+from analytic.errors import InputError, choice, held_warnings, warn
+from analytic.expressions.formula import Formula, parameters
 from analytic.quantities import KINDS
 from analytic.statement import (
     STANDARD,
@@ -22,44 +20,12 @@ from analytic.statement import (
 )
 from analytic.steps import Step, steps_of
 from numeric.bridge.curve import Curve
-from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 
-from .reports import typeset, words
-from .reports.equations import Equations
-
-_TRIALS = 8
-
-
-def _trial_values(names: Mapping[str, sp.Symbol]) -> Iterator[dict[str, float]]:
-    """All ones, and then seeded draws of one digit each."""
-    yield dict.fromkeys(names, 1)
-    for trial in range(1, _TRIALS if names else 1):
-        draw = random.Random(trial)
-        values = {
-            name: 10 ** draw.uniform(-1.5, 1.5) if s.is_positive else draw.uniform(-1, 1) for name, s in names.items()
-        }
-        yield {name: float(f"{value:.1g}") for name, value in values.items()}
-
-
-def _negative_note(exact: sp.Expr) -> tuple[str | None, bool]:
-    """What to say of an inverse that goes negative, and whether it does so for every value that was tried."""
-    if is_evidently_positive(exact):
-        return None, False
-    examples = []
-    for values in _trial_values(parameters(exact)):
-        try:
-            where = negative_frequency(assign(values, exact)[0])
-        except InputError:
-            continue
-        setting = "".join(f", {name} = {value:g}" for name, value in values.items())
-        examples.append(None if where is None else f"{where:.3g} Hz{setting}")
-    example = next(filter(None, examples), None)
-    if example is None:
-        return None, False
-    if all(examples):
-        inverse = excerpt(typeset.plain(exact), 200)
-        return f"No spectrum has this deviation: its inverse, {inverse}, is negative at f = {example}.", True
-    return f"For some values no spectrum has this deviation: S_y is negative at f = {example}.", False
+from .methods.conversion import compare
+from .positivity import negative_note
+from .reports import words
+from .reports.equations import NODE, Equations, OctaveEquation, octave_rows
+from .spectra.base import Spectrum
 
 
 class Derivation(SymbolicDerivation):
@@ -78,7 +44,7 @@ class Derivation(SymbolicDerivation):
             if not curve.is_ever_positive:
                 raise InputError("the variance is not a positive number at any τ from 1e-15 to 1e15 s")
             result = replace(result, faults=curve.faults)
-        note, always = _negative_note(result.exact) if result.exact is not None else (None, False)
+        note, always = negative_note(result.exact) if result.exact is not None else (None, False)
         return replace(result, exact=None if always else result.exact, notes=(note, *result.notes)) if note else result
 
     @property
@@ -104,11 +70,65 @@ class Derivation(SymbolicDerivation):
         """The derivation line by line: σ², μ, B, f(τ), S_y, and the rule that inverts each term."""
         return Equations(tuple(steps_of(self)), self.in_decimals)
 
+    def _end_slope(self, end: int) -> float | None:
+        slope = super()._end_slope(end)
+        if slope is None and not parameters(self.noise_variance) and self.noise_variance != 0:
+            return Curve(self.noise_variance, self.kernel).end_slope(end)
+        return slope
+
+    @cached_property
+    def _explicit_outcome(self) -> Spectrum | str:
+        """The explicit spectrum, checked, or why there is none."""
+        with held_warnings():
+            try:
+                comparison = compare(self, methods=["explicit"])
+            except InputError as error:
+                return str(error)
+        return comparison.spectra.get("explicit") or comparison.refused["explicit"]
+
+    @property
+    def explicit_doubts(self) -> tuple[str, ...]:
+        if self.parameters or self.explicit_parts.lacks_cutoff or not isinstance(self._explicit_outcome, str):
+            return super().explicit_doubts
+        return (f"With these values {self._explicit_outcome}.",)
+
+    @property
+    def shows_sum(self) -> bool:
+        """Whether a report gives the octave sum, for want of an exact PSD."""
+        return self.exact is None and not self.denials
+
+    def sum_verdict(self) -> list[str]:
+        """How far to trust the octave sum."""
+        verdict = "That octave sum is approximate"
+        if self.parameters:
+            return [f"{verdict}; give the parameters values to see its round trip.", *self.explicit_doubts]
+        if isinstance(self._explicit_outcome, str):
+            return [f"{verdict}, and here it fails: {self._explicit_outcome}."]
+        return [f"{verdict}: its round trip is off by at most {self._explicit_outcome.round_trip}."]
+
+    def sum_equation(self) -> OctaveEquation:
+        kept, summed, _ = self.explicit_parts
+        term = summed.xreplace({STANDARD.tau: NODE / STANDARD.f})
+        return OctaveEquation(
+            self.variables.outwards(kept), self.variables.outwards(term), self.variables.f, self.in_decimals
+        )
+
+    def remarks(self) -> list[str]:
+        """The notes and faults. Where no spectrum is possible, that says it all."""
+        return [self.impossibility] if self.impossibility else [*self.notes, *self.faults]
+
     def __repr__(self) -> str:
-        return "\n".join([*self.results.text_lines(), *self.notes, *self.faults])
+        lines = self.results.text_lines()
+        if self.shows_sum:
+            lines += [self.sum_equation().text(), words.text_table(octave_rows(self.kernel)), *self.sum_verdict()]
+        return "\n".join([*lines, *self.remarks()])
 
     def _repr_markdown_(self) -> str:
-        return f"{self.results._repr_markdown_()}\n\n{words.html_paragraphs([*self.notes, *self.faults])}"
+        parts = [self.results._repr_markdown_()]
+        if self.shows_sum:
+            parts += [f"$${self.sum_equation().latex()}$$", words.html_table(octave_rows(self.kernel))]
+            parts.append(words.html_paragraphs(self.sum_verdict()))
+        return "\n\n".join([*parts, words.html_paragraphs(self.remarks())])
 
 
 def derive(

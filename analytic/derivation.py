@@ -1,7 +1,7 @@
 """Everything that follows from a formula for a deviation."""
 
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple, Self
 
 import sympy as sp
@@ -9,17 +9,32 @@ import sympy as sp
 from .errors import InputError, excerpt, warn
 from .expressions import bounded, formula
 from .expressions.leading import leading_law
-from .expressions.precise import is_real
-from .expressions.terms import expand_terms, real_form, without
+from .expressions.precise import is_real, never_positive
+from .expressions.terms import expand_terms, real_form, subtract, without
 from .pairs.drift import DRIFT
 from .pairs.families.powerlaws import spectrum_of
-from .pairs.inverse import invert
+from .pairs.inverse import Division, divide, invert, uncut_phase_noise
+from .pairs.octaves import octave_sum
 from .paper import method
 from .paper.folds import PositivePower
 from .paper.kernels import Kernel, kernel_of
 from .quantities import kernel_kind, variance_factor
 from .statement import STANDARD, Variables, has_decimals
 from .symbols import tau
+
+_EXPONENTIAL = 30  # a slope beyond this is that of an exponential
+UNKNOWN_CUTOFF = sp.Symbol("f_H", positive=True)
+
+
+class ExplicitParts(NamedTuple):
+    """A variance as the explicit PSD takes it apart, in `analytic.tau` and `analytic.f`."""
+
+    kept: sp.Expr
+    """The spectrum of the phase noise and the lines."""
+    summed: sp.Expr
+    """The variance that is left for the octave sum."""
+    lacks_cutoff: bool
+    """Whether there is phase noise and no f_high, for which the symbol f_H then stands."""
 
 
 class Asymptotes(NamedTuple):
@@ -179,6 +194,73 @@ class SymbolicDerivation:
     def corrected(self) -> sp.Expr:
         """`continuous` times g^(−1/2), with g = −d ln f/d ln τ: the next factor of the saddle-point expansion."""
         return self._density(method.CORRECTION_POWER)
+
+    def divided(self, f_high: sp.Expr | None) -> Division:
+        """The `kernel_variance`, divided among the families."""
+        assumed = formula.default_assumptions(self.kernel_variance, f_high)
+        cutoff = None if f_high is None else bounded.replace(f_high, assumed)
+        division = divide(bounded.replace(self.kernel_variance, assumed), self.kernel, cutoff)
+        return division.replaced({new: old for old, new in assumed.items()})
+
+    @cached_property
+    def explicit_parts(self) -> ExplicitParts:
+        division = self.divided(self.f_high)
+        lacks_cutoff = self.f_high is None and any(
+            not never_positive(c) for c in uncut_phase_noise(division.rest, self.kernel).values()
+        )
+        if lacks_cutoff:
+            division = self.divided(UNKNOWN_CUTOFF)
+        kept = [share for share in division.shares if share.family.is_kept]
+        rest = reduce(subtract, (share.terms for share in kept), division.noise)
+        summed = real_form(rest, tau) if kept else self.noise_variance
+        return ExplicitParts(sp.Add(*(share.spectrum for share in kept)), summed, lacks_cutoff)
+
+    def _end_slope(self, end: int) -> float | None:
+        """The μ that the noise tends to as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), if it is known."""
+        law = leading_law(self.noise_variance, end)
+        return float(law.slope) if law is not None and law.slope.is_number else None
+
+    @cached_property
+    def impossibility(self) -> str | None:
+        """Why no spectrum can have this deviation, if its slope at either end shows that."""
+        low, high = self.kernel.mu_range
+        for end in (1, -1) if self.exact is None else ():
+            slope = self._end_slope(end)
+            if slope is not None and not low <= slope <= high:
+                shown = f"{slope:.3g}" if abs(slope) < _EXPONENTIAL else ("−∞" if slope < 0 else "∞")
+                return (
+                    f"No spectrum can have this deviation: as τ → {'∞' if end > 0 else '0'} its slope is μ = {shown}, "
+                    f"and that of any {self.kernel.name} lies from {low} to {high}."
+                )
+        return None
+
+    @property
+    def denials(self) -> list[str]:
+        """What is known to speak against any spectrum for this deviation: its slope, or a negative inverse."""
+        negative = [note for note in self.notes if note.startswith("No spectrum")]
+        return [self.impossibility] if self.impossibility else negative
+
+    @cached_property
+    def explicit(self) -> sp.Expr:
+        """S_y as an expression in f: `exact` if there is one, and otherwise approximate, by the octave sum.
+
+        Phase noise and lines keep their exact rules, and a drift is left out. A formula whose slope shows that it has
+        no spectrum raises `InputError`.
+        """
+        if self.exact is not None:
+            return self.exact
+        if self.impossibility:
+            raise InputError(self.impossibility)
+        for doubt in self.explicit_doubts:
+            warn(doubt)
+        kept, summed, _ = self.explicit_parts
+        return self.variables.outwards(kept + octave_sum(self.kernel).of(summed))
+
+    @property
+    def explicit_doubts(self) -> tuple[str, ...]:
+        if self.explicit_parts.lacks_cutoff:
+            return ("The phase noise needs a cut-off, for which the symbol f_H stands. Give it as f_high.",)
+        return ()
 
     @cached_property
     def asymptotes(self) -> Asymptotes:

@@ -7,11 +7,9 @@ import sympy as sp
 
 from .derivation import SymbolicDerivation
 from .errors import InputError, held_warnings
-from .expressions import bounded, formula
 from .expressions.terms import Terms, real_form
 from .pairs.drift import drift_variance
-from .pairs.families.table import FAMILIES
-from .pairs.inverse import Share, divide
+from .pairs.inverse import Share
 from .paper.kernels import Kernel
 from .symbols import tau
 
@@ -34,19 +32,12 @@ def _pairs(share: Share, kernel: Kernel, f_high: sp.Expr | None) -> list[tuple[T
 
 
 def _rules(d: SymbolicDerivation) -> list[Step]:
-    assumed = formula.default_assumptions(d.kernel_variance, d.f_high)
-    f_high = None if d.f_high is None else bounded.replace(d.f_high, assumed)
-    division = divide(bounded.replace(d.kernel_variance, assumed), d.kernel, f_high, FAMILIES)
-
-    def own(expr: sp.Expr) -> sp.Expr:
-        return d.variables.outwards(expr.xreplace({new: old for old, new in assumed.items()}))
-
-    named = [
-        (share.family.name, terms, spectrum)
+    division, own = d.divided(d.f_high), d.variables.outwards
+    steps = [
+        Step(share.family.name, rf"\text{{{share.family.name}}}", own(real_form(terms, tau)), own(spectrum))
         for share in division.shares
-        for terms, spectrum in _pairs(share, d.kernel, f_high)
+        for terms, spectrum in _pairs(share, d.kernel, d.f_high)
     ]
-    steps = [Step(name, rf"\text{{{name}}}", own(real_form(terms, tau)), own(psd)) for name, terms, psd in named]
     if division.drift != 0:
         steps.append(Step("Drift", r"\text{Drift}", own(division.drift**2 * drift_variance(d.kernel)), sp.S.Zero))
     if division.rest:

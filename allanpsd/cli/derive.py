@@ -7,14 +7,17 @@ from typing import Any
 
 import sympy as sp
 
+from analytic.errors import InputError, held_warnings
 from analytic.expressions.text import to_text
+from analytic.pairs.octaves import octave_sum
 from analytic.quantities import KINDS
 
 from ..derivation import Derivation, derive
 from ..methods.comparison import Comparison
 from ..methods.conversion import compare
 from ..methods.registry import METHODS
-from ..reports import typeset
+from ..reports import typeset, words
+from ..reports.equations import octave_rows
 from ..reports.latex import latex
 from ..reports.plotting import plot
 from ..spectra.base import Spectrum
@@ -41,23 +44,36 @@ def register(commands: options.Commands) -> None:
     options.add_plot(parser)
 
 
-def _formula_lines(d: Derivation, arguments: argparse.Namespace) -> list[str]:
+def _formula_lines(d: Derivation, with_values: Derivation, arguments: argparse.Namespace) -> list[str]:
     equations = d.steps if arguments.steps else d.results
     if arguments.latex:
-        return equations.latex_lines()
-    lines = [f"{d.kind.upper()}; S_y is {'one-sided' if d.exact is None else 'one-sided, and exact'}"]
-    for line in equations.text_lines():
-        is_too_long = len(line) > _LONGEST and line.startswith("μ") and not arguments.steps
-        lines.append("  μ = d ln σ²/d ln τ (in full with --steps, --latex or --json)" if is_too_long else f"  {line}")
-    return [*lines, "Continuous PSD: S_y = σ²/(2 f J∞(μ) Z(μ)^μ) at f = Z(μ)/(πτ), with B = σ²/τ^μ"]
+        lines = equations.latex_lines()
+    else:
+        lines = [f"{d.kind.upper()}; S_y is {'one-sided' if d.exact is None else 'one-sided, and exact'}"]
+        for line in equations.text_lines():
+            is_too_long = len(line) > _LONGEST and line.startswith("μ") and not arguments.steps
+            lines.append(
+                "  μ = d ln σ²/d ln τ (in full with --steps, --latex or --json)" if is_too_long else f"  {line}"
+            )
+    if d.shows_sum and not with_values.denials:
+        lines.append(d.sum_equation().latex() if arguments.latex else f"  {d.sum_equation().text()}")
+        lines.append(words.text_table(octave_rows(d.kernel)))
+        lines += with_values.sum_verdict() if with_values.exact is None else []
+    if not (arguments.latex or with_values.denials):
+        lines.append("Continuous PSD: S_y = σ²/(2 f J∞(μ) Z(μ)^μ) at f = Z(μ)/(πτ), with B = σ²/τ^μ")
+    return [*lines, *with_values.remarks()]
 
 
-def _formula_data(d: Derivation, as_latex: bool) -> dict[str, str | None]:
+def _formula_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
     low, high = d.asymptotes
     exprs = {"variance": d.variance, "mu": d.mu, "B": d.B, "exact": d.exact, "drift": d.drift}
     exprs |= {"low_frequency": low, "high_frequency": high}
     write = partial(latex, decimals=d.in_decimals) if as_latex else to_text
-    return {name: None if expr is None else write(expr) for name, expr in exprs.items()}
+    with held_warnings():  # the report has them
+        exprs["explicit"] = None if d.denials else d.explicit
+    nodes, weights = ([float(x) for x in column] for column in octave_sum(d.kernel)) if d.shows_sum else (None, None)
+    texts = {name: None if expr is None else write(expr) for name, expr in exprs.items()}
+    return texts | {"nodes": nodes, "weights": weights}
 
 
 def _in_numbers(d: Derivation, arguments: argparse.Namespace) -> list[str]:
@@ -69,10 +85,10 @@ def _in_numbers(d: Derivation, arguments: argparse.Namespace) -> list[str]:
 
 
 def _methods(d: Derivation, asked: str) -> list[str]:
-    """A slow method has nothing to add to an exact PSD, and the lack of one is reported already."""
+    """Those worth comparing. The lack of an exact PSD is reported already."""
     if d.exact is None:
         return [name for name in METHODS if name != "exact" or name == asked]
-    return [name for name, method in METHODS.items() if not method.is_slow or name == asked]
+    return [name for name, method in METHODS.items() if not method.is_stand_in or name == asked]
 
 
 def _title(arguments: argparse.Namespace) -> str:
@@ -98,7 +114,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     writes = bool(arguments.output or arguments.plot)
     d = derive(arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high)
     with_values = d.with_values(options.values(arguments), complete=writes)
-    lines = [*_formula_lines(d, arguments), *with_values.notes, *with_values.faults]
+    lines = _formula_lines(d, with_values, arguments)
     lines += _in_numbers(with_values, arguments)
     data: dict[str, Any] = {"kind": d.kind, "notes": with_values.notes, "faults": with_values.faults}
     if arguments.json:
@@ -106,7 +122,12 @@ def run(arguments: argparse.Namespace) -> options.Result:
         if arguments.steps:
             data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 
-    if with_values.parameters:
+    is_asked_for = arguments.tau is not None or (arguments.method != "best" and not with_values.impossibility)
+    if with_values.denials and not is_asked_for:
+        if writes:
+            raise InputError(f"{with_values.denials[0]} To approximate a part of it, give --tau")
+        data |= {"comparison": {}, "refused": dict.fromkeys(METHODS, with_values.denials[0])}
+    elif with_values.parameters:
         settings = " ".join(f"{name}=…" for name in with_values.parameters)
         lines.append(f"To compare the methods, give values: --set {settings}")
     elif with_values.noise_variance != 0 or writes:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, choice, warn
 from numeric.inversion.fit import F_TIMES_TAU
 
 from .. import files
-from ..derivation import Derivation
 from ..immutable import Immutable
 from ..reports import words
 from ..reports.plotting import plot
@@ -31,9 +31,9 @@ def round_trip_error(spectrum: Spectrum) -> float:
     return spectrum.round_trip.error if spectrum.round_trip else 0.0
 
 
-def warn_if_poor(spectrum: Spectrum, derivation: Derivation) -> None:
+def warn_if_poor(spectrum: Spectrum, derivation: SymbolicDerivation) -> None:
     """Warn where the closest spectrum found is still far from the formula."""
-    doubts = [note for note in derivation.notes if note.startswith("No spectrum")]
+    doubts = derivation.denials
     if doubts or round_trip_error(spectrum) > _POOR:
         warn(" ".join([*doubts, f"The closest spectrum found misses the formula by {spectrum.round_trip}."]))
 
@@ -78,7 +78,11 @@ class Comparison(Immutable):
         if choice(method, "method", ["best", *self.spectra, *self.refused]) in self.refused:
             raise InputError(self.refused[method])
         spectrum = self._best() if method == "best" else self.spectra[method]
-        if isinstance(self.subject, SampledFormula) and method in ("best", "fit") and spectrum.method != "exact":
+        if (
+            isinstance(self.subject, SampledFormula)
+            and method in ("best", "fit", "explicit")
+            and spectrum.method != "exact"
+        ):
             warn_if_poor(spectrum, self.subject.derivation)
         return spectrum
 

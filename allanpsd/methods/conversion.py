@@ -6,11 +6,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, choice, excerpt
 from analytic.expressions.formula import Values
 from numeric import checks
 
-from ..derivation import Derivation
 from ..spectra import PiecewisePSD, Spectrum
 from ..table import Table
 from .comparison import Comparison, compare_methods, warn_if_poor
@@ -68,15 +68,15 @@ def convert(
 
 
 def to_spectrum(
-    derivation: Derivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
+    derivation: SymbolicDerivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
 ) -> Spectrum:
     """A numeric spectrum from the result of `derive`. Its `method` and `round_trip` say what it is worth.
 
     Parameters
     ----------
     method
-        "exact", "continuous", "corrected", "piecewise" or "fit". "best" takes the exact PSD if there is one,
-        and otherwise the method with the smallest round-trip error.
+        "exact", "explicit", "continuous", "corrected", "piecewise" or "fit". "best" takes the exact PSD if there is
+        one, and otherwise the method with the smallest round-trip error.
     values
         A number for each parameter, by name.
     tau
@@ -95,13 +95,13 @@ def to_spectrum(
             return compare_methods(formula, METHODS).choose("best")
         method = "exact"
     spectrum = spectrum_of_formula(formula, method)
-    if method == "fit":
+    if method in ("fit", "explicit"):
         warn_if_poor(spectrum, formula.derivation)
     return spectrum
 
 
 def compare(
-    d_or_table: Derivation | Table,
+    d_or_table: SymbolicDerivation | Table,
     values: Values | None = None,
     *,
     tau: ArrayLike | None = None,
@@ -131,7 +131,7 @@ def compare(
         if values or tau is not None:
             raise InputError("values and tau are for a derivation, and this is a table")
         subject, known = _with_slopes(d_or_table), list(TABLE_METHODS)
-    elif isinstance(d_or_table, Derivation):
+    elif isinstance(d_or_table, SymbolicDerivation):
         if f_high is not None:
             raise InputError("a derivation brings its own f_high; give it to derive")
         subject, known = SampledFormula.of(d_or_table, values, tau), list(METHODS)

@@ -14,7 +14,7 @@ from ..reports import words
 from ..spectra.base import Spectrum
 from ..spectra.piecewise import PiecewisePSD
 from ..table import Table
-from .sampled import SampledFormula
+from .sampled import NEEDS_CUTOFF, SampledFormula
 
 _FORMULA_ERROR = 1e-4  # no row counts as better known than this
 _LARGEST_ERROR = 1e3
@@ -76,7 +76,7 @@ def of_table(table: Table, f_high: float | None) -> PiecewisePSD:
 
 def of_formula(formula: SampledFormula) -> Spectrum:
     if formula.lacks_cutoff:
-        raise InputError("the formula starts with phase noise, whose level depends on the bandwidth: give f_high")
+        raise InputError(NEEDS_CUTOFF)
     table, f_high = formula.wide_table, formula.f_high
     error = np.full(table.tau.size, _FORMULA_ERROR)
     h, alpha, nodes, _ = fit(table.tau, table.deviation, error, kernel_of(table.kind), f_high, settings=FORMULA)

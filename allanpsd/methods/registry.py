@@ -9,7 +9,7 @@ from analytic.errors import warn
 from ..spectra.base import Spectrum
 from ..spectra.piecewise import PiecewisePSD
 from ..table import Table
-from . import continuous, corrected, exact, fit, piecewise
+from . import continuous, corrected, exact, explicit, fit, piecewise
 from .sampled import SampledFormula
 
 
@@ -17,16 +17,17 @@ class Method(NamedTuple):
     of_formula: Callable[[SampledFormula], Spectrum]
     of_table: Callable[[Table, float | None], PiecewisePSD] | None = None
     """Takes the table and f_high. None if the method needs a formula."""
-    is_slow: bool = False
-    """Whether `allanpsd derive` leaves it out where there is an exact PSD."""
+    is_stand_in: bool = False
+    """Whether it has nothing to add to an exact PSD, so that `allanpsd derive` leaves it out beside one."""
 
 
 METHODS = {
     "exact": Method(exact.of_formula),
+    "explicit": Method(explicit.of_formula, is_stand_in=True),
     "continuous": Method(continuous.of_formula),
     "corrected": Method(corrected.of_formula),
     "piecewise": Method(piecewise.of_formula, piecewise.of_table),
-    "fit": Method(fit.of_formula, fit.of_table, is_slow=True),
+    "fit": Method(fit.of_formula, fit.of_table, is_stand_in=True),
 }
 TABLE_METHODS = {name: method.of_table for name, method in METHODS.items() if method.of_table}
 

@@ -7,28 +7,27 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, excerpt
-from analytic.expressions.bands import landmarks
 from analytic.expressions.formula import Values
 from analytic.quantities import kernel_kind
-from analytic.symbols import tau as TAU
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.checks import Array
 
-from ..derivation import Derivation
 from ..immutable import Immutable
 from ..reports import words
 from ..table import Table
 
 _ROWS = 101
+NEEDS_CUTOFF = "the formula starts with phase noise, whose level depends on the bandwidth: give f_high"
 
 
 @dataclass(frozen=True, eq=False)
 class SampledFormula(Immutable):
     """`asked_tau` are the caller's own taus. Without them the table spans the decades where the curve bends."""
 
-    derivation: Derivation
+    derivation: SymbolicDerivation
     asked_tau: Array | None
 
     curve: Curve = field(init=False)
@@ -36,8 +35,8 @@ class SampledFormula(Immutable):
     table: Table = field(init=False)
 
     @classmethod
-    def of(cls, derivation: Derivation, values: Values | None, tau: ArrayLike | None) -> Self:
-        if not isinstance(derivation, Derivation):
+    def of(cls, derivation: SymbolicDerivation, values: Values | None, tau: ArrayLike | None) -> Self:
+        if not isinstance(derivation, SymbolicDerivation):
             raise InputError(f"expected the result of derive, not {excerpt(repr(derivation))}")
         return cls(derivation.with_values(values).standard, None if tau is None else checks.times(tau, "tau"))
 
@@ -45,6 +44,8 @@ class SampledFormula(Immutable):
         d = self.derivation
         if d.noise_variance == 0:
             raise InputError("the formula is a pure drift, which has no spectrum")
+        if d.impossibility and self.asked_tau is None:
+            raise InputError(f"{d.impossibility} To approximate a part of it, give tau (--tau)")
         self._set(curve=Curve(d.noise_variance, d.kernel))
         self._set(f_high=None if d.f_high is None else checks.time(float(d.f_high), "f_high"))
         tau = self._grid(margin=1) if self.asked_tau is None else self.asked_tau
@@ -55,7 +56,7 @@ class SampledFormula(Immutable):
     @cached_property
     def _features(self) -> Array:
         """The corners and narrow peaks around which the variance is a positive number."""
-        tau = np.union1d(self.curve.corners, landmarks(self.curve.variance, TAU))
+        tau = self.curve.features
         tau = tau[(tau > 10 * checks.SHORTEST_TIME) & (tau < checks.LONGEST_TIME / 10)]
         return tau[self.curve.is_defined(np.outer([0.999, 1, 1.001], tau)).all(axis=0)]
 

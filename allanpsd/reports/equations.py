@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
+import sympy as sp
+
+from analytic.pairs.octaves import octave_sum
+from analytic.paper.kernels import Kernel
 from analytic.steps import Step
 
-from . import typeset
+from . import typeset, words
 from .latex import latex
 
 
@@ -43,3 +47,36 @@ class Equations(Sequence[Step]):
 
     def _repr_markdown_(self) -> str:
         return "\n\n".join(f"$${line}$$" for line in self.latex_lines())
+
+
+def octave_rows(kernel: Kernel) -> words.Rows:
+    """The nodes and weights of the octave sum, with enough digits for a spreadsheet."""
+    nodes, weights = octave_sum(kernel)
+    rows = [
+        [str(j), f"{float(c):.12g}", f"{float(w):+.12g}"] for j, (c, w) in enumerate(zip(nodes, weights, strict=True))
+    ]
+    return [["j", "cⱼ", "wⱼ"], *rows]
+
+
+NODE = sp.Symbol("c_j", positive=True)
+
+
+class OctaveEquation(NamedTuple):
+    """S_y ≈ kept + (1/f) Σⱼ wⱼ term, in one line."""
+
+    kept: sp.Expr
+    term: sp.Expr
+    f: sp.Symbol
+    decimals: bool
+
+    def text(self) -> str:
+        show = partial(typeset.plain, decimals=self.decimals)
+        kept = "" if self.kept == 0 else f"{show(self.kept)} + "
+        term = f"({show(self.term)})" if self.term.is_Add else show(self.term)
+        return f"S_y ≈ {kept}(1/{show(self.f)}) Σⱼ wⱼ · {term}".replace(NODE.name, "cⱼ")
+
+    def latex(self) -> str:
+        show = partial(latex, decimals=self.decimals)
+        kept = "" if self.kept == 0 else f"{show(self.kept)} + "
+        term = rf"\left({show(self.term)}\right)" if self.term.is_Add else show(self.term)
+        return rf"S_y(f) \approx {kept}\frac{{1}}{{{show(self.f)}}} \sum_j w_j \, {term}"

@@ -2,8 +2,9 @@
 
 from .base import Spectrum
 from .continuous import ContinuousPSD
+from .explicit import ExplicitPSD
 from .formula import FormulaPSD
 from .piecewise import PiecewisePSD
 from .tabulated import TabulatedPSD
 
-__all__ = ["ContinuousPSD", "FormulaPSD", "PiecewisePSD", "Spectrum", "TabulatedPSD"]
+__all__ = ["ContinuousPSD", "ExplicitPSD", "FormulaPSD", "PiecewisePSD", "Spectrum", "TabulatedPSD"]

@@ -36,3 +36,5 @@ class Family:
     """Takes a band, the kernel, and whether the form for τ ≫ 1/(2π f_high) is wanted."""
     invert: Callable[[Terms, Kernel, sp.Expr | None], Inverted]
     """Takes the terms of a variance, the kernel and f_high."""
+    is_kept: bool = False
+    """Whether its terms keep their rule where the rest goes through the octave sum, which could not invert them."""

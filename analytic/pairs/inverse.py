@@ -1,6 +1,6 @@
 """Variance → PSD exactly: each family takes the terms that it knows, and the forward transform confirms the sum."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import sympy as sp
@@ -8,7 +8,7 @@ import sympy as sp
 from ..errors import InputError, excerpt
 from ..expressions import bounded
 from ..expressions.precise import is_real, vanishes
-from ..expressions.terms import Terms, collect, expand_terms, real_form, sum_of
+from ..expressions.terms import Shape, Terms, collect, expand_terms, real_form, sum_of
 from ..expressions.text import to_text
 from ..paper.kernels import Kernel
 from ..symbols import tau
@@ -27,10 +27,15 @@ class Inverse(NamedTuple):
     notes: tuple[str, ...]
 
 
+def uncut_phase_noise(rest: Terms, kernel: Kernel) -> Terms:
+    """The terms that have a spectrum only under a cut-off."""
+    return {s: c for s, c in rest.items() if s.is_power_law and s.power == kernel.mu_range[0] == -2 and s.logs <= 1}
+
+
 def _explain(rest: Terms, kernel: Kernel, f_high: sp.Expr | None) -> tuple[str, ...]:
     notes = []
     low, high = kernel.mu_range
-    phase = {s: c for s, c in rest.items() if s.is_power_law and s.power == low == -2 and s.logs <= 1}
+    phase = uncut_phase_noise(rest, kernel)
     if phase and f_high is None:
         notes.append(
             "The τ⁻² term is phase noise, whose level depends on the measurement bandwidth: give f_high "
@@ -73,6 +78,20 @@ class Division(NamedTuple):
     shares: list[Share]
     rest: Terms
 
+    def replaced(self, symbols: Mapping[sp.Symbol, sp.Symbol]) -> "Division":
+        """The same with other symbols for its parameters."""
+
+        def of_terms(terms: Terms) -> Terms:
+            return {
+                Shape(
+                    s.power.xreplace(symbols), s.logs, s.rate.xreplace(symbols), s.other.xreplace(symbols)
+                ): c.xreplace(symbols)
+                for s, c in terms.items()
+            }
+
+        shares = [Share(family, of_terms(terms), psd.xreplace(symbols)) for family, terms, psd in self.shares]
+        return Division(self.drift.xreplace(symbols), of_terms(self.noise), shares, of_terms(self.rest))
+
 
 def _terms_of(variance: sp.Expr) -> Terms:
     terms = expand_terms(variance, tau)
@@ -82,11 +101,11 @@ def _terms_of(variance: sp.Expr) -> Terms:
     return terms
 
 
-def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, families: Iterable[Family]) -> Division:
-    """Split off the drift, and let each of the `families` take its terms in turn."""
+def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Division:
+    """Split off the drift, and let each family take its terms in turn."""
     drift, noise = split_drift(_terms_of(variance), kernel)
     shares, rest = [], noise
-    for family in families:
+    for family in FAMILIES:
         spectrum, left = family.invert(rest, kernel, f_high)
         if spectrum != 0:
             shares.append(Share(family, collect([*rest.items(), *((s, -c) for s, c in left.items())]), spectrum))
@@ -96,7 +115,7 @@ def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, families: 
 
 def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
     """Apply every family, and offer the sum only if its forward transform returns the variance."""
-    drift, noise, shares, rest = divide(variance, kernel, f_high, FAMILIES)
+    drift, noise, shares, rest = divide(variance, kernel, f_high)
     if rest:
         return Inverse(None, drift, _explain(rest, kernel, f_high))
     psd = sp.Add(*(share.spectrum for share in shares))

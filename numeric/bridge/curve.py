@@ -20,7 +20,8 @@ from ..checks import Array
 from . import mellin
 from .functions import FormulaFunction, plain_function
 
-SURVEY = np.logspace(-15, 15, 721)
+_PER_DECADE = 24
+SURVEY = np.logspace(-15, 15, 30 * _PER_DECADE + 1)
 _EDGE = 1e-9  # a slope this close to an end of the range has left it
 _BENDING = 0.02  # of dμ/d ln τ
 _WILD = 30  # a slope beyond this belongs to a zero or an exponential, which no spectrum follows
@@ -93,6 +94,11 @@ class Curve:
         return np.unique([tau for margin in margins(self.variance, TAU) for tau in _sign_changes(margin)])
 
     @cached_property
+    def features(self) -> Array:
+        """The corners, and the places where the formula may have a narrow peak."""
+        return np.union1d(self.corners, landmarks(self.variance, TAU))
+
+    @cached_property
     def far_bends(self) -> Array:
         """Taus beyond the survey, out to 1e±60 s, at which a curve that had become straight bends again."""
         taus = []
@@ -163,6 +169,23 @@ class Curve:
         if self.corners.size:
             faults.append("The formula has a step or a corner, and the continuous PSD needs a smooth one.")
         return tuple(faults)
+
+    def end_slope(self, end: int) -> float | None:
+        """The mean μ over the last decades towards long τ (`end` = 1) or short τ (−1), to a tenth, if it is known."""
+        log_variance = np.log10(self._survey[0][::end])
+        defined = np.flatnonzero(~np.isnan(log_variance))
+        last = defined[-1] if defined.size else 0
+        leaves_floats = abs(log_variance[last]) > 150
+        if last < 3 * _PER_DECADE or (last < SURVEY.size - 1 and not leaves_floats):
+            return None
+        # The largest value of each decade, so that the zeros of a sinusoid do not count.
+        decades = log_variance[last + 1 - 3 * _PER_DECADE : last + 1].reshape(3, -1)
+        if np.isnan(decades).all(axis=1).any():
+            return None
+        if leaves_floats and abs(change := log_variance[last] - log_variance[last - 1]) > 1:
+            return float(end * np.sign(change) * np.inf)
+        first, _, final = np.nanmax(decades, axis=1)
+        return round(end * float(final - first) / 2, 1)
 
     def starts_with_phase_noise(self, tau: float) -> bool:
         """Whether the curve falls so steeply up to `tau` that its spectrum needs a cut-off."""

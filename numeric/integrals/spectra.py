@@ -1,6 +1,6 @@
 """Models built from what users give: power-law segments, a table of S_y, or a formula."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import sympy as sp
@@ -52,7 +52,7 @@ def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None) -> Model
     return Model.of_power_laws(PowerLaws(edges, frequency[:-1], level[:-1], slope), f_high)
 
 
-def _band_function(density: sp.Expr, tolerance: float = 1e-11) -> Function:
+def band_function(density: sp.Expr, tolerance: float = 1e-11) -> Function:
     function = FormulaFunction([density], F)
 
     def evaluate(f: Array) -> Array:
@@ -88,11 +88,11 @@ def _band_parts(density: sp.Expr, low: float, high: float) -> list[Part]:
         if level.is_number and alpha.is_number:
             parts.append(PowerLaws.single(low, high, 1.0, float(level), float(alpha)))
             rest -= term
-    return parts if rest == 0 else parts + smooth_parts(_band_function(rest, TOLERANCE), low, high, landmarks(rest, F))
+    return parts if rest == 0 else parts + smooth_parts(band_function(rest, TOLERANCE), low, high, landmarks(rest, F))
 
 
 def _sum_of_bands(bands: list[Band]) -> Function:
-    functions = [(_band_function(density), float(low), float(high)) for density, low, high in bands]
+    functions = [(band_function(density), float(low), float(high)) for density, low, high in bands]
 
     def density(f: Array) -> Array:
         total = np.zeros(f.shape)
@@ -104,8 +104,9 @@ def _sum_of_bands(bands: list[Band]) -> Function:
     return density
 
 
-def _first_negative(function: Callable[[Array], Array], grid: Array) -> float | None:
-    """A frequency with a negative value: near a change of sign, or found by zooming in on each dip."""
+def first_negative(function: Callable[[Array], Array], marks: Iterable[float]) -> float | None:
+    """A frequency with a negative value: at the `marks`, near a change of sign, or by zooming in on each dip."""
+    grid = np.union1d(np.logspace(-20, 20, 641), [mark for mark in marks if 0 < mark < np.inf])
     values = function(grid)
     negative = values < 0
     if negative.any():
@@ -140,8 +141,7 @@ def negative_frequency(expr: sp.Expr) -> float | None:
         return None
     marks = [mark for band in bands for mark in landmarks(band.density, F)]
     marks += [float(edge) * side for band in bands for edge in band[1:] for side in (0.999999, 1.000001)]
-    grid = np.union1d(np.logspace(-20, 20, 641), [mark for mark in marks if 0 < mark < np.inf])
-    return _first_negative(_sum_of_bands(bands), grid)
+    return first_negative(_sum_of_bands(bands), marks)
 
 
 def from_formula(expr: sp.Expr, f_high: float | None) -> Model:

@@ -46,11 +46,11 @@ def _refuse_out_of_range(tau: Array, mu: Array, kernel: Kernel) -> None:
     low, high = kernel.mu_range
     bad = np.flatnonzero((mu <= low + 1e-9) | (mu >= high - 1e-9))
     if bad.size:
-        named = "; ".join(f"μ = {mu[i]:.3f} from τ = {tau[i]:g} to {tau[i + 1]:g} s" for i in bad[:4])
-        more = f"; and {bad.size - 4} more" if bad.size > 4 else ""
+        worst = bad[np.argmax(np.abs(mu[bad] - (low + high) / 2))]
+        named = f"μ = {mu[worst]:.3f} from τ = {tau[worst]:g} to {tau[worst + 1]:g} s"
+        more = f", the worst of {bad.size} such segments" if bad.size > 1 else ""
         raise InputError(
-            f"the piecewise method needs {low} < μ < {high} for {kernel.name}, but the slope is {named}{more}. "
-            "Use the method 'fit', or leave out those rows"
+            f"the piecewise method needs {low} < μ < {high} for {kernel.name}, but the slope is {named}{more}"
         )
 
 

@@ -76,4 +76,5 @@ FAMILY = Family(
     examples=("h2*f^2*step(f_H - f)", "h1*f*step(f_H - f)"),
     forward=_forward,
     invert=_invert,
+    is_kept=True,
 )

@@ -42,4 +42,5 @@ FAMILY = Family(
     examples=("A^2/2*DiracDelta(f - f0)",),
     forward=_forward,
     invert=lambda terms, kernel, _: peel(terms, False, partial(_line_behind, kernel=kernel)),
+    is_kept=True,
 )

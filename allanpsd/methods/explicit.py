@@ -1,0 +1,18 @@
+"""The explicit PSD: the exact one if there is one, and otherwise the octave sum."""
+
+from analytic.errors import InputError
+
+from ..spectra.base import Spectrum
+from ..spectra.explicit import ExplicitPSD
+from ..spectra.formula import FormulaPSD
+from .sampled import NEEDS_CUTOFF, SampledFormula
+
+
+def of_formula(formula: SampledFormula) -> Spectrum:
+    d = formula.derivation
+    if d.exact is not None:
+        return FormulaPSD(d.exact, method="explicit", source=formula.table, drift=formula.drift)
+    kept, summed, lacks_cutoff = d.explicit_parts
+    if lacks_cutoff or formula.lacks_cutoff:
+        raise InputError(NEEDS_CUTOFF)
+    return ExplicitPSD(summed, formula.kind, kept, method="explicit", source=formula.table, drift=formula.drift)

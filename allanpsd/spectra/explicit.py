@@ -1,0 +1,50 @@
+"""The octave sum of a formula variance."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from analytic.expressions import formula as formulas
+from analytic.expressions.bands import spectrum_text
+from analytic.paper.kernels import kernel_of
+from analytic.symbols import f as F
+from analytic.symbols import tau as TAU
+from numeric.bridge.curve import Curve
+from numeric.integrals.model import Model
+from numeric.inversion.explicit import explicit_model
+
+from ..immutable import arguments_of
+from ..reports import typeset, words
+from ..reports.equations import octave_rows
+from .base import Spectrum
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExplicitPSD(Spectrum):
+    """S_y ≈ (1/f) Σⱼ wⱼ σ²(cⱼ/f) for a `variance` formula, plus the spectrum `kept` of its phase noise and lines.
+
+    `to_spectrum` makes these where there is no exact PSD. Make one yourself to see the sum where there is.
+
+    Examples
+    --------
+    >>> print(f"{ExplicitPSD('1/tau')(5):.6f}")
+    2.000000
+    """
+
+    saved_as: ClassVar[str] = "explicit"
+
+    variance: formulas.Formula
+    kind: str = "adev"
+    kept: formulas.Formula = 0
+
+    def _build(self) -> Model:
+        variance, kept = formulas.assign(None, formulas.read(self.variance, TAU), formulas.read(self.kept, F))
+        self._set(variance=variance, kept=kept)
+        return explicit_model(Curve(variance, kernel_of(self.kind)), kept)
+
+    def _saved_arguments(self) -> dict[str, Any]:
+        return arguments_of(self) | {"kept": spectrum_text(self.kept)}
+
+    def _describe(self) -> tuple[str, words.Rows]:
+        beside = "" if self.kept == 0 else f"{typeset.plain(self.kept)} + "
+        headline = f"S_y ≈ {beside}(1/f) Σⱼ wⱼ σ²(cⱼ/f), with σ² = {typeset.plain(self.variance)}"
+        return headline, octave_rows(kernel_of(self.kind))

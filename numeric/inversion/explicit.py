@@ -1,0 +1,31 @@
+"""The octave sum of a formula as a spectrum that can be integrated."""
+
+import numpy as np
+import sympy as sp
+
+from analytic.errors import InputError
+from analytic.pairs.octaves import DIGITS, octave_sum
+
+from ..bridge.curve import Curve
+from ..checks import Array
+from ..integrals.model import Model
+from ..integrals.parts import TOLERANCE, smooth_parts
+from ..integrals.spectra import band_function, first_negative, from_formula
+
+_SIDES = 1 - 1e-6, 1 + 1e-6
+
+
+def explicit_model(curve: Curve, kept: sp.Expr) -> Model:
+    """The octave sum of a curve plus the spectrum `kept`. A sum that is negative anywhere is refused."""
+    octaves = octave_sum(curve.kernel)
+    # Each corner of the formula comes back once for each node.
+    marks = np.outer([float(node) for node in octaves.nodes], 1 / curve.features).ravel().tolist()
+    summed = band_function(octaves.of(curve.variance, DIGITS), TOLERANCE)
+    beside = Model(np.zeros_like, list) if kept == 0 else from_formula(kept, None)
+
+    def density(f: Array) -> Array:
+        return summed(f) + beside.density(f)
+
+    if (where := first_negative(density, np.outer(marks, _SIDES).ravel())) is not None:
+        raise InputError(f"the octave sum is negative at f = {where:.4g} Hz, so it is no spectrum")
+    return Model(density, lambda: [*smooth_parts(summed, 0, np.inf, marks), *beside.parts], beside.lines)
