@@ -11,9 +11,9 @@ from numeric import checks, quantities
 
 from ..files import PathLike
 from ..spectra import TabulatedPSD
-from . import cells
-from .grid import Column, Grid, choose
-from .text import naming
+from .sheets import cells
+from .sheets.grid import Column, Grid, choose
+from .sheets.text import naming
 
 _NAMES = (
     ("dbc", r"dbc|^l\b|ssb|phase noise(?!.*rad)"),

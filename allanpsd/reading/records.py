@@ -12,11 +12,11 @@ from numeric.series.estimators import MIN_SAMPLES
 
 from ..files import PathLike
 from ..record import Record
-from . import cells
-from .grid import Column, choose, unit_factor
-from .headings import Heading
-from .samples import Samples
-from .text import naming, open_text
+from .sheets import cells
+from .sheets.grid import Column, choose, unit_factor
+from .sheets.headings import Heading
+from .sheets.samples import Samples
+from .sheets.text import naming, open_text
 
 QUANTITIES = ("phase", "frequency")
 _DAY = 86400.0

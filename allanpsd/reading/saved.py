@@ -6,7 +6,7 @@ from analytic.errors import InputError, excerpt
 
 from .. import files
 from ..spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD, document
-from .text import naming, open_text
+from .sheets.text import naming, open_text
 
 _CLASSES: list[type[Spectrum]] = [PiecewisePSD, TabulatedPSD, FormulaPSD, ContinuousPSD, ExplicitPSD]
 _MAX_CHARACTERS = 50_000_000

@@ -13,10 +13,10 @@ from numeric.checks import Array
 
 from ..files import PathLike
 from ..table import Table
-from . import cells
-from .grid import Column, Grid, choose
-from .headings import Heading, Statistic, statistic
-from .text import naming
+from .sheets import cells
+from .sheets.grid import Column, Grid, choose
+from .sheets.headings import Heading, Statistic, statistic
+from .sheets.text import naming
 
 _RECORD_HINT = ". If this is a phase or frequency record, use read_record (--record)"
 _OTHER_TIME_UNITS = "|".join(name for name, size in cells.TIME_UNITS.items() if size != 1)

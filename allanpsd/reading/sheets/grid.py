@@ -9,8 +9,8 @@ import numpy as np
 from analytic.errors import InputError, excerpt
 from numeric.checks import Array
 
-from ..files import PathLike
-from ..table import MAX_ROWS
+from ...files import PathLike
+from ...table import MAX_ROWS
 from . import cells, layout
 from .headings import Heading
 from .text import open_text

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from analytic.errors import InputError
 
-from ..files import PathLike, as_path
+from ...files import PathLike, as_path
 
 MAX_BYTES = 800_000_000
 MAX_LINES = 30_000_000
