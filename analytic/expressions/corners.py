@@ -25,7 +25,8 @@ def margins(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
 def as_cases(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The formula as one Piecewise, if it has a few cases in x; otherwise as it is."""
     switches = [switch for switch in expr.atoms(sp.Piecewise, sp.Max, sp.Min) if switch.has(x)]
-    if not switches or math.prod(len(switch.args) for switch in switches) > _MAX_CASES:
+    is_nested = any(extreme.has(sp.Piecewise) for extreme in expr.atoms(sp.Max, sp.Min))
+    if not switches or is_nested or math.prod(len(switch.args) for switch in switches) > _MAX_CASES:
         return expr
     cases = expr.replace(lambda e: isinstance(e, sp.Max | sp.Min) and e.has(x), _extreme_as_cases)
     return sp.piecewise_fold(cases)

@@ -69,7 +69,10 @@ def _condition(node: Node, symbols: Symbols) -> sp.Basic:
         return (sp.And if node.text == "&" else sp.Or)(*(_condition(child, symbols) for child in node.children))
     if node.kind != "comparison":
         raise InputError("a condition must compare two values, as in tau < 10")
-    return bounded.apply(_COMPARISONS[node.text], *(_build(child, symbols) for child in node.children))
+    sides = [_build(child, symbols) for child in node.children]
+    if any(side.has(sp.Piecewise) for side in sides):
+        raise InputError("a condition may not hold cases of its own; join conditions with 'and' and 'or'")
+    return bounded.apply(_COMPARISONS[node.text], *sides)
 
 
 def _case(node: Node, symbols: Symbols) -> tuple[sp.Expr, sp.Basic]:

@@ -11,6 +11,7 @@ import allanpsd as ap
     [
         ("derive", "ln(1e-12)^0.123456789 + tau", "complex"),
         ("derive", "(-0.5)^tau", "complex"),
+        ("derive", "1 if tau < Piecewise((10, tau > 1)) else 2", "cases of its own"),
         ("derive", "1 + DiracDelta(tau - 1)", "belongs in a spectrum"),
         ("derive", "1 - exp(2*tau - 1000000010)", "digits"),
         ("deviation", "sqrt(-(e + 3))^1.5", "complex"),
@@ -28,6 +29,7 @@ def test_refused_formulas(command, name, formula, cause):
         "(1e-12*tau + exp(1.234567))*(tau + 7/3) + pi",
         "abs(ln(1e9 - tau))",
         "abs(2 - 1/tau)",
+        "max(tau, Piecewise((10, tau > 2)))",
         "cosh((0.5 - 1/tau)^2^tau)",
         "(e + tau)^45/(7/3 + pi)",
     ],
