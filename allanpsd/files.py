@@ -1,12 +1,13 @@
 """Writing files so that a failure never leaves one half done."""
 
+import gzip
 import os
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 import numpy as np
 
@@ -22,9 +23,24 @@ def as_path(path: PathLike) -> Path:
     return Path(path)
 
 
+def suffix_of(path: PathLike) -> str:
+    """The ending that tells a file's format, in lower case and before any .gz."""
+    return Path(as_path(path).name.lower().removesuffix(".gz")).suffix
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
-    """A stream whose content takes the place of `path` only once it is complete."""
+    """A stream whose content takes the place of `path` only once it is complete. A name in .gz is compressed."""
+    with _swapped(path) as stream:
+        if as_path(path).suffix.lower() != ".gz":
+            yield stream
+            return
+        with gzip.GzipFile("", "wb", 6, stream, mtime=0) as zipped:
+            yield cast("IO[bytes]", zipped)
+
+
+@contextmanager
+def _swapped(path: PathLike) -> Iterator[IO[bytes]]:
     target = as_path(path)
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped
@@ -59,16 +75,16 @@ def write_rows(stream: IO[bytes], rows: Array, progress: bool = False) -> None:
         stream.write("".join(",".join(map(repr, row)) + "\n" for row in rows[start : start + step].tolist()).encode())
 
 
-def write_csv(path: PathLike, columns: Mapping[str, Array]) -> None:
+def write_csv(path: PathLike, columns: Mapping[str, Array], comment: str = "") -> None:
     with replacing(path) as stream:
-        stream.write((",".join(columns) + "\n").encode())
+        stream.write((comment + ",".join(columns) + "\n").encode())
         write_rows(stream, np.column_stack(list(columns.values())))
 
 
 def write_array(path: PathLike, array: Array, comment: str = "") -> None:
     """A NumPy file for a name in .npy, and otherwise text with a column for each row of the array."""
     with replacing(path) as stream:
-        if as_path(path).suffix.lower() == ".npy":
+        if suffix_of(path) == ".npy":
             np.save(stream, array)
         else:
             write_columns(stream, array, comment)

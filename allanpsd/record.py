@@ -5,18 +5,30 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError
+from analytic.errors import InputError, choice
 from numeric import checks
 from numeric.checks import Array
 from numeric.series import estimators
 
 from .immutable import Immutable
+from .reports import units
 from .table import Table
+
+GAPS = ("refuse", "skip")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Record(Immutable):
-    """Phase in seconds, sampled every `tau0` seconds without a gap.
+    """Phase in seconds, or the integral of any other quantity, sampled every `tau0` seconds.
+
+    Attributes
+    ----------
+    unit
+        That of the deviation, so of the phase per second; "" for fractional frequency.
+    gaps
+        "refuse", or "skip" to take a NaN as a missing sample and leave out each difference that touches it.
+    breaks
+        The steps, counted from 0, over which the change of phase is unknown, as a missing frequency leaves them.
 
     Examples
     --------
@@ -28,15 +40,23 @@ class Record(Immutable):
     phase: Array
     tau0: float
     notes: tuple[str, ...] = ()
+    unit: str = ""
+    gaps: str = "refuse"
+    breaks: Array | tuple[()] = ()
 
     def __post_init__(self) -> None:
-        phase = checks.frozen(_series(self.phase, "phase"))
-        self._set(phase=phase, tau0=checks.time(self.tau0, "tau0"), notes=tuple(self.notes))
+        self._set(phase=checks.frozen(_series(self.phase, "phase", self.gaps)), tau0=checks.time(self.tau0, "tau0"))
+        self._set(notes=tuple(self.notes), unit=units.checked(self.unit))
+        self._set(breaks=checks.frozen(np.unique(checks.finite(self.breaks, "breaks"))))
 
     @classmethod
-    def from_frequency(cls, frequency: ArrayLike, tau0: float, notes: tuple[str, ...] = ()) -> "Record":
-        """From the mean fractional frequency over each interval. Its mean is taken out."""
-        return cls(estimators.phase_of(_series(frequency, "frequency"), checks.time(tau0, "tau0")), tau0, notes)
+    def from_frequency(
+        cls, frequency: ArrayLike, tau0: float, notes: tuple[str, ...] = (), unit: str = "", gaps: str = "refuse"
+    ) -> "Record":
+        """From the mean fractional frequency, or any other rate, over each interval. Its mean is taken out."""
+        series = _series(frequency, "frequency", gaps)
+        breaks = np.flatnonzero(np.isnan(series)).astype(float)
+        return cls(estimators.phase_of(series, checks.time(tau0, "tau0")), tau0, notes, unit, gaps, breaks)
 
     def table(self, kind: str = "adev", tau: ArrayLike | None = None, overlapping: bool = True) -> Table:
         """The ADEV or HDEV with one-sigma errors, at the given multiples of `tau0` or by octave.
@@ -44,24 +64,34 @@ class Record(Immutable):
         With ``overlapping=False`` this is the paper's estimator.
         """
         factors = None if tau is None else np.unique(checks.times(tau, "tau")) / self.tau0
-        columns = estimators.measure(self.phase, self.tau0, factors, kind, overlapping)
-        how = f"{'Overlapping' if overlapping else 'Non-overlapping'} estimate from {self._size()}."
-        return Table(*columns, kind, self.tau0, (self.phase.size - 1) * self.tau0, (*self.notes, how))
+        columns = estimators.measure(self.phase, np.asarray(self.breaks), self.tau0, factors, kind, overlapping)
+        notes = (*self.notes, f"{'Overlapping' if overlapping else 'Non-overlapping'} estimate from {self._size()}.")
+        duration = (self.phase.size - 1 - self._missing) * self.tau0
+        return Table(*columns, kind, self.tau0, duration, notes, self.unit, overlapping)
 
     def welch(self) -> tuple[Array, Array]:
-        """f and the Welch estimate of S_y, as (2πf)² times the spectrum of the sampled phase."""
-        return estimators.welch(self.phase, self.tau0)
+        """f and the Welch estimate of S_y, as (2πf)² times the spectrum of the sampled phase.
+
+        Of a record with gaps, the longest part without one is taken.
+        """
+        stretch = _series(estimators.longest_stretch(self.phase, np.asarray(self.breaks)), "phase", "refuse")
+        return estimators.welch(stretch, self.tau0)
+
+    @property
+    def _missing(self) -> int:
+        return int(np.isnan(self.phase).sum()) + len(self.breaks)
 
     def _size(self) -> str:
-        return f"{self.phase.size:,} phase samples {self.tau0:g} s apart"
+        size = f"{self.phase.size:,} {'angle' if self.unit else 'phase'} samples {self.tau0:g} s apart"
+        return f"{size}, less the differences that touch {self._missing:,} gaps" if self._missing else size
 
     def __repr__(self) -> str:
         return "\n".join([f"Record of {self._size()}", *self.notes])
 
 
-def _series(values: ArrayLike, name: str) -> Array:
-    series = checks.finite(values, name)
-    if series.ndim != 1 or series.size < estimators.MIN_SAMPLES:
+def _series(values: ArrayLike, name: str, gaps: str) -> Array:
+    series = checks.finite(values, name, allow_nan=choice(gaps, "gaps", GAPS) == "skip")
+    if series.ndim != 1 or np.count_nonzero(~np.isnan(series)) < estimators.MIN_SAMPLES:
         raise InputError(
             f"a record needs one list of at least {estimators.MIN_SAMPLES} samples, not shape {series.shape}"
         )

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from analytic.paper.kernels import kernel_of
+from analytic.quantities import kernel_kind
 from numeric import checks
 from numeric.checks import Array
+from numeric.quantities import deviation_factor
 
+from . import files
 from .immutable import Immutable
-from .reports import words
+from .reports import units, words
 
 MAX_ROWS = 100_000
 
@@ -28,13 +30,17 @@ class Table(Immutable):
     errors
         One-sigma errors in the deviation's unit, or None.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        "adev", "hdev", "mdev" or "pdev". A "tdev" is converted to "mdev".
     tau0
         The sampling interval in seconds, if it is known.
     duration
         The length in seconds of the record behind the table, if it is known.
     notes
         What was assumed or converted on the way.
+    unit
+        That of the deviation, as text; "" for fractional frequency.
+    overlapping
+        Whether the rows were estimated from overlapping differences, which matters to their covariance.
     """
 
     tau: Array
@@ -44,6 +50,8 @@ class Table(Immutable):
     tau0: float | None = None
     duration: float | None = None
     notes: tuple[str, ...] = ()
+    unit: str = ""
+    overlapping: bool = True
 
     if TYPE_CHECKING:
 
@@ -56,10 +64,20 @@ class Table(Immutable):
             tau0: float | None = None,
             duration: float | None = None,
             notes: tuple[str, ...] = (),
+            unit: str = "",
+            overlapping: bool = True,
         ) -> None: ...
 
     def __post_init__(self) -> None:
-        kernel_of(self.kind)
+        self._set(unit=units.checked(self.unit), overlapping=bool(self.overlapping), notes=tuple(self.notes))
+        self._sort_rows()
+        if kernel_kind(self.kind) != self.kind:
+            factor = deviation_factor(self.tau, self.kind)
+            errors = None if self.errors is None else checks.frozen(self.errors / factor)
+            self._set(deviation=checks.frozen(self.deviation / factor), errors=errors, kind=kernel_kind(self.kind))
+            self._set(notes=(*self.notes, "TDEV is converted to MDEV."))
+
+    def _sort_rows(self) -> None:
         tau, deviation = (
             checks.times(self.tau, "tau"),
             checks.positive(self.deviation, "the deviation", 1e-60, 1e60),
@@ -94,11 +112,23 @@ class Table(Immutable):
             errors=None if errors is None else checks.frozen(np.broadcast_to(errors, order.shape)[order][kept]),
             tau0=None if tau0 is None else min(tau0, float(tau[0])),
             duration=checks.optional_time(self.duration, "duration"),
-            notes=tuple(self.notes),
         )
 
+    def to_csv(self, path: files.PathLike) -> None:
+        """Write the table with all that is known of it, in a form that `read_table` reads back."""
+        columns = {"tau (s)": self.tau, units.labelled(self.kind.upper(), self.unit): self.deviation}
+        if self.errors is not None:
+            columns["error"] = self.errors
+        facts = {"sampling interval": self.tau0, "duration": self.duration}
+        comment = "".join(f"# {key}: {value!r} s\n" for key, value in facts.items() if value is not None)
+        files.write_csv(path, columns, comment if self.overlapping else f"{comment}# estimator: non-overlapping\n")
+
     def _rows(self) -> words.Rows:
-        columns = {"τ (s)": self.tau, kernel_of(self.kind).name: self.deviation, "error": self.errors}
+        columns = {
+            "τ (s)": self.tau,
+            units.labelled(self.kind.upper(), self.unit): self.deviation,
+            "error": self.errors,
+        }
         known = {name: column for name, column in columns.items() if column is not None}
         return words.shortened([list(known), *([f"{x:.5g}" for x in row] for row in zip(*known.values(), strict=True))])
 

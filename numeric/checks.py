@@ -23,7 +23,7 @@ def refuse_first(bad: NDArray[np.bool_], values: Array, name: str, need: str) ->
         raise InputError(f"{name} must be {need}, but {place} {values.flat[index]:g}")
 
 
-def finite(values: ArrayLike, name: str) -> Array:
+def finite(values: ArrayLike, name: str, allow_nan: bool = False) -> Array:
     """A float array of any shape, with nothing complex, masked, infinite or NaN."""
     try:
         array = np.asarray(values)
@@ -34,7 +34,7 @@ def finite(values: ArrayLike, name: str) -> Array:
         raise InputError(
             f"{name} must be real numbers, with none complex or missing, not {excerpt(repr(values), 60)}"
         ) from None
-    refuse_first(~np.isfinite(array), array, name, "finite")
+    refuse_first(np.isinf(array) if allow_nan else ~np.isfinite(array), array, name, "finite")
     return array
 
 

@@ -14,7 +14,7 @@ from numeric.bridge.stable import bare
 from numeric.checks import Array
 
 from .. import files
-from ..reports import typeset, words
+from ..reports import typeset, units, words
 from ..reports.latex import latex
 from ..spectra.base import Spectrum
 from ..transform import forward
@@ -63,15 +63,16 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
     spectrum, asked = inputs.read_psd(arguments), options.numbers(arguments.tau, "--tau")
     kind = arguments.kind or (spectrum.source.kind if spectrum.source else "adev")
     tau = _default_taus(spectrum) if asked is None else asked
-    sigma, name = spectrum.deviation(tau, kind), kind.upper()
-    if spectrum.band and (beyond := tau[tau * spectrum.band[0] > 1 + 1e-9]).size:
-        warn(f"From τ = {beyond.min():g} s on, the result rests on extrapolation below {spectrum.band[0]:.3g} Hz.")
+    unit = units.of_deviation(kind, spectrum.unit)
+    sigma, name = spectrum.deviation(tau, kind), units.labelled(kind.upper(), unit)
+    for doubt in spectrum.doubts(tau, kind):
+        warn(doubt)
     if arguments.plot:
         spectrum.plot(
             arguments.plot,
             tau=tau if arguments.tau and np.ptp(tau) else None,
             kind=kind,
-            quantity=arguments.quantity or ("dbc" if arguments.carrier else "sy"),
+            quantity=arguments.quantity or ("dbc" if arguments.carrier and not spectrum.unit else "sy"),
             carrier=arguments.carrier,
             title=arguments.input,
         )
@@ -80,7 +81,9 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
     lines = [words.text_table([["τ (s)", name], *([f"{t:g}", f"{s:.6e}"] for t, s in zip(tau, sigma, strict=True))])]
     if inputs.names_a_file(arguments.input) and not spectrum.source:
         lines += spectrum.findings()
-    return options.Result("\n".join(lines), {"kind": kind, "tau": tau.tolist(), "deviation": sigma.tolist()})
+    return options.Result(
+        "\n".join(lines), {"kind": kind, "unit": unit, "tau": tau.tolist(), "deviation": sigma.tolist()}
+    )
 
 
 def run(arguments: argparse.Namespace) -> options.Result:

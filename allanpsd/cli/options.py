@@ -61,13 +61,13 @@ def add_taus(parser: argparse.ArgumentParser) -> None:
 
 def add_quantity(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quantity", choices=list(QUANTITIES), type=str.lower, help="how the spectrum is stated")
+    add_carrier(parser)
+
+
+def add_carrier(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--carrier", type=float, metavar="HZ", help="the nominal frequency, for data in Hz, rad or dBc/Hz"
     )
-
-
-def add_column(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--column", metavar="NAME", help="the column to read, by name or by number from 1")
 
 
 def add_latex(parser: argparse.ArgumentParser) -> None:

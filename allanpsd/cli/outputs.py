@@ -7,6 +7,7 @@ from typing import Any
 
 from analytic.errors import InputError, warn
 
+from .. import files
 from ..files import as_path
 from ..methods.comparison import Comparison
 from ..reports.figures import check_plot_path
@@ -36,7 +37,7 @@ def check_outputs(arguments: argparse.Namespace) -> None:
 
 def write_spectrum(spectrum: Spectrum, arguments: argparse.Namespace) -> None:
     """``-o``: the whole spectrum for a name that ends in .json, and otherwise a CSV table."""
-    if arguments.output and arguments.output.lower().endswith(".json"):
+    if arguments.output and files.suffix_of(arguments.output) == ".json":
         spectrum.save(arguments.output)
     elif arguments.output:
         if spectrum.lines.size:
@@ -64,5 +65,6 @@ def summary(spectrum: Spectrum) -> dict[str, Any]:
         "method": spectrum.method,
         "round_trip": _round_trip(spectrum),
         "band": spectrum.band,
+        "unit": spectrum.unit,
         "spectrum": spectrum.to_document(),
     }

@@ -10,7 +10,9 @@ from analytic.errors import InputError, warn
 from numeric.checks import Array
 
 from .. import files
+from ..reading.formats import stable32
 from ..record import Record
+from ..reports import units
 from ..reports.plotting import plot_series
 from ..spectra.base import Spectrum
 from . import inputs, options
@@ -41,9 +43,10 @@ def _plot(arguments: argparse.Namespace, spectrum: Spectrum, series: Array) -> N
         plot_series(series, dt, output, record.table("hdev"), spectrum, arguments.plot)
 
 
-def _header(output: str, dt: float, seed: int) -> str:
-    content = "phase data, unit: s" if output == "phase" else "fractional frequency data"
-    return f"# {content}\n# data interval {dt!r} s\n# seed {seed}\n"
+def _header(spectrum: Spectrum, output: str, dt: float, n: int, seed: int) -> str:
+    name, unit = units.of_series(output, spectrum.unit)
+    lines = [f"Quantity: {name.removeprefix('fractional ')}", f"Unit: {unit or 'fractional'}", f"Seed: {seed}"]
+    return "".join(f"# {line}\n" for line in lines) + stable32.header(output == "phase", dt, n)
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
@@ -62,14 +65,16 @@ def run(arguments: argparse.Namespace) -> options.Result:
     if arguments.plot:
         _plot(arguments, spectrum, np.atleast_2d(series)[0])
 
-    text = f"Simulated {count} × {n:,} samples of {output}, {dt:g} s apart, with seed {seed}."
+    what = units.labelled(*units.of_series(output, spectrum.unit)) if spectrum.unit else output
+    text = f"Simulated {count} × {n:,} samples of {what}, {dt:g} s apart, with seed {seed}."
     data = {"n": n, "dt": dt, "seed": seed, "series": output, "count": count, "output": arguments.output}
+    data["unit"] = units.of_series(output, spectrum.unit)[1]
     if arguments.output:
-        files.write_array(arguments.output, series, _header(output, dt, seed))
+        files.write_array(arguments.output, series, _header(spectrum, output, dt, n, seed))
         text += f" Wrote {arguments.output}."
     elif arguments.json:
         data["values"] = series.tolist()
     elif not arguments.plot:
-        files.write_columns(sys.stdout.buffer, series, _header(output, dt, seed))
+        files.write_columns(sys.stdout.buffer, series, _header(spectrum, output, dt, n, seed))
         text = ""
     return options.Result(text, data)

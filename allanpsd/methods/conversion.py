@@ -40,7 +40,7 @@ def convert(
     tau, deviation
         Averaging times in seconds and the deviation at each, in any order; or a `Table` alone.
     kind
-        "adev", "hdev", "mdev" or "pdev". The default is the `Table`'s own, or else "adev".
+        "adev", "hdev", "mdev", "pdev" or "tdev". The default is the `Table`'s own, or else "adev".
     method
         "fit" for a smooth spectrum that matches the table, or "piecewise" for the paper's algorithm.
     errors

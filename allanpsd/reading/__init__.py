@@ -1,4 +1,4 @@
-"""One reader for the files that people have: text → cells → columns → a table, a record or a spectrum."""
+"""Files → tables, records and spectra, in two steps: describe the file with evidence, then apply the description."""
 
 from .densities import read_spectrum
 from .records import read_record

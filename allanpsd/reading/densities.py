@@ -1,54 +1,62 @@
-"""Tables of a spectrum: S_y, its relatives, or phase noise in dBc/Hz as datasheets give it."""
+"""Tables of a spectrum, read as they are described: S_y, its relatives, or phase noise as datasheets give it."""
 
 import re
 from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import InputError
+from analytic.errors import InputError, choice, excerpt
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
+from numeric.checks import Array
+from numeric.inversion import screening
 
 from ..files import PathLike
-from ..spectra import TabulatedPSD
-from .sheets import cells
-from .sheets.grid import Column, Grid, choose
-from .sheets.text import naming
+from ..spectra.tabulated import TabulatedPSD
+from .describing.densities import DensityDescription, describe_density
+from .describing.evidence import Options
+from .describing.preamble import Preamble
+from .formats.table import open_sheet
+from .sheets import units
+from .sheets.grid import Grid
+from .sheets.sheet import Column, Sheet
 
-_NAMES = (
-    ("dbc", r"dbc|^l\b|ssb|phase noise(?!.*rad)"),
-    ("asd", r"asd|sqrt|√|hz\^0.5"),
-    ("sphi", r"phi|φ|rad"),
-    ("sx", r"\bs_?\s?x|s(\^2|²)/hz"),
-    ("sy", r"\bs_?\s?y|psd|1/hz"),
-)
-_PLAIN_UNIT = re.compile(r"|dbc(/hz)?|(1|s\^?[2²]|rad\^?[2²])?/(hz(\^0.5)?|√hz|sqrt\(?hz\)?)|hz\^-1", re.IGNORECASE)
+_STEEPEST = -3.0  # the slope at which ADEV diverges
 
 
-def _read(
-    grid: Grid, quantity: str | None, carrier: float | None, column: Column, f_high: float | None
-) -> TabulatedPSD:
-    if wrong := grid.with_role("tau", "deviation"):
-        raise InputError(f"{wrong[0]} belongs to a deviation table, not a spectrum; convert it first")
-    unnamed = grid.unnamed()
-    frequency = choose(grid.with_role("frequency") or unnamed[:1], grid.headings, None, "the frequency")
-    others = [heading for heading in unnamed if heading != frequency]
-    heading = choose(grid.with_role("density") or others, grid.headings, column, "the spectrum")
-    grid.refuse_loose_header(r"(?<=[(\[/_])[kmg]hz\b|\bin [kmg]hz\b")
-    if not _PLAIN_UNIT.fullmatch(heading.unit.replace(" ", "")) and quantity is None:
-        raise InputError(f"the unit of {heading} is not known; say what it holds with quantity (--quantity)")
-    f = grid.values(frequency, cells.FREQUENCY_UNITS)
-    values = grid.values(heading, {"dbc/hz": Decimal(1)}, strict=False)
-    grid.require_positive(f, frequency, "a frequency")
+def _rows(sheet: Sheet, description: DensityDescription, notes: list[str]) -> tuple[Array, Array]:
+    """f in Hz and the values, without a row at 0 Hz and without those above a cut-off, which hold no power."""
+    f_heading, heading, f_unit = description.f.value, description.density.value, description.f_unit
+    if not units.size(f_unit.value, units.FREQUENCY):
+        raise InputError(
+            f"the unit '{excerpt(f_unit.value, 20)}' of {f_heading} is no frequency; give x_unit (--x-unit)"
+        )
+    grid, in_decibels = Grid(sheet, [f_heading, heading]), QUANTITIES[description.quantity.value].scale == "decibels"
+    count = len(grid.rows)
+    while grid.rows and re.fullmatch("-inf" if in_decibels else r"0(\.0*)?", grid.rows[-1][heading.index]):
+        del grid.rows[-1], grid.lines[-1]
+    if grid.rows and re.fullmatch(r"0([.,]0*)?(e\+?0+)?", grid.rows[0][f_heading.index], re.IGNORECASE):
+        del grid.rows[0], grid.lines[0]
+    if len(grid.rows) < count:
+        notes.append(f"{count - len(grid.rows)} rows at 0 Hz or without power are left out.")
+    f = grid.values(
+        f_heading, units.required(f_unit.value, units.FREQUENCY), None if f_unit.is_option else units.FREQUENCY
+    )
+    values = grid.values(heading, Decimal(1), None)
+    grid.require_positive(f, f_heading, "a frequency")
     grid.require_consistent(f, values, "f")
-    named = next((name for name, pattern in _NAMES if re.search(pattern, heading.text.lower())), None)
-    quantity = quantity or named or ("dbc" if (values < 0).all() else "sy")
-    if quantity not in ("dbc", "dbrad"):
+    if not in_decibels:
         grid.require_positive(values, heading, "a spectral density")
     f, rows = np.unique(checks.times(f, "a frequency"), return_index=True)
-    density = quantities.to_density(f, values[rows], quantity, carrier)
-    note = "The table is read as {} in {}.".format(*QUANTITIES[quantity][:2])
-    return TabulatedPSD(f, density, f_high, notes=(note,))
+    return f, values[rows]
+
+
+def _scale(unit: str, carrier: float | None) -> tuple[float, str]:
+    """The factor on the deviation, and its unit."""
+    if carrier and (hertz := units.size(unit, units.FREQUENCY)):
+        return float(hertz) / carrier, ""
+    size = units.ratio(unit)
+    return (1.0, unit) if size is None else (float(size), "")
 
 
 def read_spectrum(
@@ -57,17 +65,46 @@ def read_spectrum(
     carrier: float | None = None,
     column: Column = None,
     f_high: float | None = None,
+    x_column: Column = None,
+    x_unit: str | None = None,
+    unit: str | None = None,
+    match: str | None = None,
 ) -> TabulatedPSD:
-    """Read a table of frequency against spectral density.
+    """Read a table of frequency against spectral density. Its first note says how it was read.
 
     Parameters
     ----------
     quantity
-        "sy", "asd", "sx", "sphi" or "dbc". By default the header tells; without one, negative values are dBc/Hz.
+        "sy", "asd", "sx", "sphi", "dbrad" or "dbc". By default the file tells; if not, negative values are dBc/Hz.
     carrier
-        The carrier frequency in Hz, for "sphi" and "dbc".
+        The carrier frequency in Hz, for the last three.
     f_high
         The bandwidth in Hz. The default is the table's last frequency.
+    column, x_column, x_unit, match
+        As in `read_table`, with the frequency for τ.
+    unit
+        That of the deviation, so "deg/h" for an S_y in (deg/h)²/Hz.
     """
-    with naming(path):
-        return _read(Grid(path), quantity, carrier, column, f_high)
+    quantity = None if quantity is None else choice(quantity, "quantity", QUANTITIES)
+    options = Options(column, x_column, x_unit, unit, quantity=quantity, carrier=carrier)
+    with open_sheet(path, match) as (sheet, _):
+        description = describe_density(sheet, options)
+        notes = [str(description)]
+        f, values = _rows(sheet, description, notes)
+        if (
+            carrier is None
+            and (stated := Preamble(sheet).carrier())
+            and description.quantity.value in ("dbc", "dbrad", "sphi")
+        ):
+            carrier = stated.value
+            notes.append(f"The carrier is {carrier:g} Hz ({stated.evidence}).")
+        factor, unit = _scale(description.unit.value, carrier)
+        density = checks.positive(
+            quantities.to_density(f, values, description.quantity.value, carrier) * factor**2, "S_y"
+        )
+        slope, rows = (screening.low_end_slope(f, density, _STEEPEST) if f.size > 2 else None) or (None, 2)
+        if slope is not None:
+            notes.append(
+                f"Below {f[0]:g} Hz the spectrum goes on as f^{slope:.2f}, the slope of its first {rows} rows."
+            )
+        return TabulatedPSD(f, density, f_high, slope, notes=tuple(notes), unit=unit)

@@ -1,152 +1,154 @@
-"""Phase and frequency records, with or without a time column."""
+"""Records of phase, frequency, a rate or an angle, read as they are described."""
 
-from decimal import Decimal
+import re
 
 import numpy as np
+from numpy.typing import NDArray
 
-from analytic.errors import InputError, choice, warn
+from analytic.errors import InputError, choice, held_warnings, warn
 from numeric import checks
 from numeric.checks import Array
 from numeric.inversion import screening
 from numeric.series.estimators import MIN_SAMPLES
 
 from ..files import PathLike
-from ..record import Record
-from .sheets import cells
-from .sheets.grid import Column, choose, unit_factor
-from .sheets.headings import Heading
-from .sheets.samples import Samples
-from .sheets.text import naming, open_text
+from ..record import GAPS, Record
+from ..reports.units import per_second
+from .describing.evidence import Options
+from .describing.records import RECORD_QUANTITIES, RecordDescription, describe_record
+from .describing.timing import Clock
+from .formats.dialect import Declared
+from .formats.table import open_sheet
+from .sheets import units
+from .sheets.samples import Field, Samples
+from .sheets.sheet import Column, Sheet
+from .steps import places, seconds_of
 
-QUANTITIES = ("phase", "frequency")
-_DAY = 86400.0
-_NUMBER = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d{1,2})?)"
-_TIME_UNIT = rf"\s*({'|'.join(cells.TIME_UNITS)})\b"
-_INTERVALS = (
-    rf"(?:interval|tau ?_?0|τ₀|\bdt|gate time)\W*{_NUMBER}{_TIME_UNIT}",
-    rf"{_NUMBER}{_TIME_UNIT} gate",
-)
-_TURNS = {"rad": 1 / (2 * np.pi), "deg": 1 / 360, "cycles": 1.0}
+_SENTINELS = (0, -999, -999.9, -9999, 9999, -9999.9, 88888, 99999, -99999, 999999, 9.91e37, 9.9e37)  # "no reading"
 
 
-def is_record(path: PathLike) -> bool:
-    """Whether a file is plainly a record: it has one column, or it names phase or frequency and no deviation."""
-    with naming(path), open_text(path) as stream:
-        headings = Samples(stream).headings
-    roles = {heading.role for heading in headings if heading.words not in ("x", "y")}
-    return len(headings) == 1 or bool(roles & set(QUANTITIES) and not roles & {"deviation", "tau", "density"})
+def _read(sheet: Sheet, description: RecordDescription) -> tuple[Samples, Array | None]:
+    """The samples, and their times in seconds if there is a clock."""
+    fields, clock = [Field(description.samples.value, description.unit.value)], description.clock
+    if clock is None:
+        return Samples(sheet, fields), None
+    fields += [Field(heading, clock.unit.value) for heading in clock.columns.value]
+    readings = [Samples(sheet, fields)]
+    if re.match(r"\d\d?[-/]", sheet.cells_of(clock.columns.value[0])[-1]):
+        readings.append(Samples(sheet, fields, day_first=True))
+    # With day and month the wrong way round, a date is invalid or a night lasts a month.
+    samples = min(readings, key=lambda reading: np.nan_to_num(np.ptp(reading.columns[1]), nan=np.inf))
+    bad = ~(np.abs(samples.columns[1:]) < checks.LARGEST).all(axis=0)
+    if bad.any():
+        raise InputError(f"line {samples.lines[np.argmax(bad)]}: the time is missing or invalid")
+    return samples, seconds_of(clock, samples.columns[1:])
 
 
-def _columns(samples: Samples, quantity: str | None, column: Column) -> tuple[Heading, Heading | None]:
-    """The columns of the samples and of the time."""
-    headings = samples.headings
-    if column is None and len(headings) > 1 and (wrong := [h for h in headings if h.role in ("tau", "deviation")]):
-        raise InputError(f"{wrong[0]} belongs to a deviation table, not a record")
-    named = [h for h in headings if h.role in ((quantity,) if quantity else QUANTITIES)]
-    times = [h for h in headings if h.role == "time"] if len(headings) > 1 else []
-    rest = [h for h in headings if h not in times and (h.role != "ignored" or not samples.layout.has_header)]
-    unnamed = rest if times or len(rest) < 2 else rest[1:]
-    heading = choose(named or unnamed or headings, headings, column, "the samples")
-    others = times or [h for h in rest[:1] if h != heading and h.role in ("other", "ignored")]
-    return heading, others[0] if others else None
-
-
-def _quantity(samples: Samples, heading: Heading, over_carrier: float | None) -> str:
-    if heading.role in QUANTITIES and len(samples.headings) > 1:
-        return heading.role
-    mentioned = [name for name in QUANTITIES if samples.layout.search(name[:4] if name == "frequency" else name)]
-    if len(mentioned) == 1:
-        return mentioned[0]
-    if heading.role in QUANTITIES and not mentioned:
-        return heading.role
-    if over_carrier and not mentioned and abs(over_carrier - 1) < 0.01:
-        return "frequency"
-    raise InputError(
-        "this looks like a record, but does not say of what: give quantity (--record) as phase or frequency. "
-        "A deviation table needs two columns"
+def _rounding(sheet: Sheet, clock: Clock) -> float:
+    """The last digit of the stamps, in seconds."""
+    digits = [re.fullmatch(r"\d+[.,](\d+)", cell) for cell in sheet.cells_of(clock.columns.value[-1])]
+    decimals = max((len(match[1]) for match in digits if match), default=None)
+    return (
+        0.0 if decimals is None else 10.0**-decimals * float(units.required(clock.unit.value, units.TIME | units.DATES))
     )
 
 
-def _interval(samples: Samples, heading: Heading, time: Array, tau0: float | None) -> float:
-    """The step of a time column, which must be even."""
-    steps = np.diff(time)
-    usual = float(np.median(steps))
-    unit = (
-        _DAY
-        if heading.words == "mjd"
-        else float(unit_factor(heading, heading.unit, cells.TIME_UNITS, not samples.has_dates))
-    )
-    if not heading.unit and heading.words != "mjd" and 15_000 < time[0] < 100_000 and usual > 0:
-        if tau0 is None:
-            raise InputError(
-                "the time column may be MJD or seconds. Head it 'MJD' or 'time (s)', or give tau0 (--tau0)"
-            )
-        unit = _DAY if abs(usual * _DAY / tau0 - 1) < 0.1 else unit
-    uneven = np.flatnonzero(~(np.abs(steps - usual) < 0.05 * usual))
-    if uneven.size:
-        row = int(uneven[0])
-        what = "a gap" if steps[row] > 1.5 * usual > 0 else "an uneven time stamp"
-        raise InputError(
-            f"line {samples.line_of(row + 1)}: {what}, with a step of {steps[row] * unit:g} s where {usual * unit:g} s "
-            f"is usual ({uneven.size} in all). A record must be evenly sampled; keep a part that is"
-        )
-    step = float(f"{(time[-1] - time[0]) / steps.size * unit:.9g}")
-    is_count = step == 1 and not heading.text and time[0] in (0, 1)
-    if tau0 and abs(step / tau0 - 1) > 0.01 and not is_count:
-        raise InputError(f"the time column has a step of {step:g} s, but tau0 is {tau0:g} s")
-    return tau0 or step
+def _marked_gaps(values: Array, description: RecordDescription) -> NDArray[np.bool_]:
+    """The samples whose value only says that there is none."""
+    known = np.flatnonzero(~np.isnan(values))
+    jumps = known[screening.jumps(values[known])]
+    marks = set(values[jumps].tolist()) & set(_SENTINELS)
+    is_clock = description.quantity.value in ("phase", "frequency")
+    if (values == 0).any() and (description.zeros_are_gaps or (is_clock and screening.has_meaningless_zeros(values))):
+        marks.add(0)
+    marked = np.isin(values, list(marks))
+    if description.quantity.value in ("phase", "angle") or not description.zeros_are_gaps:
+        marked[0] &= values[0] != 0  # a series may well be counted from its first sample
+        marked[-1] &= values[-1] != 0 or values.size - 1 in jumps
+    return marked
 
 
-def _stated_interval(samples: Samples) -> float:
-    match = next(filter(None, map(samples.layout.search, _INTERVALS)), None)
-    if not match:
-        raise InputError("the record has no time column and does not state its interval: give tau0 (--tau0) in seconds")
-    return float(Decimal(match[1].replace(",", ".")) * (cells.unit_size(match[2], cells.TIME_UNITS) or 1))
+def _refuse_gaps(samples: Samples, marked: NDArray[np.bool_], where: NDArray[np.intp], tau0: float) -> None:
+    values, steps = samples.columns[0], np.diff(where)
+    if (steps > 1).any():
+        row = int(np.argmax(steps > 1)) + 1
+        what = f"a gap, with a step of {steps[row - 1] * tau0:g} s where {tau0:g} s is usual"
+    elif (marked | np.isnan(values)).any():
+        row = int(np.argmax(marked | np.isnan(values)))
+        what = f"the value {values[row]:g} marks a gap" if marked[row] else "there is a gap in the record"
+    else:
+        return
+    raise InputError(f"line {samples.lines[row]}: {what}. To leave out what touches it, give gaps='skip' (--gaps skip)")
 
 
-def _scale(
-    samples: Samples, heading: Heading, values: Array, quantity: str, carrier: float | None
-) -> tuple[float, str]:
-    """The factor to seconds or to fractional frequency, and the unit that was read."""
-    stated = samples.layout.search(
-        rf"(?:\bunits?\W+|(?:phase|frequency)(?: data)?(?: in |\W*[(\[]))({cells.UNIT}|rad|deg|cycles)\b"
-    )
-    unit = heading.unit or (stated[1] if stated else "")
-    hertz = cells.unit_size(unit, cells.FREQUENCY_UNITS)
-    if quantity == "phase" and unit.lower() not in _TURNS:
-        return float(unit_factor(heading, unit, cells.TIME_UNITS, strict=True)), unit or "s"
-    if quantity == "frequency" and not hertz:
-        level = abs(float(np.median(values)))
-        in_hertz = np.abs(values).max() > 1e-5 if carrier else level > max(10, 1e4 * float(np.std(np.diff(values))))
-        if unit or not in_hertz:
-            return float(unit_factor(heading, unit, cells.RATIO_UNITS, strict=False)), unit or "fractional units"
-    if carrier is None:
-        raise InputError(
-            f"the {quantity} is in {unit or 'Hz, by its size'}: give the nominal frequency as carrier (--carrier)"
-        )
-    return float(hertz or _TURNS.get(unit.lower(), 1)) / carrier, f"{unit or 'Hz'} at a carrier of {carrier:g} Hz"
-
-
-def _doubts(samples: Samples, values: Array, has_time: bool) -> list[str]:
-    doubts = []
+def _doubts(samples: Samples, is_known: NDArray[np.bool_], description: RecordDescription) -> list[str]:
+    values, lines, doubts = samples.columns[0][is_known], samples.lines[is_known], []
+    turn = units.size(description.unit.value, units.TURNS)
+    second = units.size(description.unit.value, units.TIME)
+    periods = [1 / float(size) for size in (turn, second) if size]
     jumps = np.flatnonzero(screening.jumps(values))
-    zeros = jumps[values[jumps] == 0]
-    if zeros.size:
-        raise InputError(
-            f"line {samples.line_of(int(zeros[0]))}: a zero marks a gap. Fill it, or keep a part without one"
-        )
-    if jumps.size:
+    if description.quantity.value in ("phase", "angle") and screening.is_wrapped(values, np.array(periods)):
+        line = lines[np.argmax(np.abs(np.diff(values))) + 1]
         doubts.append(
-            f"The record jumps by far more than its noise at line {samples.line_of(int(jumps[0]))} "
-            f"({jumps.size} in all). Jumps are kept, and raise the deviation."
+            f"The {description.quantity.value} looks wrapped, as at line {line}. Unwrap it, or the result is too high."
         )
-    if not has_time and samples.skipped and samples.skipped[0] < samples.line_of(values.size - 1):
+    elif jumps.size:
         doubts.append(
-            f"Line {samples.skipped[0]} holds no sample and is skipped. If it is a gap, split the record there."
+            f"The record jumps by far more than its noise at line {lines[jumps[0]]} ({jumps.size} in all). "
+            "Jumps are kept, and raise the deviation."
         )
+    if description.clock is None and samples.skipped and samples.skipped[0] < lines[-1]:
+        doubts.append(f"Line {samples.skipped[0]} holds no sample and is skipped. If it is a gap, write NaN there.")
     if np.spacing(np.abs(values).max()) > 0.1 * np.std(np.diff(values)) > 0:
         doubts.append("The noise is near the last digit that a float holds. Subtract the nominal value in the file.")
     return doubts
+
+
+def _scale(description: RecordDescription) -> tuple[float, str]:
+    """The factor on the samples, and the unit of the deviation."""
+    quantity, unit = description.quantity.value, description.unit.value
+    if description.carrier:
+        return float(units.required(unit, units.FREQUENCY | units.TURNS)) / description.carrier.value, ""
+    size = (units.size(unit, units.TIME) if quantity == "phase" else None) or units.ratio(unit)
+    if size is not None:
+        return float(size), "1/s" if quantity == "angle" else ""
+    return 1.0, per_second(unit) if quantity == "angle" else unit
+
+
+def record_of(sheet: Sheet, declared: Declared, options: Options) -> Record:
+    description = describe_record(sheet, declared, options)
+    samples, time = _read(sheet, description)
+    values = samples.columns[0]
+    if np.count_nonzero(~np.isnan(values)) < MIN_SAMPLES:
+        raise InputError(f"too few values: a record needs {MIN_SAMPLES} samples or more, and a table two columns")
+    checks.refuse_first(np.abs(values) > checks.LARGEST, values, "a sample", "below 1e100")
+    with held_warnings() as doubts:
+        if description.clock and time is not None:
+            where, tau0 = places(time, samples.lines, description.step, _rounding(sheet, description.clock))
+        else:
+            assert description.step is not None
+            where, tau0 = np.arange(values.size), description.step.value
+    marked = _marked_gaps(values, description)
+    if options.gaps == "refuse":
+        _refuse_gaps(samples, marked, where, tau0)
+    is_known = ~(marked | np.isnan(values))
+    if np.count_nonzero(is_known) < MIN_SAMPLES:
+        raise InputError(f"too few values between the gaps: a record needs {MIN_SAMPLES} samples or more")
+    doubts += _doubts(samples, is_known, description)
+    for doubt in doubts:
+        warn(doubt)
+
+    factor, unit = _scale(description)
+    notes = [description.sentence(tau0)]
+    if units.size(description.unit.value, units.RATIO):
+        notes.append(f"Values in {description.unit.value} are scaled to plain numbers.")
+    values, where = values[is_known], where[is_known] - where[is_known][0]
+    series = np.full(where[-1] + 1, np.nan)
+    if description.quantity.value in ("phase", "angle"):
+        series[where] = values * factor
+        return Record(series, tau0, (*notes, *doubts), unit, options.gaps)
+    series[where] = (values - values[0]) * factor
+    return Record.from_frequency(series, tau0, (*notes, *doubts), unit, options.gaps)
 
 
 def read_record(
@@ -155,36 +157,35 @@ def read_record(
     tau0: float | None = None,
     carrier: float | None = None,
     column: Column = None,
+    x_column: Column = None,
+    x_unit: str | None = None,
+    unit: str | None = None,
+    match: str | None = None,
+    gaps: str = "refuse",
 ) -> Record:
-    """Read a phase or frequency record, plain or gzip. Gaps and uneven time stamps are refused by line.
+    """Read a record from text, a workbook or a .npy file. Its first note says how it was read.
+
+    An argument that is given always wins over what the file says.
 
     Parameters
     ----------
     quantity
-        "phase" or "frequency", if the file does not say.
+        "phase" or "frequency" of a clock; or "rate" for any other measured quantity, and "angle" for its integral.
     tau0
-        The sampling interval in seconds, if the file has no time column and does not state it.
+        The sampling interval in seconds. With it, jitter and rounding of the time stamps are no fault.
     carrier
         The nominal frequency in Hz, for a frequency in Hz or a phase in rad, deg or cycles.
-    column
-        The name, or the number from 1, of the samples' column.
+    column, x_column
+        The name, or the number from 1, of the samples' column and of the time's; "none" if there is no time.
+    x_unit, unit
+        The units of those two columns. The time may also be in "MJD" or "JD".
+    match
+        Keep only the rows that hold this text; or the name of a workbook's sheet.
+    gaps
+        "refuse" a NaN, a missing row or a zero that marks one; or "skip" each difference that touches one.
     """
-    tau0, carrier = checks.optional_time(tau0, "tau0"), checks.optional_time(carrier, "carrier")
-    quantity = None if quantity is None else choice(quantity, "quantity", QUANTITIES)
-    with naming(path), open_text(path) as stream:
-        samples = Samples(stream)
-        heading, time_heading = _columns(samples, quantity, column)
-        values, *time = samples.read([heading, time_heading] if time_heading else [heading])
-        if values.size < MIN_SAMPLES:
-            raise InputError(f"too few values: a record needs {MIN_SAMPLES} samples or more, and a table two columns")
-        checks.refuse_first(np.abs([values, *time]).max(axis=0) > checks.LARGEST, values, "a sample", "below 1e100")
-        quantity = quantity or _quantity(samples, heading, float(np.median(values)) / carrier if carrier else None)
-        step = _interval(samples, time_heading, time[0], tau0) if time_heading else tau0 or _stated_interval(samples)
-        doubts = _doubts(samples, values, bool(time_heading))
-        scale, unit = _scale(samples, heading, values, quantity, carrier)
-        notes = (f"The record is read as {quantity} in {unit}.", *doubts)
-        for doubt in doubts:
-            warn(doubt)
-        if quantity == "phase":
-            return Record(values * scale, step, notes)
-        return Record.from_frequency((values - values[0]) * scale, step, notes)
+    quantity = None if quantity is None else choice(quantity, "quantity", RECORD_QUANTITIES)
+    gaps = choice(gaps, "gaps", GAPS)
+    options = Options(column, x_column, x_unit, unit, quantity=quantity, tau0=tau0, carrier=carrier, gaps=gaps)
+    with open_sheet(path, match) as (sheet, declared):
+        return record_of(sheet, declared, options)

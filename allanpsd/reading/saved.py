@@ -6,7 +6,7 @@ from analytic.errors import InputError, excerpt
 
 from .. import files
 from ..spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD, document
-from .sheets.text import naming, open_text
+from .sheets.text import naming, open_bytes, open_text
 
 _CLASSES: list[type[Spectrum]] = [PiecewisePSD, TabulatedPSD, FormulaPSD, ContinuousPSD, ExplicitPSD]
 _MAX_CHARACTERS = 50_000_000
@@ -27,5 +27,5 @@ def load(path: files.PathLike) -> Spectrum:
 
 def is_saved_spectrum(path: files.PathLike) -> bool:
     """Whether a file starts as JSON does."""
-    with naming(path), open_text(path) as stream:
-        return stream.read(200).lstrip().startswith("{")
+    with naming(path), open_bytes(path) as stream:
+        return stream.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")

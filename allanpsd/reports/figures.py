@@ -8,6 +8,7 @@ import numpy as np
 from analytic.errors import InputError, excerpt
 
 from .. import files
+from . import units
 from .drawn import DrawnTable
 
 if TYPE_CHECKING:
@@ -83,10 +84,14 @@ def draw_table(axes: Mapping[str, "Axes"], table: DrawnTable, label: str) -> Non
         "elinewidth": 0.8,
     }
     axes["deviation"].errorbar(table.tau, table.deviation, table.errors, fmt="o", label=label, zorder=3, **marks)
-    if table.errors is not None:
+    if table.errors is not None and "residual" in axes:
         spread = 100 * table.errors / table.deviation
         axes["residual"].fill_between(table.tau, -spread, spread, color="0.85", linewidth=0)
         axes["residual"].set_ylabel("residual (%)\n±1σ shaded")
+
+
+def deviation_label(kind: str, unit: str) -> str:
+    return as_text(f"{kind.upper()} ({units.of_deviation(kind, unit) or 'dimensionless'})")
 
 
 def style(index: int) -> dict[str, Any]:

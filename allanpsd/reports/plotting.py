@@ -14,8 +14,9 @@ from numeric.inversion.fit import F_TIMES_TAU
 from numeric.series import estimators
 
 from .. import files
+from . import units
 from .drawn import DrawnRecord, DrawnSpectrum, DrawnTable
-from .figures import as_text, draw_table, finish, new_figure, style
+from .figures import as_text, deviation_label, draw_table, finish, new_figure, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +43,8 @@ def _draw_spectra(
     if not any(spectrum(f).any() for spectrum in spectra.values()):
         panel.set_ylim(0.1, 10)
         panel.tick_params(which="both", labelleft=False)  # there are only lines, which have no height
-    symbol, unit, _, scale = QUANTITIES[quantity]
+    symbol, _, _, scale = QUANTITIES[quantity]
+    unit = as_text(units.of_density(quantity, next(iter(spectra.values())).unit))
     panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if scale == "decibels" else "log")
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")
 
@@ -105,7 +107,15 @@ def plot(
             )
     if table:
         draw_table(axes, table, "input")
-    axes["deviation"].set_ylabel(f"{kind.upper()} ({'s' if kind == 'tdev' else 'dimensionless'})")
+    axes["deviation"].set_ylabel(deviation_label(kind, leading.unit))
+    return finish(figure, path)
+
+
+def plot_table(table: DrawnTable, path: files.PathLike | None, title: str | None) -> "Figure":
+    """A measured deviation with its error bars."""
+    figure, axes = new_figure(path, title, [["deviation"], ["deviation"]])
+    draw_table(axes, table, "measured, ±1σ")
+    axes["deviation"].set_ylabel(deviation_label(table.kind, table.unit))
     return finish(figure, path)
 
 
@@ -119,10 +129,10 @@ def plot_series(
     starts = np.arange(0, series.size, max(1, series.size // 2000))
     extremes = np.column_stack([np.minimum.reduceat(series, starts), np.maximum.reduceat(series, starts)])
     axes["series"].plot(np.repeat(starts, 2) * dt, extremes.ravel(), linewidth=0.6, **style(0))
-    axes["series"].set(xlabel="time (s)", ylabel="phase (s)" if output == "phase" else "fractional frequency")
+    axes["series"].set(xlabel="time (s)", ylabel=as_text(units.labelled(*units.of_series(output, spectrum.unit))))
     model = spectrum.deviation(table.tau, kind)
     axes["deviation"].plot(table.tau, model, label="model, without drift" if spectrum.drift else "model", **style(0))
     axes["residual"].plot(table.tau, 100 * (table.deviation / model - 1), "k.")
     draw_table(axes, table, "measured")
-    axes["deviation"].set_ylabel(f"{kind.upper()} ({'s' if kind == 'tdev' else 'dimensionless'})")
+    axes["deviation"].set_ylabel(deviation_label(kind, spectrum.unit))
     return finish(figure, path)

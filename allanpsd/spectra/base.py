@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError
+from analytic.errors import InputError, choice
 from analytic.paper.kernels import kernel_of
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
@@ -19,7 +19,7 @@ from numeric.series import noise
 
 from .. import files
 from ..immutable import Immutable, arguments_of
-from ..reports import words
+from ..reports import units, words
 from ..reports.plotting import plot
 from ..table import Table
 from . import document
@@ -58,12 +58,15 @@ class Spectrum(Immutable, ABC):
         The linear frequency drift, in 1/s, that was split off. It is no part of the spectrum.
     notes
         What was assumed, dropped or not matched.
+    unit
+        That of the deviation, as text; by default the `source`'s. S_y is in its square per Hz.
     """
 
     method: str | None = None
     source: Table | None = None
     drift: float = 0.0
     notes: tuple[str, ...] = ()
+    unit: str = ""
 
     _model: Model = field(init=False)
     saved_as: ClassVar[str]
@@ -71,6 +74,7 @@ class Spectrum(Immutable, ABC):
 
     def __post_init__(self) -> None:
         self._set(drift=checks.single(checks.finite(self.drift, "drift"), "drift"), notes=tuple(self.notes))
+        self._set(unit=units.checked(self.unit) or (self.source.unit if self.source else ""))
         self._set(_model=self._build())
 
     @abstractmethod
@@ -88,6 +92,7 @@ class Spectrum(Immutable, ABC):
         (L(f) in dBc/Hz). The last three need the `carrier` frequency in Hz.
         """
         frequency = checks.positive(f, "f")
+        units.of_density(choice(quantity, "quantity", QUANTITIES), self.unit)  # refuses L(f) of a gyro
         return quantities.express(frequency, self._model(frequency), quantity, carrier)[()]
 
     @property
@@ -101,6 +106,15 @@ class Spectrum(Immutable, ABC):
         If the `source` has a sampling interval and the spectrum a cut-off, MDEV takes the sampled kernel.
         """
         return self._model.deviation(tau, kind, self.source.tau0 if self.source and self.f_high else None)
+
+    def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[str]:
+        """What to say of the deviation at these taus, where it rests on extrapolation."""
+        taus, doubts = np.ravel(checks.times(tau, "tau")), []
+        if self.band and (beyond := taus[taus * self.band[0] > 1 + 1e-9]).size:
+            doubts.append(
+                f"From τ = {beyond.min():g} s on, the result rests on extrapolation below {self.band[0]:.3g} Hz."
+            )
+        return doubts
 
     def covariance(self, lags: ArrayLike, tau: float, order: int = 2) -> Array:
         """The paper's R_{y,n}(lag, τ) = 2 ∫ S_y K_n(πτf) cos(2πf·lag) df, with lags in seconds.
@@ -180,7 +194,7 @@ class Spectrum(Immutable, ABC):
         """Write a table of the spectrum, by default at 20 frequencies a decade around its `band`."""
         frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
         values = self(frequencies, quantity, carrier)
-        heading = f"{QUANTITIES[quantity].symbol} ({QUANTITIES[quantity].unit})"
+        heading = f"{QUANTITIES[quantity].symbol} ({units.of_density(quantity, self.unit)})"
         files.write_csv(path, {"f (Hz)": frequencies, words.in_ascii(heading): values})
 
     def _saved_arguments(self) -> dict[str, Any]:
@@ -213,6 +227,8 @@ class Spectrum(Immutable, ABC):
                 f"{tau[0]:g} to {tau[-1]:g} s."
             )
             lines.append(f"Round trip: largest error {self.round_trip}.")
+        if self.unit:
+            lines.append(f"The deviation is in {self.unit}, and S_y in {units.of_density('sy', self.unit)}.")
         if self.band:
             lines.append("Constrained from {:.3g} to {:.3g} Hz; extrapolated outside.".format(*self.band))
         if self.f_high:

@@ -14,7 +14,7 @@ from .. import files
 from ..immutable import arguments_of
 from ..table import Table
 
-FORMAT, VERSION = "allanpsd spectrum", 1
+FORMAT, VERSION = "allanpsd spectrum", 2
 
 
 class _Savable(Protocol):
@@ -24,11 +24,11 @@ class _Savable(Protocol):
 _Result = TypeVar("_Result", bound=_Savable)
 
 
-def _plain(value: object) -> Any:
+def plain(value: object) -> Any:
     if isinstance(value, Table):
-        return _plain(arguments_of(value))
+        return plain(arguments_of(value))
     if isinstance(value, dict):
-        return {name: _plain(item) for name, item in value.items()}
+        return {name: plain(item) for name, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, sp.Expr):
@@ -40,7 +40,7 @@ def _plain(value: object) -> Any:
 
 def make(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
     """The document of a spectrum of the type `name`."""
-    return {"format": FORMAT, "version": VERSION, "type": name, **_plain(arguments)}
+    return {"format": FORMAT, "version": VERSION, "type": name, **plain(arguments)}
 
 
 def _check_notes(holder: dict[str, Any]) -> None:

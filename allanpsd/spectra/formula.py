@@ -71,7 +71,7 @@ class FormulaPSD(Spectrum):
         return arguments_of(self) | {"formula": spectrum_text(self.expr), "values": {}}
 
     def _key(self) -> object:
-        return spectrum_text(self.expr), self.f_high, self.method, self.source, self.drift, self.notes
+        return spectrum_text(self.expr), self.f_high, self.method, self.source, self.drift, self.notes, self.unit
 
     def _describe(self) -> tuple[str, words.Rows]:
         return f"S_y = {typeset.plain(self.expr, has_decimals(self.formula))}", ()

@@ -10,7 +10,7 @@ from numeric.checks import Array
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
 
-from ..reports import words
+from ..reports import units, words
 from .base import Spectrum
 
 
@@ -50,5 +50,6 @@ class PiecewisePSD(Spectrum):
             for low, high, h, alpha in zip(edges, edges[1:], self.h, self.alpha, strict=False)
             if low < high
         ]
-        headline = f"S_y = h f^α in 1/Hz, on {len(rows)} {'segments' if len(rows) > 1 else 'segment'}"
+        count = f"{len(rows)} segments" if len(rows) > 1 else "1 segment"
+        headline = f"S_y = h f^α in {units.of_density('sy', self.unit)}, on {count}"
         return headline, words.shortened([["from (Hz)", "to (Hz)", "h", "α"], *rows])

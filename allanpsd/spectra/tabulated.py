@@ -1,22 +1,28 @@
 """A spectrum given at a list of frequencies."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
 
-from ..reports import words
+from ..reports import units, words
 from .base import Spectrum
+
+_NOTABLE_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TabulatedPSD(Spectrum):
     """S_y given at ascending frequencies, joined by straight lines in log–log.
 
-    The first segment goes on down to zero. The spectrum ends at `f_high`, by default the last frequency.
+    Below the first frequency the spectrum goes on with the slope `low_slope`, by default that of the first segment.
+    It ends at `f_high`, by default the last frequency.
     """
 
     saved_as: ClassVar[str] = "tabulated"
@@ -24,12 +30,27 @@ class TabulatedPSD(Spectrum):
     f: Array
     density: Array
     f_high: float | None = None
+    low_slope: float | None = None
 
     def _build(self) -> Model:
         f, density = (checks.frozen(checks.finite(getattr(self, name), name)) for name in ("f", "density"))
         f_high = checks.optional_time(self.f_high, "f_high") or float(f.max(initial=0))
         self._set(f=f, density=density, f_high=f_high)
-        return spectra.from_points(f, density, f_high)
+        if self.low_slope is not None:
+            self._set(low_slope=checks.single(checks.finite(self.low_slope, "low_slope"), "low_slope"))
+        return spectra.from_points(f, density, f_high, self.low_slope)
+
+    def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[str]:
+        taus = np.ravel(checks.times(tau, "tau"))
+        below = replace(self, f_high=min(float(self.f[0]), self.f_high or np.inf))
+        share = (below.deviation(taus, kind) / self.deviation(taus, kind)) ** 2
+        if not (share > _NOTABLE_SHARE).any():
+            return []
+        row = int(np.argmin(np.where(share > _NOTABLE_SHARE, taus, np.inf)))
+        return [
+            f"From τ = {taus[row]:g} s on, the result rests on extrapolation below {self.f[0]:.3g} Hz, and so depends "
+            f"on the end slope: {100 * share[row]:.0f} % of the variance there comes from below the first row."
+        ]
 
     @property
     def band(self) -> tuple[float, float]:
@@ -37,4 +58,6 @@ class TabulatedPSD(Spectrum):
 
     def _describe(self) -> tuple[str, words.Rows]:
         rows = [[f"{f:.4g}", f"{density:.4e}"] for f, density in zip(self.f, self.density, strict=True)]
-        return f"S_y at {len(rows)} frequencies", words.shortened([["f (Hz)", "S_y (1/Hz)"], *rows])
+        return f"S_y at {len(rows)} frequencies", words.shortened(
+            [["f (Hz)", f"S_y ({units.of_density('sy', self.unit)})"], *rows]
+        )

@@ -40,14 +40,16 @@ def from_segments(h: ArrayLike, alpha: ArrayLike, nodes: ArrayLike, f_high: floa
     return Model.of_power_laws(PowerLaws(edges, np.ones(level.size), level, slope), f_high)
 
 
-def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None) -> Model:
-    """Straight lines in log–log through the points. The first goes on to zero, and the last up to `f_high`."""
+def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None, low_slope: float | None) -> Model:
+    """Straight lines in log–log through the points, on to zero with `low_slope` or their own, and up to `f_high`."""
     frequency, level = checks.times(f, "f"), checks.positive(density, "S_y")
     if frequency.ndim != 1 or frequency.shape != level.shape:
         raise InputError(f"f and S_y must be lists of one length, not of shapes {frequency.shape} and {level.shape}")
     checks.whole(level.size, "the number of rows", 2, MAX_SEGMENTS)
     _ascending(frequency, "f")
     slope = np.log(level[1:] / level[:-1]) / np.log(frequency[1:] / frequency[:-1])
+    if low_slope is not None:
+        frequency, level, slope = np.r_[frequency[0], frequency], np.r_[level[0], level], np.r_[low_slope, slope]
     edges = np.concatenate([[0], frequency[1:-1], [np.inf]])
     return Model.of_power_laws(PowerLaws(edges, frequency[:-1], level[:-1], slope), f_high)
 

@@ -9,6 +9,7 @@ from ..checks import Array
 
 _PHASE_NOISE_SLOPE = -1.75
 _OUTLIER = 30.0
+_ODD_SLOPE = 0.5
 
 
 def _octave_slopes(tau: Array, deviation: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
@@ -62,3 +63,41 @@ def jumps(samples: Array) -> NDArray[np.bool_]:
     steps = np.abs(steps - np.median(steps))
     scatter = np.quantile(steps, 0.9)
     return np.concatenate([[False], steps > _OUTLIER * scatter]) if scatter else np.zeros(samples.size, dtype=bool)
+
+
+def low_end_slope(f: Array, density: Array, steepest: float) -> tuple[float, int] | None:
+    """A slope from a spectrum's first rows and their number, if that of its first two alone is not to be trusted."""
+    x, y = np.log(f), np.log(density)
+    slopes, rows = np.diff(y) / np.diff(x), int(np.searchsorted(f, 10.001 * f[0]))
+    stands_out = rows > 3 and abs(slopes[0] - np.median(slopes[1 : min(rows - 1, 6)])) > _ODD_SLOPE
+    if not stands_out and slopes[0] > steepest:
+        return None
+    for count in np.unique(np.geomspace(max(rows, 3), max(rows, 3, f.size), 12).astype(int)):
+        if count <= f.size and (slope := float(np.polyfit(x[:count], y[:count], 1)[0])) > steepest + _ODD_SLOPE / 5:
+            return slope, int(count)
+    return None
+
+
+def has_meaningless_zeros(samples: Array) -> bool:
+    """Whether samples are so finely resolved that an exact zero among them can only be a mark."""
+    others = samples[np.isfinite(samples) & (samples != 0)]
+    if others.size < 8:
+        return False
+    nearest = np.sort(others[np.argsort(np.abs(others))[:200]])
+    if (np.diff(nearest) == 0).any():
+        return False
+    # Rounded this finely, a hundred such records would not hold one true zero.
+    step = 10.0 ** np.ceil(np.log10(0.01 * np.ptp(nearest) / nearest.size))
+    return not np.allclose(nearest / step, np.round(nearest / step), rtol=0, atol=1e-4)
+
+
+def is_wrapped(phase: Array, periods: Array) -> bool:
+    """Whether a phase jumps across its whole range, by one of the `periods` or as a sawtooth does."""
+    size, steps = np.ptp(phase), np.abs(np.diff(phase))
+    leaps = steps[steps > 0.7 * size]
+    if not leaps.size:
+        return False
+    fills_range = np.mean(np.abs(phase - phase.min() - size / 2) < size / 6) > 0.15
+    is_periodic = (np.abs(np.median(leaps) / periods - 1) < 0.1).any()
+    others = steps[steps <= 0.7 * size]
+    return bool(others.size and others.max() < 0.3 * size and (fills_range or is_periodic))

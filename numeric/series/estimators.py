@@ -16,7 +16,7 @@ MIN_SAMPLES = 8
 
 def phase_of(frequency: Array, tau0: float) -> Array:
     """The phase of a frequency record, without the mean frequency, which would only cost digits."""
-    return np.concatenate([[0], np.cumsum(frequency - frequency.mean())]) * tau0
+    return np.concatenate([[0], np.nancumsum(frequency - np.nanmean(frequency))]) * tau0
 
 
 def octaves(samples: int, order: int) -> Array:
@@ -24,11 +24,23 @@ def octaves(samples: int, order: int) -> Array:
     return 2.0 ** np.arange(max(2, int(np.log2((samples - 1) / (order + 1))) + 1))
 
 
-def _differences(phase: Array, factor: int, order: int, overlapping: bool) -> Array:
+def _differences(phase: Array, breaks: Array, factor: int, order: int, overlapping: bool) -> Array:
+    """The differences that hold no NaN and span none of the `breaks`, the steps whose change of phase is unknown."""
     samples, stride = (phase, factor) if overlapping else (phase[::factor], 1)
     for _ in range(order):
         samples = samples[stride:] - samples[:-stride]
-    return samples
+    if breaks.size:
+        starts = np.arange(samples.size) * (1 if overlapping else factor)
+        samples = samples[np.searchsorted(breaks, starts) == np.searchsorted(breaks, starts + order * factor)]
+    return samples[~np.isnan(samples)] if np.isnan(samples.sum()) else samples
+
+
+def longest_stretch(phase: Array, breaks: Array) -> Array:
+    """The longest part of a record that has no gap."""
+    cuts = np.union1d(breaks, np.flatnonzero(np.isnan(np.diff(phase)))).astype(int)
+    edges = np.concatenate([[0], cuts + 1, [phase.size]])
+    longest = int(np.argmax(np.diff(edges)))
+    return phase[edges[longest] : edges[longest + 1]]
 
 
 def degrees_of_freedom(alpha: float, factor: int, terms: int, order: int, stride: int) -> float:
@@ -61,25 +73,29 @@ def _noise_types(tau: Array, deviation: Array, spans: Array, order: int) -> Arra
 
 
 def measure(
-    phase: Array, tau0: float, factors: Array | None, kind: str, overlapping: bool
+    phase: Array, breaks: Array, tau0: float, factors: Array | None, kind: str, overlapping: bool
 ) -> tuple[Array, Array, Array]:
     """τ, the deviation and its one-sigma error, at these multiples of `tau0` or by octave."""
     order = ORDERS[choice(kind, "kind for a record", ORDERS)]
+    is_by_octave = factors is None
     factors = octaves(phase.size, order) if factors is None else factors
     tau, whole = factors * tau0, np.round(factors)
     checks.refuse_first(np.abs(factors - whole) > 1e-6 * factors, tau, "tau", f"a multiple of {tau0:g} s")
     longest = (phase.size - 1) // order
     checks.refuse_first(whole > longest, tau, "tau", f"at most {longest * tau0:g} s for this record")
-    variance, terms = np.empty(tau.size), []
+    squares: Array = np.empty(tau.size)
+    terms = np.empty(tau.size, dtype=int)
     for row, factor in enumerate(whole.astype(int)):
-        differences = _differences(phase, factor, order, overlapping)
-        variance[row] = differences @ differences / differences.size
-        terms.append(differences.size)
-    deviation = np.sqrt(variance / comb(2 * order - 2, order - 1)) / tau
+        differences = _differences(phase, breaks, factor, order, overlapping)
+        squares[row], terms[row] = differences @ differences, differences.size
+    if is_by_octave and terms.any():
+        tau, whole, squares, terms = tau[terms > 0], whole[terms > 0], squares[terms > 0], terms[terms > 0]
+    checks.refuse_first(terms == 0, tau, "tau", "short enough for a difference to fit between the gaps")
+    deviation = np.sqrt(squares / terms / comb(2 * order - 2, order - 1)) / tau
     if not deviation.all():
         raise InputError(f"the record holds no noise: its deviation is zero at τ = {tau[deviation == 0][0]:g} s")
     freedom = [
-        degrees_of_freedom(alpha, int(factor), count, order, 1 if overlapping else int(factor))
+        degrees_of_freedom(alpha, int(factor), int(count), order, 1 if overlapping else int(factor))
         for alpha, factor, count in zip(
             _noise_types(tau, deviation, phase.size / whole, order), whole, terms, strict=True
         )

@@ -1,4 +1,4 @@
-"""Numbers and units as people and spreadsheets write them."""
+"""Numbers as people and spreadsheets write them."""
 
 import math
 import re
@@ -8,35 +8,18 @@ from typing import NamedTuple
 
 from analytic.errors import InputError, excerpt
 
-
-def _units(*groups: tuple[str, str]) -> dict[str, Decimal]:
-    return {name: Decimal(size) for names, size in groups for name in names.split()}
-
-
-TIME_UNITS = _units(
-    ("fs", "1e-15"),
-    ("ps", "1e-12"),
-    ("ns nsec", "1e-9"),
-    ("us µs μs usec", "1e-6"),
-    ("ms msec millisecond milliseconds", "1e-3"),
-    ("s sec secs second seconds", "1"),
-    ("min mins minute minutes", "60"),
-    ("ks", "1e3"),
-    ("h hr hrs hour hours", "3600"),
-    ("d day days", "86400"),
-)
-FREQUENCY_UNITS = _units(("mHz", "1e-3"), ("hz", "1"), ("khz", "1e3"), ("MHz", "1e6"), ("ghz", "1e9"))
-RATIO_UNITS = _units(("ppm", "1e-6"), ("ppb", "1e-9"), ("ppt", "1e-12"))
-UNIT = "|".join(sorted([*TIME_UNITS, *FREQUENCY_UNITS, *RATIO_UNITS, "dbc/hz", "%"], key=len, reverse=True))
+from . import units
 
 _PLAIN = str.maketrans("−–‒\u00a0\u202f\u2009’", "---   '")
+_PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # the full-width forms of ASCII
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _POWER = re.compile(
     r"(?:(?<=[\d.]) ?[×xX*·⋅] ?10(?:\^|\*\*|(?=[-⁻⁺⁰¹²³⁴-⁹]))|(?<![\d.])10(?:\^|\*\*|(?=[⁻⁺⁰¹²³⁴-⁹])))"
     r"[({]?([-+⁻⁺]?[\d⁰¹²³⁴-⁹]{1,3})[)}]?"
 )
 _NUMBER = re.compile(
-    rf"([-+]?)(\d{{1,3}}(?:[ ']\d{{3}})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?:[ed]([-+]?\d{{1,4}}))? ?({UNIT})?",
+    rf"(?:[<≤~≈±]=? ?)?([-+]?)(\d{{1,3}}(?:[ ']\d{{3}})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)"
+    rf"(?:[ed]([-+]?\d{{1,4}}))? ?({units.ANY})?(?: (?:max|typ)\.?)?",
     re.IGNORECASE | re.ASCII,
 )
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -54,13 +37,18 @@ def is_number(cell: str) -> bool:
     return bool(match and not match[2].endswith(","))
 
 
+def is_limit(cell: str) -> bool:
+    """Whether a number is an upper limit, as in <3e-11."""
+    return cell.startswith(("<", "≤"))
+
+
+def unit_of(cell: str) -> str:
+    match = _NUMBER.fullmatch(cell)
+    return (match[4] or "") if match else ""
+
+
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
-
-
-def unit_size(unit: str, known: dict[str, Decimal]) -> Decimal | None:
-    """Case matters only where it tells milli from mega."""
-    return known.get(unit) or (None if unit == "Ms" else known.get(unit.lower()))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

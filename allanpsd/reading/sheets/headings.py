@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
-from . import cells
+from . import units
 
 
 class Statistic(NamedTuple):
@@ -17,13 +18,13 @@ class Statistic(NamedTuple):
 _STATISTICS = (
     (r"mtie", Statistic("MTIE", None)),
     (r"\btie\b|tierms", Statistic("TIE rms", None)),
-    (r"\bth[eê]o ?[1hb]", Statistic("Thêo", None)),
+    (r"\bth[eêé]o( ?[1hb]|br| dev|$)", Statistic("Thêo", None)),
     (
         r"\b[mht]tot|(mod\w*|had\w*|time) total|total (mod|had|time)",
         Statistic("a modified, Hadamard or time total deviation", None),
     ),
     (r"\bmh(dev|var)|mod\w* had", Statistic("the modified Hadamard deviation", None)),
-    (r"\bt(dev|var)|\btime (dev|var|sigma)|^time$|(sigma|σ) ?x\b", Statistic("TDEV", "mdev")),
+    (r"\bt(dev|var)|\btime (dev|var|sigma)|^time$|(sigma|σ) ?x\b", Statistic("TDEV", "tdev")),
     (r"\btot(al)? ?(dev|var|sigma)|^total$", Statistic("TOTDEV", "adev")),
     (r"\bo?h(dev|var)|hadamard|\bhad\b", Statistic("HDEV", "hdev")),
     (r"\bm(dev|var)|\bmod(ified)?\b|\bmod(a|s|σ)", Statistic("MDEV", "mdev")),
@@ -33,30 +34,81 @@ _STATISTICS = (
 _ROLES = (
     (
         "ignored",
-        r"^(|index|idx|unnamed.*|n|ns|no|nr|num|number|count|points|samples|pairs|af|m|alpha|edf|row|id|noise type)$",
+        r"^(|index|idx|unnamed.*|n|ns|no|nr|num|number|count|points|samples?|pairs|af|m|alpha|edf|row|id|noise type)$"
+        r"|^(reading|sample|seq|sequence|measurement) (no|nr|number|index)$|^seq$",
     ),
+    ("phase", r"^(time|phase) (error|offset|diff)"),
     ("lower", r"\b(min|minimum|low|lower|lo|lb)\b"),
     ("upper", r"\b(max|maximum|high|upper|hi|ub)\b"),
-    ("error", r"err(?!.*\btime)|uncert|^±( |$)|\bunc\b"),
+    ("error", r"err(?!.*\btime)|uncert|^±( |$)|\bunc\b|^ci\b"),
     (
         "tau",
         r"^(taus?|τ)\b(?! ?0)|(averag|integrat|gate|cluster|observation|sampl)\w* (time|interval|period)|^interval$",
     ),
-    ("deviation", r"dev|var(iance|s)?\b|sigma|σ|stabilit|mtie|allan|hadamard|\btie\b|\bth[eê]o|tot"),
+    ("deviation", r"dev(?!ice)|var(iance|s)?\b|sigma|σ|stabilit|mtie|allan|hadamard|\btie\b|\bth[eêé]o(?!r)|tot"),
     ("density", r"^s ?(y|x|phi|φ)\b|^l$|psd|asd|dbc|phase noise|ssb|spectr"),
-    ("time", r"^(t|times?|time ?stamp|mjd|date|datetime|epoch|utc|seconds)$"),
-    ("phase", r"phase|^x$|time (offset|diff)"),
-    ("frequency", r"freq|^[fy]$|^offset$"),
+    ("phase", r"phase|time (offset|diff|interval)|^ti$|clock (bias|offset)"),
+    (
+        "time",
+        r"^(t|ts|times|m?jd|seconds|secs?|millis|micros|nanos|tow|sod|elapsed|utc|epoch|days?|minutes|hours)$"
+        r"|\b(date|datetime|time|time ?stamps?|stamp|julian|m?jd)\b",
+    ),
+    ("frequency", r"freq|^f$"),
+    ("offset", r"^offset$"),
 )
-_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
-_TRAILING_UNIT = re.compile(rf"(?:\s*[/,]\s*|[_ ]in[_ ]|[_ .-])({cells.UNIT}|rad|cycles|deg)$", re.IGNORECASE)
-_ARGUMENT = re.compile(r"\s*(\\?tau|τ|f|t|2, ?(tau|τ))\s*", re.IGNORECASE)
+_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_TRAILING_UNIT = re.compile(
+    rf"(?:\s*[/,]\s*|[_ ]in[_ ]|[_ .-])({units.ANY}|{units.pattern(units.TURNS)})$|(?:\sin\s|\s/\s)(\S+)$"
+    r"|[_ ]((?:deg|°|m?rad|m)/\S+|dps)$",
+    re.IGNORECASE,
+)
+_UNIT_WORD = re.compile(r"\b([fpnuµμm]s|[nuµμm]sec|(pico|nano|micro|milli)seconds?|pp[mbt]|[kg]?hz)\b")
+_ARGUMENT = re.compile(r"\s*(\\?tau|τ|f|t|2, ?(tau|τ)|UTC|GMT|TAI)\s*|.*(?i:var|allan).*")
+# A level of confidence, which is no unit: 95 %, k = 2 or 2σ.
+_COVERAGE = re.compile(
+    r"(?<![\d.])(?:(?P<percent>\d\d?(?:[.,]\d+)?) ?(?:%|percent|pct)"
+    r"|k ?= ?(?P<k>\d(?:\.\d+)?)|(?P<sigmas>\d)[- ]?(?:σ|sigma))"
+    r"(?: (?:ci|cl|conf\w*))?|(?<=[a-z_])(?P<suffix>68|9[059])\b",
+    re.IGNORECASE,
+)
 
 
 def statistic(text: str) -> Statistic | None:
     """The statistic that some words name."""
-    words = re.sub(r"[\W_]+", " ", text.lower()).strip()
+    words = plain_words(text).replace("²", "")
     return next((found for pattern, found in _STATISTICS if re.search(pattern, words)), None)
+
+
+def plain_words(text: str) -> str:
+    return re.sub(r"[^\w±²]+|_", " ", text.lower()).strip()
+
+
+def sigmas_of(text: str) -> float | None:
+    """How many standard deviations an error bar spans, if the text states its level."""
+    match = _COVERAGE.search(text)
+    if match is None:
+        return None
+    if match["k"] or match["sigmas"]:
+        return float(match["k"] or match["sigmas"]) or None
+    share = float((match["percent"] or match["suffix"]).replace(",", ".")) / 100
+    # 2.5 %, 16 %, 84 % and 97.5 % are the points of a distribution, not the widths of an interval.
+    is_point = share < 0.5 or round(100 * share, 1) in (84, 84.1, 97.5, 99.5)
+    return abs(NormalDist().inv_cdf(share if is_point else 0.5 + share / 2)) if share > 0 else None
+
+
+def _split_unit(text: str) -> tuple[str, str]:
+    """The name and the unit."""
+    stated = [inner.strip(" ,") for inner in _BRACKETS.findall(text) if not _ARGUMENT.fullmatch(inner)]
+    # The bracket of UTC(NIST) is part of a name.
+    stated = [unit for unit in stated if not (unit.isupper() and re.search(rf"UT[C1]\({re.escape(unit)}", text))]
+    name = _BRACKETS.sub(" ", text).strip()
+    trailing = _TRAILING_UNIT.search(name)
+    if trailing and not any(stated):
+        unit = trailing[1] or trailing[2] or trailing[3]
+        is_time = re.match(r"tau|τ|t\b|t_|.*time|elapsed", name, re.IGNORECASE)
+        if unit.lower() not in ("min", "h", "d") or is_time:  # in adev_min or gyro_h it is no unit
+            return name[: trailing.start()], unit
+    return name, next(filter(None, reversed(stated)), "")
 
 
 @dataclass(frozen=True)
@@ -71,24 +123,26 @@ class Heading:
 
     @classmethod
     def of(cls, index: int, text: str) -> "Heading":
-        units = [inner.strip() for inner in _BRACKETS.findall(text) if not _ARGUMENT.fullmatch(inner)]
-        name = _BRACKETS.sub(" ", text).strip()
-        trailing = _TRAILING_UNIT.search(name)
-        if trailing and not units and (trailing[1].lower() != "min" or re.match(r"tau|τ|t\b|t_|.*time", name, re.I)):
-            units, name = [trailing[1]], name[: trailing.start()]
-        name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
-        words = re.sub(r"[^\w±²]+|_", " ", name.lower()).strip()
+        name, unit = _split_unit(_COVERAGE.sub("", text))
+        words = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name))
+        if not unit and (inner := _UNIT_WORD.search(words)) and inner[0] != words:
+            unit, words = inner[0], plain_words(words.replace(inner[0], " "))
         role = next((role for role, pattern in _ROLES if re.search(pattern, words)), "other")
-        if re.match(r"(time|phase) error", words):
-            role = "phase"
-        elif role == "ignored" and units and not words:
+        if re.match(r"sqrt|√", text, re.IGNORECASE) and statistic(text):
+            role = "deviation"
+        elif role == "ignored" and unit and not words:
             role = "other"
-        return cls(index, text, words, units[-1] if units else "", role)
+        elif role == "ignored" and not words and _COVERAGE.search(text):
+            role = "error"
+        return cls(index, text, words, unit, role)
 
     @property
     def is_variance(self) -> bool:
+        if re.search(r"\broot\b|sqrt|√", self.text.replace(self.unit or "\0", ""), re.IGNORECASE):
+            return False
         named = re.search(r"var(iance|s)?\b|squared|(sigma|σ|dev)( ?y)? ?[2²]", self.words)
-        return bool(named or (self.role == "deviation" and re.search(r"\)(²|(\^|\*\*)\{?2)", self.text)))
+        squared = re.search(r"\((\\?tau|τ)\)(²|(\^|\*\*)\{?2)", self.text) or re.search(r"\)(²|\^2)$", self.unit)
+        return bool(named or (self.role == "deviation" and squared))
 
     def __str__(self) -> str:
         return f"column {self.index + 1} ('{self.text[:40]}')" if self.text else f"column {self.index + 1}"

@@ -1,91 +1,129 @@
 """The columns of a long record as arrays, quickly where the text is plain."""
 
-from datetime import UTC
-from decimal import Decimal
-from itertools import chain, islice
-from typing import IO
+import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from analytic.errors import InputError
+from analytic.errors import InputError, excerpt
 from numeric.checks import Array
 
-from . import cells, layout
+from . import cells, stamps, units
 from .headings import Heading
+from .rows import Line, content, is_comment, shape_of, split_data
+from .sheet import Sheet
 
 _CHUNK = 50_000
+_NOT_PLAIN = re.compile(r"""[#%!"'=<^*]|//|[^\x00-\x7f]""")
+_BANNER_WORDS = 3
+
+
+class Field(NamedTuple):
+    """A column to read, and the unit into which any unit in a cell is converted. Stamps become seconds."""
+
+    heading: Heading
+    unit: str = ""
 
 
 class Samples:
-    """A record's text. `read` consumes it, and then `line_of` and `skipped` tell where things were."""
+    """The `columns` of the fields, with NaN for a missing value, the line of each row, and the lines `skipped`."""
 
-    def __init__(self, stream: IO[str]) -> None:
-        self._stream = stream
-        self._head = list(islice(stream, layout.HEAD_LINES))
-        head = list(layout.content(enumerate(self._head, 1)))
-        self.layout = layout.detect(head)
-        self.headings = [self.layout.headings[index] for index in self.layout.columns]
-        self._marks = cells.decimal_marks(
-            cell
-            for number, text in head
-            if number >= self.layout.start
-            for cell in layout.split(text, self.layout.delimiter)
-        )
+    def __init__(self, sheet: Sheet, fields: Sequence[Field], day_first: bool = False) -> None:
+        self._sheet, self._fields, self._day_first = sheet, fields, day_first
+        self._indices = [field.heading.index for field in fields]
+        self._banners = {text.strip() for _, text in (*sheet.layout.preamble, *sheet.layout.header_lines)}
+        self._has_points = "," not in sheet.marks
+        self._width = len(sheet.rows[-1])
         self.skipped: list[int] = []
-        self.has_dates = False
+        array = sheet.source.array
+        if array is None or sheet.match is not None:
+            self.lines, rows = self._read()
+        else:
+            self.lines, rows = (
+                np.arange(len(array), dtype=np.int32) + sheet.layout.start,
+                array[:, self._indices].astype(float),
+            )
+        rows[np.isinf(rows)] = np.nan
+        self.columns = list(rows.T)
 
-    def line_of(self, row: int) -> int:
-        line = self.layout.start + row
-        for skipped in self.skipped:
-            line += skipped <= line
-        return line
+    def _read(self) -> tuple[NDArray[np.int32], Array]:
+        lines, numbers, parts = self._sheet.numbered_lines(), [], []
+        while chunk := list(islice(lines, _CHUNK)):
+            found, rows = self._quickly(chunk) or self._carefully(chunk)
+            numbers.append(np.array(found, dtype=np.int32))
+            parts.append(rows)
+            if len(self.skipped) > 10 * _CHUNK + sum(map(len, parts)):
+                raise InputError("the file is mostly empty lines and comments")
+        return np.concatenate(numbers), np.concatenate(parts)
 
-    def _quickly(self, chunk: list[str]) -> Array | None:
-        delimiter, width = self.layout.delimiter, len(self.layout.headings)
-        if "," in self._marks and delimiter != ",":
-            if any("." in line for line in chunk):
+    def _quickly(self, chunk: list[Line]) -> tuple[Sequence[int], Array] | None:
+        """The rows, if all of them are plain numbers."""
+        delimiter, width = self._sheet.layout.delimiter, len(self._sheet.layout.headings)
+        texts = [text for _, text in chunk]
+        if not texts[0].strip():
+            return None
+        if not self._has_points and delimiter != ",":
+            if any("." in text for text in texts):
                 return None
-            chunk = [line.replace(",", ".") for line in chunk]
+            texts = [text.replace(",", ".") for text in texts]
         try:
             rows = np.loadtxt(
-                chunk, delimiter=None if delimiter == " " or width == 1 else delimiter, comments=None, ndmin=2
+                texts, delimiter=None if delimiter == " " or width == 1 else delimiter, comments=None, ndmin=2
             )
         except ValueError:
             return None
-        return rows if rows.shape == (len(chunk), width) and np.isfinite(rows).all() else None
+        if rows.shape != (len(chunk), width):
+            return None
+        return [number for number, _ in chunk], rows[:, self._indices]
 
-    def _value(self, cell: str) -> float:
-        if stamp := layout.time_stamp(cell):
-            self.has_dates = True
-            return stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp()
+    def _row(self, line: Line) -> list[str] | None:
+        """The cells of a line, or None for one that holds no sample."""
+        layout = self._sheet.layout
+        if not _NOT_PLAIN.search(line[1]):
+            row = stamps.joined(line[1]).split() if layout.delimiter == " " else line[1].split(layout.delimiter)
+            if len(row) == self._width == len(layout.headings) and row[self._indices[0]].strip()[-1:].isdigit():
+                return None if line[1].strip() in self._banners else [cell.strip() for cell in row]
+        tidied = next(content([line]), None)
+        if tidied is not None and tidied[1].strip() in self._banners:
+            return None
+        row = [] if tidied is None or is_comment(tidied[1]) else split_data(tidied[1], layout.delimiter)
+        is_banner = len(row) >= _BANNER_WORDS and not shape_of(row) and not any(map(cells.is_missing, row))
+        if tidied is None or not row or is_banner:
+            self.skipped.append(line[0])
+            return None
+        return layout.row(tidied)
+
+    def _value(self, cell: str, field: Field) -> float:
+        if self._has_points and "_" not in cell:
+            with suppress(ValueError):
+                return float(cell)
+        if stamps.is_stamp(cell):
+            return stamps.seconds(cell, self._day_first)
         if cells.is_missing(cell):
-            raise InputError("there is a gap in the record. Fill it, or keep a part without one")
-        value, unit = cells.number(cell, self._marks)
-        if unit and cells.unit_size(unit, cells.TIME_UNITS | cells.FREQUENCY_UNITS) != Decimal(1):
-            raise InputError(f"give the unit '{unit}' in the header, not in each cell of a record")
-        return float(value)
+            return math.nan
+        if cells.is_limit(cell):
+            raise InputError(f"'{excerpt(cell, 40)}' is a limit, not a sample")
+        value, unit = cells.number(cell, self._sheet.marks)
+        if not unit or unit == field.unit:
+            return float(value)
+        family = next(
+            (known for known in (units.TIME, units.FREQUENCY, units.RATIO) if units.size(field.unit, known)), {}
+        )
+        return float(value * units.required(unit, family) / units.required(field.unit, family))
 
-    def _carefully(self, chunk: list[str], first: int, headings: list[Heading]) -> Array:
-        lines = [line for line in layout.content(enumerate(chunk, first)) if not layout.is_comment(line[1])]
-        self.skipped += sorted(set(range(first, first + len(chunk))) - {number for number, _ in lines})
-        rows = np.empty((len(lines), len(headings)))
-        for index, line in enumerate(lines):
-            row = self.layout.row(line)
-            try:
-                rows[index] = [self._value(row[heading.index]) for heading in headings]
-            except InputError as error:
-                raise InputError(f"line {line[0]}: {error}") from None
-        return rows
-
-    def read(self, headings: list[Heading]) -> Array:
-        """These columns, as rows of an array."""
-        first, parts = self.layout.start, []
-        lines = chain(self._head[first - 1 :], self._stream)
-        while chunk := list(islice(lines, _CHUNK)):
-            rows = self._quickly(chunk) if chunk[0].strip() else None
-            columns = [heading.index for heading in headings]
-            parts.append(self._carefully(chunk, first, headings) if rows is None else rows[:, columns])
-            first += len(chunk)
-            if len(self.skipped) > 10 * _CHUNK + sum(map(len, parts)):
-                raise InputError("the file is mostly empty lines and comments")
-        return np.concatenate(parts).T
+    def _carefully(self, chunk: list[Line]) -> tuple[Sequence[int], Array]:
+        numbers, values = [], []
+        for line in chunk:
+            row = self._row(line)
+            if row is not None:
+                try:
+                    values.append([self._value(row[field.heading.index], field) for field in self._fields])
+                except InputError as error:
+                    raise InputError(f"line {line[0]}: {error}") from None
+                numbers.append(line[0])
+        return numbers, np.array(values, dtype=float).reshape(-1, len(self._fields))

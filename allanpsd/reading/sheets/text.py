@@ -6,7 +6,7 @@ import io
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, Any
+from typing import IO, cast
 
 from analytic.errors import InputError
 
@@ -23,7 +23,8 @@ _MARKS = (
 )
 
 
-def _as_windows_1252(error: Any) -> tuple[str, int]:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
@@ -45,7 +46,7 @@ def _encoding(head: bytes) -> str:
     if encoding == "utf-8-sig" and head.count(0) > len(head) / 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a spreadsheet or an archive, not text; export it as CSV")
+        raise InputError("this is a spreadsheet or an archive, but no .xlsx workbook; export it as CSV")
     if any(c < " " and c not in "\t\n\v\f\r\x1a" for c in head.decode(encoding, "replace")):
         raise InputError("this is a binary file, not text")
     return encoding
@@ -65,23 +66,38 @@ def _check_size(stream: IO[bytes]) -> None:
 
 
 @contextmanager
-def open_text(path: PathLike) -> Iterator[IO[str]]:
-    """The text of a file, gzip or plain. Bytes that are not UTF-8 are read as Windows-1252."""
+def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
+    """The content of a file or a pipe, unzipped if it is gzip, in a stream that can seek."""
     try:
         with ExitStack() as stack:
-            stream: Any = stack.enter_context(as_path(path).open("rb"))
+            stream: IO[bytes] = stack.enter_context(as_path(path).open("rb"))
             if not stream.seekable():
                 stream = io.BytesIO(stream.read(MAX_BYTES + 1))
-            is_gzip = stream.read(2) == b"\x1f\x8b"
-            stream.seek(0)
-            stream = stack.enter_context(gzip.open(stream)) if is_gzip else stream
-            head = stream.read(4096)
-            if not head:
-                raise InputError("the file is empty")
-            encoding = _encoding(head)
-            stream.seek(0)
-            _check_size(stream)
-            errors = "allanpsd-cp1252" if encoding == "utf-8-sig" else "replace"
-            yield stack.enter_context(io.TextIOWrapper(stream, encoding, errors))
+            if starts_with(stream, b"\x1f\x8b"):
+                stream = cast("IO[bytes]", stack.enter_context(gzip.open(stream)))
+            yield stream
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from None
+
+
+def starts_with(stream: IO[bytes], signature: bytes) -> bool:
+    start = stream.read(len(signature))
+    stream.seek(0)
+    return start == signature
+
+
+def decoded(stream: IO[bytes]) -> IO[str]:
+    """The text of a stream. Bytes that are not UTF-8 are read as Windows-1252."""
+    head = stream.read(4096)
+    if not head:
+        raise InputError("the file is empty")
+    encoding = _encoding(head)
+    stream.seek(0)
+    _check_size(stream)
+    return io.TextIOWrapper(stream, encoding, "allanpsd-cp1252" if encoding == "utf-8-sig" else "replace")
+
+
+@contextmanager
+def open_text(path: PathLike) -> Iterator[IO[str]]:
+    with open_bytes(path) as stream, decoded(stream) as text:
+        yield text

@@ -45,12 +45,17 @@ def test_save_load_and_pickle(name, tmp_path):
         assert (copy.source, copy.notes) == (s.source, s.notes)
 
 
+def holds(new, old):
+    """Whether a document has all that an older one had."""
+    return all(holds(new[key], value) for key, value in old.items()) if isinstance(old, dict) else new == old
+
+
 def test_files_of_format_version_1_open_whole(name, tmp_path):
     path = ROOT / f"tests/data/v1/{name}.json"
     assert_alike(ap.load(path), MAKERS[name](), rel=1e-4)
     ap.load(path).save(tmp_path / "again.json")
     again, stored = (json.loads(file.read_text()) for file in (tmp_path / "again.json", path))
-    assert all(again[key] == value for key, value in stored.items() if key != "version")
+    assert holds(again, stored | {"version": again["version"]})
 
 
 def test_every_spectrum_offers_the_same(name, tmp_path):
@@ -94,7 +99,7 @@ def test_saving_loses_no_bit(tmp_path_factory, rows):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"format": "other"}, "not a spectrum"),
         ({"type": "cubic"}, "unknown type"),
         ({"formula": "__import__('os').getcwd()"}, "formula"),

@@ -1,0 +1,1 @@
+"""The first step of reading: what a file holds, and the evidence for each item. Nothing here converts a number."""

@@ -1,0 +1,127 @@
+"""The description of a table of a spectrum."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from analytic.errors import InputError
+from analytic.quantities import QUANTITIES
+
+from ...reports.units import per_second
+from ..sheets import units
+from ..sheets.headings import Heading
+from ..sheets.sheet import Sheet
+from .evidence import ASSUMED, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
+from .preamble import Preamble
+from .tables import unnamed
+
+_BY_UNIT = (
+    ("dbc", r"dbc(/hz)?"),
+    ("dbrad", r"db\(?rad(\^?2|²)?(/hz)?\)?"),
+    ("sphi", r"rad(\^?2|²)/hz"),
+    ("sx", r"s(\^?2|²)/hz"),
+    ("asd", r"1?/(hz\^0.5|√hz|sqrt\(?hz\)?)"),
+    ("sy", r"1?/hz|hz\^-1"),
+)
+_BY_NAME = (
+    ("dbc", r"dbc|^l\b|\bl ?\(f\)|ssb|phase noise(?!.*rad)"),
+    ("asd", r"\basd|sqrt|√"),
+    ("sphi", r"phi|φ|\brad\b"),
+    ("sx", r"\bs_? ?x\b"),
+    ("sy", r"\bs_? ?y\b"),
+)
+_PER_ROOT_HERTZ = re.compile(r"(.+?)\s*/\s*(?:hz\^0\.5|√hz|sqrt\(?hz\)?|rthz)", re.IGNORECASE)
+_PER_HERTZ = re.compile(r"(.+?)\s*/\s*hz", re.IGNORECASE)
+_OF_PHASE = re.compile(r"phase|phi|φ|\btim(e|ing)\b|jitter", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class DensityDescription:
+    f: Item[Heading]
+    f_unit: Item[str]
+    density: Item[Heading]
+    quantity: Item[str]
+    unit: Item[str]
+    """That of the deviation."""
+
+    def __str__(self) -> str:
+        quantity = QUANTITIES[self.quantity.value]
+        unit = f"{quantity.unit} ({self.quantity.evidence})"
+        if self.unit.value:
+            unit = f"{self.unit.value} ({self.unit.evidence})"
+        return (
+            f"Read as a table of {quantity.symbol} {'of' if self.unit.value else 'in'} {unit}: "
+            f"f from {self.f.value} in {self.f_unit.value} ({self.f_unit.evidence}); "
+            f"values from {self.density.value}."
+        )
+
+
+def _first(table: tuple[tuple[str, str], ...], matches: Callable[[str, str], object], text: str) -> str | None:
+    return next((name for name, pattern in table if matches(pattern, text.lower())), None)
+
+
+def _by_words(name: str, unit: str) -> tuple[str | None, str]:
+    """The quantity that a name and its unit state, and the unit of the deviation."""
+    named, compact = _first(_BY_NAME, re.search, name), unit.replace(" ", "")
+    by_unit = _first(_BY_UNIT, re.fullmatch, compact)
+    if by_unit and not (by_unit == "sphi" and named in ("sx", "sy")):
+        return (None if by_unit in ("sy", "asd") and _OF_PHASE.search(name) else by_unit), ""
+    if compact.lower() in ("db", "db/hz"):
+        return {"sphi": "dbrad", "dbc": "dbc"}.get(named or ""), ""
+    if not unit:
+        return (None if named == "asd" and _OF_PHASE.search(name) else named), ""
+    if (match := _PER_ROOT_HERTZ.fullmatch(unit)) and not _OF_PHASE.search(name):
+        return "asd", re.sub(r"^\((.*)\)$", r"\1", match[1])
+    if (match := _PER_HERTZ.fullmatch(unit)) and not _OF_PHASE.search(name) and "√" not in units.root(match[1]):
+        return ("sx", per_second(units.root(match[1]))) if named == "sx" else ("sy", units.root(match[1]))
+    return None, ""
+
+
+def _quantity(sheet: Sheet, preamble: Preamble, heading: Heading, options: Options) -> tuple[Item[str], Item[str]]:
+    name, unit, evidence = heading.text.replace(heading.unit or "\0", ""), heading.unit, "its header"
+    stated = in_cells(sheet, heading) or preamble.unit(of_deviation=True)
+    title = preamble.mention(r".*(\bs_? ?(y|x|phi|φ)\b|\bl ?\(f\)|\bdb|phase|\b[ap]sd\b).*")
+    if not unit and stated:
+        unit, evidence = stated.value, stated.evidence
+    elif not unit and title and not _first(_BY_NAME, re.search, name):
+        in_title = re.search(
+            r"(?:\bin\s+|[(\[])(\S*?(?:db|hz)\S*?)[)\].,;]*(?:\s|$)", title.value.split("(f)")[-1], re.I
+        )
+        is_of_f = in_title and units.size(in_title[1], units.FREQUENCY)
+        name, unit, evidence = f"{name} {title.value}", in_title[1] if in_title and not is_of_f else "", title.evidence
+    quantity, deviation_unit = _by_words(name, unit)
+    if options.quantity and quantity != options.quantity:
+        deviation_unit = ""
+    of_deviation = option(options.unit, "--unit") or Item(deviation_unit, evidence)
+    if options.quantity or quantity:
+        return option(options.quantity, "--quantity") or Item(str(quantity), evidence), of_deviation
+    values = sheet.sample(heading)
+    is_negative = bool((values < 0).all())
+    if unit or _OF_PHASE.search(name) or (not is_negative and re.search(r"\bdb", name, re.IGNORECASE)):
+        raise InputError(f"it is not clear what {heading} holds; say so with quantity (--quantity)")
+    return Item("dbc" if is_negative else "sy", ASSUMED), of_deviation
+
+
+def describe_density(sheet: Sheet, options: Options) -> DensityDescription:
+    f, density = chosen(sheet, options.x_column, "--x-column"), chosen(sheet, options.column, "--column")
+    if not (f or density) and (wrong := sheet.with_role("tau", "deviation")):
+        raise InputError(f"{wrong[0]} belongs to a deviation table, not a spectrum; convert it first")
+    plain, preamble = unnamed(sheet), Preamble(sheet)
+    if f is None:
+        candidates = [h for h in sheet.with_role("frequency", "offset") if density is None or h != density.value]
+        f = Item(sheet.only(candidates or plain[:1], "the frequency", "x_column (--x-column)"), "its header")
+    if density is None:
+        others = [h for h in sheet.with_role("density") or plain or sheet.headings if h != f.value]
+        density = Item(sheet.only(others, "the spectrum"), "its header")
+    f_unit = option(options.x_unit, "--x-unit") or in_header(f.value.unit) or in_cells(sheet, f.value)
+    f_unit = f_unit or preamble.frequency_unit() or Item("Hz", ASSUMED)
+    if (
+        f_unit.is_assumed
+        and not sheet.has_header
+        and (loose := preamble.mention(r"(?<=[(\[/_])[kmg]hz\b|\bin [kmg]hz\b"))
+    ):
+        raise InputError(f"{loose.evidence} mentions '{loose.value}', but names no column. Give x_unit (--x-unit)")
+    refuse_scaled(f.value, f_unit)
+    quantity, unit = _quantity(sheet, preamble, density.value, options)
+    refuse_scaled(density.value, quantity)
+    return DensityDescription(f, f_unit, density, quantity, unit)

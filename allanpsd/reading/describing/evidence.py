@@ -1,0 +1,90 @@
+"""The options of a reader, and a finding with its evidence."""
+
+import re
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from analytic.errors import InputError
+from numeric import checks
+
+from ...reports import units
+from ..sheets import cells
+from ..sheets.headings import Heading
+from ..sheets.sheet import Column, Sheet
+
+T = TypeVar("T")
+ASSUMED = "assumed"
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the caller said of a file. None leaves an item to the file's own evidence."""
+
+    column: Column = None
+    x_column: Column = None
+    x_unit: str | None = None
+    unit: str | None = None
+    kind: str | None = None
+    variance: bool | None = None
+    duration: float | None = None
+    quantity: str | None = None
+    tau0: float | None = None
+    carrier: float | None = None
+    gaps: str = "refuse"
+
+    def __post_init__(self) -> None:
+        for name in ("duration", "tau0", "carrier"):
+            checks.optional_time(getattr(self, name), name)
+        for unit in (self.unit, self.x_unit):
+            units.checked("" if unit is None else unit)
+
+    @property
+    def has_no_x(self) -> bool:
+        return str(self.x_column).lower() == "none" and self.x_column is not None
+
+
+@dataclass(frozen=True)
+class Item(Generic[T]):
+    """A value, and why it is believed: an option, a header cell, a line, a format's signature, or an assumption."""
+
+    value: T
+    evidence: str
+
+    @property
+    def is_assumed(self) -> bool:
+        return self.evidence == ASSUMED
+
+    @property
+    def is_option(self) -> bool:
+        return self.evidence.startswith("--")
+
+
+def option(value: T | None, flag: str) -> Item[T] | None:
+    return None if value is None else Item(value, flag)
+
+
+def in_header(value: T | None) -> Item[T] | None:
+    return Item(value, "its header") if value else None
+
+
+def chosen(sheet: Sheet, column: Column, flag: str) -> Item[Heading] | None:
+    return None if column is None else Item(sheet.named(column), flag)
+
+
+def in_cells(sheet: Sheet, heading: Heading) -> Item[str] | None:
+    """The unit that follows the first of a column's numbers."""
+    first = next(filter(cells.is_number, sheet.cells_of(heading)), None)
+    unit = "" if first is None else cells.unit_of(first)
+    return Item(unit, "its cells") if unit else None
+
+
+def refuse_scaled(heading: Heading, unit: Item[str]) -> None:
+    """A heading such as log10(ADEV) or ADEV ×1e12 does not say which way its numbers are scaled."""
+    if (
+        re.search(r"\blog(10|2)?\b(?! ?time)|\bln\b|\d[eE][-+]?\d|[×x*] ?10(?!\d)", heading.text, re.IGNORECASE)
+        and not unit.is_option
+    ):
+        raise InputError(
+            f"{heading} seems to be scaled or logarithmic. Give plain values under a plain name, "
+            "or a factor as the unit (--unit 1e-12)"
+        )

@@ -1,0 +1,136 @@
+"""What the lines above the data state. A statement counts only for the thing that it names."""
+
+import math
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from analytic.errors import InputError
+
+from ..sheets import cells, units
+from ..sheets.header import uncommented
+from ..sheets.sheet import Sheet
+from .evidence import Item
+
+# A whole number, not the end of one, nor a part of a fraction, a range or a date.
+_NUMBER = r"(?<![\w.,/])(?<!\d[-: ])((?:\d[\d.,]*\d|\d|[.,]\d+)(?:e[-+]?\d{1,2})?)(?![\d/:]|[.,]\d)"
+_LINK = r"(?:\s+(?:of|is|was))?[\s:=,;\"]*"
+_END = r"(?![\w/^²])"
+_LONGEST_LINE = 400
+_UNIT = rf"(parts per \w+|{units.ANY}|{units.pattern(units.TURNS)}){_END}"
+_TAKING = r"(?:data|sampl\w+|measur\w+|log(?:ging)?|update|reading|record(?:ing)?|acquisition|output|time|phase|basic)"
+_STEP = (
+    rf"(?:(?:{_TAKING}[ _-]|^\W*|(?<=[,;(] )|\b(?:with|at|an?|the) )interval"
+    rf"|{_TAKING}[ _-]period|sample time|time[ _]?step|tau ?_?0|τ[₀0]|\bdt|\bgate(?:[ _]?time)?)"
+)
+_RATE = r"(?:(?:sampl\w+|data|output(?: data)?|update)[ _-]?(?:rate|freq\w*)|\bodr|\bfs|^\W*rate|sampled at)"
+_CARRIER = r"(?:(?:nominal|carrier|signal)(?:[ _]?freq\w*)?|\bf0|ν[₀0])"
+_NOT_THE_DATA = (
+    r"(?:nominal|carrier|signal|ref\w*|sampl\w+|cent(?:er|re)|offset|corner|cut-?off|input|start|stop)[ _-]?freq\w*"
+)
+_QUANTITIES = {
+    "phase": r"phase(?![- ]?(?:lock|noise))|time (?:error|offset|diff\w*)|time[- ]interval(?=[^\d]*$| [a-z(\[])",
+    "frequency": r"freq\w*(?! (?:counter|standard|reference))",
+}
+
+
+class Preamble:
+    """The lines of a sheet that are neither data nor its header."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.lines = [(number, uncommented(text)) for number, text in sheet.layout.preamble]
+
+    def _matches(self, pattern: str) -> Iterator[tuple[int, re.Match[str]]]:
+        for number, text in self.lines:
+            for match in re.finditer(pattern, text[:_LONGEST_LINE], re.IGNORECASE):
+                yield number, match
+
+    def mention(self, pattern: str) -> Item[str] | None:
+        return next((Item(match[0].strip(), f"line {number}") for number, match in self._matches(pattern)), None)
+
+    def _measures(self, key: str, known: units.Sizes, after: str | None = None) -> list[Item[float]]:
+        """Each "key: 10 ms" or "key (ms): 10", and each "10 ms" before the word `after`, in the base unit."""
+        unit = rf"({units.pattern(known)}){_END}"
+        found = [(n, m[1], m[2]) for n, m in self._matches(rf"{key}{_LINK}{_NUMBER}[\s,;\"]*{unit}(?! ?\d)")]
+        found += [(n, m[2], m[1]) for n, m in self._matches(rf"{key}[\s_]*[(\[/]?{unit}[)\]]?{_LINK}{_NUMBER}")]
+        if after:
+            found += [(n, m[1], m[2]) for n, m in self._matches(rf"{_NUMBER}[\s-]*{unit} {after}")]
+        return [
+            Item(float(cells.number(number, cells.decimal_marks([number])).value * size), f"line {line}")
+            for line, number, name in found
+            if (size := units.size(name, known))
+        ]
+
+    def step(self) -> Item[float] | None:
+        """The sampling interval, stated as one or as a rate."""
+        steps = self._measures(_STEP, units.TIME, after=r"(?:gate|intervals?|sampling)\b")
+        steps += self._measures("every", units.TIME)
+        rates = self._measures(_RATE, units.FREQUENCY | {"sps": Decimal(1)}, after=r"(?:sampling|sample rate)\b")
+        steps += [Item(1 / rate.value, rate.evidence) for rate in rates if rate.value]
+        return _agreed(steps, "sampling intervals", "tau0 (--tau0)")
+
+    def sampling_interval(self) -> Item[float] | None:
+        """τ₀ of the record behind a table, which only a line that says just that can give."""
+        steps = self._measures(r"^\W*(?:sampling interval|tau ?_?0|τ[₀0])(?=:)", units.TIME)
+        return _agreed(steps, "sampling intervals", "tau0 (--tau0)")
+
+    def duration(self) -> Item[float] | None:
+        return _agreed(
+            self._measures(r"(?:^\W*duration|record length)", units.TIME), "durations", "duration (--duration)"
+        )
+
+    def carrier(self) -> Item[float] | None:
+        return _agreed(self._measures(_CARRIER, units.FREQUENCY), "carriers", "carrier (--carrier)")
+
+    def keyed_quantity(self) -> Item[str] | None:
+        """That of a line "Quantity: rate"."""
+        lines = self._matches(r"^\W*quantity\W+(phase|frequency|rate|angle)\W*$")
+        return next((Item(match[1].lower(), f"line {number}") for number, match in lines), None)
+
+    def quantity(self) -> Item[str] | None:
+        """The one quantity that the lines speak of, other than as a nominal or a sampling frequency."""
+        found: dict[str, int] = {}
+        for number, text in self.lines:
+            about_data = re.sub(rf"{_NOT_THE_DATA}|^\W*file\b.*", "", text[:_LONGEST_LINE], flags=re.IGNORECASE)
+            found |= {name: number for name, pattern in _QUANTITIES.items() if re.search(pattern, about_data, re.I)}
+        return Item(*next((name, f"line {line}") for name, line in found.items())) if len(found) == 1 else None
+
+    def _unit_after(self, subject: str, key: str) -> Item[str] | None:
+        """The unit of "subject in ns", "subject (ns)" or "subject, unit: ns", or any text after "key:"."""
+        filler = r"(?:\s+(?:data|values?|offsets?|errors?|differences?|samples?|readings?|is|are|given|\w->\w))*"
+        link = r"(?:\s+in\s+(?:units of\s+)?|\W*[(\[]|\s*/\s*|\W+units?\W+)"
+        patterns = [
+            rf"(?:{subject}){filler}{link}{_UNIT}",
+            rf"(?:^|[,;]\s*)\W*(?:{key})\s*[:=;,\t]\s*([^,;|\t\"]*[^\s,;|\"])",
+        ]
+        for pattern in patterns:
+            for number, match in self._matches(pattern):
+                if not re.search(
+                    rf"{_NOT_THE_DATA}\Z", match.string[: match.start()] + match[0].split()[0], re.IGNORECASE
+                ):
+                    return Item(match[1].removeprefix("[").removesuffix("]"), f"line {number}")
+        return None
+
+    def unit(self, of_deviation: bool = False) -> Item[str] | None:
+        """That of the samples, or of a table's deviation, which is not that of the record behind it."""
+        subject = r"phase|freq\w*|time[- ]interval|\b(?:offsets?|error|values|data|readings|samples)|^\W*all|^\W*units?"
+        if of_deviation:
+            return self._unit_after(r"\b[a-z]{1,2}dev|deviation", r"(?:y[- _]?)?units?")
+        return self._unit_after(subject, r"(?:(?:y|data|phase|frequency|value)[- _]?)?units?")
+
+    def frequency_unit(self) -> Item[str] | None:
+        """That of a spectrum's frequencies."""
+        return self._unit_after(r"\boffsets?(?: freq\w*)?|^\W*f(?:req\w*)?", r"(?:x|freq\w*)[- _]?units?")
+
+    def x_unit(self) -> Item[str] | None:
+        """That of the time or of τ."""
+        return self._unit_after(
+            r"\btime(?: ?stamps?)?(?! (?:err|off|diff|int))|\btaus?|τ", r"(?:x|time|tau)[- _]?units?"
+        )
+
+
+def _agreed(items: list[Item[float]], what: str, remedy: str) -> Item[float] | None:
+    for item in items[1:]:
+        if not math.isclose(item.value, items[0].value, rel_tol=1e-3):
+            raise InputError(f"{items[0].evidence} and {item.evidence} state different {what}; give {remedy}")
+    return items[0] if items else None

@@ -1,0 +1,178 @@
+"""The description of a record."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from analytic.errors import InputError, excerpt
+from numeric import checks
+
+from ...reports import words
+from ..formats.dialect import Declared
+from ..sheets import units
+from ..sheets.headings import Heading
+from ..sheets.sheet import Sheet
+from .evidence import ASSUMED, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
+from .preamble import Preamble
+from .timing import Clock, describe_clock, time_columns
+
+RECORD_QUANTITIES = ("phase", "frequency", "rate", "angle")
+_LOOSE_UNIT = r"(?<!\d )(?<![\w/.])([npµμ]s|(nano|pico|micro)seconds?|pp[mb])\b"
+_SMALLEST_HERTZ = 1e-5  # given a carrier, frequencies that have no unit and pass this are in Hz
+
+
+@dataclass(frozen=True)
+class RecordDescription:
+    samples: Item[Heading]
+    quantity: Item[str]
+    unit: Item[str]
+    carrier: Item[float] | None
+    """Only where the unit needs one."""
+    clock: Clock | None
+    step: Item[float] | None
+    """None if the clock is to give it."""
+    zeros_are_gaps: bool
+
+    def sentence(self, tau0: float) -> str:
+        unit = f"in {self.unit.value}" if self.unit.value else "with no unit"
+        parts = [f"{self.samples.value} {unit} ({self.unit.evidence})"]
+        if self.carrier:
+            parts.append(f"carrier {self.carrier.value:g} Hz ({self.carrier.evidence})")
+        if self.step:
+            parts.append(f"step {tau0:g} s ({self.step.evidence})")
+        elif self.clock:
+            parts.append(f"step {tau0:g} s, from {self.clock} in {self.clock.unit.value} ({self.clock.unit.evidence})")
+        return f"Read as a record of {self.quantity.value} ({self.quantity.evidence}): {'; '.join(parts)}."
+
+
+def _named_quantity(sheet: Sheet, heading: Heading) -> str | None:
+    """x and y are the phase and the frequency, but not beside z. An offset is what its unit makes it."""
+    if heading.role in RECORD_QUANTITIES:
+        return heading.role
+    if heading.words in ("x", "y") and not any(other.words == "z" for other in sheet.headings):
+        return "phase" if heading.words == "x" else "frequency"
+    if heading.role == "offset" and units.size(heading.unit, units.TIME):
+        return "phase"
+    if heading.role == "offset" and units.size(heading.unit, units.FREQUENCY | units.RATIO):
+        return "frequency"
+    return None
+
+
+def _samples(sheet: Sheet, times: tuple[Heading, ...], options: Options) -> Item[Heading]:
+    if given := chosen(sheet, options.column, "--column"):
+        return given
+    if len(sheet.headings) == 1:
+        return Item(sheet.headings[0], "the only column")
+    if options.x_column is None and (wrong := sheet.with_role("tau", "deviation")):
+        raise InputError(f"{wrong[0]} belongs to a deviation table, not a record. If it is one, give --column")
+    others = [h for h in sheet.headings if h not in times and h.role != "time" and not sheet.has_stamps(h)]
+    others = [h for h in others if h.role != "ignored" or not h.text] or others
+    named = [
+        h
+        for h in others
+        if _named_quantity(sheet, h) in ([options.quantity] if options.quantity else RECORD_QUANTITIES)
+    ]
+    return Item(sheet.only(named or others, "the samples"), "its header")
+
+
+def _quantity(sheet: Sheet, declared: Declared, preamble: Preamble, heading: Heading, options: Options) -> Item[str]:
+    stated = preamble.keyed_quantity() or option(declared.quantity, declared.evidence) or preamble.quantity()
+    found = option(options.quantity, "--record") or in_header(_named_quantity(sheet, heading)) or stated
+    values = sheet.sample(heading)
+    if found is None and options.carrier and values.size and abs(np.median(values) / options.carrier - 1) < 0.01:
+        found = Item("frequency", "its size beside --carrier")
+    if found is None:
+        raise InputError(
+            "this looks like a record, but does not say of what: give quantity (--record) as phase, frequency, rate or "
+            "angle, and x_unit (--x-unit) if its time is not in seconds. A deviation table needs a column of taus"
+        )
+    return found
+
+
+def _unit(sheet: Sheet, preamble: Preamble, heading: Heading, quantity: str, options: Options) -> Item[str]:
+    unit = option(options.unit, "--unit") or in_header(heading.unit) or in_cells(sheet, heading) or preamble.unit()
+    if unit is not None:
+        return unit
+    values = sheet.sample(heading)
+    if quantity == "frequency" and values.size > 1:
+        is_large = abs(np.median(values)) > max(10, 1e4 * float(np.std(np.diff(values))))
+        if np.abs(values).max() > _SMALLEST_HERTZ if options.carrier else is_large:
+            return Item("Hz", "its size")
+    if not sheet.has_header and (mention := preamble.mention(_LOOSE_UNIT)) and not preamble.x_unit():
+        raise InputError(f"{mention.evidence} mentions '{mention.value}', but not of what. Give unit (--unit)")
+    return Item("s" if quantity == "phase" else "", ASSUMED)
+
+
+def _carrier(sheet: Sheet, heading: Heading, quantity: str, unit: Item[str], options: Options) -> Item[float] | None:
+    """The carrier if the unit needs one, once the unit is seen to suit the quantity and the numbers."""
+    hertz, is_time = units.size(unit.value, units.FREQUENCY), units.size(unit.value, units.TIME)
+    is_turns = units.size(unit.value, units.TURNS)
+    is_factor = units.ratio(unit.value) is not None and not units.size(unit.value, units.RATIO)
+    if (quantity == "phase" and not (is_time or is_turns or is_factor)) or (
+        quantity == "frequency" and (is_time or is_turns)
+    ):
+        raise InputError(
+            f"a {quantity} cannot be in '{excerpt(unit.value, 20)}' ({unit.evidence}). Give unit (--unit), or another "
+            "quantity (--record): rate and angle take any unit"
+        )
+    if not ((quantity == "phase" and is_turns) or (quantity == "frequency" and hertz)):
+        return None
+    carrier = option(options.carrier, "--carrier") or Preamble(sheet).carrier()
+    if carrier is None or carrier.value <= 0:
+        raise InputError(
+            f"the {quantity} is in {unit.value} ({unit.evidence}): give the nominal frequency as carrier (--carrier), "
+            f"or keep the unit with --record {'angle' if quantity == 'phase' else 'rate'}"
+        )
+    values = sheet.sample(heading)
+    if hertz and values.size and not unit.is_option:
+        level = abs(float(np.median(values))) * float(hertz) / carrier.value
+        if any(abs(level / factor - 1) < 0.01 for factor in (1e-9, 1e-6, 1e-3, 1e3, 1e6, 1e9)) and np.ptp(
+            values
+        ) < 1e-3 * abs(values[0]):
+            raise InputError(f"in {unit.value}, {heading} is {level:.3g} times the carrier. Give its unit (--unit)")
+    return carrier
+
+
+def _refuse_interleaved(sheet: Sheet, has_clock: bool) -> None:
+    """Refuse rows whose label keeps changing among a few names, as those of several clocks in one file do."""
+    for heading in sheet.layout.headings:
+        labels = sheet.cells_of(heading)
+        if heading in sheet.headings or not 1 < len(set(labels)) <= len(labels) / 3:
+            continue
+        period = len(set(labels))
+        takes_turns = np.mean([a == b for a, b in zip(labels, labels[period:], strict=False)]) > 0.9
+        changes = np.mean([a != b for a, b in pairwise(labels)])
+        if changes > 0.5 and (takes_turns or not has_clock):
+            raise InputError(
+                f"the rows belong to several series, by {heading}: {words.listed(sorted(set(labels)), 4)}. "
+                "Keep one with match (--match); or give x_column (--x-column) if they are one series"
+            )
+
+
+def describe_record(sheet: Sheet, declared: Declared, options: Options) -> RecordDescription:
+    preamble, times = Preamble(sheet), time_columns(sheet, options)
+    samples = _samples(sheet, times.value if times else (), options)
+    quantity = _quantity(sheet, declared, preamble, samples.value, options)
+    if options.x_column is None:
+        _refuse_interleaved(sheet, times is not None)
+    if declared.is_scaled and options.unit is None:
+        raise InputError(
+            "the header's Multiplier is not 1. Give the size of the numbers as they stand as unit (--unit)"
+        )
+    unit = _unit(sheet, preamble, samples.value, quantity.value, options)
+    refuse_scaled(samples.value, unit)
+
+    step = option(options.tau0, "--tau0") or option(declared.tau0, declared.evidence)
+    if step is None and (times is None or times.is_assumed):
+        step = preamble.step()
+    clock = None if times is None else describe_clock(sheet, times, step, quantity.value, options)
+    if clock is None and step is None:
+        raise InputError(
+            "the record has no time column and does not state its interval: give tau0 (--tau0) in seconds, "
+            "or x_column (--x-column)"
+        )
+    if step is not None:
+        checks.time(step.value, f"the sampling interval ({step.evidence})")
+    carrier = _carrier(sheet, samples.value, quantity.value, unit, options)
+    return RecordDescription(samples, quantity, unit, carrier, clock, step, declared.zeros_are_gaps)

@@ -1,0 +1,197 @@
+"""The description of a deviation table."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from analytic.errors import InputError, warn
+from numeric.checks import Array
+
+from ..formats.dialect import Declared
+from ..sheets import units
+from ..sheets.headings import Heading, Statistic, sigmas_of, statistic
+from ..sheets.sheet import Sheet
+from .content import RECORD_HINT, check_table
+from .evidence import ASSUMED, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
+from .preamble import Preamble
+
+_OTHER_TIME_UNITS = units.pattern(name for name, size in units.TIME.items() if size != 1)
+_ADEV = Statistic("ADEV", "adev")
+
+
+class Bars(NamedTuple):
+    """One column of errors, or two of bounds, and how many standard deviations they span."""
+
+    columns: tuple[Heading, ...]
+    sigmas: Item[float]
+
+
+@dataclass(frozen=True)
+class TableDescription:
+    tau: Item[Heading]
+    tau_unit: Item[str]
+    deviation: Item[Heading]
+    unit: Item[str]
+    """That of the column, so a square for a variance."""
+    statistic: Item[Statistic]
+    is_variance: Item[bool]
+    bars: Bars | None
+    factors: Heading | None
+    """The column of τ/τ₀."""
+    tau0: Item[float] | None
+    duration: Item[float] | None
+    points: int | None
+    overlapping: bool
+
+    def __str__(self) -> str:
+        name = f"{self.statistic.value.name} ({self.statistic.evidence})"
+        parts = [f"τ from {self.tau.value} in {self.tau_unit.value} ({self.tau_unit.evidence})"]
+        form = f"its variance ({self.is_variance.evidence})" if self.is_variance.value else "values"
+        unit = f" in {self.unit.value} ({self.unit.evidence})" if self.unit.value else ""
+        parts.append(f"{form} from {self.deviation.value}{unit}")
+        if self.bars:
+            columns, sigmas = " and ".join(map(str, self.bars.columns)), self.bars.sigmas
+            parts.append(f"errors from {columns} at {sigmas.value:.3g}σ ({sigmas.evidence})")
+        return f"Read as a table of {name}: {'; '.join(parts)}."
+
+
+def unnamed(sheet: Sheet) -> list[Heading]:
+    """The columns whose names say nothing, less a leading row count."""
+    found = sheet.with_role("other") if sheet.has_header else sheet.headings
+    if len(found) > 2:
+        first, second = map(sheet.sample, found[:2])
+        counts = first.size > 1 and second.size > 1 and (np.diff(first) == 1).all()
+        # A second column that rises faster than any deviation can must be τ itself.
+        if counts and (first[0] == 0 or (first[0] == 1 and second[-1] > second[0] * first[-1] ** 2)):
+            return found[1:]
+    return found
+
+
+def _rivals(sheet: Sheet, first: Heading, others: list[Heading]) -> list[Heading]:
+    """The columns that rise as steadily as the first does, and about as far."""
+    x = sheet.sample(first)
+
+    def is_rival(values: Array) -> bool:
+        rises = values.size > 1 and (values > 0).all() and (np.diff(values) > 0).all()
+        return bool(rises and np.log(values[-1] / values[0]) > 0.8 * np.log(x[min(values.size, x.size) - 1] / x[0]))
+
+    if x.size < 2 or (x <= 0).any():
+        return []
+    return [h for h in others if is_rival(sheet.sample(h)) and not np.array_equal(sheet.sample(h), x)]
+
+
+def _columns(sheet: Sheet, options: Options) -> tuple[Item[Heading], Item[Heading]]:
+    """The columns of τ and of the deviation."""
+    if len(sheet.headings) < 2 or options.has_no_x:
+        raise InputError(f"a table needs a column of taus and one of deviations, and this has one. {RECORD_HINT}")
+    tau, deviation = chosen(sheet, options.x_column, "--x-column"), chosen(sheet, options.column, "--column")
+    named, plain = sheet.with_role("deviation"), unnamed(sheet)
+    if not (named or deviation or tau) and (wrong := sheet.with_role("phase", "frequency", "offset", "density")):
+        raise InputError(f"{wrong[0]} is not a deviation. {RECORD_HINT}; if a spectrum, use 'allanpsd deviation'")
+    if tau is None:
+        taken = deviation.value if deviation else None
+        taus = sheet.with_role("tau") or sheet.with_role("time")[:1] or [h for h in plain if h != taken]
+        if taus and taus[0] in plain:
+            before = [h for h in taus[1:] if taken and h.index < taken.index]
+            taus = [taus[0], *_rivals(sheet, taus[0], before)]
+        tau = Item(sheet.only(taus, "τ", "x_column (--x-column)"), "its header")
+    if deviation is None:
+        others = [heading for heading in sheet.headings if heading != tau.value]
+        candidates = [h for h in named if h in others] or [h for h in plain if h in others]
+        deviation = Item(sheet.only(candidates or (others if len(others) == 1 else []), "the deviation"), "its header")
+    if tau.value == deviation.value:
+        raise InputError(f"{tau.value} cannot hold both τ and the deviation; give --x-column and --column")
+    return tau, deviation
+
+
+def _is_axis(sheet: Sheet, heading: Heading) -> bool:
+    """σ_x is the time deviation, but not beside σ_z, nor in a unit that is no time."""
+    has_z = any(re.search(r"(sigma|σ) ?z\b", other.words) for other in sheet.headings)
+    is_sigma = re.search(r"(sigma|σ) ?x\b", heading.words)
+    return bool(is_sigma and (has_z or (heading.unit and not units.size(heading.unit, units.TIME))))
+
+
+def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Options) -> Item[Statistic]:
+    found = None if _is_axis(sheet, heading) else in_header(statistic(heading.text))
+    if re.fullmatch(r"std dev(iation)?|standard deviation", heading.words):
+        found = Item(Statistic("the standard deviation", None), "its header")
+    if declared.statistic:
+        found = Item(declared.statistic, declared.evidence)
+    titles = {statistic(text): number for number, text in sheet.layout.preamble if text.strip("# ").lower() != "time"}
+    named = [Item(title, f"line {number}") for title, number in titles.items() if title is not None]
+    if found is None and declared.evidence:
+        found = Item(_ADEV, declared.evidence)
+    found = found or (named[0] if len(named) == 1 else None)
+    if options.kind:
+        if found and found.value.kind != options.kind and (found.value.kind, options.kind) != ("tdev", "mdev"):
+            warn(f"The file holds {found.value.name}, but is read as {options.kind.upper()}, as asked.")
+        elif found:
+            return found
+        return Item(Statistic(options.kind.upper(), options.kind), "--kind")
+    if found and not found.value.kind:
+        raise InputError(
+            f"the table holds {found.value.name}, which has no kernel here and so no spectrum. "
+            "Use ADEV, HDEV, MDEV, PDEV, TDEV or TOTDEV"
+        )
+    return found or Item(_ADEV, ASSUMED)
+
+
+def _bars(sheet: Sheet, declared: Declared, preamble: Preamble, heading: Heading) -> Bars | None:
+    def belonging(role: str) -> Heading | None:
+        found = [h for h in sheet.with_role(role) if h != heading]
+        if len(sheet.with_role("deviation")) > 1 or len(found) > 1:
+            found = [h for h in found if heading.words and re.search(rf"\b{re.escape(heading.words)}\b", h.words)]
+        return found[0] if len(found) == 1 else None
+
+    error, lower, upper = map(belonging, ("error", "lower", "upper"))
+    columns = (error,) if error else (lower, upper) if lower and upper else ()
+    if not columns:
+        return None
+    line = preamble.mention(r".*(confidence|coverage|uncertaint|error|bounds?\b|\bCI\b|\bk ?=).*")
+    stated = Item(sigmas, line.evidence) if line and (sigmas := sigmas_of(line.value)) else None
+    level = option(declared.sigmas, declared.evidence) or in_header(sigmas_of(columns[0].text)) or stated
+    return Bars(columns, level or Item(1.0, ASSUMED))
+
+
+def _refuse_loose(preamble: Preamble, item: Item[Any], pattern: str, remedy: str) -> None:
+    """Words above the data that would change an assumed item are not passed over."""
+    if item.is_assumed and (mention := preamble.mention(pattern)):
+        raise InputError(f"{mention.evidence} mentions '{mention.value}', but names no column. Give {remedy}")
+
+
+def describe_table(sheet: Sheet, declared: Declared, options: Options) -> TableDescription:
+    tau, deviation = _columns(sheet, options)
+    check_table(sheet, tau, deviation, options)
+    preamble, heading = Preamble(sheet), deviation.value
+    tau_unit = option(options.x_unit, "--x-unit") or in_header(tau.value.unit) or in_cells(sheet, tau.value)
+    tau_unit = tau_unit or preamble.x_unit() or Item("s", declared.evidence or ASSUMED)
+    unit = option(options.unit, "--unit") or in_header(heading.unit) or in_cells(sheet, heading)
+    unit = unit or preamble.unit(of_deviation=True) or Item("", ASSUMED)
+    is_variance = option(options.variance, "--variance") or in_header(heading.is_variance)
+    is_variance = is_variance or Item(False, "its header" if heading.role == "deviation" else ASSUMED)
+    refuse_scaled(tau.value, tau_unit)
+    refuse_scaled(heading, unit)
+    _refuse_loose(
+        preamble, is_variance, r"(?<!root )(?<!root allan )(variance|\b[ahmpt]var\b)", "--variance or --no-variance"
+    )
+    if not sheet.has_header:
+        loose_time = rf"(?<=[(\[/_])({_OTHER_TIME_UNITS})\b|\bin ({_OTHER_TIME_UNITS})\b"
+        if not unit.is_option:
+            _refuse_loose(preamble, tau_unit, loose_time, "--x-unit")
+        _refuse_loose(preamble, unit, r"\bpp[mbt]\b", "--unit")
+    return TableDescription(
+        tau,
+        tau_unit,
+        deviation,
+        unit,
+        _statistic(sheet, declared, heading, options),
+        is_variance,
+        _bars(sheet, declared, preamble, heading),
+        next((h for h in sheet.headings if h.words == "af"), None),
+        option(options.tau0, "--tau0") or preamble.sampling_interval(),
+        option(options.duration, "--duration") or preamble.duration(),
+        declared.points,
+        declared.overlapping and not preamble.mention(r"non-? ?overlapping"),
+    )

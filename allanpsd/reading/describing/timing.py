@@ -1,0 +1,129 @@
+"""Where a record's time is, and in what unit."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytic.errors import InputError, excerpt
+from numeric.checks import Array
+
+from ..sheets import stamps, units
+from ..sheets.headings import Heading
+from ..sheets.sheet import Sheet
+from .evidence import ASSUMED, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
+from .preamble import Preamble
+
+_CALENDAR = ((1970, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61))
+_EPOCH_SECONDS = 1e11  # stamps beyond this are not in seconds
+_LONGEST_ASSUMED_STEP = 1e6
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The columns that hold the time: one, a date and a time of day, or six from the year to the second."""
+
+    columns: Item[tuple[Heading, ...]]
+    unit: Item[str]
+
+    @property
+    def is_named(self) -> bool:
+        return not self.columns.is_assumed
+
+    def __str__(self) -> str:
+        first, *others = self.columns.value
+        return f"{first} to {others[-1]}" if others else str(first)
+
+
+def rises(values: Array) -> bool:
+    return bool(values.size > 1 and np.mean(np.diff(values) >= 0) > 0.9 and np.ptp(values) > 0)
+
+
+def _calendar(sheet: Sheet) -> tuple[Heading, ...]:
+    for start in range(len(sheet.headings) - len(_CALENDAR)):
+        columns = tuple(sheet.headings[start : start + len(_CALENDAR)])
+        samples = (sheet.sample(heading) for heading in columns)
+        if all(x.size and low <= x.min() <= x.max() <= high for x, (low, high) in zip(samples, _CALENDAR, strict=True)):
+            return columns
+    return ()
+
+
+def _stamped(sheet: Sheet, heading: Heading) -> tuple[Heading, ...]:
+    """A column of stamps, with the time of day that follows if it holds dates alone."""
+    following = [h for h in sheet.headings if h.index == heading.index + 1 and sheet.has_stamps(h)]
+    return (heading, *following) if stamps.is_date(sheet.cells_of(heading)[-1]) else (heading,)
+
+
+def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | None:
+    """Those that an option, their form or their name shows to be the time; or else a first column that rises."""
+    if options.has_no_x or (len(sheet.headings) == 1 and options.x_column is None):
+        return None
+    if given := chosen(sheet, options.x_column, "--x-column"):
+        return Item(_stamped(sheet, given.value), given.evidence)
+    samples = None if options.column is None else sheet.named(options.column)
+    others = [heading for heading in sheet.headings if heading != samples]
+    if stamped := [heading for heading in others if sheet.has_stamps(heading)]:
+        return Item(_stamped(sheet, stamped[0]), "its form")
+    if calendar := _calendar(sheet):
+        return Item(calendar, "its form")
+    named = [heading for heading in others if heading.role == "time"]
+    rising = [heading for heading in named if rises(sheet.sample(heading))]
+    if rising or (named and options.tau0 is None):
+        # Of a day's number and its seconds, the seconds change more often.
+        return Item((max(rising or named, key=lambda h: np.unique(sheet.sample(h)).size),), "its header")
+    first = sheet.headings[0]
+    if first in others and first.role in ("other", "ignored") and rises(sheet.sample(first)):
+        return Item((first,), ASSUMED)
+    return None
+
+
+def _stated_unit(sheet: Sheet, preamble: Preamble, heading: Heading, options: Options) -> Item[str] | None:
+    named = re.search(r"\bm?jd\b|julian|^(millis|micros|nanos|seconds|secs?|minutes|hours|days?)$", heading.words)
+    by_name = None if named is None else named[0].replace("julian", "jd")
+    stated = option(options.x_unit, "--x-unit") or in_header(heading.unit) or in_cells(sheet, heading)
+    return stated or in_header(by_name) or preamble.x_unit()
+
+
+def _assumed_unit(x: Array, heading: Heading, step: Item[float] | None, quantity: str) -> Item[str]:
+    """The unit that makes the stamps' step the stated one; or else seconds, unless the numbers speak against that."""
+    usual = float(np.mean(np.diff(x)) if np.median(np.diff(x)) == 0 else np.median(np.diff(x))) if x.size > 1 else 1.0
+    if step is not None:
+        for unit in ("s", "ms", "µs", "ns", "d", "min", "h"):
+            if abs(usual * float(units.TIME[unit]) / step.value - 1) < 0.2:
+                return Item(unit, step.evidence)
+        return Item("s", ASSUMED)
+    remedy = "Give its unit with x_unit (--x-unit), or give tau0 (--tau0)"
+    if x.size and (15_000 < x[0] < 100_000 or 2.4e6 < x[0] < 2.5e6):
+        raise InputError(f"{heading} may be {'MJD' if x[0] < 1e5 else 'JD'} or seconds. {remedy}")
+    is_counter = quantity in ("rate", "angle") and usual > 1 and (x == np.round(x)).all() and not 1e9 < x[0] < 5e9
+    if x.size and (x[0] > _EPOCH_SECONDS or usual >= _LONGEST_ASSUMED_STEP or is_counter):
+        raise InputError(f"{heading} has no unit, and steps by {usual:g}, which may not be seconds. {remedy}")
+    return Item("s", ASSUMED)
+
+
+def describe_clock(
+    sheet: Sheet, columns: Item[tuple[Heading, ...]], step: Item[float] | None, quantity: str, options: Options
+) -> Clock | None:
+    """None if the columns only count the rows, or if `step` is an option and nothing shows them to be the time."""
+    heading = columns.value[0]
+    if len(columns.value) > 1 or sheet.has_stamps(heading):
+        return Clock(columns, Item("s", columns.evidence))
+    x = sheet.sample(heading)
+    unit = _stated_unit(sheet, Preamble(sheet), heading, options)
+    counts = (
+        x.size > 1 and np.median(np.diff(x)) == 1 and (x[0] in (0, 1) or (heading.text and heading.role == "ignored"))
+    )
+    if columns.is_assumed and unit is None and counts and (step or heading.text):
+        return None
+    if unit is None:
+        unit = _assumed_unit(x, heading, step, quantity)
+        if columns.is_assumed and unit.is_assumed and step and step.is_option:
+            return None
+    elif not unit.is_option and units.size(unit.value, units.TIME) == 1 and x.size and x[0] > _EPOCH_SECONDS:
+        raise InputError(f"{heading} is said to be in seconds, but starts at {x[0]:g}. Give x_unit (--x-unit)")
+    refuse_scaled(heading, unit)
+    if not units.size(unit.value, units.TIME | units.DATES):
+        raise InputError(
+            f"the unit '{excerpt(unit.value, 20)}' of {heading} is no unit of time; give x_unit (--x-unit)"
+        )
+    return Clock(columns, unit)

@@ -1,0 +1,75 @@
+"""Excel workbooks, through openpyxl. A formula counts by the value that was saved with it."""
+
+import datetime
+import zipfile
+from contextlib import closing
+from decimal import Decimal
+from functools import partial
+from itertools import islice
+from typing import IO, TYPE_CHECKING
+
+from analytic.errors import InputError, excerpt
+
+from ...reports import words
+from ..sheets.rows import shape_of
+from ..sheets.sheet import Source
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
+SIGNATURE = b"PK\x03\x04"
+_MAX_UNZIPPED = 200_000_000
+_MAX_ROWS, _MAX_COLUMNS = 1_048_576, 200
+
+
+def _text(cell: "ReadOnlyCell") -> str:
+    value = cell.value
+    if isinstance(value, datetime.datetime | datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds()!r} s"
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # With an exponent, no reader can take the point for a mark of thousands.
+        is_percent = "%" in (cell.number_format or "")
+        return f"{Decimal(repr(value)):e}" if not is_percent else f"{Decimal(repr(value)).scaleb(2):e}%"
+    return "" if value is None else " ".join(str(value).split())
+
+
+def _lines(sheet: "ReadOnlyWorksheet") -> list[str]:
+    """One line for each row, so that a line's number is the row's."""
+    sheet.reset_dimensions()  # the size that a file states may be wrong
+    rows = [[_text(cell) for cell in row[:_MAX_COLUMNS]] for row in islice(sheet.iter_rows(), _MAX_ROWS)]
+    margin = min((next(i for i, text in enumerate(row) if text) for row in rows if any(row)), default=0)
+    return ["\t".join(row[margin:]).rstrip("\t") + "\n" for row in rows]
+
+
+def _sheets(stream: IO[bytes]) -> dict[str, list[str]]:
+    from openpyxl import load_workbook
+
+    with zipfile.ZipFile(stream) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNZIPPED:
+            raise InputError(
+                f"the workbook passes the limit of {_MAX_UNZIPPED // 10**6} MB once unzipped; export it as CSV"
+            )
+    with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
+        return {sheet.title: _lines(sheet) for sheet in book.worksheets}
+
+
+def source(stream: IO[bytes], match: str | None) -> tuple[Source, str | None]:
+    """The sheet that `match` names, or else the only one with rows of numbers; and what is left of `match`."""
+    try:
+        sheets = _sheets(stream)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged archive can fail anywhere in openpyxl, zipfile or the XML parser
+        raise InputError(f"this is no readable .xlsx workbook ({excerpt(error, 40)}); export it as CSV") from None
+    if match in sheets:
+        return Source(partial(iter, sheets[match])), None
+    counts = {
+        name: sum(bool(shape_of(line.strip().split("\t"))) for line in lines[:2000]) for name, lines in sheets.items()
+    }
+    filled = [name for name, count in counts.items() if count > 1]
+    if len(filled) > 1:
+        raise InputError(f"several sheets hold numbers: {words.listed(filled)}. Name one with match (--match)")
+    return Source(partial(iter, sheets[filled[0]] if filled else next(iter(sheets.values()), []))), match

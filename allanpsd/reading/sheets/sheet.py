@@ -1,0 +1,118 @@
+"""An open file: its layout, a sample of its rows, and the way to all the others."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from analytic.errors import InputError, excerpt
+from numeric.checks import Array
+
+from ...reports import words
+from . import cells, stamps
+from .headings import Heading
+from .layout import detect
+from .rows import Line, content, is_comment, shape_of, split_data
+
+HEAD_LINES = 1000
+Column: TypeAlias = str | int | None
+
+
+class Source(NamedTuple):
+    """A file's lines, from the first each time they are asked for, and its numbers if it holds them as an array."""
+
+    lines: Callable[[], Iterator[str]]
+    array: Array | None = None
+
+
+class Sheet:
+    """With `match`, only the rows that hold that text count."""
+
+    def __init__(self, source: Source, match: str | None = None) -> None:
+        self.source, self.match = source, match
+        head = list(islice(content(islice(enumerate(source.lines(), 1), 100 * HEAD_LINES)), HEAD_LINES))
+        self._head = head if match is None else self._matching_head(head, match)
+        self.layout = detect(self._head)
+        data = (line for line in self._head if line[0] >= self.layout.start and not is_comment(line[1]))
+        width = len(self.layout.headings)
+        rows = (split_data(text, self.layout.delimiter) for _, text in data)
+        self.rows = [row + [""] * (width - len(row)) for row in rows if shape_of(row)]
+        self.marks = cells.decimal_marks(row[index] for row in self.rows for index in self.layout.columns)
+
+    def _matching_head(self, head: list[Line], match: str) -> list[Line]:
+        """The first lines that hold the text, under whatever stands above the file's first row of their shape."""
+        lines = (line for line in enumerate(self.source.lines(), 1) if match in line[1])
+        matching = list(islice(content(lines), HEAD_LINES))
+        if not any(re.search(r"\d", text) for _, text in matching):
+            raise InputError(f"no row holds '{excerpt(match)}'")
+        layout = detect(matching)
+        rows = (line for line in head if not is_comment(line[1]))
+        start = next(
+            (n for n, text in rows if shape_of(split_data(text, layout.delimiter)) == layout.columns), layout.start
+        )
+        start = min(start, layout.start)
+        return [line for line in head if line[0] < start] + [line for line in matching if line[0] >= layout.start]
+
+    @property
+    def headings(self) -> list[Heading]:
+        """Those of the columns that hold numbers."""
+        return [self.layout.headings[index] for index in self.layout.columns]
+
+    @property
+    def has_header(self) -> bool:
+        return any(heading.text for heading in self.layout.headings)
+
+    def rename(self, names: list[str], line: int) -> None:
+        """Take the names that a format reads from this line."""
+        above = sorted([*self.layout.preamble, *self.layout.header_lines])
+        self.layout = replace(
+            self.layout,
+            headings=tuple(Heading.of(index, name) for index, name in enumerate(names)),
+            preamble=tuple(other for other in above if other[0] != line),
+            header_lines=tuple(other for other in above if other[0] == line),
+        )
+
+    def with_role(self, *roles: str) -> list[Heading]:
+        return [heading for heading in self.headings if heading.role in roles]
+
+    def named(self, column: str | int) -> Heading:
+        """The column with this name, with or without its unit, or with this number from 1."""
+        wanted = str(column).strip()
+        ways = (
+            [h for h in self.headings if h.text.lower() == wanted.lower()],
+            [h for h in self.headings if h.words and h.words == Heading.of(0, wanted).words and not wanted.isdigit()],
+            [h for h in self.headings if wanted == str(h.index + 1)],
+        )
+        return self.only(next(filter(None, ways), []), f"'{excerpt(wanted)}'", "its number")
+
+    def only(self, candidates: list[Heading], what: str, remedy: str = "column (--column)") -> Heading:
+        """The one candidate, or a refusal that lists the columns."""
+        if not candidates:
+            raise InputError(f"no column holds {what}; the file has {words.listed(list(map(str, self.headings)), 16)}")
+        if len(candidates) > 1:
+            listed = words.listed(list(map(str, candidates)), 12)
+            raise InputError(f"several columns could hold {what}: {listed}. Choose one with {remedy}")
+        return candidates[0]
+
+    def cells_of(self, heading: Heading) -> list[str]:
+        return [row[heading.index] for row in self.rows]
+
+    def has_stamps(self, heading: Heading) -> bool:
+        return 2 * sum(map(stamps.is_stamp, self.cells_of(heading)[:20])) > min(20, len(self.rows))
+
+    def sample(self, heading: Heading) -> Array:
+        """A column's first numbers, without their units and without the cells that hold none."""
+        values = []
+        for cell in self.cells_of(heading):
+            with suppress(InputError):
+                values.append(float(cells.number(cell, self.marks).value))
+        return np.array(values)
+
+    def numbered_lines(self) -> Iterator[Line]:
+        """Every line from the first row on, as it stands."""
+        lines = islice(enumerate(self.source.lines(), 1), self.layout.start - 1, None)
+        return lines if self.match is None else (line for line in lines if self.match in line[1])
