@@ -13,7 +13,7 @@ from ..sheets.headings import Heading
 from ..sheets.sheet import Column, Sheet
 
 T = TypeVar("T")
-ASSUMED = "assumed"
+ASSUMED = "by assumption"
 
 
 @dataclass(frozen=True)
