@@ -2,6 +2,6 @@
 
 import sys
 
-from .spectra import base
+from .spectra import round_trip
 
-sys.modules["allanpsd.spectrum"] = base
+sys.modules["allanpsd.spectrum"] = round_trip

@@ -1,6 +1,7 @@
 """Arguments turned into arrays and numbers, or refused with the cause."""
 
 from numbers import Integral
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -80,3 +81,11 @@ def frozen(values: ArrayLike) -> Array:
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array
+
+
+def sigmas(level: float) -> float:
+    """How many standard deviations a two-sided interval of this probability spans."""
+    probability = single(finite(level, "level"), "level")
+    if not 0 < probability < 1 - 1e-12:
+        raise InputError(f"level must be a probability between 0 and 1, such as 0.95, not {probability:g}")
+    return NormalDist().inv_cdf(0.5 + probability / 2)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytic.errors import InputError, warn
 from analytic.paper.kernels import kernel_of
 from numeric.checks import Array
+from numeric.integrals.spectra import from_segments
 from numeric.inversion import screening
-from numeric.inversion.fit import DEFAULT_ERROR, FORMULA, default_errors, fit
+from numeric.inversion.fit import DEFAULT_ERROR, F_TIMES_TAU, FORMULA, default_errors, fit
 
 from ..reports import words
 from ..spectra.base import Spectrum
@@ -18,6 +20,9 @@ from .sampled import NEEDS_CUTOFF, SampledFormula
 
 _FORMULA_ERROR = 1e-4  # no row counts as better known than this
 _LARGEST_ERROR = 1e3
+_SHORTEST_RECORD = 4  # in units of a table's last τ
+_SHARPEST_BEND = 2.0  # of α at one knot; the knee of a servo takes under 1, and a typo of 15 % takes 3
+_SINGLE_SUSPECTS = 3  # rows that are distrusted one at a time, before all the suspects are
 
 
 def _relative_errors(table: Table) -> tuple[Array, list[str]]:
@@ -29,9 +34,17 @@ def _relative_errors(table: Table) -> tuple[Array, list[str]]:
     return np.minimum(default_errors(table.tau, table.duration), _LARGEST_ERROR), [note + "."]
 
 
-def _default_cutoff(table: Table) -> tuple[float | None, list[str]]:
+def _default_cutoff(table: Table, error: Array) -> tuple[float | None, list[str]]:
+    """Only phase noise needs one. White frequency noise has the variance h₀/2τ at every multiple of τ₀ without it."""
     if table.tau0:
-        return 0.5 / table.tau0, [f"f_high is 1/(2τ₀), for the sampling interval τ₀ = {table.tau0:g} s."]
+        rows = slice(int(np.searchsorted(table.tau, 2 * table.tau[0])) + 1)
+        tau = table.tau[rows]
+        white = from_segments([1.0], [0.0], [], None).deviation(tau, table.kind, table.tau0)
+        if not screening.falls_faster(tau, table.deviation[rows], error[rows], white):
+            return None, []
+        return 0.5 / table.tau0, [
+            f"The table starts with phase noise, so f_high is 1/(2τ₀), with τ₀ = {table.tau0:g} s."
+        ]
     if not screening.needs_cutoff(table.tau, table.deviation):
         return None, []
     f_high = 0.5 / table.tau[0]
@@ -41,6 +54,13 @@ def _default_cutoff(table: Table) -> tuple[float | None, list[str]]:
     )
     warn(doubt)
     return f_high, [doubt]
+
+
+def _missed(table: Table, error: Array, residuals: Array) -> NDArray[np.bool_]:
+    if screening.is_dense(table.tau) and table.errors is None and table.duration is None:
+        # A dense table was measured, and its last rows are as uncertain as a short record makes them.
+        error = np.maximum(error, default_errors(table.tau, _SHORTEST_RECORD * table.tau[-1]))
+    return screening.unmatched(residuals, error)
 
 
 def _doubts(table: Table, error: Array, residuals: Array) -> list[str]:
@@ -53,22 +73,50 @@ def _doubts(table: Table, error: Array, residuals: Array) -> list[str]:
             f"The deviation rises as fast as any spectrum allows (μ = {kernel.mu_range[1]}), or faster, at {rows}. "
             f"That is a drift or a wrong row; {remedy}."
         )
-    if (missed := screening.unmatched(residuals, error)).any():
+    if (missed := _missed(table, error, residuals)).any():
         rows = words.listed([f"τ = {table.tau[i]:g} s ({100 * residuals[i]:+.0f} %)" for i in np.flatnonzero(missed)])
         doubts.append(f"No smooth spectrum matches every row. The best fit is off at {rows}. Check those rows.")
     return doubts
 
 
+def _fitted(table: Table, error: Array, f_high: float | None) -> tuple[PiecewisePSD, Array]:
+    tau0 = table.tau0 if table.kind == "mdev" else None
+    h, alpha, nodes, spread = fit(table.tau, table.deviation, error, kernel_of(table.kind), f_high, tau0)
+    spectrum = PiecewisePSD(h, alpha, nodes, f_high, spread, method="fit", source=table)
+    return spectrum, spectrum.residuals(table)
+
+
+def _near_a_kink(table: Table, spectrum: PiecewisePSD) -> NDArray[np.bool_]:
+    """The rows within a decade of a knot at which the spectrum bends implausibly."""
+    kinks = spectrum.nodes[np.abs(np.diff(spectrum.alpha)) > _SHARPEST_BEND]
+    return np.asarray((np.abs(np.log10(np.outer(table.tau, kinks) / F_TIMES_TAU)) < 1).any(axis=1))
+
+
+def _fitted_without_typos(
+    table: Table, error: Array, scatter: Array, f_high: float | None
+) -> tuple[PiecewisePSD, Array]:
+    """A row that stands out alone is distrusted only if no gently bending spectrum meets it. A knee has one."""
+    spikes, trusted = screening.spikes(table.tau, table.deviation, scatter), error.copy()
+    for attempt in range(_SINGLE_SUSPECTS + 2):
+        spectrum, residuals = _fitted(table, trusted, f_high)
+        missed = _missed(table, np.maximum(scatter, trusted), residuals)
+        is_strained = (np.convolve(missed, np.ones(3))[1:-1] > 0) | _near_a_kink(table, spectrum)
+        suspects = np.where(is_strained & (spikes > trusted), spikes, 0)
+        if not suspects.any():
+            break
+        chosen = suspects == suspects.max() if attempt < _SINGLE_SUSPECTS else suspects > 0
+        trusted[chosen] = suspects[chosen]
+    return spectrum, residuals
+
+
 def of_table(table: Table, f_high: float | None) -> PiecewisePSD:
     error, notes = _relative_errors(table)
     if f_high is None:
-        f_high, cutoff_notes = _default_cutoff(table)
+        f_high, cutoff_notes = _default_cutoff(table, error)
         notes += cutoff_notes
-    trusted = np.maximum(error, screening.spikes(table.tau, table.deviation, error))
-    tau0 = table.tau0 if table.kind == "mdev" else None
-    segments = fit(table.tau, table.deviation, trusted, kernel_of(table.kind), f_high, tau0)
-    spectrum = PiecewisePSD(segments.h, segments.alpha, segments.nodes, f_high, method="fit", source=table)
-    doubts = _doubts(table, error, spectrum.residuals(table))
+    scatter = np.maximum(error, screening.local_scatter(table.tau, table.deviation))
+    spectrum, residuals = _fitted_without_typos(table, error, scatter, f_high)
+    doubts = _doubts(table, scatter, residuals)
     for doubt in doubts:
         warn(doubt)
     return replace(spectrum, notes=(*notes, *doubts))

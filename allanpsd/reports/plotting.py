@@ -12,6 +12,7 @@ from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 from numeric.series import estimators
+from numeric.series.aliasing import as_sampled
 
 from .. import files
 from . import units
@@ -47,6 +48,33 @@ def _draw_spectra(
     unit = as_text(units.of_density(quantity, next(iter(spectra.values())).unit))
     panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if scale == "decibels" else "log")
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")
+
+
+def _draw_welch(
+    panel: "Axes", record: DrawnRecord, spectrum: DrawnSpectrum, quantity: str, carrier: float | None
+) -> None:
+    """The record holds the power that aliases in, and the curve does not, so that share is taken out."""
+    f, means = estimators.band_means(*record.welch(), per_octave=6)
+    sampled = as_sampled(spectrum, f, record.tau0, spectrum.f_high)
+    share = np.divide(spectrum(f), sampled, out=np.ones(f.size), where=spectrum(f) > 0)
+    measured = quantities.express(f, means * share, quantity, carrier)
+    panel.plot(f, measured, ".", color="0.35", markersize=4, label="Welch, of the record")
+
+
+def _draw_intervals(
+    panel: "Axes", spectra: Mapping[str, DrawnSpectrum], f: Array, quantity: str, carrier: float | None
+) -> None:
+    """Far out a band grows without bound, so it does not set the limits of the axis."""
+    limits = panel.get_ylim()
+    for index, (label, spectrum) in enumerate(spectra.items()):
+        if spectrum.has_interval:
+            shown = f[spectrum(f) > 0]
+            low, high = spectrum.interval(shown, quantity=quantity, carrier=carrier)
+            panel.fill_between(
+                shown, low, high, color=style(index)["color"], alpha=0.18, linewidth=0, label=f"{label}, 95 %"
+            )
+            widening = (-5, 5) if panel.get_yscale() == "linear" else (-0.6 * limits[0], 1.5 * limits[1])
+            panel.set_ylim(limits[0] + widening[0], limits[1] + widening[1])
 
 
 def _by_label(spectra: DrawnSpectrum | Mapping[str, DrawnSpectrum]) -> dict[str, DrawnSpectrum]:
@@ -94,10 +122,9 @@ def plot(
     last = "residual" if table else "deviation"
     figure, axes = new_figure(path, title, [["spectrum", "deviation"], ["spectrum", last]])
     if record:
-        centres, means = estimators.band_means(*record.welch(), per_octave=6)
-        measured = quantities.express(centres, means, quantity, carrier)
-        axes["spectrum"].plot(centres, measured, ".", color="0.35", markersize=4, label="Welch, of the record")
+        _draw_welch(axes["spectrum"], record, leading, quantity, carrier)
     _draw_spectra(axes["spectrum"], named, f, quantity, carrier)
+    _draw_intervals(axes["spectrum"], named, f, quantity, carrier)
     for index, (label, spectrum) in enumerate(named.items()):
         axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
         if table:

@@ -23,27 +23,13 @@ from ..reports import units, words
 from ..reports.plotting import plot
 from ..table import Table
 from . import document
+from .round_trip import RoundTrip
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False)
-class RoundTrip(Immutable):
-    """How well a spectrum gives back the deviation that it came from."""
-
-    error: float
-    """The largest relative error."""
-    tau: float
-    """Where that lies."""
-    residuals: Array
-    """The spectrum's deviation over the input's, less one, at each row."""
-
-    def __post_init__(self) -> None:
-        self._set(residuals=checks.frozen(self.residuals))
-
-    def __str__(self) -> str:
-        return f"{words.percent(self.error)} at τ = {self.tau:.6g} s"
+_WIDEST_INTERVAL = 100.0  # in ln S_y, which keeps its edges inside a float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -103,9 +89,34 @@ class Spectrum(Immutable, ABC):
     def deviation(self, tau: ArrayLike, kind: str = "adev") -> Array:
         """σ(τ), by the forward integral: to 1e-10 for power-law segments and to 1e-6 for any other spectrum.
 
-        If the `source` has a sampling interval and the spectrum a cut-off, MDEV takes the sampled kernel.
+        If the `source` has a sampling interval, and the spectrum was fitted or has a cut-off, MDEV takes the sampled
+        kernel, which holds to 1e-4.
         """
-        return self._model.deviation(tau, kind, self.source.tau0 if self.source and self.f_high else None)
+        is_sampled = self.f_high or self.method in ("fit", "estimate")
+        return self._model.deviation(tau, kind, self.source.tau0 if self.source and is_sampled else None)
+
+    @property
+    def has_interval(self) -> bool:
+        return False
+
+    def _log_error(self, f: Array) -> Array:
+        raise InputError("only the fit of a table has an interval; convert the table with the method 'fit'")
+
+    def interval(
+        self, f: ArrayLike, level: float = 0.95, *, quantity: str = "sy", carrier: float | None = None
+    ) -> tuple[Array, Array]:
+        """The low and the high edge of a band that holds the true spectrum at each f with the probability `level`.
+
+        It assumes that the spectrum is smooth, and widens where that is extrapolated.
+        """
+        frequency = checks.positive(f, "f")
+        factor = np.exp(np.minimum(checks.sigmas(level) * self._log_error(frequency), _WIDEST_INTERVAL))
+        self(1.0, quantity, carrier)  # refuses a quantity that does not apply
+        density = self._model(frequency)
+        low, high = (
+            quantities.express(frequency, edge, quantity, carrier) for edge in (density / factor, density * factor)
+        )
+        return low[()], high[()]
 
     def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[str]:
         """What to say of the deviation at these taus, where it rests on extrapolation."""
@@ -113,6 +124,11 @@ class Spectrum(Immutable, ABC):
         if self.band and (beyond := taus[taus * self.band[0] > 1 + 1e-9]).size:
             doubts.append(
                 f"From τ = {beyond.min():g} s on, the result rests on extrapolation below {self.band[0]:.3g} Hz."
+            )
+        if self.band and self.source and (below := taus[taus < self.source.tau[0] * (1 - 1e-9)]).size:
+            doubts.append(
+                f"Up to τ = {below.max():g} s, which is below the table's first row, the result rests on "
+                f"extrapolation above {self.band[1]:.3g} Hz."
             )
         return doubts
 
@@ -162,9 +178,7 @@ class Spectrum(Immutable, ABC):
         """The check against the `source`, computed on first use. None if there is no source."""
         if self.source is None:
             return None
-        residuals = self.residuals(self.source)
-        worst = int(np.argmax(np.abs(residuals)))
-        return RoundTrip(float(abs(residuals[worst])), float(self.source.tau[worst]), residuals)
+        return RoundTrip.of(self.source.tau, self.residuals(self.source))
 
     @property
     def band(self) -> tuple[float, float] | None:
@@ -191,11 +205,14 @@ class Spectrum(Immutable, ABC):
         quantity: str = "sy",
         carrier: float | None = None,
     ) -> None:
-        """Write a table of the spectrum, by default at 20 frequencies a decade around its `band`."""
+        """Write the spectrum as a table with any `interval`, by default at 20 frequencies a decade."""
         frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
         values = self(frequencies, quantity, carrier)
         heading = f"{QUANTITIES[quantity].symbol} ({units.of_density(quantity, self.unit)})"
-        files.write_csv(path, {"f (Hz)": frequencies, words.in_ascii(heading): values})
+        columns = {"f (Hz)": frequencies, words.in_ascii(heading): values}
+        if self.has_interval:
+            columns["lower 95%"], columns["upper 95%"] = self.interval(frequencies, quantity=quantity, carrier=carrier)
+        files.write_csv(path, columns)
 
     def _saved_arguments(self) -> dict[str, Any]:
         return arguments_of(self)

@@ -5,10 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from analytic.errors import InputError
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
+from numeric.inversion.fit import log_error
 
 from ..reports import units, words
 from .base import Spectrum
@@ -17,6 +19,8 @@ from .base import Spectrum
 @dataclass(frozen=True, eq=False, repr=False)
 class PiecewisePSD(Spectrum):
     """S_y = h[i] · f^alpha[i] between the `nodes`, ascending in frequency, and zero above `f_high`.
+
+    The fit of a table sets `spread`, from which `interval` follows.
 
     Examples
     --------
@@ -31,11 +35,29 @@ class PiecewisePSD(Spectrum):
     alpha: Array
     nodes: Array
     f_high: float | None = None
+    spread: Array | None = None
 
     def _build(self) -> Model:
         self._set(f_high=checks.optional_time(self.f_high, "f_high"))
         self._set(**{name: checks.frozen(checks.finite(getattr(self, name), name)) for name in ("h", "alpha", "nodes")})
+        if self.spread is not None:
+            spread = checks.finite(self.spread, "spread")
+            if (
+                spread.ndim != 2
+                or len(spread) != 3
+                or spread.shape[1] < 2
+                or (np.diff(spread[0], prepend=0) <= 0).any()
+            ):
+                raise InputError("spread must be three rows, the first of two or more ascending frequencies")
+            self._set(spread=checks.frozen(spread))
         return spectra.from_segments(self.h, self.alpha, self.nodes, self.f_high)
+
+    @property
+    def has_interval(self) -> bool:
+        return self.spread is not None
+
+    def _log_error(self, f: Array) -> Array:
+        return super()._log_error(f) if self.spread is None else log_error(self.spread, f)
 
     def _span(self) -> tuple[float, float]:
         if self.source or not self.nodes.size:

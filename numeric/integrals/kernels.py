@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from analytic.paper.kernels import SAMPLING_FACTOR, Kernel
+from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel
 from analytic.symbols import z as Z
 
 from ..bridge.functions import plain_function
@@ -51,6 +51,11 @@ def values(kernel: Kernel, z: Array) -> Array:
     result[near] = z[near] ** kernel.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(kernel))
     result[~near] = plain_function(kernel.expr, Z)(z[~near])
     return result
+
+
+def sampling_factor(f: Array, tau0: float) -> Array:
+    """What MDEV's kernel gains by averaging samples `tau0` apart."""
+    return plain_function(SAMPLING_FACTOR, Z)(np.pi * tau0 * f)
 
 
 @dataclass(frozen=True)
@@ -147,6 +152,15 @@ class Transform:
         terms = taylor(self.kernel) * gamma(alpha + powers + 1) * cosdg(90 * (alpha + powers + 1))
         return 2 * (2 * np.pi * self.lag) ** (-alpha - 1) * (np.power.outer(self.tau / (2 * self.lag), powers) @ terms)
 
+    def sampled_reach(self, tau0: float) -> float:
+        """The frequency beyond which `sampled_tail` holds: a whole number of periods of the sampled kernel."""
+        return float(max(4 * _IMAGES, np.ceil(self.reach(0)[1] * tau0)) / tau0)
+
+    def sampled_tail(self, edge: float, alpha: complex, tau0: float) -> Array:
+        """Like `high_tail`. That far out, averaging m phase samples divides the Allan variance by m."""
+        mean, power, _ = difference_kernel(2).mean
+        return 2 * float(mean) * (np.pi * self.tau * edge) ** power * edge / -(alpha + power + 1) * tau0 / self.tau
+
     def sampled_weights(self, edges: Array, tau0: float) -> tuple[Array, Array]:
         """Like `weights`, for a kernel that averages samples `tau0` apart.
 
@@ -161,7 +175,7 @@ class Transform:
             folded = np.abs(edges - 2 * nyquist * np.round(edges / (2 * nyquist)))
             base = panels.subdivide(panels.clip(np.unique(folded), min(edges[0], self.reach(0)[0]), nyquist))
         f, matrix = self.weights(base)
-        matrix *= plain_function(SAMPLING_FACTOR, Z)(np.pi * tau0 * f) * f**2
+        matrix *= sampling_factor(f, tau0) * f**2
         found = []
         for image in images:
             source = image * nyquist + f if image % 2 == 0 else (image + 1) * nyquist - f

@@ -14,7 +14,7 @@ from analytic.quantities import kernel_kind
 from .. import checks
 from ..checks import Array
 from ..quantities import deviation_factor
-from .kernels import Transform
+from .kernels import Transform, sampling_factor
 from .parts import Function, Part, PowerLaws
 
 MAX_MATRIX = 10_000
@@ -52,7 +52,8 @@ def _check_low_end(part: Part, kernel: Kernel) -> None:
 
 def _integrate(part: Part, transform: Transform, tau0: float | None) -> Array:
     steepness = abs(part.alpha[-1]) if isinstance(part, PowerLaws) else 0
-    edges = part.mesh(*transform.reach(steepness), transform.envelope)
+    low, high = transform.reach(steepness)
+    edges = part.mesh(low, max(high, transform.sampled_reach(tau0)) if tau0 else high, transform.envelope)
     total = np.empty(transform.tau.size)
     step = max(8, _CHUNK // (16 * edges.size))
     density = None
@@ -64,7 +65,10 @@ def _integrate(part: Part, transform: Transform, tau0: float | None) -> Array:
     if isinstance(part, PowerLaws):
         if part.low == 0:
             total += part.density(edges[:1]) * transform.low_tail(edges[0], part.alpha[0])
-        if part.high == np.inf:
+        if part.high == np.inf and tau0:
+            check_high_end(part, difference_kernel(2))
+            total += part.density(edges[-1:]) * transform.sampled_tail(edges[-1], part.alpha[-1], tau0)
+        elif part.high == np.inf:
             total += part.density(edges[-1:]) * transform.high_tail(edges[-1], part.alpha[-1])
         if part.low == 0 and part.high == np.inf and np.ptp(part.alpha) == 0 and transform.lag.any():
             far = transform.lag >= 2 * transform.kernel.harmonics[-1].k * transform.tau
@@ -108,13 +112,14 @@ class Model:
         if not transform.tau.size:
             return np.empty(0)
         with np.errstate(over="ignore", invalid="ignore"):  # refused below
-            total = transform.at(self.lines[:, 0]) @ self.lines[:, 1]
+            frequency, power = self.lines.T
+            total = transform.at(frequency) @ (power * sampling_factor(frequency, tau0) if tau0 else power)
             total += sum(_integrate(part, transform, tau0) for part in self.parts)
         checks.refuse_first(~np.isfinite(total), transform.tau, "tau", "where the integral fits a float")
         return total
 
     def deviation(self, tau: ArrayLike, kind: str, tau0: float | None = None) -> Array:
-        """σ(τ). MDEV takes the sampled kernel if `tau0` is given, which needs a cut-off and no lines."""
+        """σ(τ). MDEV takes the sampled kernel if `tau0` is given."""
         kernel, taus = kernel_of(kernel_kind(kind)), checks.times(tau, "tau")
         tau0 = tau0 if kernel_kind(kind) == "mdev" else None
         if tau0:

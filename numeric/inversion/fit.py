@@ -14,7 +14,6 @@ from analytic.paper.kernels import Kernel
 from ..checks import Array
 from ..integrals import panels
 from ..integrals.kernels import Transform
-from .piecewise import Segments
 
 DEFAULT_ERROR = 0.01
 _OUTLIER = 6.0  # in sigmas; beyond this a row loses its pull
@@ -33,6 +32,16 @@ class Settings(NamedTuple):
     density: int
     stiffness: float
     extra_slope: float
+
+
+class Fitted(NamedTuple):
+    """S_y = h f^α between the nodes, and what is known of its error."""
+
+    h: Array
+    alpha: Array
+    nodes: Array
+    spread: Array
+    """Rows of the knots, the variance of ln S_y at each, and its covariance with that at the next."""
 
 
 TABLE = Settings(density=4, stiffness=1.2, extra_slope=0)
@@ -68,7 +77,9 @@ class Problem:
 
     def __init__(self, transform: Transform, knots: Array, f_high: float | None, tau0: float | None) -> None:
         self.transform, self.log_knots, self.is_open = transform, np.log(knots), f_high is None
+        self.tau0 = tau0
         low, high = transform.reach(8)
+        high = max(high, transform.sampled_reach(tau0)) if tau0 else high
         self.ends = np.array([min(low, knots[0] / 2), f_high or max(high, 2 * knots[-1])])
         edges = panels.subdivide(panels.clip(knots, *self.ends))
         f, self.matrix = transform.sampled_weights(edges, tau0) if tau0 else transform.weights(edges)
@@ -84,7 +95,12 @@ class Problem:
         """Each tail's weight as a column, and its derivative in the end slope by a complex step."""
         step = 1e-30
         low = self.transform.low_tail(self.ends[0], unknowns[1] + step * 1j)
-        high = self.transform.high_tail(self.ends[1], unknowns[-1] + step * 1j) if self.is_open else 0 * low
+        if not self.is_open:
+            high = 0 * low
+        elif self.tau0:
+            high = self.transform.sampled_tail(self.ends[1], unknowns[-1] + step * 1j, self.tau0)
+        else:
+            high = self.transform.high_tail(self.ends[1], unknowns[-1] + step * 1j)
         both = np.column_stack([low, high])
         return both.real, both.imag / step
 
@@ -129,8 +145,8 @@ def _start(problem: Problem, target: Array, smoothing: Array, lower: Array, uppe
     return start
 
 
-def _solve(problem: Problem, target: Array, error: Array, settings: Settings) -> Array:
-    """The unknowns that minimise the weighted misfit of ln σ plus the penalty on changes of slope."""
+def _solve(problem: Problem, target: Array, error: Array, settings: Settings) -> tuple[Array, Array]:
+    """The unknowns that minimise the weighted misfit of ln σ plus the penalty on bends, and their covariance."""
     from scipy.optimize import least_squares
 
     count = problem.log_knots.size
@@ -148,7 +164,7 @@ def _solve(problem: Problem, target: Array, error: Array, settings: Settings) ->
         return np.append(residuals, penalty @ unknowns), np.vstack([jacobian, penalty])
 
     lower, upper = _slope_bounds(count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope)
-    return least_squares(
+    solution = least_squares(
         lambda x: misfit(x.tobytes())[0],
         _start(problem, target, _START_SMOOTHING * bends, lower, upper),
         lambda x: misfit(x.tobytes())[1],
@@ -156,7 +172,12 @@ def _solve(problem: Problem, target: Array, error: Array, settings: Settings) ->
         ftol=1e-10,
         xtol=1e-10,
         max_nfev=150,
-    ).x
+    )
+    # Rows that scatter by more than their errors widen the covariance.
+    scatter = np.sum(solution.fun[: target.size] ** 2) / max(1, np.sum((weights * error) ** 2) - 1)
+    _, singular, directions = np.linalg.svd(solution.jac, full_matrices=False)
+    spread = directions.T / np.maximum(singular, 1e-9 * singular[0])
+    return solution.x, max(1, scatter) * spread @ spread.T
 
 
 def fit(
@@ -167,7 +188,7 @@ def fit(
     f_high: float | None,
     tau0: float | None = None,
     settings: Settings = TABLE,
-) -> Segments:
+) -> Fitted:
     """Fit a checked table with relative one-sigma errors. With `tau0`, the kernel is the sampled one."""
     if tau.size > _MAX_ROWS:
         tau, deviation, error = _thin(tau, deviation, error)
@@ -179,7 +200,22 @@ def fit(
 
     knots = _knots(tau, f_high, settings)
     problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
-    unknowns = _solve(problem, np.log(deviation / size), error, settings)
+    unknowns, covariance = _solve(problem, np.log(deviation / size), error, settings)
     alpha = unknowns[1:]
     log_h = problem.design(knots[:-1]) @ unknowns + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)
-    return Segments(np.exp(log_h), alpha, knots[1:-1] / time)
+    at_knots = problem.design(knots) @ covariance @ problem.design(knots).T
+    spread = np.array([knots / time, at_knots.diagonal(), np.append(at_knots.diagonal(1), 0)])
+    return Fitted(np.exp(log_h), alpha, knots[1:-1] / time, spread)
+
+
+def log_error(spread: Array, f: Array) -> Array:
+    """The standard deviation of ln S_y, which is linear in ln f between the knots and beyond them."""
+    x, (knots, variance, neighbours) = np.log(f), spread
+    log_knots = np.log(knots)
+    left = np.clip(np.searchsorted(log_knots, x) - 1, 0, knots.size - 2)
+    width = np.diff(log_knots)[left]
+    t = (x - log_knots[left]) / width
+    along = (1 - t) ** 2 * variance[left] + 2 * t * (1 - t) * neighbours[left] + t**2 * variance[left + 1]
+    # Beyond the knots the slope may go on wandering as the penalty lets it between them.
+    outside = np.maximum(0, np.maximum(log_knots[0] - x, x - log_knots[-1]))
+    return np.sqrt(np.maximum(along, 0) + TABLE.stiffness**2 * outside**3 / (3 * width))

@@ -10,6 +10,9 @@ from ..checks import Array
 _PHASE_NOISE_SLOPE = -1.75
 _OUTLIER = 30.0
 _ODD_SLOPE = 0.5
+_LEAST_STEEPENING = 0.15  # of μ, below that of white frequency noise
+_DENSE_ROWS = 30
+_NEIGHBOURS = 10
 
 
 def _octave_slopes(tau: Array, deviation: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
@@ -27,6 +30,13 @@ def needs_cutoff(tau: Array, deviation: Array) -> bool:
     return bool(start <= _PHASE_NOISE_SLOPE)
 
 
+def falls_faster(tau: Array, deviation: Array, error: Array, white: Array) -> bool:
+    """Whether the table starts more steeply than the deviation of `white` frequency noise, beyond its errors."""
+    first, second, mu = _octave_slopes(tau, deviation / white)
+    spread = 2 * np.hypot(error[first[0]], error[second[0]]) / np.log(tau[second[0]] / tau[first[0]])
+    return bool(mu[0] < max(_PHASE_NOISE_SLOPE + 1, -_LEAST_STEEPENING - 2 * spread))
+
+
 def too_steep(tau: Array, deviation: Array, error: Array, kernel: Kernel) -> NDArray[np.bool_]:
     """The rows that rise faster than any spectrum allows, or that end the table with the slope of a drift."""
     first, second, mu = _octave_slopes(tau, deviation)
@@ -41,10 +51,15 @@ def too_steep(tau: Array, deviation: Array, error: Array, kernel: Kernel) -> NDA
     return flags
 
 
+def _excess(tau: Array, deviation: Array) -> Array:
+    """ln σ of each inner row, less the line through its neighbours."""
+    x, y = np.log(tau), np.log(deviation)
+    return y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+
+
 def spikes(tau: Array, deviation: Array, error: Array) -> Array:
     """How far each row stands out alone, in ln σ, or zero. A bend, unlike a typo, takes its neighbours along."""
-    x, y = np.log(tau), np.log(deviation)
-    excess = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    excess = _excess(tau, deviation)
     size = np.abs(excess)
     alone = size > np.maximum(4 * error[1:-1], 0.1)
     for neighbour in (np.append(-excess[:1] / 2, excess[:-1]), np.append(excess[1:], -excess[-1:] / 2)):
@@ -52,9 +67,23 @@ def spikes(tau: Array, deviation: Array, error: Array) -> Array:
     return np.pad(size * alone, 1) if tau.size > 4 else np.zeros(tau.size)
 
 
+def is_dense(tau: Array) -> bool:
+    return bool(tau.size > _DENSE_ROWS and tau.size > 4 * np.log2(tau[-1] / tau[0]))
+
+
+def local_scatter(tau: Array, deviation: Array) -> Array:
+    """The relative scatter of each row about its neighbours, in a dense table. One typo does not raise it."""
+    if not is_dense(tau):
+        return np.zeros(tau.size)
+    windows = np.lib.stride_tricks.sliding_window_view(np.abs(_excess(tau, deviation)), 2 * _NEIGHBOURS + 1)
+    # For Gaussian rows, the median excess is 0.83 of their standard deviation.
+    return np.pad(np.median(windows, axis=1) / 0.83, _NEIGHBOURS + 1, mode="edge")
+
+
 def unmatched(residual: Array, error: Array) -> NDArray[np.bool_]:
-    """The rows that a fit misses by more than three sigma and 5 %."""
-    return np.abs(np.log(np.maximum(1 + residual, 1e-300))) > np.maximum(3 * error, 0.05)
+    """The rows that a fit misses by more than 5 % and three sigma, or more where many rows make that likely."""
+    sigmas = 3 if residual.size <= _DENSE_ROWS else np.sqrt(2 * np.log(residual.size)) + 2
+    return np.abs(np.log(np.maximum(1 + residual, 1e-300))) > np.maximum(sigmas * error, 0.05)
 
 
 def jumps(samples: Array) -> NDArray[np.bool_]:

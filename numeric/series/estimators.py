@@ -12,6 +12,9 @@ from ..integrals.spectra import from_segments
 
 ORDERS = {"adev": 2, "hdev": 3}
 MIN_SAMPLES = 8
+_FEWEST_FOR_LAG_ONE, _MOST_FOR_LAG_ONE = 30, 20_000
+_FEWEST_FOR_PHASE_NOISE = 8
+_PHASE_NOISE_SLOPE = -1.4
 
 
 def phase_of(frequency: Array, tau0: float) -> Array:
@@ -61,15 +64,42 @@ def degrees_of_freedom(alpha: float, factor: int, terms: int, order: int, stride
     return float(terms / (np.sum(np.diff(lags) * (weighted[1:] + weighted[:-1])) + weighted[-1]))
 
 
-def _noise_types(tau: Array, deviation: Array, spans: Array, order: int) -> Array:
-    """The whole α that the slope around each row points to. Phase noise counts as flicker, the less certain kind.
+def _lag_one_alpha(samples: Array, order: int) -> float:
+    """The α of phase samples, by Riley and Greenhall's method: difference until the lag-1 autocorrelation is small."""
+    x = np.linspace(-1, 1, samples.size)
+    samples = samples - np.polynomial.Polynomial.fit(x, samples, 2)(x)
+    for differences in range(order + 1):
+        samples = samples - samples.mean()
+        correlation = samples[1:] @ samples[:-1] / (samples @ samples or 1)
+        delta = correlation / (1 + correlation)
+        if delta < 0.25 or differences == order:
+            break
+        samples = np.diff(samples)
+    return float(2 - 2 * (delta + differences))
 
-    Phase noise has small error bars, so it is believed only at the start, and where τ fits often into the record:
-    a steep fall elsewhere is more likely chance.
+
+def _noise_types(phase: Array, factors: Array, deviation: Array, order: int) -> Array:
+    """The whole α of each row, from a phase without gaps.
+
+    Where too few samples are τ apart, the slope around the row decides. It is believed to be phase noise, whose error
+    bars are small, only as long as the rows before it were, and τ fits several times into the record.
     """
-    mu = 2 * np.gradient(np.log(deviation), np.log(tau)) if tau.size > 1 else np.full(1, -1.0)
-    alpha = np.clip(np.round(-mu - 1), 2 - 2 * order, 1)
-    return np.where((np.minimum.accumulate(alpha) > 0) & (spans > 30), alpha, np.minimum(alpha, 0))
+    mu = 2 * np.gradient(np.log(deviation), np.log(factors)) if factors.size > 1 else np.full(1, -1.0)
+    types: list[float] = []
+    for factor, slope in zip(factors.astype(int), mu, strict=True):
+        samples = phase[::factor][:_MOST_FOR_LAG_ONE]
+        if samples.size >= _FEWEST_FOR_LAG_ONE:
+            alpha = round(_lag_one_alpha(samples, order))
+            # Among samples far apart, an outlier passes for phase noise, and flicker phase noise for white.
+            if types and slope > _PHASE_NOISE_SLOPE:
+                alpha = min(alpha, 0)
+            elif types and types[-1] == 1:
+                alpha = min(alpha, 1)
+        else:
+            may_be_phase_noise = bool(types) and types[-1] > 0 and samples.size > _FEWEST_FOR_PHASE_NOISE
+            alpha = min(round(-slope - 1), 1 if may_be_phase_noise else 0)
+        types.append(min(max(alpha, 2 - 2 * order), 2))
+    return np.array(types, dtype=float)
 
 
 def measure(
@@ -97,7 +127,7 @@ def measure(
     freedom = [
         degrees_of_freedom(alpha, int(factor), int(count), order, 1 if overlapping else int(factor))
         for alpha, factor, count in zip(
-            _noise_types(tau, deviation, phase.size / whole, order), whole, terms, strict=True
+            _noise_types(longest_stretch(phase, breaks), whole, deviation, order), whole, terms, strict=True
         )
     ]
     return tau, deviation, deviation / np.sqrt(2 * np.array(freedom))

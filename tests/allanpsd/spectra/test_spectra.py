@@ -15,7 +15,9 @@ from allanpsd.reports.latex import latex
 
 F = np.logspace(-4, 1.5, 12)
 MAKERS = {
-    "piecewise": lambda: ap.convert([1, 10, 100], [3e-12, 1e-12, 8e-13], "mdev", errors=[1e-14, 2e-14, 5e-14], tau0=1),
+    "piecewise": lambda: ap.convert(
+        [1, 10, 100], [3e-12, 1e-12, 8e-13], "mdev", errors=[1e-14, 2e-14, 5e-14], f_high=0.5, tau0=1
+    ),
     "tabulated": lambda: ap.TabulatedPSD([1, 10, 100], [1e-24, 1e-25, 1e-23]),
     "formula": lambda: ap.FormulaPSD("h/(1 + f^2) + 1e-24*DiracDelta(f - 0.1)", {"h": 2e-24}, f_high=20),
     "exact": lambda: ap.to_spectrum(

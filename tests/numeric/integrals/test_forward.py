@@ -86,3 +86,9 @@ def test_shapes_are_kept():
 def test_refusals(work, cause):
     with pytest.raises(ap.InputError, match=cause):
         work()
+
+
+def test_sampled_mdev_of_white_frequency_noise_needs_no_cutoff():
+    s = ap.PiecewisePSD([2], [0], [], method="fit", source=ap.Table([1, 2], [1, 1], tau0=1))
+    m = np.array([1, 2, 7, 1000])
+    assert s.deviation(m, "mdev") ** 2 == pytest.approx((m**2 + 1) / (2 * m**3), rel=1e-4)

@@ -100,3 +100,63 @@ def test_results_do_not_depend_on_scale(size, time, method):
     scaled = ap.convert(table.tau * time, table.deviation * size, method=method)
     f = np.logspace(-6, 0, 30)
     assert scaled(f / time) == pytest.approx(plain(f) * size**2 * time, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("kind", ["adev", "hdev", "mdev"])
+def test_white_fm_is_flat_up_to_nyquist(kind):
+    sigma = np.sqrt((1 + OCTAVES**-2 if kind == "mdev" else 2) / (2 * OCTAVES))  # of unit samples, so S_y = 2
+    s = ap.convert(OCTAVES, sigma, kind, tau0=1)
+    assert s.f_high is None and s(np.geomspace(1e-4, 0.5, 50)) == pytest.approx(2, rel=2e-3)
+
+
+@pytest.mark.parametrize("psd", ["2", "1/f^2"])
+def test_a_record_and_its_welch_points_show_the_true_spectrum(psd, tmp_path):
+    truth = ap.FormulaPSD(psd)
+    record = ap.Record(truth.simulate(2**17, 0.1, seed=1), 0.1)
+    s, f = ap.convert(record.table()), np.geomspace(0.1, 5, 50)
+    assert np.abs(10 * np.log10(s(f) / truth(f))).max() < (0.3 if psd == "2" else 0.6)
+    f, points = s.plot(tmp_path / "s.png", record=record).axes[0].lines[0].get_data()
+    assert points[-5:] == pytest.approx(truth(f[-5:]), rel=0.1)
+
+
+def test_a_knee_is_not_a_typo():
+    sheet = ap.read_table(ROOT / "tests/data/cases/caesium_sheet.csv")
+    assert ap.convert(sheet).round_trip.error < 0.02
+    with pytest.warns(ap.AccuracyWarning, match="τ = 1000 s"):
+        s = ap.convert(sheet.tau, sheet.deviation * np.where(sheet.tau == 1000, 10, 1))
+    misses = np.abs(s.deviation(sheet.tau) / sheet.deviation - 1)
+    assert misses[sheet.tau != 1000].max() < 0.02 and misses.max() < 0.2
+
+
+@pytest.mark.parametrize("overlapping", [True, False])
+def test_scatter_in_a_dense_table_is_no_fault_but_a_typo_is(overlapping):
+    table = ap.Record(CLOCK.simulate(2**13, 1, seed=5), 1).table(tau=np.arange(1, 1000), overlapping=overlapping)
+    assert "Check" not in repr(ap.convert(table.tau, table.deviation))
+    with pytest.warns(ap.AccuracyWarning, match=r"off at τ = 300 s \(-\d+ %\)\. Check"):
+        ap.convert(table.tau, table.deviation * np.where(table.tau == 300, 10, 1))
+
+
+def test_the_band_holds_the_truth_and_widens_outside():
+    spectra = [ap.convert(ap.Record(x, 1).table()) for x in CLOCK.simulate(2**14, 1, seed=6, count=25)]
+    f = np.geomspace(*spectra[0].band, 30)
+    inside = [(low <= CLOCK(f)) & (CLOCK(f) <= high) for low, high in (s.interval(f) for s in spectra)]
+    assert np.mean(inside) > 0.9
+    low, high = spectra[0].interval([1e-8, 1e-6, 0.03, 50, 5000])
+    assert np.array_equal(np.sign(np.diff(high / low)), [-1, -1, 1, 1]) and high[2] / low[2] < 3
+    assert low[2] < spectra[0].interval(0.03, 0.5)[0] < spectra[0](0.03)
+
+
+def test_the_band_is_written_and_saved(rafs, tmp_path):
+    s = ap.convert(rafs)
+    s.to_csv(tmp_path / "s.csv", f=[1e-3, 1e-2])
+    s.save(tmp_path / "s.json")
+    written = np.loadtxt(tmp_path / "s.csv", delimiter=",", skiprows=1)
+    assert np.array_equal(written[:, 2:].T, ap.load(tmp_path / "s.json").interval([1e-3, 1e-2]))
+    with pytest.raises(ap.InputError, match="only the fit"):
+        CLOCK.interval(1)
+
+
+def test_a_tau_below_the_table_is_warned_of(command):
+    command("convert", ROOT / "examples/rafs.csv", "-o", "s.json")
+    command("deviation", "s.json", "--tau", 1, 10)
+    assert "Up to τ = 1 s" in command.err

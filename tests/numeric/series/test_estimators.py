@@ -23,7 +23,7 @@ def test_against_nbs14_and_allantools(kind, overlapping, oracle, published):
     assert table.deviation == pytest.approx(oracle(phase, rate=4, taus=table.tau)[1], rel=1e-10)
 
 
-@pytest.mark.parametrize("psd", ["1", "1/f", "1/f^2"])
+@pytest.mark.parametrize("psd", ["1", "1/f", "1/f^2", "f*step(0.5 - f)", "f^2*step(0.5 - f)"])
 def test_error_bars_match_the_scatter(psd):
     tables = [ap.Record(x, 1).table(tau=[1, 4, 16]) for x in ap.FormulaPSD(psd).simulate(2000, 1, 1, count=150)]
     scatter = np.std([table.deviation for table in tables], axis=0)

@@ -1,0 +1,35 @@
+"""The check that every result carries."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from numeric import checks
+from numeric.checks import Array
+
+from ..immutable import Immutable
+from ..reports import words
+
+
+@dataclass(frozen=True, eq=False)
+class RoundTrip(Immutable):
+    """How well a spectrum gives back the deviation that it came from."""
+
+    error: float
+    """The largest relative error."""
+    tau: float
+    """Where that lies."""
+    residuals: Array
+    """The spectrum's deviation over the input's, less one, at each row."""
+
+    def __post_init__(self) -> None:
+        self._set(residuals=checks.frozen(self.residuals))
+
+    @classmethod
+    def of(cls, tau: Array, residuals: Array) -> Self:
+        worst = int(np.argmax(np.abs(residuals)))
+        return cls(float(abs(residuals[worst])), float(tau[worst]), residuals)
+
+    def __str__(self) -> str:
+        return f"{words.percent(self.error)} at τ = {self.tau:.6g} s"
