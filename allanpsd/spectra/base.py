@@ -204,13 +204,14 @@ class Spectrum(Immutable, ABC):
         f: ArrayLike | None = None,
         quantity: str = "sy",
         carrier: float | None = None,
+        interval: bool = True,
     ) -> None:
-        """Write the spectrum as a table with any `interval`, by default at 20 frequencies a decade."""
+        """Write the spectrum as a table with any 95 % `interval`, by default at 20 frequencies a decade."""
         frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
         values = self(frequencies, quantity, carrier)
         heading = f"{QUANTITIES[quantity].symbol} ({units.of_density(quantity, self.unit)})"
         columns = {"f (Hz)": frequencies, words.in_ascii(heading): values}
-        if self.has_interval:
+        if interval and self.has_interval:
             columns["lower 95%"], columns["upper 95%"] = self.interval(frequencies, quantity=quantity, carrier=carrier)
         files.write_csv(path, columns)
 
