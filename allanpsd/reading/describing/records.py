@@ -96,7 +96,7 @@ def _unit(sheet: Sheet, preamble: Preamble, heading: Heading, quantity: str, opt
         return unit
     values = sheet.sample(heading)
     if quantity == "frequency" and values.size > 1:
-        is_large = abs(np.median(values)) > max(10, 1e4 * float(np.std(np.diff(values))))
+        is_large = abs(np.median(values)) > max(10, 1e4 * float(np.mean(np.abs(np.diff(values)))))
         if np.abs(values).max() > _SMALLEST_HERTZ if options.carrier else is_large:
             return Item("Hz", "its size")
     if not sheet.has_header and (mention := preamble.mention(_LOOSE_UNIT)) and not preamble.x_unit():
@@ -166,13 +166,13 @@ def describe_record(sheet: Sheet, declared: Declared, options: Options) -> Recor
     step = option(options.tau0, "--tau0") or option(declared.tau0, declared.evidence)
     if step is None and (times is None or times.is_assumed):
         step = preamble.step()
+    if step is not None:
+        checks.time(step.value, f"the sampling interval ({step.evidence})")
     clock = None if times is None else describe_clock(sheet, times, step, quantity.value, options)
     if clock is None and step is None:
         raise InputError(
             "the record has no time column and does not state its interval: give tau0 (--tau0) in seconds, "
             "or x_column (--x-column)"
         )
-    if step is not None:
-        checks.time(step.value, f"the sampling interval ({step.evidence})")
     carrier = _carrier(sheet, samples.value, quantity.value, unit, options)
     return RecordDescription(samples, quantity, unit, carrier, clock, step, declared.zeros_are_gaps)
