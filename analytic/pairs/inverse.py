@@ -59,7 +59,8 @@ def _returns_input(psd: sp.Expr, terms: Terms, kernel: Kernel) -> bool:
         back = variance_of_spectrum(psd, kernel, None, asymptotic=True)
     except InputError:
         return False
-    return not back.has(sp.Integral) and vanishes(back - sum_of(terms, tau))
+    # SymPy would subtract two floats at once, and their rounding error would then pass for a term.
+    return not back.has(sp.Integral) and vanishes(sp.Add(back, -sum_of(terms, tau), evaluate=False))
 
 
 class Share(NamedTuple):

@@ -158,3 +158,10 @@ def test_an_unevaluated_integral_still_gives_a_number():
 def test_two_spectra_with_one_adev():
     wavy = ap.FormulaPSD("(1 + cos(2*pi*log2(f)))/f")
     assert wavy.deviation([0.3, 1, 77]) ** 2 == pytest.approx(2 * np.log(2), rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["adev", "hdev", "mdev", "pdev"])
+@pytest.mark.parametrize("slope", [-0.2017, -0.20173201, 0.4999, 1e-5])
+def test_a_slope_of_many_digits_has_an_exact_psd(slope, kind):
+    spectrum = ap.to_spectrum(ap.derive(f"1e-12*sqrt(tau^(2*{slope}) + 3/tau)", kind), "exact")
+    assert spectrum.deviation(7.0, kind) == pytest.approx(1e-12 * (7 ** (2 * slope) + 3 / 7) ** 0.5, rel=1e-8, abs=0)
