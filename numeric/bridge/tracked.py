@@ -63,7 +63,10 @@ class Tracked:
         relative = np.abs(exponent.value) * self.error / size
         if not isinstance(other, int):
             relative = relative + exponent.error * np.abs(np.log(size))
-        return Tracked(value, np.abs(value) * np.expm1(relative))
+        error = np.abs(value) * np.expm1(relative)
+        if not size.all():  # an error cannot be relative to zero
+            error = np.where(size == 0, self.error**exponent.value, error)
+        return Tracked(value, error)
 
     __radd__, __rmul__ = __add__, __mul__
 
