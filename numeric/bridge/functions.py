@@ -72,8 +72,8 @@ class FormulaFunction:
     def _precise(self) -> Callable[..., list[float]]:
         return precise_function(self._exprs, *self._variables, limits=self._limits)
 
-    def __call__(self, *arrays: Array, tolerance: float = 1e-11) -> Array:
-        """One row of values for each formula."""
+    def __call__(self, *arrays: Array, tolerance: float = 1e-11, precise: bool = True) -> Array:
+        """One row of values for each formula. Unless `precise`, a point that needs mpmath is NaN."""
         arrays = tuple(np.broadcast_arrays(*arrays))
         points = [np.ravel(array) for array in arrays]
         values = np.full((len(self._exprs), points[0].size), np.nan)
@@ -83,6 +83,8 @@ class FormulaFunction:
             for row, result in enumerate(map(Tracked.of, self._fast(*map(Tracked, points)) if self._fast else ())):
                 values[row], errors[row] = result.value, result.error
             allowed = tolerance * np.maximum(np.abs(values), np.abs(values[0])) + _NEGLIGIBLE
-            for index in np.flatnonzero(~(np.isfinite(values) & (errors <= allowed)).all(axis=0)):
+            doubtful = ~(np.isfinite(values) & (errors <= allowed)).all(axis=0)
+            values[:, doubtful] = np.nan
+            for index in np.flatnonzero(doubtful) if precise or not self._fast else ():
                 values[:, index] = self._precise(*(float(x[index]) for x in points))
         return values.reshape(len(self._exprs), *arrays[0].shape)

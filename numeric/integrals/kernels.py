@@ -7,7 +7,9 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
+from analytic.pairs.drift import drift_variance
 from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel
+from analytic.symbols import tau as TAU
 from analytic.symbols import z as Z
 
 from ..bridge.functions import plain_function
@@ -51,6 +53,11 @@ def values(kernel: Kernel, z: Array) -> Array:
     result[near] = z[near] ** kernel.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(kernel))
     result[~near] = plain_function(kernel.expr, Z)(z[~near])
     return result
+
+
+def drift_response(kernel: Kernel, tau: Array) -> Array:
+    """σ² of a linear frequency drift of unit rate."""
+    return np.broadcast_to(plain_function(drift_variance(kernel), TAU)(tau), tau.shape)
 
 
 def sampling_factor(f: Array, tau0: float) -> Array:

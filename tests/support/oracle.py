@@ -4,6 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import mpmath as mp
+import numpy as np
 
 ROOT = Path(__file__).parents[2]
 KINDS = ("adev", "hdev", "mdev", "pdev")
@@ -68,3 +69,18 @@ def piecewise_variance(h, alpha, nodes, tau, kind, f_high=mp.inf):
         level * variance(lambda f, a=slope: f**a, tau, kind, low, high)
         for level, slope, (low, high) in zip(h, alpha, pairwise(edges), strict=True)
     )
+
+
+def cramer_rao(N, B, K, samples):
+    """The least standard errors of N, B and K from a record of unit step, by Whittle's Fisher information."""
+    from scipy.special import zeta
+
+    f = np.arange(1, samples // 2) / samples
+
+    def sampled(alpha):
+        """The spectrum of the means over each step of S_y = f^alpha, with all its images."""
+        return np.sin(np.pi * f) ** 2 / np.pi**2 * (zeta(2 - alpha, f) + zeta(2 - alpha, 1 - f))
+
+    terms = np.array([2 * N**2 * sampled(0), B**2 / np.pi * sampled(-1), K**2 / (2 * np.pi**2) * sampled(-2)])
+    slopes = 2 * terms / terms.sum(axis=0) / np.array([[N], [B], [K]])
+    return np.sqrt(np.linalg.inv(slopes @ slopes.T).diagonal())

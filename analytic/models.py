@@ -1,0 +1,69 @@
+"""The two built-in noise models, each a sum of power laws and a drift."""
+
+from functools import cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from .expressions.bands import Band
+from .pairs.drift import drift_variance
+from .pairs.forward import variance_of_spectrum
+from .paper.kernels import Kernel
+from .symbols import f
+
+
+class Term(NamedTuple):
+    """S_y = factor · parameter^power · f^alpha; or, if `alpha` is None, a drift whose rate is the parameter."""
+
+    name: str
+    meaning: str
+    alpha: int | None
+    factor: sp.Expr = sp.S.One
+    power: int = 2
+    is_usual: bool = True
+    """A term that is not gives way to one that is, where either would fit."""
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        return sp.Symbol(self.name, positive=True)
+
+    @property
+    def seconds(self) -> float:
+        """The power of seconds in the parameter's unit, beside the deviation's unit to the term's `power`."""
+        return -1 if self.alpha is None else (1 + self.alpha - int(self.factor.has(F_HIGH))) / self.power
+
+
+F_HIGH = sp.Symbol("f_H", positive=True)
+MODELS = {
+    "clock": (
+        Term("h2", "white phase noise", 2, power=1),
+        Term("h1", "flicker phase noise", 1, power=1, is_usual=False),
+        Term("h0", "white frequency noise", 0, power=1),
+        Term("hm1", "flicker frequency noise", -1, power=1),
+        Term("hm2", "random-walk frequency noise", -2, power=1),
+        Term("drift", "linear frequency drift", None, is_usual=False),
+    ),
+    # IEEE 952 gives two-sided spectra, which are half of these.
+    "imu": (
+        Term("Q", "quantisation noise", 2, 4 * sp.pi**2 / F_HIGH, is_usual=False),
+        Term("N", "white noise", 0, sp.Integer(2)),
+        Term("B", "bias instability", -1, 1 / sp.pi),
+        Term("K", "rate random walk", -2, 1 / (2 * sp.pi**2)),
+        Term("R", "rate ramp", None, is_usual=False),
+    ),
+}
+
+
+def density_of_term(term: Term) -> sp.Expr:
+    """The term's S_y, with phase noise cut off at f_H."""
+    if term.alpha is None:
+        return sp.S.Zero
+    return Band(term.factor * term.symbol**term.power * f**term.alpha, high=F_HIGH if term.alpha > 0 else sp.oo).expr()
+
+
+@cache
+def variance_of_term(term: Term, kernel: Kernel) -> sp.Expr:
+    """The term's variance, with phase noise in the form that holds for τ ≫ 1/(2π f_H)."""
+    if term.alpha is None:
+        return term.symbol**2 * drift_variance(kernel)
+    return variance_of_spectrum(density_of_term(term), kernel, None, asymptotic=True)

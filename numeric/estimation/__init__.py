@@ -1,0 +1,1 @@
+"""A measured table → the parameters of a model, by generalised least squares."""

@@ -1,0 +1,148 @@
+"""Models on arrays: the variance, the spectrum and the drift for any values of their unknowns.
+
+An amplitude's unknown is the power of it that the variance is linear in, or starts with, and may be zero.
+That of any other positive parameter is its logarithm, and that of a signed one is itself.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from analytic.derivation import SymbolicDerivation
+from analytic.expressions.bands import split_spectrum
+from analytic.models import F_HIGH, Term, variance_of_term
+from analytic.pairs.octaves import octave_sum
+from analytic.paper.kernels import kernel_of
+from analytic.symbols import f as F
+from analytic.symbols import tau as TAU
+
+from ..bridge.functions import FormulaFunction, plain_function
+from ..checks import Array
+from ..integrals.parts import Function
+from ..integrals.spectra import from_segments
+
+_DENSITY_PER_DECADE = 8
+
+
+class Parameter(NamedTuple):
+    name: str
+    power: int
+    """Of the parameter in its unknown, if it is an amplitude; otherwise 0."""
+    is_signed: bool = False
+    is_usual: bool = True
+
+    def value(self, unknown: Array) -> Array:
+        if self.power:
+            return np.maximum(unknown, 0) ** (1 / self.power)
+        return unknown if self.is_signed else np.exp(np.clip(unknown, -600, 600))
+
+    def unknown(self, value: float) -> float:
+        if self.power:
+            return value**self.power
+        return value if self.is_signed else float(np.log(value))
+
+
+class NoiseModel(ABC):
+    parameters: Sequence[Parameter]
+
+    @abstractmethod
+    def variance(self, unknowns: Array) -> Array:
+        """At the model's taus. Several sets of unknowns, as rows, give rows."""
+
+    @abstractmethod
+    def density(self, unknowns: Array) -> Function:
+        """S_y, as closely as weights need it."""
+
+    @abstractmethod
+    def drift(self, unknowns: Array) -> float:
+        """The rate of the linear drift."""
+
+
+class PowerLawModel(NoiseModel):
+    """A built-in model. With `tau0`, each term's variance is the exact one of a sampled record."""
+
+    def __init__(self, terms: Sequence[Term], tau: Array, kind: str, f_high: float, tau0: float | None) -> None:
+        self.terms, self.f_high = terms, f_high
+        self.parameters = [Parameter(term.name, term.power, is_usual=term.is_usual) for term in terms]
+        self._factors = [float(term.factor.xreplace({F_HIGH: f_high})) for term in terms]
+        self._basis = np.array([self._unit_variance(index, tau, kind, tau0) for index in range(len(terms))])
+
+    def _unit_variance(self, index: int, tau: Array, kind: str, tau0: float | None) -> Array:
+        term = self.terms[index]
+        if term.alpha is None or tau0 is None:
+            closed = plain_function(variance_of_term(term, kernel_of(kind)), term.symbol, TAU, F_HIGH)
+            return np.broadcast_to(closed(1.0, tau, self.f_high), tau.shape)
+        spectrum = from_segments([self._factors[index]], [term.alpha], [], self.f_high if term.alpha > 0 else None)
+        return spectrum.deviation(tau, kind, tau0) ** 2
+
+    def variance(self, unknowns: Array) -> Array:
+        return unknowns @ self._basis
+
+    def density(self, unknowns: Array) -> Function:
+        def density(f: Array) -> Array:
+            total = np.zeros(f.shape)
+            for term, level in zip(self.terms, unknowns * self._factors, strict=True):
+                if level and term.alpha is not None:
+                    total += level * f ** float(term.alpha) * (f <= self.f_high if term.alpha > 0 else 1)
+            return total
+
+        return density
+
+    def drift(self, unknowns: Array) -> float:
+        return float(np.sqrt(sum(x for term, x in zip(self.terms, unknowns, strict=True) if term.alpha is None)))
+
+
+class FormulaModel(NoiseModel):
+    """A user's formula. Its spectrum is the octave sum, beside any phase noise."""
+
+    def __init__(self, d: SymbolicDerivation, tau: Array) -> None:
+        self.tau, symbols = tau, list(d.parameters.values())
+        kept, summed, _ = d.explicit_parts
+        bands = sp.Add(*(band.expr() for band in split_spectrum(kept)[0]))
+        self._variance = FormulaFunction([d.kernel_variance], TAU, *symbols)
+        self._summed = FormulaFunction([summed], TAU, *symbols)
+        self._kept = None if bands == 0 else FormulaFunction([bands], F, *symbols)
+        self._drift = None if d.drift == 0 else FormulaFunction([d.drift], *symbols)
+        self._nodes, self._weights = (np.array(column, dtype=float) for column in octave_sum(d.kernel))
+        self.parameters = [self._parameter(d.kernel_variance, symbol) for symbol in symbols]
+
+    @staticmethod
+    def _parameter(variance: sp.Expr, symbol: sp.Symbol) -> Parameter:
+        if not symbol.is_positive:
+            return Parameter(symbol.name, 0, is_signed=True)
+        inside = [call for call in variance.atoms(sp.Function) if not isinstance(call, sp.Max)]
+        divisors = [power for power in variance.atoms(sp.Pow) if power.base == symbol and not power.exp.is_positive]
+        if divisors or any(call.has(symbol) for call in inside):
+            return Parameter(symbol.name, 0)
+        is_even = not variance.xreplace({symbol**2: sp.Dummy()}).has(symbol)
+        return Parameter(symbol.name, 2 if is_even else 1)
+
+    def values(self, unknowns: Array) -> list[Array]:
+        """The value of each parameter, as a column."""
+        return [parameter.value(unknowns[..., [index]]) for index, parameter in enumerate(self.parameters)]
+
+    def variance(self, unknowns: Array) -> Array:
+        return self.at(self.tau, unknowns)
+
+    def at(self, tau: Array, unknowns: Array, quickly: bool = False) -> Array:
+        """The variance at any taus. `quickly` gives NaN where floats do not suffice."""
+        return self._variance(tau, *self.values(unknowns), tolerance=1e-3 if quickly else 1e-9, precise=not quickly)[0]
+
+    def density(self, unknowns: Array) -> Function:
+        values = self.values(unknowns)
+        low, high = 1e-4 / self.tau[-1], 1e3 / self.tau[0]
+        grid = np.geomspace(low, high, int(_DENSITY_PER_DECADE * np.log10(high / low)))
+        samples = self._summed(np.outer(self._nodes, 1 / grid), *values, tolerance=1e-4)[0]
+        logs = np.log(np.maximum(np.nan_to_num(self._weights @ samples / grid), 1e-300))
+
+        def density(f: Array) -> Array:
+            summed = np.exp(np.interp(np.log(f), np.log(grid), logs))
+            return summed if self._kept is None else summed + np.nan_to_num(self._kept(f, *values, precise=False)[0])
+
+        return density
+
+    def drift(self, unknowns: Array) -> float:
+        return 0.0 if self._drift is None else float(np.nan_to_num(self._drift(*self.values(unknowns))[0, 0]))

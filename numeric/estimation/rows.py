@@ -1,0 +1,119 @@
+"""The rows that a model is fitted to, and their covariance.
+
+Variances measured on one record are correlated. For Gaussian noise, with Hᵢ = 2K(πτᵢf) the squared response of row i,
+
+    Cov(σᵢ², σⱼ²) ≈ (1/T) ∫ S² Hᵢ Hⱼ df,
+
+where T is the longer of the two rows' spans of start times.
+"""
+
+from copy import copy
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from analytic.paper.kernels import kernel_of
+
+from ..checks import Array
+from ..integrals.kernels import Transform, drift_response, sampling_factor
+from ..integrals.parts import Function
+from ..series.aliasing import as_sampled
+
+_BIN = 1.3  # rows closer in τ than this ratio are averaged, as they would only repeat one another
+_MOST_PER_BIN = 24
+_NODES_PER_DECADE, _EVEN_NODES = 300, 1000
+_OWN_SHARE = 0.05  # of its error, each row is given alone, since the formula above is only approximate
+_ROUNDING = 1e-4  # relative, as tables are printed
+_SEPARATE_TERMS = 1.5  # differences that do not overlap, for each degree of freedom; their neighbours are correlated
+
+
+class Sampling(NamedTuple):
+    """How a table was measured. Without `duration`, only the relative `error` of each deviation is known."""
+
+    kind: str
+    error: Array
+    duration: float | None
+    tau0: float | None
+    f_high: float
+    overlapping: bool
+
+
+class Rows:
+    """`tau` are the taus at which a model is evaluated, and `mean` takes its values there to those of the rows."""
+
+    allowance = 0.0
+    """A further relative error of each row's deviation, for what the model leaves out."""
+
+    def __init__(self, tau: Array, deviation: Array, sampling: Sampling) -> None:
+        self.sampling, self.kernel = sampling, kernel_of(sampling.kind)
+        starts = [0]
+        while (following := int(np.searchsorted(tau, _BIN * tau[starts[-1]]))) < tau.size:
+            starts.append(following)
+        bins = np.split(np.arange(tau.size), starts[1:])
+        self.counts = np.array([rows.size for rows in bins])
+        self.variance = np.array([np.mean(deviation[rows] ** 2) for rows in bins])
+        self.centres = np.array([np.mean(tau[rows]) for rows in bins])
+        self._error = np.array([np.mean(sampling.error[rows]) for rows in bins])
+        # In a crowded bin, a few middle rows stand for the model's mean over all of them.
+        parts = [np.array_split(rows, min(rows.size, _MOST_PER_BIN)) for rows in bins]
+        self.tau = np.array([tau[part[part.size // 2]] for row in parts for part in row])
+        owner = np.repeat(np.arange(len(bins)), [len(row) for row in parts])
+        sizes = np.array([part.size for row in parts for part in row])
+        self.mean = (owner == np.arange(len(bins))[:, None]) * sizes / self.counts[:, None]
+
+    @property
+    def has_equal_errors(self) -> bool:
+        return self.sampling.duration is None and bool(np.allclose(self._error, self._error[0]))
+
+    def allowing(self, allowance: float) -> Self:
+        rows = copy(self)
+        rows.allowance = allowance
+        return rows
+
+    @cached_property
+    def _grid(self) -> tuple[Array, Array, Array]:
+        """Frequencies, their widths, and each row's response. Past its first turns, the nodes sample that at random."""
+        assert self.sampling.duration is not None
+        tau0 = self.sampling.tau0
+        low, high = (
+            0.01 / self.sampling.duration,
+            0.5 / tau0 if tau0 else max(50 / self.tau[0], self.sampling.f_high),
+        )
+        edges = np.geomspace(low, high, int(_NODES_PER_DECADE * np.log10(high / low)) + 2)
+        edges = np.union1d(edges, np.linspace(high / 20, high, _EVEN_NODES))
+        # Even steps would keep time with some row's response; the golden ratio keeps time with none.
+        f = edges[:-1] + np.diff(edges) * (0.1 + 0.8 * (np.arange(edges.size - 1) * 0.6180339887 % 1))
+        response = Transform(self.kernel, self.centres, np.zeros(self.centres.size)).at(f)
+        if tau0 and self.sampling.kind == "mdev":
+            response *= sampling_factor(f, tau0)
+        return f, np.diff(edges), response
+
+    def covariance(self, variance: Array, density: Function, drift: float) -> Array:
+        """For a model with this variance in each row, this S_y, and this drift."""
+        duration, tau0 = self.sampling.duration, self.sampling.tau0
+        if duration is None:
+            return np.diag((2 * np.hypot(self._error, self.allowance) * variance) ** 2)
+        f, widths, response = self._grid
+        power = as_sampled(density, f, tau0, self.sampling.f_high) if tau0 else density(f)
+        # Relative to each row's variance, so that no square leaves the range of a float.
+        weighted = response * (power * np.sqrt(widths)) / variance[:, None]
+        integrals = weighted @ weighted.T
+        # A row cannot scatter by more than one squared difference does.
+        starts = np.maximum(0, duration - self.kernel.harmonics[-1].k / 2 * self.centres)
+        spans = np.hypot(starts, integrals.diagonal() / 2) + 1e-9 * duration
+        relative = integrals / np.maximum.outer(spans, spans)
+        if drift:
+            relative += self._with_drift(power * widths, spans, drift, variance)
+        own = _OWN_SHARE**2 * relative.diagonal() + _ROUNDING**2 + (2 * self.allowance) ** 2
+        if not self.sampling.overlapping:
+            separate = 2 * _SEPARATE_TERMS / (1 + starts / self.centres)
+            own += np.maximum(0, separate - relative.diagonal()) / np.sqrt(self.counts)
+        return (relative + np.diag(own)) * np.outer(variance, variance)
+
+    def _with_drift(self, power: Array, spans: Array, drift: float, variance: Array) -> Array:
+        """The noise tilts the record by chance, and each row sees the square of that tilt plus the drift."""
+        f = self._grid[0]
+        tilt = 2 * np.sinc(np.outer(self.centres, f)) ** 2 * np.sin(np.pi * np.outer(spans, f)) / spans[:, None]
+        change = tilt * (2 * drift * drift_response(self.kernel, self.centres) / variance)[:, None]
+        return (change * power) @ change.T
