@@ -11,6 +11,7 @@ from analytic.errors import AccuracyWarning, InputError
 
 from . import _moved as _moved
 from .derivation import Derivation, derive
+from .estimation import estimate, write_kalibr
 from .methods.conversion import compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
@@ -38,6 +39,7 @@ __all__ = [
     "compare",
     "convert",
     "derive",
+    "estimate",
     "forward",
     "load",
     "numeric",
@@ -46,4 +48,5 @@ __all__ = [
     "read_spectrum",
     "read_table",
     "to_spectrum",
+    "write_kalibr",
 ]

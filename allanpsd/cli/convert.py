@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     if arguments.plot:
         shown, title = {method: spectrum, **comparison.spectra}, Path(arguments.input).name
         plot(shown, arguments.plot, quantity=quantity, carrier=arguments.carrier, title=title, record=record)
-    outputs.write_spectrum(spectrum, arguments)
+    outputs.write_spectrum(spectrum, arguments.output, arguments.quantity, arguments.carrier)
 
     data = outputs.summary(spectrum) | {"kind": table.kind}
     data |= {name: outputs.summary(other) for name, other in comparison.spectra.items() if name != method}

@@ -106,14 +106,14 @@ def _write(comparison: Comparison, arguments: argparse.Namespace) -> Spectrum:
             carrier=arguments.carrier,
             title=_title(arguments),
         )
-    outputs.write_spectrum(chosen, arguments)
+    outputs.write_spectrum(chosen, arguments.output, arguments.quantity, arguments.carrier)
     return chosen
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
     writes = bool(arguments.output or arguments.plot)
     d = derive(arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high)
-    with_values = d.with_values(options.values(arguments), complete=writes)
+    with_values = d.with_values(options.values(arguments.set), complete=writes)
     lines = _formula_lines(d, with_values, arguments)
     lines += _in_numbers(with_values, arguments)
     data: dict[str, Any] = {"kind": d.kind, "notes": with_values.notes, "faults": with_values.faults}

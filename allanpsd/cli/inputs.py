@@ -55,19 +55,24 @@ def add_record(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--non-overlapping", action="store_true", help="the estimator is the paper's, without overlap")
 
 
-def add_measurements(parser: argparse.ArgumentParser, several: bool = False) -> None:
+def add_measurements(
+    parser: argparse.ArgumentParser, several: bool = False, variance_help: str = "the table holds the variance"
+) -> None:
     parser.add_argument("input", metavar="FILE", help="a deviation table or a record: text, gzip, .xlsx or .npy")
     add_columns(parser, several)
     add_record(parser)
-    parser.add_argument("--variance", action=argparse.BooleanOptionalAction, help="the table holds the variance")
+    parser.add_argument("--variance", action=argparse.BooleanOptionalAction, help=variance_help)
     parser.add_argument("--duration", type=float, metavar="S", help="the length of the record behind a table")
     options.add_kind(parser, KINDS)
 
 
 def read_table_or_record(
-    arguments: argparse.Namespace, column: Column, unit: str | None
+    arguments: argparse.Namespace, column: Column, unit: str | None, if_record: str | None = None
 ) -> tuple[Table, Record | None]:
-    """The table that the options of `add_measurements` describe, and the record if it was measured on one."""
+    """The table that the options of `add_measurements` describe, and the record if it was measured on one.
+
+    `if_record` is the quantity of a file that turns out to be a record, unless --record says another.
+    """
     given = Options(
         column,
         arguments.x_column,
@@ -81,7 +86,7 @@ def read_table_or_record(
         arguments.carrier,
         arguments.gaps,
     )
-    data = read_measurements(arguments.input, given, arguments.match)
+    data = read_measurements(arguments.input, given, arguments.match, if_record)
     if isinstance(data, Record):
         return data.table(arguments.kind or "adev", overlapping=not arguments.non_overlapping), data
     return (replace(data, overlapping=False) if arguments.non_overlapping else data), None
@@ -99,7 +104,7 @@ def read_psd(arguments: argparse.Namespace) -> Spectrum:
     """The spectrum that the options of `add_psd` describe."""
     source = arguments.input
     if not names_a_file(source):
-        quantity, values = arguments.quantity or "sy", options.values(arguments)
+        quantity, values = arguments.quantity or "sy", options.values(arguments.set)
         spectrum = FormulaPSD.from_quantity(source, quantity, values, arguments.f_high, arguments.carrier)
         return spectrum if arguments.unit is None else replace(spectrum, unit=arguments.unit)
     f_high = options.number(arguments.f_high, "--f-high")

@@ -89,13 +89,13 @@ def numbers(texts: list[str] | None, name: str) -> Array | None:
     return None if texts is None else np.array([number(part, name) for text in texts for part in text.split(",")])
 
 
-def values(arguments: argparse.Namespace) -> dict[str, str]:
-    """The parameters given with ``--set``."""
+def values(settings: list[str], flag: str = "--set") -> dict[str, str]:
+    """The parameters given as NAME=VALUE."""
     found: dict[str, str] = {}
-    for setting in (part for text in arguments.set for part in text.split(",")):
+    for setting in (part for text in settings for part in text.split(",")):
         name, equals, value = (part.strip() for part in setting.partition("="))
         if not equals:
-            raise InputError(f"--set takes NAME=VALUE, with a point as the decimal mark, not '{excerpt(setting)}'")
+            raise InputError(f"{flag} takes NAME=VALUE, with a point as the decimal mark, not '{excerpt(setting)}'")
         if found.setdefault(name, value) != value:
-            raise InputError(f"--set gives {excerpt(name)} two values")
+            raise InputError(f"{flag} gives {excerpt(name)} two values")
     return found

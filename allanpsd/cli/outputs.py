@@ -35,14 +35,16 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         raise InputError("-o and --plot name the same file")
 
 
-def write_spectrum(spectrum: Spectrum, arguments: argparse.Namespace) -> None:
+def write_spectrum(
+    spectrum: Spectrum, path: str | None, quantity: str | None = None, carrier: float | None = None
+) -> None:
     """``-o``: the whole spectrum for a name that ends in .json, and otherwise a CSV table."""
-    if arguments.output and files.suffix_of(arguments.output) == ".json":
-        spectrum.save(arguments.output)
-    elif arguments.output:
+    if path and files.suffix_of(path) == ".json":
+        spectrum.save(path)
+    elif path:
         if spectrum.lines.size:
             warn("A table cannot hold spectral lines, so they are left out. Save as .json to keep them.")
-        spectrum.to_csv(arguments.output, quantity=arguments.quantity or "sy", carrier=arguments.carrier)
+        spectrum.to_csv(path, quantity=quantity or "sy", carrier=carrier)
 
 
 def _round_trip(spectrum: Spectrum) -> dict[str, float] | None:

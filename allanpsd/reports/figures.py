@@ -21,6 +21,8 @@ _STYLES: list[dict[str, Any]] = [
     {"color": "#009E73", "linestyle": "-."},
     {"color": "#882255", "linestyle": ":"},
     {"color": "#555555", "linestyle": (0, (6, 1.5, 1, 1.5, 1, 1.5))},
+    {"color": "#E69F00", "linestyle": (0, (8, 2))},
+    {"color": "#CC79A7", "linestyle": (0, (2, 1))},
 ]
 
 
@@ -40,17 +42,22 @@ def as_text(text: str) -> str:
     return excerpt(text, 110).replace("$", r"\$")
 
 
-def new_figure(
-    path: files.PathLike | None, title: str | None, layout: list[list[str]]
-) -> tuple["Figure", dict[Any, "Axes"]]:
+def blank_figure(path: files.PathLike | None, title: str | None, size: tuple[float, float]) -> "Figure":
+    """Without a path the figure is pyplot's, to show or to edit."""
     if path is None:
         from matplotlib.pyplot import figure as make
     else:
         from matplotlib.figure import Figure as make  # type: ignore[assignment]
 
         check_plot_path(path)
-    figure = make(figsize=(10.5, 4.8), layout="constrained")
-    axes = figure.subplot_mosaic(layout, height_ratios=[3, 1])  # type: ignore[arg-type]
+    figure = make(figsize=size, layout="constrained")
+    if title:
+        figure.suptitle(as_text(title), usetex=False)
+    return figure
+
+
+def prepare(axes: Mapping[str, "Axes"]) -> None:
+    """Set up a panel "deviation", any "residual" under it, and the grid of all."""
     if "residual" in axes:
         axes["residual"].sharex(axes["deviation"])
         axes["residual"].set_ylabel("residual (%)")
@@ -60,8 +67,14 @@ def new_figure(
     axes.get("residual", axes["deviation"]).set_xlabel("averaging time τ (s)")
     for panel in axes.values():
         panel.grid(alpha=0.3)
-    if title:
-        figure.suptitle(as_text(title), usetex=False)
+
+
+def new_figure(
+    path: files.PathLike | None, title: str | None, layout: list[list[str]]
+) -> tuple["Figure", dict[str, "Axes"]]:
+    figure = blank_figure(path, title, (10.5, 4.8))
+    axes = figure.subplot_mosaic(layout, height_ratios=[3, 1])  # type: ignore[arg-type]
+    prepare(axes)
     return figure, axes
 
 

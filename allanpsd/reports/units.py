@@ -56,3 +56,24 @@ def of_series(output: str, unit: str) -> tuple[str, str]:
     if output == "phase":
         return "angle" if unit else "phase", times_seconds(unit)
     return "rate" if unit else "fractional frequency", unit
+
+
+def _raised(base: str, power: float) -> str:
+    return {0.5: f"√{base}", 1: base, 2: f"{base}²", 3: f"{base}³"}.get(power, f"{base}^{power:g}")
+
+
+def of_parameter(unit: str, of_unit: float, of_seconds: float) -> str:
+    """The deviation's `unit` to one power, times the second to another."""
+    if of_unit == 1 and (rate := re.fullmatch(r"([^\W\d]+|°)/s(²|\^2)?", unit)):  # so that deg/s·√s is deg/√s
+        unit, of_seconds = rate[1], of_seconds - (2 if rate[2] else 1)
+    if not (unit and of_unit):
+        first = ""
+    elif of_unit == 1:
+        first = _grouped(unit) if of_seconds else unit
+    else:
+        first = _raised(_grouped(unit), of_unit)
+    if of_seconds == 0:
+        return first
+    if of_seconds < 0:
+        return f"{first or 1}/{_raised('s', -of_seconds)}"
+    return f"{first}·{_raised('s', of_seconds)}" if first else _raised("s", of_seconds)

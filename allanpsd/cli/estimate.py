@@ -1,0 +1,118 @@
+"""``allanpsd estimate``."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from analytic.errors import InputError
+from analytic.expressions.text import to_text
+from analytic.models import MODELS
+
+from .. import files
+from ..estimation import Estimate, estimate, write_kalibr
+from ..estimation.inertial import ACCELEROMETER, GYRO, sensor_of
+from ..reading.sheets.sheet import Column
+from ..reports.estimates import plot_estimates
+from . import inputs, options, outputs
+
+
+class _Axis(NamedTuple):
+    column: Column
+    unit: str | None
+    sensor: str | None = None
+
+
+def register(commands: options.Commands) -> None:
+    summary = "fit the parameters of a noise model to a table or a record"
+    output = "write Kalibr's keys (.yaml), save the spectrum (.json), or a table of it (.csv)"
+    parser = options.add_command(commands, "estimate", run, summary, output)
+    inputs.add_measurements(
+        parser,
+        several=True,
+        variance_help="the model's formula is the variance; or with a built-in model, the table is",
+    )
+    parser.add_argument("--table-variance", action=argparse.BooleanOptionalAction, help="the table holds the variance")
+    parser.add_argument("--model", help="clock (default), imu, or a formula in tau with parameters")
+    parser.add_argument(
+        "--start", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="a starting value"
+    )
+    for sensor, unit in (("gyro", "deg/s"), ("accelerometer", "m/s^2")):
+        parser.add_argument(f"--{sensor}", action="extend", nargs="+", metavar="NAME", help=f"the {sensor}'s columns")
+        parser.add_argument(f"--{sensor}-unit", metavar="UNIT", help=f"their unit, such as {unit}")
+    options.add_cutoff(parser)
+    options.add_carrier(parser)
+    options.add_plot(parser)
+
+
+def _axes(arguments: argparse.Namespace) -> list[_Axis]:
+    groups = (
+        (arguments.column, arguments.unit, None),
+        (arguments.gyro, arguments.gyro_unit or arguments.unit, GYRO.name),
+        (arguments.accelerometer, arguments.accelerometer_unit or arguments.unit, ACCELEROMETER.name),
+    )
+    axes = [
+        _Axis(name, unit, sensor) for texts, unit, sensor in groups for text in texts or () for name in text.split(",")
+    ]
+    return axes or [_Axis(None, arguments.unit)]
+
+
+def _summary(result: Estimate) -> dict[str, Any]:
+    intervals, limits, datasheet, exact = result.interval(), result.limits, result.datasheet(), result.derivation.exact
+    return {
+        "model": result.model,
+        "values": result.values,
+        "errors": result.errors,
+        "intervals": intervals,
+        "limits": limits,
+        "units": result.units,
+        "datasheet": {name: {"value": value, "unit": unit} for name, (value, unit) in datasheet.items()},
+        "covariance": result.covariance.tolist(),
+        "confused": result.confused,
+        "chi_squared": result.chi_squared,
+        "degrees_of_freedom": result.degrees_of_freedom,
+        "probability": result.probability,
+        "psd": None if exact is None else to_text(exact),
+        "notes": (*result.table.notes, *result.notes),
+    }
+
+
+def _write(arguments: argparse.Namespace, results: dict[_Axis, Estimate]) -> None:
+    if files.suffix_of(arguments.output) not in (".yaml", ".yml"):
+        if len(results) > 1:
+            raise InputError("-o takes one axis for a spectrum; for several, give a name in .yaml, or use --json")
+        outputs.write_spectrum(next(iter(results.values())).spectrum, arguments.output)
+        return
+    by_sensor: dict[str, list[Estimate]] = {GYRO.name: [], ACCELEROMETER.name: []}
+    for axis, result in results.items():
+        known = sensor_of(result.table.unit)
+        sensor = axis.sensor or (None if known is None else known[0].name)
+        if sensor is None:
+            raise InputError("Kalibr's keys need the sensor: give --gyro or --accelerometer, each with its unit")
+        by_sensor[sensor].append(result)
+    write_kalibr(arguments.output, by_sensor[GYRO.name], by_sensor[ACCELEROMETER.name])
+
+
+def run(arguments: argparse.Namespace) -> options.Result:
+    model = arguments.model or ("imu" if arguments.gyro or arguments.accelerometer else "clock")
+    # With a formula, --variance speaks of that, as it does in derive; otherwise of the table, as in convert.
+    of_formula = model not in MODELS and bool(arguments.variance)
+    of_table = (
+        arguments.table_variance if arguments.table_variance is not None or model not in MODELS else arguments.variance
+    )
+    reading = argparse.Namespace(**vars(arguments) | {"variance": of_table})
+    f_high, start = options.number(arguments.f_high, "--f-high"), options.values(arguments.start, "--start")
+    results = {}
+    for axis in _axes(arguments):
+        table, _ = inputs.read_table_or_record(reading, axis.column, axis.unit, "rate" if axis.sensor else None)
+        results[axis] = estimate(table, model, of_formula, f_high, start)
+    named = {"" if axis.column is None else f"column {axis.column}": result for axis, result in results.items()}
+    if arguments.output:
+        _write(arguments, results)
+    if arguments.plot:
+        plot_estimates(
+            {name: result.curves() for name, result in named.items()}, arguments.plot, Path(arguments.input).name
+        )
+
+    text = "\n\n".join(map(repr, results.values())) + (f"\nWrote {arguments.output}." if arguments.output else "")
+    summaries = [{"column": axis.column} | _summary(result) for axis, result in results.items()]
+    return options.Result(text, (summaries[0] if len(summaries) == 1 else {}) | {"axes": summaries})

@@ -1,0 +1,48 @@
+"""The noise of an IMU as Kalibr's imu.yaml holds it."""
+
+from collections.abc import Sequence
+
+from analytic.errors import InputError, warn
+
+from .. import files
+from ..reports import words
+from .inertial import ACCELEROMETER, GYRO, Sensor, sensor_of
+from .result import Estimate
+
+_KEYS = {"N": ("noise_density", "/√Hz"), "K": ("random_walk", "/√s")}
+
+
+def _worst(axes: Sequence[Estimate], sensor: Sensor, name: str) -> float:
+    """The largest value of a term over the axes, in SI units. Where it is not seen, its upper limit counts."""
+    values = []
+    for axis in axes:
+        known = sensor_of(axis.table.unit)
+        if known is None or known[0] is not sensor:
+            flag = "--gyro-unit" if sensor is GYRO else "--accelerometer-unit"
+            raise InputError(
+                f"a {sensor.name} needs a unit such as {sensor.si_unit}, not '{axis.table.unit}'; give {flag}"
+            )
+        if name not in axis.values:
+            raise InputError("Kalibr needs the parameters N and K: use the model 'imu', or a formula that holds them")
+        values.append((known[1] * axis.limits.get(name, axis.values[name]), name in axis.limits))
+    value, is_limit = max(values)
+    if is_limit:
+        warn(f"The {sensor.name}'s {name} is not seen on its worst axis, so its 95 % upper limit is written.")
+    return value
+
+
+def write_kalibr(path: files.PathLike, gyro: Sequence[Estimate] = (), accelerometer: Sequence[Estimate] = ()) -> None:
+    """Write N and K of each sensor's worst axis, in SI units, and the rate of the samples."""
+    if not (gyro or accelerometer):
+        raise InputError("there is no gyro or accelerometer to write")
+    lines = []
+    for sensor, axes in ((ACCELEROMETER, accelerometer), (GYRO, gyro)):
+        for name, (key, per) in _KEYS.items() if axes else ():
+            lines.append(f"{sensor.name}_{key}: {_worst(axes, sensor, name):.6e}  # {sensor.si_unit}{per}")
+    tau0 = [*gyro, *accelerometer][0].table.tau0
+    if tau0 is None:
+        warn("The sampling interval is not known, so update_rate is left out. Give tau0 (--tau0).")
+    else:
+        lines.append(f"update_rate: {1 / tau0:.6f}  # Hz")
+    with files.replacing(path) as stream:
+        stream.write(words.in_ascii("\n".join(lines).replace("√s", "s^0.5") + "\n").encode())

@@ -1,0 +1,220 @@
+"""The parameters of a model, fitted to a table."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from analytic.expressions import formula as formulas
+from analytic.models import F_HIGH, MODELS, density_of_term
+from analytic.symbols import tau as TAU
+from numeric import checks
+from numeric.bridge.functions import FormulaFunction
+from numeric.checks import Array
+from numeric.estimation.inference import Inference
+from numeric.estimation.models import Parameter
+from numeric.integrals.kernels import drift_response
+
+from .. import files
+from ..derivation import Derivation
+from ..methods.conversion import to_spectrum
+from ..reports import typeset, units, words
+from ..reports.estimates import FittedCurves, plot_estimates
+from ..spectra.base import Spectrum
+from ..spectra.round_trip import RoundTrip
+from ..table import Table
+from .inertial import datasheet_factor
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DIGITS = 9  # of a value, which keeps the formula that holds it readable
+_IMU_CONVENTIONS = (
+    "N is the two-sided density of IEEE 952: σ = N/√τ, and the one-sided S_y is 2N².",
+    "B follows IEEE 952, so the floor of the ADEV is 0.664 B. Some datasheets quote that floor itself.",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """What `estimate` gives. Each mapping is by parameter name.
+
+    Attributes
+    ----------
+    values, errors
+        The best values and their standard errors. A term that the data cannot see has the value 0.
+    limits
+        The 95 % upper limits of the terms that are not seen.
+    units
+        Those of the values, as text.
+    covariance
+        Of the values, in their order.
+    chi_squared, degrees_of_freedom, probability
+        The goodness of fit. The last is the chance of a χ² as large, if the model is right.
+    confused
+        The pairs of parameters that the data cannot tell apart.
+    """
+
+    table: Table
+    model: str
+    formula: sp.Expr
+    """The table's variance, in `analytic.tau` and the parameters."""
+    f_high: float | None
+    parameters: tuple[Parameter, ...]
+    parameter_units: tuple[str, ...]
+    inference: Inference
+    residuals: Array
+    """The model's deviation over the table's, less one, at each row."""
+    notes: tuple[str, ...]
+
+    def _by_name(self, values: Iterable[Any]) -> dict[str, Any]:
+        return {parameter.name: value for parameter, value in zip(self.parameters, values, strict=True)}
+
+    @property
+    def values(self) -> dict[str, float]:
+        pairs = zip(self.parameters, self.inference.solution.unknowns, strict=True)
+        return self._by_name(float(f"{parameter.value(unknown):.{_DIGITS}g}") for parameter, unknown in pairs)
+
+    @property
+    def units(self) -> dict[str, str]:
+        return self._by_name(self.parameter_units)
+
+    @property
+    def covariance(self) -> Array:
+        slopes = []
+        unknowns, errors = self.inference.solution.unknowns, np.sqrt(self.inference.covariance.diagonal())
+        for parameter, x, error in zip(self.parameters, unknowns, errors, strict=True):
+            step = 1e-6 * abs(x) if x else error  # at zero a root has no slope, so one error's rise stands for it
+            slopes.append((parameter.value(x + step) - parameter.value(x)) / step)
+        return checks.frozen(self.inference.covariance * np.outer(slopes, slopes))
+
+    @property
+    def errors(self) -> dict[str, float]:
+        return self._by_name(np.sqrt(self.covariance.diagonal()).tolist())
+
+    def interval(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
+        """(low, high) for each parameter. That of a term which is not seen starts at 0."""
+        ends = (np.array(uncertain.interval(checks.sigmas(level))) for uncertain in self.inference.uncertain)
+        return self._by_name(tuple(p.value(pair).tolist()) for p, pair in zip(self.parameters, ends, strict=True))
+
+    @property
+    def limits(self) -> dict[str, float]:
+        intervals, seen = self.interval(), self.inference.solution.free
+        return {p.name: intervals[p.name][1] for index, p in enumerate(self.parameters) if index not in seen}
+
+    @property
+    def confused(self) -> list[tuple[str, str]]:
+        return [(self.parameters[a].name, self.parameters[b].name) for a, b in self.inference.confused]
+
+    @property
+    def chi_squared(self) -> float:
+        return self.inference.goodness.chi_squared
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.inference.goodness.freedom
+
+    @property
+    def probability(self) -> float:
+        return self.inference.goodness.probability
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        """That of the model with these values."""
+        if self.model not in MODELS:
+            (variance,) = formulas.assign(self.values, self.formula)
+            return replace(Derivation.of(variance, self.table.kind, True, self.f_high), in_decimals=True)
+        terms = [term for term in MODELS[self.model] if term.name in self.values]
+        cutoff = formulas.read_cutoff(self.f_high)
+        density = sp.Add(*map(density_of_term, terms)).xreplace({F_HIGH: cutoff})
+        drift = sp.Add(*(term.symbol for term in terms if term.alpha is None))
+        variance, density, drift = formulas.assign(self.values, self.formula, density, drift)
+        return Derivation(variance, self.table.kind, cutoff, density, drift, in_decimals=True)
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        """The fitted model's spectrum. Its `source` is the table, less the fitted drift."""
+        spectrum = to_spectrum(self.derivation)
+        noise = self.table.deviation**2 - spectrum.drift**2 * drift_response(self.derivation.kernel, self.table.tau)
+        kept = noise > 0.1 * self.table.deviation**2  # the other rows tell little but the drift
+        errors = (
+            None
+            if self.table.errors is None
+            else (self.table.errors * self.table.deviation)[kept] / np.sqrt(noise[kept])
+        )
+        source = (
+            replace(self.table, tau=self.table.tau[kept], deviation=np.sqrt(noise[kept]), errors=errors)
+            if kept.any()
+            else None
+        )
+        return replace(
+            spectrum, method="estimate", source=source, unit=self.table.unit, notes=(*spectrum.notes, *self.notes)
+        )
+
+    def datasheet(self) -> dict[str, tuple[float, str]]:
+        """For "imu" and a known unit, each value or upper limit as a datasheet gives it, with that unit."""
+        sizes = self.values | self.limits
+        factors = {name: datasheet_factor(name, self.table.unit) for name in sizes if self.model == "imu"}
+        return {name: (sizes[name] * factor[0], factor[1]) for name, factor in factors.items() if factor}
+
+    def plot(self, path: files.PathLike | None = None, title: str | None = None) -> "Figure":
+        """Draw the table, the model with each of its terms, and the residual."""
+        return plot_estimates({"": self.curves()}, path, title)
+
+    def curves(self) -> FittedCurves:
+        tau = np.geomspace(self.table.tau[0], self.table.tau[-1], 200)
+        terms: dict[str, Array] = {}
+        for term in sp.Add.make_args(self.formula):
+            values = {name: self.values[name] for name in formulas.parameters(term)}
+            label = ", ".join(values) or typeset.plain(term)
+            terms[label] = terms.get(label, 0) + FormulaFunction(formulas.assign(values, term), TAU)(tau)[0]
+        in_order = {name: terms[name] for name in self.values if name in terms} | terms
+        return FittedCurves(self.table, tau, in_order, self.residuals)
+
+    def _rows(self) -> words.Rows:
+        meanings = {term.name: term.meaning for term in MODELS.get(self.model, ())}
+        intervals, limits, datasheet = self.interval(), self.limits, self.datasheet()
+        rows = [["", "value", "95 % interval", "unit", "as in a datasheet", "term"]]
+        for name, value in self.values.items():
+            low, high = intervals[name]
+            numbers = [f"< {high:.3g}", "not seen"] if name in limits else [f"{value:.4g}", f"{low:.4g} to {high:.4g}"]
+            usual = "{}{:.3g} {}".format("< " if name in limits else "", *datasheet[name]) if name in datasheet else ""
+            rows.append([name, *numbers, self.units[name], usual, meanings.get(name, "")])
+        filled = [column for column in range(len(rows[0])) if any(row[column] for row in rows[1:])]
+        return [[row[column] for column in filled] for row in rows]
+
+    def _headline(self) -> str:
+        model = f"The model '{self.model}'" if self.model in MODELS else f"σ² = {typeset.plain(self.formula, True)}"
+        return f"{model}, fitted to {self.table.kind.upper()} from {self.table.tau[0]:g} to {self.table.tau[-1]:g} s"
+
+    def _psd(self) -> str:
+        """A built-in model's in numbers, and a formula's in its parameters."""
+        unit = units.of_density("sy", self.table.unit)
+        if self.model in MODELS and self.derivation.exact is not None:
+            psd = typeset.plain(typeset.in_decimals(self.derivation.exact), decimals=True)
+            return f"S_y = {psd}, one-sided, in {unit}."
+        d = Derivation.of(self.formula, self.table.kind, True, self.f_high)
+        if d.exact is not None:
+            return f"S_y = {typeset.plain(d.exact, decimals=True)}, one-sided, in {unit}."
+        return f"{d.sum_equation().text()}, one-sided, in {unit}: the octave sum, as 'allanpsd derive' lists it."
+
+    def _findings(self) -> list[str]:
+        chance = f"p = {self.probability:.2g}" if self.probability > 1e-6 else "p < 1e-6"
+        fit = (
+            f"χ² = {self.chi_squared:.4g} for {self.degrees_of_freedom} degrees of freedom ({chance}); "
+            f"the largest residual is {RoundTrip.of(self.table.tau, self.residuals)}."
+        )
+        return [fit, self._psd(), *self.notes, *(_IMU_CONVENTIONS if self.model == "imu" else ())]
+
+    def __repr__(self) -> str:
+        return "\n".join([*self.table.notes, self._headline(), words.text_table(self._rows()), *self._findings()])
+
+    def _repr_html_(self) -> str:
+        return (
+            words.html_paragraphs([self._headline()])
+            + words.html_table(self._rows())
+            + words.html_paragraphs(self._findings())
+        )
