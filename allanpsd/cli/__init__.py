@@ -11,7 +11,7 @@ from typing import NoReturn
 from analytic.errors import AccuracyWarning, InputError
 
 from .. import __version__
-from . import convert, covariance, derive, deviation, estimate, limits, measure, simulate
+from . import convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
 from .outputs import check_outputs
 
 
@@ -24,7 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="allanpsd", description="Turn an Allan deviation into a power spectral density, and use it.")
     parser.add_argument("--version", action="version", version=f"allanpsd {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (derive, measure, convert, estimate, deviation, simulate, covariance, limits):
+    for module in (derive, measure, convert, estimate, deviation, simulate, state_space, covariance, limits):
         module.register(commands)
     return parser
 

@@ -24,6 +24,7 @@ class FittedCurves(NamedTuple):
     tau: Array
     terms: Mapping[str, Array]
     residuals: Array
+    label: str = "measured"
 
 
 def plot_estimates(curves: Mapping[str, FittedCurves], path: files.PathLike | None, title: str | None) -> "Figure":
@@ -31,18 +32,18 @@ def plot_estimates(curves: Mapping[str, FittedCurves], path: files.PathLike | No
     rows = -(-len(curves) // columns)
     figure = blank_figure(path, title, (max(7.5, 4.6 * columns), 4.8 * rows))
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
-    for number, (name, (table, tau, terms, residuals)) in enumerate(curves.items()):
+    for number, (name, (table, tau, terms, residuals, label)) in enumerate(curves.items()):
         row, column = divmod(number, columns)
         upper = figure.add_subplot(grid[2 * row, column], label="deviation", title=as_text(name))
         lower = figure.add_subplot(grid[2 * row + 1, column], label="residual")
         axes = {"deviation": upper, "residual": lower}
         prepare(axes)
-        draw_table(axes, table, "measured")
+        draw_table(axes, table, label)
         upper.plot(tau, np.sqrt(np.maximum(sum(terms.values()), 0)), label="model", zorder=4, **style(0))
         upper.set_ylim(table.deviation.min() / 4, table.deviation.max() * 2)
-        for index, (label, variance) in enumerate(terms.items()):
+        for index, (term, variance) in enumerate(terms.items()):
             if len(terms) > 1 and (variance > 0).all():
-                upper.plot(tau, np.sqrt(variance), label=as_text(label), linewidth=1.1, **style(1 + index))
+                upper.plot(tau, np.sqrt(variance), label=as_text(term), linewidth=1.1, **style(1 + index))
         lower.plot(table.tau, 100 * residuals, marker="." if table.tau.size < 50 else None, **style(0))
         upper.set_ylabel(deviation_label(table.kind, table.unit))
     return finish(figure, path)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from analytic.errors import InputError, choice
 from analytic.paper.kernels import kernel_of
 from analytic.quantities import QUANTITIES
+from analytic.sources import Recognised
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.integrals.model import Model
@@ -24,6 +25,7 @@ from ..reports.plotting import plot
 from ..table import Table
 from . import document
 from .round_trip import RoundTrip
+from .state_space import StateSpace, checked_band
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -168,6 +170,22 @@ class Spectrum(Immutable, ABC):
             Show a progress bar on a terminal.
         """
         return noise.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
+
+    def _exact_sources(self, dt: float) -> Recognised:
+        return Recognised([], is_whole=False)
+
+    def state_space(self, dt: float, band: tuple[float, float] | None = None) -> StateSpace:
+        """The matrices of a Kalman filter with steps of `dt` seconds, with the fewest states that follow the spectrum.
+
+        `band` is the shortest and the longest τ at which they must. The default is the range of the table that the
+        spectrum was fitted to, and otherwise from `dt` over at least five decades and any bend of a deviation formula.
+        """
+        dt = checks.time(dt, "dt")
+        if band is None and self.source and (self.band or self.method == "estimate"):
+            band = self.source.tau[0], max(self.source.tau[-1], 10 * dt)
+        elif band is None:
+            band = dt, np.clip(self.source.tau[-1] if self.source else 0, 1e5 * dt, 1e12 * dt)
+        return StateSpace.of(self._model, self._exact_sources(dt), self.drift, self.unit, dt, checked_band(band, dt))
 
     def residuals(self, table: Table) -> Array:
         """The spectrum's deviation over the table's, less one, at each row."""

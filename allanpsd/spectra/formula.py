@@ -9,6 +9,7 @@ import sympy as sp
 from analytic.expressions import formula as formulas
 from analytic.expressions.bands import spectrum_text
 from analytic.expressions.grammar import canonical_name
+from analytic.sources import Recognised, recognise
 from analytic.statement import STANDARD, has_decimals, read_density, refuse_mistaken_variable
 from analytic.symbols import f as F
 from numeric import checks
@@ -63,6 +64,9 @@ class FormulaPSD(Spectrum):
         values = {str(name): value for name, value in (self.values or {}).items()}
         self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
         return spectra.from_formula(expr, self.f_high)
+
+    def _exact_sources(self, dt: float) -> Recognised:
+        return recognise(self.expr, self.f_high, dt)
 
     def _saved_arguments(self) -> dict[str, Any]:
         if isinstance(self.formula, str):

@@ -1,0 +1,28 @@
+"""``allanpsd state-space``."""
+
+import argparse
+
+from ..spectra.document import plain
+from . import inputs, options
+
+
+def register(commands: options.Commands) -> None:
+    summary = "turn a PSD into the matrices of a Kalman filter"
+    parser = options.add_command(commands, "state-space", run, summary, "write the matrices (.json, .npz or .mat)")
+    inputs.add_psd(parser)
+    parser.add_argument("--dt", type=float, required=True, metavar="S", help="the filter's step")
+    parser.add_argument("--band", nargs="+", metavar="S", help="the shortest and the longest τ that it must follow")
+    options.add_plot(parser)
+
+
+def run(arguments: argparse.Namespace) -> options.Result:
+    band = options.numbers(arguments.band, "--band")
+    model = inputs.read_psd(arguments).state_space(arguments.dt, None if band is None else tuple(band))
+    lines = [repr(model)]
+    if arguments.output:
+        model.save(arguments.output)
+        lines.append(f"Wrote the matrices to {arguments.output}.")
+    if arguments.plot:
+        model.plot(arguments.plot)
+    trip = {"error": model.round_trip.error, "tau": model.round_trip.tau}
+    return options.Result("\n".join(lines), plain(model.contents()) | {"round_trip": trip})

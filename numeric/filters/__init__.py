@@ -1,0 +1,1 @@
+"""A spectrum → the state-space model that a Kalman filter runs."""
