@@ -60,6 +60,16 @@ def test_files_of_format_version_1_open_whole(name, tmp_path):
     assert holds(again, stored | {"version": again["version"]})
 
 
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/data/v2").glob("*.json")), ids=lambda path: path.stem)
+def test_files_of_format_version_2_open_whole(path):
+    spectrum, stored = ap.load(path), json.loads(path.read_text())
+    again = spectrum.to_document()
+    assert holds(again, stored | {"version": again["version"]})
+    assert spectrum.unit == "deg/h"
+    assert spectrum.deviation(10) == pytest.approx(10**-0.5, rel=0.01)
+    assert spectrum.has_interval == (path.stem == "piecewise")
+
+
 def test_every_spectrum_offers_the_same(name, tmp_path):
     s = MAKERS[name]()
     assert s.covariance(0, 3) == pytest.approx(s.deviation(3) ** 2, rel=1e-9, abs=0)
