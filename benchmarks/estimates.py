@@ -1,0 +1,58 @@
+"""Accuracy of `estimate` and of the fit's band on simulated records, beside the allan-variance package."""
+
+import runpy
+from pathlib import Path
+
+import allan_variance
+import numpy as np
+
+import allanpsd as ap
+from analytic.errors import held_warnings
+
+TRUTH, SAMPLES, RECORDS = {"N": 1, "B": 0.15, "K": 0.005}, 2**16, 300
+SPECTRUM = ap.FormulaPSD("2*N^2 + B^2/(pi*f) + K^2/(2*pi^2*f^2)", TRUTH)
+ORACLE = runpy.run_path(str(Path(__file__).parents[1] / "tests/support/oracle.py"))
+
+
+def rival(phase: np.ndarray, effects: list[str] | None) -> list[float]:
+    tau, variance = allan_variance.compute_avar(np.diff(phase))
+    return allan_variance.estimate_parameters(tau, variance, effects)[0][["white", "flicker", "walk"]].tolist()
+
+
+def band_holds(table: ap.Table) -> np.ndarray:
+    with held_warnings():  # of a last row that chance has made too steep
+        fitted = ap.convert(table)
+    f = np.geomspace(*fitted.band, 30)
+    low, high = fitted.interval(f)
+    return (low <= SPECTRUM(f)) & (SPECTRUM(f) <= high)
+
+
+def show(label: str, shares: np.ndarray, digits: int = 2) -> None:
+    print(f"{label:42}" + "".join(f"{100 * share:9.{digits}f} %" for share in shares))
+
+
+def show_errors(label: str, values: list[list[float]]) -> None:
+    show(label, np.sqrt(np.mean((np.array(values) / list(TRUTH.values()) - 1) ** 2, axis=0)))
+
+
+def main() -> None:
+    records = SPECTRUM.simulate(SAMPLES, 1, seed=1, count=RECORDS)
+    tables = [ap.Record(phase, 1).table() for phase in records]
+    print(f"{f'rms error in {RECORDS} records':42}" + "".join(f"{name:>11}" for name in TRUTH))
+    show("Cramér–Rao bound", ORACLE["cramer_rao"](*TRUTH.values(), SAMPLES) / list(TRUTH.values()))
+    for label, model in (("'imu'", "imu"), ("the three terms", "N^2/tau + 2*ln(2)/pi*B^2 + K^2*tau/3")):
+        estimates = [ap.estimate(table, model, variance=model != "imu") for table in tables]
+        show_errors(f"estimate, {label}", [[e.values[name] for name in TRUTH] for e in estimates])
+        intervals = [e.interval() for e in estimates]
+        inside = [[ends[name][0] <= value <= ends[name][1] for name, value in TRUTH.items()] for ends in intervals]
+        show("  inside its 95 % interval", np.mean(inside, axis=0), 0)
+    for label, effects in (("all five terms", None), ("the three terms", ["white", "flicker", "walk"])):
+        show_errors(f"allan-variance, {label}", [rival(phase, effects) for phase in records])
+    inside = np.mean([band_holds(table) for table in tables], axis=0)
+    print(
+        f"The fit's 95 % band holds the truth {inside.mean():.0%} of the time, and {inside.min():.0%} at the worst f."
+    )
+
+
+if __name__ == "__main__":
+    main()
