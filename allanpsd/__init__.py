@@ -22,7 +22,7 @@ from .transform import forward
 
 analytic, numeric = _layers.analytic, _layers.numeric
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "AccuracyWarning",
     "ContinuousPSD",

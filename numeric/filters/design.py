@@ -8,6 +8,7 @@ from analytic.paper.kernels import kernel_of
 from analytic.sources import Recognised, Source
 
 from .. import checks
+from ..blas import one_thread
 from ..checks import Array
 from ..integrals.model import Model
 from ..integrals.parts import PowerLaws
@@ -42,4 +43,5 @@ def sources_of(model: Model, exact: Recognised, tau: Array, kind: str) -> list[S
     if known.max() > 1 + 2 * TOLERANCE:  # the rest of the formula takes something away from them
         exact, known = Recognised([], False), 0 * known
     target.given = known + of_lines / variance
-    return [*exact.sources, *fewest_sources(target, exact.sources)]
+    with one_thread(with_scipy=True):
+        return [*exact.sources, *fewest_sources(target, exact.sources)]

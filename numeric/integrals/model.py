@@ -12,6 +12,7 @@ from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel, kernel_
 from analytic.quantities import kernel_kind
 
 from .. import checks
+from ..blas import one_thread
 from ..checks import Array
 from ..quantities import deviation_factor
 from .kernels import Transform, sampling_factor
@@ -111,7 +112,7 @@ class Model:
             check_high_end(part, transform.kernel)
         if not transform.tau.size:
             return np.empty(0)
-        with np.errstate(over="ignore", invalid="ignore"):  # refused below
+        with one_thread(), np.errstate(over="ignore", invalid="ignore"):  # refused below
             frequency, power = self.lines.T
             total = transform.at(frequency) @ (power * sampling_factor(frequency, tau0) if tau0 else power)
             total += sum(_integrate(part, transform, tau0) for part in self.parts)

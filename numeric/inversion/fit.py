@@ -11,6 +11,7 @@ import numpy as np
 
 from analytic.paper.kernels import Kernel
 
+from ..blas import one_thread
 from ..checks import Array
 from ..integrals import panels
 from ..integrals.kernels import Transform
@@ -199,8 +200,9 @@ def fit(
     tau0 = None if tau0 is None else tau0 / time
 
     knots = _knots(tau, f_high, settings)
-    problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
-    unknowns, covariance = _solve(problem, np.log(deviation / size), error, settings)
+    with one_thread(with_scipy=True):
+        problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
+        unknowns, covariance = _solve(problem, np.log(deviation / size), error, settings)
     alpha = unknowns[1:]
     log_h = problem.design(knots[:-1]) @ unknowns + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)
     at_knots = problem.design(knots) @ covariance @ problem.design(knots).T
