@@ -4,6 +4,7 @@ import gzip
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from analytic.errors import InputError, excerpt
 from numeric.checks import Array
 
 PathLike = str | os.PathLike[str]
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 def as_path(path: PathLike) -> Path:
@@ -39,8 +41,24 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             yield cast("IO[bytes]", zipped)
 
 
+def check_writable(path: PathLike) -> None:
+    """Refuse what could not be written, and a read-only file, which a swap would replace all the same."""
+    target = as_path(path)
+    try:
+        mode = target.stat().st_mode
+    except FileNotFoundError:
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {path}: its folder does not exist") from None
+        return
+    except OSError as error:  # such as a loop of links
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+    if not (mode & _WRITE_BITS and os.access(target, os.W_OK)):
+        raise InputError(f"cannot write {path}: it is read-only")
+
+
 @contextmanager
 def _swapped(path: PathLike) -> Iterator[IO[bytes]]:
+    check_writable(path)
     target = as_path(path)
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped

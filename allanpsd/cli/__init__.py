@@ -6,6 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from analytic.errors import AccuracyWarning, InputError
@@ -29,6 +30,13 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _tell(message: str) -> None:
+    """A line on standard error, if there is one to write to."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(message, file=sys.stderr)
+
+
 def _run(arguments: argparse.Namespace) -> int:
     check_outputs(arguments)
     with warnings.catch_warnings(record=True) as caught:
@@ -36,32 +44,47 @@ def _run(arguments: argparse.Namespace) -> int:
         result = arguments.run(arguments)
     messages = list(dict.fromkeys(str(warning.message) for warning in caught))
     for message in messages:
-        print(f"warning: {message}", file=sys.stderr)
+        _tell(f"warning: {message}")
     if arguments.json:
         print(json.dumps(result.data | {"warnings": messages}, allow_nan=False))
     elif result.text:
         print("\n".join(line for line in result.text.splitlines() if line not in messages))
-    sys.stdout.flush()
     return int(result.status)
 
 
+def _abandon_output() -> None:
+    """Drop what is still waiting for standard output, or Python fails again as it exits."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 2 for bad input, and 1 for a limit that fails its check."""
+    """Run a command. The status is 2 for bad input or a failed write, and 1 for a limit that fails its check."""
+    if sys.stdout is None or sys.stdout.closed:
+        _tell("allanpsd: error: standard output is closed; send it to a file, or to the null device")
+        return 2
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # reports hold Greek, which a legacy code page may lack
             stream.reconfigure(encoding="utf-8", errors="replace")
-    arguments = build_parser().parse_args(argv)
+    program = "allanpsd"
     try:
-        return _run(arguments)
+        try:
+            arguments = build_parser().parse_args(argv)
+            program += f" {arguments.command}"
+            return _run(arguments)
+        finally:
+            sys.stdout.flush()
     except InputError as error:
-        print(f"allanpsd {arguments.command}: error: {error}", file=sys.stderr)
-        return 2
+        _tell(f"{program}: error: {error}")
     except MemoryError:
-        print(f"allanpsd {arguments.command}: error: out of memory; ask for less at once", file=sys.stderr)
-        return 2
+        _tell(f"{program}: error: out of memory; ask for less at once")
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        _tell("interrupted")
         return 130
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python fails again as it exits
+    except BrokenPipeError:  # the reader has had enough, as `head` does
+        _abandon_output()
         return 141
+    except OSError as error:
+        _tell(f"{program}: error: {error.filename or 'cannot write to standard output'}: {error.strerror or error}")
+        _abandon_output()
+    return 2

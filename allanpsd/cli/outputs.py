@@ -8,7 +8,6 @@ from typing import Any
 from analytic.errors import InputError, warn
 
 from .. import files
-from ..files import as_path
 from ..methods.comparison import Comparison
 from ..reports.figures import check_plot_path
 from ..spectra.base import Spectrum
@@ -27,10 +26,9 @@ def check_outputs(arguments: argparse.Namespace) -> None:
     if getattr(arguments, "plot", None) is not None:
         check_plot_path(arguments.plot)
     for path in outputs:
-        if not os.access(as_path(path).parent, os.F_OK):
-            raise InputError(f"cannot write {path}: its folder does not exist")
         if hasattr(arguments, "input") and _same_file(path, arguments.input):
             raise InputError(f"{path} is the input, which is never overwritten; choose another name")
+        files.check_writable(path)
     if len(outputs) == 2 and _same_file(*outputs):
         raise InputError("-o and --plot name the same file")
 
