@@ -1,7 +1,7 @@
 """A formula for a variance on arrays: its slope, its point on the continuous PSD, and where that fails."""
 
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,12 +80,25 @@ def _sign_changes(margin: sp.Expr) -> list[float]:
     return [float(f"{tau:.12g}") for tau in low]
 
 
+class _Tanh(sp.Function):
+    """tanh, whose derivative is sech², since SymPy's 1 − tanh² cancels to nothing."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.sech(self.args[0]) ** 2
+
+
+@lru_cache(maxsize=8)  # each method makes its own curve of the same formula
+def _with_derivatives(variance: sp.Expr) -> FormulaFunction:
+    first = method.log_derivative(variance.replace(sp.tanh, _Tanh))
+    second = method.log_derivative(first)
+    return FormulaFunction([variance, first.replace(_Tanh, sp.tanh), second.replace(_Tanh, sp.tanh)], TAU)
+
+
 class Curve:
     """σ²(τ), with no free parameter."""
 
     def __init__(self, variance: sp.Expr, kernel: Kernel) -> None:
-        first = method.log_derivative(variance)
-        self._function = FormulaFunction([variance, first, method.log_derivative(first)], TAU)
+        self._function = _with_derivatives(variance)
         self.variance, self.kernel = variance, kernel
 
     @cached_property
@@ -104,7 +117,7 @@ class Curve:
         taus = []
         for side in (1 / _BEYOND_SURVEY, _BEYOND_SURVEY):
             _, mu, bend = self.local(side)
-            is_gentle = np.logical_and.accumulate(np.abs(mu) < _WILD)
+            is_gentle = np.logical_and.accumulate((np.abs(mu) < _WILD) & (np.abs(bend) < _WILD**2))  # not a sinusoid
             taus += side[is_gentle & (np.abs(bend) > _BENDING)][:1].tolist()
         return np.array(taus)
 

@@ -1,7 +1,7 @@
 """The one place where SymPy expressions become functions of arrays."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
@@ -12,6 +12,7 @@ from ..checks import Array
 from .tracked import FUNCTIONS, Tracked
 
 _NEGLIGIBLE = 1e-250
+_REMEMBERED = 20_000  # points that took mpmath; an integral comes back to the nodes that it tried
 _NUMPY = {name: getattr(np, name) for name in ("sin", "cos", "exp", "log", "sqrt", "pi")}
 
 
@@ -70,7 +71,7 @@ class FormulaFunction:
 
     @cached_property
     def _precise(self) -> Callable[..., list[float]]:
-        return precise_function(self._exprs, *self._variables, limits=self._limits)
+        return lru_cache(_REMEMBERED)(precise_function(self._exprs, *self._variables, limits=self._limits))
 
     def __call__(self, *arrays: Array, tolerance: float = 1e-11, precise: bool = True) -> Array:
         """One row of values for each formula. Unless `precise`, a point that needs mpmath is NaN."""

@@ -121,6 +121,7 @@ FUNCTIONS = {
     "sinh": _lifted(np.sinh, lambda _, y: 1 + np.abs(y)),
     "cosh": _lifted(np.cosh, lambda _, y: y),
     "tanh": _lifted(np.tanh, lambda _, y: 1 - y**2),
+    "sech": _lifted(lambda x: 1 / np.cosh(x), lambda _, y: y),
     "sqrt": lambda x: Tracked.of(x) ** 0.5,
     "power": lambda base, exponent: Tracked.of(base) ** exponent,
 }
