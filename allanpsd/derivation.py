@@ -9,6 +9,7 @@ import sympy as sp
 from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, choice, held_warnings, warn
 from analytic.expressions.formula import Formula, parameters
+from analytic.isolation import isolated, isolated_methods
 from analytic.quantities import KINDS
 from analytic.statement import (
     STANDARD,
@@ -28,6 +29,7 @@ from .reports.equations import NODE, Equations, OctaveEquation, octave_rows
 from .spectra.base import Spectrum
 
 
+@isolated_methods
 class Derivation(SymbolicDerivation):
     __doc__ = SymbolicDerivation.__doc__
 
@@ -131,6 +133,7 @@ class Derivation(SymbolicDerivation):
         return "\n\n".join([*parts, words.html_paragraphs(self.remarks())])
 
 
+@isolated
 def derive(
     formula: Formula,
     kind: str = "adev",

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, choice
+from analytic.isolation import isolated
 from numeric import checks
 from numeric.checks import Array
 from numeric.series import estimators
@@ -58,6 +59,7 @@ class Record(Immutable):
         breaks = np.flatnonzero(np.isnan(series)).astype(float)
         return cls(estimators.phase_of(series, checks.time(tau0, "tau0")), tau0, notes, unit, gaps, breaks)
 
+    @isolated
     def table(self, kind: str = "adev", tau: ArrayLike | None = None, overlapping: bool = True) -> Table:
         """The ADEV or HDEV with one-sigma errors, at the given multiples of `tau0` or by octave.
 

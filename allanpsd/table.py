@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
+from analytic.isolation import isolated
 from analytic.quantities import kernel_kind
 from numeric import checks
 from numeric.checks import Array
@@ -68,6 +69,7 @@ class Table(Immutable):
             overlapping: bool = True,
         ) -> None: ...
 
+    @isolated
     def __post_init__(self) -> None:
         self._set(unit=units.checked(self.unit), overlapping=bool(self.overlapping), notes=tuple(self.notes))
         self._sort_rows()

@@ -6,6 +6,7 @@ from analytic.errors import InputError
 from analytic.expressions import formula
 from analytic.expressions.bands import Band
 from analytic.expressions.formula import Formula
+from analytic.isolation import isolated
 from analytic.pairs.forward import forward as transform
 from analytic.statement import Variables, read_density, refuse_mistaken_variable, warn_of_replaced
 from analytic.symbols import f as F
@@ -31,6 +32,7 @@ def _formula_of(psd: Spectrum) -> sp.Expr:
     return expr * sp.Heaviside(sp.Rational(repr(psd.f_high)) - F) if psd.f_high else expr
 
 
+@isolated
 def forward(
     psd: Formula | Spectrum,
     kind: str = "adev",

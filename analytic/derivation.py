@@ -11,6 +11,7 @@ from .expressions import bounded, formula
 from .expressions.leading import leading_law
 from .expressions.precise import is_real, never_positive
 from .expressions.terms import expand_terms, real_form, subtract, without
+from .isolation import isolated_methods
 from .pairs.drift import DRIFT
 from .pairs.families.powerlaws import spectrum_of
 from .pairs.inverse import Division, divide, invert, uncut_phase_noise
@@ -44,6 +45,7 @@ class Asymptotes(NamedTuple):
     high_frequency: sp.Expr | None
 
 
+@isolated_methods
 @dataclass(frozen=True)
 class SymbolicDerivation:
     """The PSD of a formula deviation, exact and approximate. Attributes are SymPy expressions.

@@ -12,10 +12,12 @@ from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.expressions.terms import expand_terms
+from analytic.isolation import isolated
 from analytic.models import F_HIGH, MODELS, variance_of_term
 from analytic.paper.kernels import kernel_of
 from analytic.statement import STANDARD
 from numeric import checks
+from numeric.blas import one_thread
 from numeric.checks import Array
 from numeric.estimation.dimensions import dimensions
 from numeric.estimation.inference import Inference, infer
@@ -130,6 +132,7 @@ def _inferred(setup: _Setup, table: Table, weighting: Weighting, start: Array) -
     return max(fits, key=lambda fit: fit[1].log_likelihood)
 
 
+@isolated
 def estimate(
     table: Table | Record,
     model: Formula = "clock",
@@ -172,8 +175,9 @@ def estimate(
     if rows.variance.size < (2 if is_built_in else len(parameters)):
         raise InputError(f"{rows.variance.size} distinct rows cannot fix this model's parameters")
 
-    first = starting_values(setup.model, rows, _start(start, parameters))
-    weighting, inference = _inferred(setup, table, weighting, first)
+    with one_thread(with_scipy=True):
+        first = starting_values(setup.model, rows, _start(start, parameters))
+        weighting, inference = _inferred(setup, table, weighting, first)
     notes = [weighting.basis, *_warnings(inference, parameters)]
     seen = {parameters[index].name for index in inference.solution.free}
     if f_high is None and setup.has_phase_noise and (not is_built_in or seen & {"h2", "h1"}):

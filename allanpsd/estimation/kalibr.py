@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from analytic.errors import InputError, warn
+from analytic.isolation import isolated
 
 from .. import files
 from ..reports import words
@@ -31,6 +32,7 @@ def _worst(axes: Sequence[Estimate], sensor: Sensor, name: str) -> float:
     return value
 
 
+@isolated
 def write_kalibr(path: files.PathLike, gyro: Sequence[Estimate] = (), accelerometer: Sequence[Estimate] = ()) -> None:
     """Write N and K of each sensor's worst axis, in SI units, and the rate of the samples."""
     if not (gyro or accelerometer):

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.expressions import formula as formulas
+from analytic.isolation import isolated_methods
 from analytic.models import F_HIGH, MODELS, density_of_term
 from analytic.symbols import tau as TAU
 from numeric import checks
@@ -38,6 +39,7 @@ _IMU_CONVENTIONS = (
 )
 
 
+@isolated_methods
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
     """What `estimate` gives. Each mapping is by parameter name.

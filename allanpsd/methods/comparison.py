@@ -10,6 +10,7 @@ import numpy as np
 
 from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, choice, warn
+from analytic.isolation import isolated_methods
 from numeric.inversion.fit import F_TIMES_TAU
 
 from .. import files
@@ -38,6 +39,7 @@ def warn_if_poor(spectrum: Spectrum, derivation: SymbolicDerivation) -> None:
         warn(" ".join([*doubts, f"The closest spectrum found misses the formula by {spectrum.round_trip}."]))
 
 
+@isolated_methods
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Immutable):
     """The methods side by side. `compare` makes it.

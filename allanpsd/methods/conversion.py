@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, choice, excerpt
 from analytic.expressions.formula import Values
+from analytic.isolation import isolated
 from numeric import checks
 
 from ..spectra import PiecewisePSD, Spectrum
@@ -24,6 +25,7 @@ def _with_slopes(table: Table) -> Table:
     return table
 
 
+@isolated
 def convert(
     tau: ArrayLike | Table,
     deviation: ArrayLike | None = None,
@@ -67,6 +69,7 @@ def convert(
     return TABLE_METHODS[method](_with_slopes(table), checks.optional_time(f_high, "f_high"))
 
 
+@isolated
 def to_spectrum(
     derivation: SymbolicDerivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
 ) -> Spectrum:
@@ -100,6 +103,7 @@ def to_spectrum(
     return spectrum
 
 
+@isolated
 def compare(
     d_or_table: SymbolicDerivation | Table,
     values: Values | None = None,

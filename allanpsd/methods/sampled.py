@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from analytic.derivation import SymbolicDerivation
 from analytic.errors import InputError, excerpt
 from analytic.expressions.formula import Values
+from analytic.isolation import isolated_methods
 from analytic.quantities import kernel_kind
 from numeric import checks
 from numeric.bridge.curve import Curve
@@ -23,6 +24,7 @@ _ROWS = 101
 NEEDS_CUTOFF = "the formula starts with phase noise, whose level depends on the bandwidth: give f_high"
 
 
+@isolated_methods
 @dataclass(frozen=True, eq=False)
 class SampledFormula(Immutable):
     """`asked_tau` are the caller's own taus. Without them the table spans the decades where the curve bends."""

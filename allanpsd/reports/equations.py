@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from analytic.isolation import isolated_methods
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kernels import Kernel
 from analytic.steps import Step
@@ -15,6 +16,7 @@ from . import typeset, words
 from .latex import latex
 
 
+@isolated_methods
 @dataclass(frozen=True, repr=False)
 class Equations(Sequence[Step]):
     """A sequence of `Step`, each with a `label` and an `expr`."""

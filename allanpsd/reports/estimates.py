@@ -9,7 +9,7 @@ from numeric.checks import Array
 
 from .. import files
 from .drawn import DrawnTable
-from .figures import as_text, blank_figure, deviation_label, draw_table, finish, prepare, style
+from .figures import as_label, as_text, blank_figure, deviation_label, draw_table, finish, prepare, style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +43,7 @@ def plot_estimates(curves: Mapping[str, FittedCurves], path: files.PathLike | No
         upper.set_ylim(table.deviation.min() / 4, table.deviation.max() * 2)
         for index, (term, variance) in enumerate(terms.items()):
             if len(terms) > 1 and (variance > 0).all():
-                upper.plot(tau, np.sqrt(variance), label=as_text(term), linewidth=1.1, **style(1 + index))
+                upper.plot(tau, np.sqrt(variance), label=as_label(term), linewidth=1.1, **style(1 + index))
         lower.plot(table.tau, 100 * residuals, marker="." if table.tau.size < 50 else None, **style(0))
         upper.set_ylabel(deviation_label(table.kind, table.unit))
     return finish(figure, path)

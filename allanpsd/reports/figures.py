@@ -26,6 +26,7 @@ _STYLES: list[dict[str, Any]] = [
 ]
 
 
+_SHOWN = "\N{ZERO WIDTH SPACE}"
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
 
 
@@ -40,6 +41,11 @@ def check_plot_path(path: files.PathLike) -> str:
 def as_text(text: str) -> str:
     """A user's words, which Matplotlib must not take for mathematics."""
     return excerpt(text, 110).replace("$", r"\$")
+
+
+def as_label(text: str) -> str:
+    """The same for a legend, which would leave out a label that starts with an underscore."""
+    return _SHOWN + as_text(text) if str(text).startswith("_") else as_text(text)
 
 
 def blank_figure(path: files.PathLike | None, title: str | None, size: tuple[float, float]) -> "Figure":
@@ -83,7 +89,8 @@ def finish(figure: "Figure", path: files.PathLike | None) -> "Figure":
         if panel.get_label() == "residual" and np.ptp(panel.get_ylim()) < 0.002:
             panel.set_ylim(-0.001, 0.001)  # rounding errors are not worth magnifying
         if panel.get_legend_handles_labels()[0]:
-            panel.legend(fontsize="small")
+            for text in panel.legend(fontsize="small").get_texts():
+                text.set_text(text.get_text().removeprefix(_SHOWN))
     if path is not None:
         with files.replacing(path) as stream:
             figure.savefig(stream, format=check_plot_path(path), dpi=120)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
+from analytic.isolation import isolated
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.checks import Array
@@ -17,7 +18,7 @@ from numeric.series.aliasing import as_sampled
 from .. import files
 from . import units
 from .drawn import DrawnRecord, DrawnSpectrum, DrawnTable
-from .figures import as_text, deviation_label, draw_table, finish, new_figure, style
+from .figures import as_label, as_text, deviation_label, draw_table, finish, new_figure, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,9 +83,10 @@ def _by_label(spectra: DrawnSpectrum | Mapping[str, DrawnSpectrum]) -> dict[str,
     if not given or not all(hasattr(spectrum, "frequencies") for spectrum in given):
         raise InputError("plot takes a spectrum, or a dict of spectra by label")
     labels = list(spectra) if isinstance(spectra, Mapping) else [spectra.method or "spectrum"]
-    return {as_text(label): spectrum for label, spectrum in zip(labels, given, strict=True)}
+    return {as_label(label): spectrum for label, spectrum in zip(labels, given, strict=True)}
 
 
+@isolated
 def plot(
     spectra: DrawnSpectrum | Mapping[str, DrawnSpectrum],
     path: files.PathLike | None = None,

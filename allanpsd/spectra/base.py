@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, choice
+from analytic.isolation import isolated_methods
 from analytic.paper.kernels import kernel_of
 from analytic.quantities import QUANTITIES
 from analytic.sources import Recognised
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 _WIDEST_INTERVAL = 100.0  # in ln S_y, which keeps its edges inside a float
 
 
+@isolated_methods
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Spectrum(Immutable, ABC):
     """A one-sided PSD of fractional frequency, S_y(f), in 1/Hz.

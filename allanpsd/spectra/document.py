@@ -9,6 +9,7 @@ import sympy as sp
 
 from analytic.errors import InputError, excerpt, held_warnings
 from analytic.expressions.text import to_storable_text
+from analytic.isolation import isolated
 
 from .. import files
 from ..immutable import arguments_of
@@ -49,6 +50,7 @@ def _check_notes(holder: dict[str, Any]) -> None:
         raise InputError("the saved notes are not a list of text")
 
 
+@isolated
 def rebuild(document: object, classes: Sequence[type[_Result]]) -> _Result:
     """The spectrum in a document of any released version, as one of the `classes`."""
     types = {cls.saved_as: cls for cls in classes}

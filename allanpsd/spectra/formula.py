@@ -9,6 +9,7 @@ import sympy as sp
 from analytic.expressions import formula as formulas
 from analytic.expressions.bands import spectrum_text
 from analytic.expressions.grammar import canonical_name
+from analytic.isolation import isolated_methods
 from analytic.sources import Recognised, recognise
 from analytic.statement import STANDARD, has_decimals, read_density, refuse_mistaken_variable
 from analytic.symbols import f as F
@@ -22,6 +23,7 @@ from ..reports.latex import latex
 from .base import Spectrum
 
 
+@isolated_methods
 @dataclass(frozen=True, eq=False, repr=False)
 class FormulaPSD(Spectrum):
     """S_y as a formula in `f`, with `values` for its parameters. The whole of it is zero above `f_high`.

@@ -34,7 +34,7 @@ def _guarded(function: Callable[[Precise], Precise]) -> Callable[[Precise], Prec
 
 _FUNCTIONS = {
     name: _guarded(getattr(mp, name))
-    for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "si", "ci", "erfc")
+    for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "sech", "si", "ci", "erfc")
 }
 _FUNCTIONS["gamma"] = _guarded(mp.gamma)
 
@@ -61,6 +61,8 @@ def guarded_function(exprs: Sequence[sp.Expr], *variables: sp.Symbol) -> Callabl
 
 
 def _real(value: Precise) -> Precise:
+    if isinstance(value, mp.mpf):
+        return value
     real, imaginary = mp.re(value), mp.im(value)
     return real if abs(imaginary) <= 1e-18 * abs(real) else mp.nan
 

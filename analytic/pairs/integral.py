@@ -10,6 +10,7 @@ from sympy.printing.printer import Printer
 from ..errors import InputError
 from ..expressions.bands import landmarks
 from ..expressions.precise import Precise, guarded_function
+from ..isolation import isolated
 from ..paper.kernels import Kernel
 from ..symbols import z
 from .waves import Wave, split_waves
@@ -135,6 +136,7 @@ class ForwardIntegral(sp.Integral):
                 total += sign * edge.diff(symbol) * (weight * wave.doit()).xreplace({x: edge})
         return total
 
+    @isolated
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
             return None

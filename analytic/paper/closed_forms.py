@@ -7,6 +7,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.printer import Printer
 
 from ..errors import InputError, excerpt
+from ..isolation import isolated
 from .kernels import Kernel, kernel_of
 from .mellin import check_slope
 from .special import SpecialFunction, functions_of
@@ -112,6 +113,7 @@ def _shown(function: type[SpecialFunction], mu: float | sp.Expr) -> sp.Expr:
     return ClosedForm.of(function(slope))
 
 
+@isolated
 def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz, exact at every removable singularity.
 
@@ -126,6 +128,7 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     return _shown(functions_of(kernel_of(kind)).J, mu)
 
 
+@isolated
 def I_inf(alpha: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     """I∞(α) = ∫₀^∞ K(z) z^α dz = J∞(−α − 1).
 
@@ -137,6 +140,7 @@ def I_inf(alpha: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     return J_inf(-as_slope(alpha) - 1, kind)
 
 
+@isolated
 def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     """Z(μ) = exp(−d ln J∞/dμ): a deviation of slope μ at τ speaks of the frequency Z/(πτ).
 
@@ -157,6 +161,7 @@ class SpecialPoint(NamedTuple):
     Z: sp.Expr
 
 
+@isolated
 def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
     """Every integer α inside the convergence range, ascending, with its exact I∞ and Z."""
     low, high = kernel_of(kind).alpha_range

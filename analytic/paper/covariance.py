@@ -3,11 +3,13 @@
 import sympy as sp
 
 from ..errors import InputError
+from ..isolation import isolated
 from ..symbols import t, tau
 from .closed_forms import as_slope
 from .kernels import difference_kernel
 
 
+@isolated
 def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
     """R_{y,n}(t, τ) of S_y = f^α, as an expression in the lag `t` and in `tau`.
 

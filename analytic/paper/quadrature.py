@@ -6,6 +6,7 @@ import mpmath as mp
 import sympy as sp
 
 from ..expressions.precise import Precise
+from ..isolation import isolated
 from ..symbols import mu, z
 from .closed_forms import SpecialPoint, special_points
 from .kernels import Kernel, kernel_of
@@ -52,6 +53,7 @@ class LimitCheck:
     agrees: bool
 
 
+@isolated
 def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
     """Compare each exact I∞ and Z with its limits from either side in α, and with mpmath quadrature."""
     kernel = kernel_of(kind)

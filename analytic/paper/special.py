@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.core.function import ArgumentIndexError
 from sympy.printing.latex import LatexPrinter
 
+from ..isolation import locked
 from ..symbols import mu as MU
 from .evaluation import Floats, pole_part, precise_log_J, smooth_part
 from .kernels import KERNELS, Kernel
@@ -42,6 +43,7 @@ class SpecialFunction(sp.Function):
         raise NotImplementedError
 
     @classmethod
+    @locked()
     def _imp_(cls, mu: Floats, *orders: int) -> Floats:
         """What ``lambdify`` calls."""
         if isinstance(mu, mp.mpf):
@@ -59,6 +61,7 @@ class SpecialFunction(sp.Function):
     def _eval_expand_func(self, **hints: bool) -> sp.Expr:
         return self.closed_form(self.args[0], *map(int, self.args[1:]))
 
+    @locked()
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not self.args[0].is_comparable:
             return None

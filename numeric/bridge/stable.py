@@ -12,6 +12,7 @@ from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.printer import Printer
 
 from analytic.expressions.precise import Precise, settled_value
+from analytic.isolation import locked
 
 from ..checks import Array
 from .functions import FormulaFunction
@@ -42,6 +43,7 @@ class Stable(sp.Function):
         return FormulaFunction([cls.formula.expr], *cls.formula.variables, limits=True)
 
     @classmethod
+    @locked()
     def _imp_(cls, *values: ArrayLike) -> Array | Precise:
         """What ``lambdify`` calls."""
         if any(isinstance(value, mp.mpf) for value in values):
@@ -55,6 +57,7 @@ class Stable(sp.Function):
             return cls(*args, evaluate=False)._eval_evalf(max(floats))
         return None
 
+    @locked()
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if not all(arg.is_comparable for arg in self.args):
             return None

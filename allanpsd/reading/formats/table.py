@@ -5,6 +5,8 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO
 
+from analytic.isolation import default_decimals
+
 from ...files import PathLike
 from ..sheets.sheet import Sheet, Source
 from ..sheets.text import decoded, naming, open_bytes, starts_with
@@ -23,7 +25,7 @@ def _from_start(text: IO[str]) -> Iterator[str]:
 @contextmanager
 def open_sheet(path: PathLike, match: str | None) -> Iterator[tuple[Sheet, Declared]]:
     """A file as a sheet, and what its format declares. Any refusal gets the file's name in front."""
-    with naming(path), open_bytes(path) as stream, ExitStack() as stack:
+    with default_decimals(), naming(path), open_bytes(path) as stream, ExitStack() as stack:
         container = next((read for signature, read in _CONTAINERS.items() if starts_with(stream, signature)), None)
         if container is None:
             source = Source(partial(_from_start, stack.enter_context(decoded(stream))))

@@ -188,3 +188,8 @@ def test_best_never_hides_an_impossible_formula():
 def test_bad_tables(tau, deviation, cause):
     with pytest.raises(ap.InputError, match=cause):
         ap.convert(tau, deviation)
+
+
+def test_a_label_that_starts_with_an_underscore_stays_in_the_legend(rafs):
+    figure = ap.plot({"_old": ap.convert(rafs), "new": ap.convert(rafs, method="piecewise")})
+    assert {"_old", "new"} <= {text.get_text() for text in figure.axes[0].get_legend().get_texts()}

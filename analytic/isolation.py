@@ -1,0 +1,102 @@
+"""What keeps a result the same in any thread, and under any settings of the caller's.
+
+mpmath's precision belongs to the whole process, and SymPy and mpmath both change it as they work. Every public
+function and method therefore holds one lock, starts from mpmath's defaults, and puts the caller's settings back.
+"""
+
+import decimal
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import cached_property, wraps
+from types import FunctionType
+from typing import Any, ParamSpec, TypeVar
+
+from mpmath import mp
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+_Class = TypeVar("_Class", bound=type)
+
+_FLOAT_BITS = 53
+_DECIMALS = decimal.Context(
+    prec=28,
+    rounding=decimal.ROUND_HALF_EVEN,
+    Emin=-999_999,
+    Emax=999_999,
+    capitals=1,
+    clamp=0,
+    traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
+)
+
+
+class _Turn:
+    """The lock, and whether its holder has the defaults in force."""
+
+    def __init__(self) -> None:
+        self.renew()
+
+    def renew(self) -> None:
+        """A forked process starts anew, as the thread that held the lock is gone."""
+        self.lock, self.has_defaults = threading.RLock(), False
+
+
+_turn = _Turn()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_turn.renew)
+
+
+def default_decimals() -> AbstractContextManager[decimal.Context]:
+    """Python's own settings of `decimal`. Each thread has its own, so this needs no lock."""
+    return decimal.localcontext(_DECIMALS)
+
+
+@contextmanager
+def locked() -> Iterator[None]:
+    """The lock alone, for the hooks that SymPy calls at a precision of the caller's choice."""
+    with _turn.lock:
+        yield
+
+
+def isolated(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """The function, run under the lock and with the default settings."""
+
+    @wraps(function)
+    def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        with _turn.lock:
+            if _turn.has_defaults:
+                return function(*args, **kwargs)
+            callers = mp.prec, mp.trap_complex
+            try:
+                mp.prec, mp.trap_complex, _turn.has_defaults = _FLOAT_BITS, False, True
+                with default_decimals():
+                    return function(*args, **kwargs)
+            finally:
+                (mp.prec, mp.trap_complex), _turn.has_defaults = callers, False
+
+    return call
+
+
+class _IsolatedCachedProperty(cached_property):
+    """Python 3.11 gives a cached property a lock of its own. Ours comes first, or two threads could deadlock."""
+
+    @isolated
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        return super().__get__(instance, owner)
+
+
+def isolated_methods(cls: _Class) -> _Class:
+    """The class, with each method and property that it defines `isolated`."""
+    for name, member in list(vars(cls).items()):
+        if isinstance(member, cached_property):
+            cached = _IsolatedCachedProperty(member.func)
+            cached.__set_name__(cls, name)
+            setattr(cls, name, cached)
+        elif isinstance(member, property) and member.fget:
+            setattr(cls, name, member.getter(isolated(member.fget)))
+        elif isinstance(member, classmethod):
+            setattr(cls, name, classmethod(isolated(member.__func__)))
+        elif isinstance(member, FunctionType):
+            setattr(cls, name, isolated(member))
+    return cls
