@@ -18,32 +18,39 @@ SHORTEST_TIME, LONGEST_TIME = 1e-20, 1e20
 
 def refuse_first(bad: NDArray[np.bool_], values: Array, name: str, need: str) -> None:
     """Name the first entry of `values` that is `bad`, if there is one."""
-    if bad.any():
+    if np.count_nonzero(bad):  # quicker than any() on short arrays
         index = int(np.argmax(bad))
         place = f"entry {index + 1} is" if values.ndim else "it is"
         raise InputError(f"{name} must be {need}, but {place} {values.flat[index]:g}")
 
 
-def finite(values: ArrayLike, name: str, allow_nan: bool = False) -> Array:
-    """A float array of any shape, with nothing complex, masked, infinite or NaN."""
+def real(values: ArrayLike, name: str) -> Array:
+    """A float array of any shape, with nothing complex or masked."""
     try:
         array = np.asarray(values)
         if array.dtype.kind in "cbUSmM" or values is None or np.ma.is_masked(values):
             raise TypeError
-        array = array.astype(float, copy=False)
+        return array.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{name} must be real numbers, with none complex or missing, not {excerpt(repr(values), 60)}"
         ) from None
+
+
+def finite(values: ArrayLike, name: str, allow_nan: bool = False) -> Array:
+    """The same, with nothing infinite or NaN."""
+    array = real(values, name)
     refuse_first(np.isinf(array) if allow_nan else ~np.isfinite(array), array, name, "finite")
     return array
 
 
 def positive(values: ArrayLike, name: str, low: float = SMALLEST, high: float = LARGEST) -> Array:
     """A float array of any shape, with every entry from `low` to `high`."""
-    array = finite(values, name)
-    refuse_first(array <= 0, array, name, "positive")
-    refuse_first((array < low) | (array > high), array, name, f"between {low:g} and {high:g}")
+    array = real(values, name)
+    is_inside = (array >= low) & (array <= high)
+    if np.count_nonzero(is_inside) < array.size:
+        refuse_first(finite(array, name) <= 0, array, name, "positive")
+        refuse_first(~is_inside, array, name, f"between {low:g} and {high:g}")
     return array
 
 

@@ -1,6 +1,7 @@
 """The command line. Each command is a module: `register` adds it to the parser, and `run` gives its `Result`."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -88,3 +89,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         _tell(f"{program}: error: {error.filename or 'cannot write to standard output'}: {error.strerror or error}")
         _abandon_output()
     return 2
+
+
+def program() -> int:
+    """`main` in a process of its own, where searching SymPy's objects for garbage would take a sixth of the time."""
+    gc.freeze()
+    status = main()
+    gc.freeze()  # Python searches once more as it exits
+    return status

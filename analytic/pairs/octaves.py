@@ -48,7 +48,11 @@ def _target(mu: float | mp.mpf, kernel: Kernel) -> float | mp.mpf:
     if mu in kernel.mu_range:
         return 0
     J = functions_of(kernel).J
-    return 1 / (2 * mp.pi**mu * J.in_mpmath(mu)) if isinstance(mu, mp.mpf) else 1 / (2 * math.pi**mu * J.in_floats(mu))
+    if not isinstance(mu, mp.mpf):
+        return 1 / (2 * math.pi**mu * J.in_floats(mu))
+    # At a whole μ the exact value spares mpmath a 0/0 at hundreds of digits.
+    value = mp.mpf(J(int(mu)).evalf(mp.mp.dps)) if mp.isint(mu) else J.in_mpmath(mu)
+    return 1 / (2 * mp.pi**mu * value)
 
 
 def _first_octave(kernel: Kernel) -> sp.Rational:

@@ -23,10 +23,11 @@ def _series(kernel: Kernel, order: int) -> Array:
 def _smooth_part(mu: Array, kernel: Kernel, order: int) -> Array:
     if mu.size > _FEW_POINTS:
         return smooth_part(mu, kernel, order)
-    # For a few points, one product of matrices is quicker than the recurrence.
+    # For a few points, one product of matrices is quicker than the recurrence: Tₙ(cos θ) is the real part of e^(inθ).
     low, high = kernel.mu_range
     series = _series(kernel, order)
-    return np.cos(np.multiply.outer(np.arccos((2 * mu - low - high) / (high - low)), np.arange(series.size))) @ series
+    turn = np.exp(1j * np.arccos((2 * mu - low - high) / (high - low)))
+    return (np.vander(np.ravel(turn), series.size, increasing=True).real @ series).reshape(mu.shape)
 
 
 def log_J(mu: Array, kernel: Kernel) -> Array:

@@ -21,7 +21,8 @@ _MAX_SLOPE = 100
 
 
 def _ascending(values: Array, name: str) -> None:
-    checks.refuse_first(np.diff(values, prepend=0) <= 0, values, name, "strictly ascending")
+    before = np.concatenate([[0], values[:-1]])
+    checks.refuse_first(values <= before, values, name, "strictly ascending")
 
 
 def from_segments(h: ArrayLike, alpha: ArrayLike, nodes: ArrayLike, f_high: float | None) -> Model:

@@ -44,7 +44,7 @@ def _corners(mu: Array) -> list[int]:
 
 def _refuse_out_of_range(tau: Array, mu: Array, kernel: Kernel) -> None:
     low, high = kernel.mu_range
-    bad = np.flatnonzero((mu <= low + 1e-9) | (mu >= high - 1e-9))
+    bad = ((mu <= low + 1e-9) | (mu >= high - 1e-9)).nonzero()[0]
     if bad.size:
         worst = bad[np.argmax(np.abs(mu[bad] - (low + high) / 2))]
         named = f"μ = {mu[worst]:.3f} from τ = {tau[worst]:g} to {tau[worst + 1]:g} s"
@@ -76,7 +76,7 @@ def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
     """The paper's PSD for a checked table, with its nodes ascending and no jump at any of them."""
     mu = slopes(tau, deviation)
     _refuse_out_of_range(tau, mu, kernel)
-    if (np.abs(np.diff(mu)) <= _COLLINEAR).any():
+    if (np.abs(mu[1:] - mu[:-1]) <= _COLLINEAR).any():
         corners = _corners(mu)
         tau, deviation = tau[corners], deviation[corners]
         mu = slopes(tau, deviation)
@@ -84,9 +84,9 @@ def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
     logs = log_J(mu, kernel)
     h = plain_function(method.LEVEL, method.variance, TAU, MU, method.J)(deviation[1:] ** 2, tau[1:], mu, np.exp(logs))
     # Where two lines cross, written so that only J∞ can cancel. Its limit for equal slopes is Z/(πτ).
-    log_nodes = -np.diff(logs) / np.diff(mu) - np.log(np.pi * tau[1:-1])
+    log_nodes = (logs[:-1] - logs[1:]) / (mu[1:] - mu[:-1]) - np.log(np.pi * tau[1:-1])
     alpha = -mu - 1
-    if (np.diff(log_nodes) > 0).all() and (np.abs(log_nodes) < _FAR).all():
+    if (log_nodes[1:] > log_nodes[:-1]).all() and (np.abs(log_nodes) < _FAR).all():
         return Segments(h, alpha, np.exp(log_nodes))
     kept, nodes = _drop_reversed(np.log(h), alpha, log_nodes)
     gone = np.setdiff1d(np.arange(mu.size), kept)[::-1]
