@@ -1,14 +1,17 @@
-"""Speed, as ratios measured in one run: ``make bench``.
+"""Speed, as ratios measured within one process, and their median over several fresh processes: ``make bench``.
 
 The baseline is one `scipy.integrate.quad` call for each segment and each tau.
 """
 
+import compileall
+import json
 import math
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from scipy.integrate import quad
@@ -16,20 +19,47 @@ from sympy.core.cache import clear_cache
 
 import allanpsd as ap
 
+Work = Callable[[], object]
+
+PROCESSES = 7
+ROOT = Path(__file__).parents[1]
 TAU = np.logspace(-3, 3, 101)
 SIGMA = np.sqrt(1 / TAU + 1 + TAU)
 GYRO = "3*Q^2/tau^2 + N^2/tau + 2*ln(2)/pi*B^2 + K^2*tau/3 + R^2*tau^2/2"
 MARKOV = "q^2*T^2/tau*(1 - T/(2*tau)*(3 - 4*exp(-tau/T) + exp(-2*tau/T)))"
-LORENTZIAN = "2*q^2*T^2/(1 + (2*pi*f*T)^2)"
+RESONANCE = "h/((f^2 - f0^2)^2 + (f*f0/Q)^2)"
+DERIVE_EXACT = ["-m", "allanpsd", "derive", "sqrt(1/tau + 1 + tau)"]
+DERIVE_AND_FIT = ["-m", "allanpsd", "derive", "a/(1+tau/T)^p", "--set", "a=1e-15", "T=10", "p=0.7"]
+FIRST_SPECTRUM = """
+import time, allanpsd as ap
+d = ap.derive("tanh(tau)/tau + 0.001", variance=True)
+start = time.perf_counter()
+ap.to_spectrum(d)
+print(time.perf_counter() - start)
+"""
+TARGETS = {
+    "forward integral": "times as fast as quad (target: 300)",
+    "piecewise conversion": "times as fast as quad (target: 300)",
+    "fit of the USO": "of quad's forward integral (target: 0.25)",
+    "2^20 noise samples": "times its normals and FFT (target: 4.5)",
+    "cold derive, exact": "times import sympy (target: 4)",
+    "cold derive, with a fit": "times import sympy (target: 4)",
+    "four of those at once": "times one (target: 3)",
+    "to_spectrum of tanh": "times import sympy (target: 1.5 s)",
+    "gyro derivation": "times import sympy (target: 2 s)",
+    "Markov derivation": "times import sympy (target: 2 s)",
+    "resonance, both ways": "times import sympy (target: 2 s)",
+}
 
 
-def best_time(work: Callable[[], object], repeats: int) -> float:
+def seconds(work: Work, repeats: int = 1) -> float:
+    """The median time of a call."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return min(times)
+    return median(times)
 
 
 def integral(alpha: float, low: float, high: float) -> float:
@@ -47,48 +77,69 @@ def baseline_forward(s: ap.PiecewisePSD) -> np.ndarray:
     return np.sqrt(variance)
 
 
-def cold(*arguments: str) -> float:
-    return best_time(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 5)
+def run_python(arguments: list[str], copies: int = 1) -> None:
+    running = [subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) for _ in range(copies)]
+    statuses = [process.wait() for process in running]
+    if any(statuses):
+        raise RuntimeError(f"{arguments} failed")
 
 
-def report(work: str, ours: float, reference: float, target: str, faster: bool) -> None:
-    ratio = f"{reference / ours:.0f} times as fast" if faster else f"{ours / reference:.3g} of the time"
-    print(f"{work:22} {1e3 * ours:8.2f} ms against {1e3 * reference:8.1f} ms: {ratio:20} (target: {target})")
-
-
-def ratios() -> None:
+def numeric_figures() -> dict[str, tuple[float, float]]:
+    """The time and the ratio of each piece of work. The forward integral comes first, while memory is cold."""
     s = ap.convert(TAU, SIGMA, method="piecewise")
-    forward = best_time(lambda: baseline_forward(s), 2)
-    report("forward integral", best_time(lambda: s.deviation(TAU), 30), forward, "100, aim 300", True)
-    per_segment = best_time(lambda: [integral(alpha, 0, math.inf) for alpha in s.alpha], 5)
-    ours = best_time(lambda: ap.convert(TAU, SIGMA, method="piecewise"), 200)
-    report("piecewise conversion", ours, per_segment, "100", True)
-    uso = ap.read_table(Path(__file__).parents[1] / "examples/uso.csv")
-    report("fit of the USO", best_time(lambda: ap.convert(uso), 5), forward, "0.25", False)
+    forward = seconds(lambda: s.deviation(TAU), 31)
+    quad_forward = seconds(lambda: baseline_forward(s))
+    piecewise = seconds(lambda: ap.convert(TAU, SIGMA, method="piecewise"), 501)
+    quad_piecewise = seconds(lambda: [integral(alpha, 0, math.inf) for alpha in s.alpha], 5)
+    uso = ap.read_table(ROOT / "examples/uso.csv")
+    fit = seconds(lambda: ap.convert(uso), 7)
     rng = np.random.default_rng(1)
-    floor = best_time(lambda: np.fft.irfft(rng.standard_normal(2**20 + 2).view(complex)), 9)
-    report("2^20 noise samples", best_time(lambda: s.simulate(2**20, 1, rng), 9), floor, "8", False)
-    ours = cold("-m", "allanpsd", "derive", "sqrt(1/tau + 1 + tau)")
-    report("cold derive", ours, cold("-c", "import sympy"), "5", False)
+    noise = seconds(lambda: s.simulate(2**20, 1, rng), 7)
+    floor = seconds(lambda: np.fft.irfft(rng.standard_normal(2**20 + 2).view(complex)), 7)
+    return {
+        "forward integral": (forward, quad_forward / forward),
+        "piecewise conversion": (piecewise, quad_piecewise / piecewise),
+        "fit of the USO": (fit, fit / quad_forward),
+        "2^20 noise samples": (noise, noise / floor),
+    }
+
+
+def derivation_seconds(work: Work) -> float:
+    clear_cache()
+    return seconds(work)
+
+
+def symbolic_figures() -> dict[str, tuple[float, float]]:
+    sympy = seconds(lambda: run_python(["-c", "import sympy"]), 3)
+    times = {
+        "cold derive, exact": seconds(lambda: run_python(DERIVE_EXACT)),
+        "cold derive, with a fit": seconds(lambda: run_python(DERIVE_AND_FIT)),
+        "to_spectrum of tanh": float(subprocess.check_output([sys.executable, "-c", FIRST_SPECTRUM])),
+        "gyro derivation": derivation_seconds(lambda: ap.derive(GYRO, variance=True, f_high="fH")),
+        "Markov derivation": derivation_seconds(lambda: ap.derive(MARKOV, variance=True)),
+        "resonance, both ways": derivation_seconds(lambda: ap.derive(ap.forward(RESONANCE), variance=True)),
+    }
+    four = seconds(lambda: run_python(DERIVE_AND_FIT, copies=4))
+    figures = {name: (taken, taken / sympy) for name, taken in times.items()}
+    return figures | {"four of those at once": (four, four / times["cold derive, with a fit"])}
+
+
+def main() -> None:
+    for package in ("allanpsd", "analytic", "numeric"):  # as an installation does, and as SymPy is
+        compileall.compile_dir(ROOT / package, quiet=1)
+    runs = [json.loads(subprocess.check_output([sys.executable, __file__, "once"])) for _ in range(PROCESSES)]
+    print(f"The median of {PROCESSES} fresh processes, and the range of the ratio")
+    for name, meaning in TARGETS.items():
+        times, ratios = zip(*(run[name] for run in runs), strict=True)
+        spread = f"({min(ratios):.3g} to {max(ratios):.3g})"
+        print(f"{name:24} {1e3 * median(times):8.2f} ms {median(ratios):8.3g} {spread:21} {meaning}")
+    s = ap.convert(TAU, SIGMA, method="piecewise")
     error = np.abs(baseline_forward(s) / s.deviation(TAU) - 1).max()
     print(f"The baseline's forward integral is off by up to {error:.1e}.")
 
 
-def derivations() -> None:
-    works = {
-        "gyro": lambda: ap.derive(GYRO, variance=True, f_high="fH"),
-        "Markov ADEV → PSD": lambda: ap.derive(MARKOV, variance=True),
-        "Lorentzian → ADEV": lambda: ap.forward(LORENTZIAN),
-        "Lorentzian → HDEV → PSD": lambda: ap.derive(ap.forward(LORENTZIAN, "hdev"), "hdev", variance=True),
-        "resonance, both ways": lambda: ap.derive(ap.forward("h/((f^2 - f0^2)^2 + (f*f0/Q)^2)"), variance=True),
-        "sinusoid": lambda: ap.derive("A*sin(pi*f0*tau)^2/(pi*f0*tau)"),
-        "no rule": lambda: ap.derive("1/sqrt(1 + tau)"),
-    }
-    for name, work in works.items():
-        clear_cache()
-        print(f"{name:26} {best_time(work, 1):.2f} s (target: 2 s)")
-
-
 if __name__ == "__main__":
-    derivations()
-    ratios()
+    if sys.argv[1:]:
+        print(json.dumps(numeric_figures() | symbolic_figures()))
+    else:
+        main()
