@@ -43,6 +43,8 @@ def main() -> None:
     for label, model in (("'imu'", "imu"), ("the three terms", "N^2/tau + 2*ln(2)/pi*B^2 + K^2*tau/3")):
         estimates = [ap.estimate(table, model, variance=model != "imu") for table in tables]
         show_errors(f"estimate, {label}", [[e.values[name] for name in TRUTH] for e in estimates])
+        seen = [[e.values[name] for name in TRUTH] for e in estimates if not e.limits.keys() & TRUTH.keys()]
+        show_errors(f"  in the {len(seen)} that show all three", seen)
         intervals = [e.interval() for e in estimates]
         inside = [[ends[name][0] <= value <= ends[name][1] for name, value in TRUTH.items()] for ends in intervals]
         show("  inside its 95 % interval", np.mean(inside, axis=0), 0)

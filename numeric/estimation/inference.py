@@ -16,7 +16,8 @@ from ..checks import Array
 from .misfit import Goodness, allow_for_misfit, goodness_of, log_likelihood
 from .solver import Solution, Solver
 
-_SEEN, _SEEN_IF_UNUSUAL = 3.84, 6.6  # the deviance of zero: 95 % and 99 %
+_SEEN, _SEEN_IF_UNUSUAL = 2.71, 6.6  # the deviance of zero: 95 % and 99.5 %, one-sided, as no amplitude is negative
+_AS_GOOD = 3.84  # a fit whose χ² is worse by less than this is not ruled out at 95 %
 _ALIKE = 0.95  # a correlation beyond which two parameters may be standing in for each other
 _LEAST_GROWTH, _MOST_GROWTH = 1e-3, math.sqrt(2)  # k; the most is that of a single squared Gaussian
 
@@ -111,7 +112,7 @@ def _stand_ins(solver: Solver, solution: Solution, index: int, joint: Array, wid
         if solver.is_amplitude[other] and abs(correlation) > _ALIKE:
             swapped = [index if each == other else each for each in solution.free]
             instead = solver.solve(solution.unknowns, swapped, fixed_weights=True)
-            if instead.chi_squared < solution.chi_squared + _SEEN * widening**2:
+            if instead.chi_squared < solution.chi_squared + _AS_GOOD * widening**2:
                 found[other] = instead
     return found
 
