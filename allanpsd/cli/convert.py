@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from .. import files
 from ..methods.comparison import Comparison
 from ..methods.conversion import compare
 from ..methods.registry import TABLE_METHODS
@@ -33,6 +34,18 @@ def _other_methods(comparison: Comparison, chosen: str) -> list[str]:
     return lines + [f"The method '{name}' does not apply; --method {name} says why." for name in comparison.refused]
 
 
+def _next_steps(arguments: argparse.Namespace) -> list[str]:
+    written = [path for path in (arguments.output, arguments.plot) if path]
+    lines = [f"Wrote {' and '.join(written)}."] if written else []
+    if arguments.output and files.suffix_of(arguments.output) == ".json":
+        steps = [f"give {arguments.output} to simulate, state-space, deviation or covariance"]
+    else:
+        steps = ["-o NAME.json saves the spectrum for simulate and state-space"]
+    if not arguments.plot:
+        steps.append("--plot NAME.png draws it")
+    return [*lines, f"Next: {'; '.join(steps)}. For a few named coefficients, run estimate on the same input."]
+
+
 def run(arguments: argparse.Namespace) -> options.Result:
     table, record = inputs.read_table_or_record(arguments, arguments.column, arguments.unit)
     method, quantity = arguments.method, arguments.quantity or "sy"
@@ -48,4 +61,5 @@ def run(arguments: argparse.Namespace) -> options.Result:
     data = outputs.summary(spectrum) | {"kind": table.kind}
     data |= {name: outputs.summary(other) for name, other in comparison.spectra.items() if name != method}
     data |= dict.fromkeys(comparison.refused)
-    return options.Result("\n".join([repr(spectrum), *_other_methods(comparison, method)]), data)
+    lines = [*spectrum.findings(), *_other_methods(comparison, method), *_next_steps(arguments), "", spectrum.listing()]
+    return options.Result("\n".join(lines), data)

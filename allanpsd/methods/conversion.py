@@ -48,8 +48,8 @@ def convert(
     errors
         One-sigma errors in the deviation's unit. Without them the fit takes 1 %.
     f_high, tau0
-        The measurement bandwidth in Hz and the sampling interval in seconds. The fit takes f_high = 1/(2 tau0)
-        by default, and with `tau0` it takes MDEV's sampled kernel.
+        The measurement bandwidth in Hz and the sampling interval in seconds. If the table starts with phase noise,
+        the fit takes f_high = 1/(2 tau0) by default. With `tau0` it takes MDEV's sampled kernel.
 
     Examples
     --------

@@ -256,15 +256,17 @@ class Spectrum(Immutable, ABC):
         return plot(self, path, **options)
 
     def findings(self) -> list[str]:
-        """What a report says of the spectrum, a sentence to a line."""
-        lines = []
+        """What a report says of the spectrum, a sentence to a line: what was read, and how good the result is."""
+        lines: list[str] = []
         if self.source:
             tau = self.source.tau
+            lines += self.source.notes
             lines.append(
                 f"Method: {self.method}, from {kernel_of(self.source.kind).name} at {tau.size} taus, "
                 f"{tau[0]:g} to {tau[-1]:g} s."
             )
             lines.append(f"Round trip: largest error {self.round_trip}.")
+        lines += self.notes
         if self.unit:
             lines.append(f"The deviation is in {self.unit}, and S_y in {units.of_density('sy', self.unit)}.")
         if self.band:
@@ -273,13 +275,20 @@ class Spectrum(Immutable, ABC):
             lines.append(f"Zero above f_high = {self.f_high:g} Hz.")
         if self.drift:
             lines.append(f"A drift of {self.drift:.6g} per second is split off.")
-        return [*lines, *(self.source.notes if self.source else ()), *self.notes]
+        return lines
+
+    def listing(self) -> str:
+        """The spectrum itself, as text."""
+        headline, rows = self._describe()
+        return f"{headline}\n{words.text_table(rows)}" if rows else headline
 
     def __repr__(self) -> str:
-        headline, rows = self._describe()
-        return "\n".join([headline, *([words.text_table(rows)] if rows else []), *self.findings()])
+        listing = self.listing()
+        is_long = "\n" in listing
+        return "\n".join([*self.findings(), listing] if is_long else [listing, *self.findings()])
 
     def _repr_html_(self) -> str | None:
         headline, rows = self._describe()
-        table = words.html_table(rows) if rows else ""
-        return words.html_paragraphs([headline]) + table + words.html_paragraphs(self.findings())
+        if not rows:
+            return words.html_paragraphs([headline, *self.findings()])
+        return words.html_paragraphs([*self.findings(), headline]) + words.html_table(rows)

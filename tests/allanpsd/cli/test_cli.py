@@ -132,3 +132,12 @@ def test_bad_input_exits_with_2_and_writes_nothing(command, arguments, cause):
     assert cause in message and message.count("\n") == 1
     assert sorted(path.name for path in Path().iterdir()) == ["in.csv", "link.csv"]
     assert Path("in.csv").read_bytes() == RAFS.read_bytes()
+
+
+def test_converts_report_leads_with_its_reading_and_ends_with_the_segments(command):
+    lines = command("convert", ROOT / "examples/uso.csv", "-o", "uso.json").splitlines()
+    starts = ["Read as", "Round trip", "Wrote uso.json", "Next: give uso.json", "S_y = h f^α", "  from (Hz)"]
+    places = [next(index for index, line in enumerate(lines) if line.startswith(start)) for start in starts]
+    assert places == sorted(places)
+    assert places[0] == 0
+    assert "inf" in lines[-1]
