@@ -30,7 +30,8 @@ notebooks: $(VENV)/.dev
 
 docs: $(VENV)/.run
 	$(BIN)/python docs/catalogue.py > docs/catalogue.md
-	$(BIN)/allanpsd convert examples/uso.csv --plot docs/uso.png
+	$(BIN)/python docs/pictures.py
+	$(BIN)/allanpsd convert examples/uso.csv --plot docs/pictures/uso.png
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

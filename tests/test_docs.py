@@ -10,7 +10,7 @@ from oracle import KINDS, ROOT
 import allanpsd as ap
 from analytic.pairs.families.table import FAMILIES
 
-PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text(path):
@@ -25,6 +25,18 @@ def test_examples_run_as_shown(page, command, tmp_path, capsys):
             arguments, *shown = example.splitlines()
             assert set(shown) <= set(command(*shlex.split(arguments)).splitlines())
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+
+
+def test_the_readme_typesets_what_its_command_prints(command):
+    readme = text(ROOT / "README.md")
+    printed = command(*shlex.split(re.search(r"\$ allanpsd (.*--latex)", readme)[1])).splitlines()
+    shown = re.findall(r"\$\$(.*)\$\$", readme)
+    assert shown
+    assert set(shown) <= set(printed)
+
+
+def test_the_changelog_starts_with_this_version():
+    assert re.search(r"## (\S+)", text(ROOT / "CHANGELOG.md"))[1] == ap.__version__
 
 
 def test_links_and_named_tests_exist():
