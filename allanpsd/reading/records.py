@@ -55,6 +55,8 @@ def _rounding(sheet: Sheet, clock: Clock) -> float:
 
 def _marked_gaps(values: Array, description: RecordDescription) -> NDArray[np.bool_]:
     """The samples whose value only says that there is none."""
+    if not any((values == mark).any() for mark in _SENTINELS):
+        return np.zeros(values.size, dtype=bool)
     known = np.flatnonzero(~np.isnan(values))
     jumps = known[screening.jumps(values[known])]
     marks = set(values[jumps].tolist()) & set(_SENTINELS)
@@ -142,7 +144,9 @@ def record_of(sheet: Sheet, declared: Declared, options: Options) -> Record:
     notes = [description.sentence(tau0)]
     if units.size(description.unit.value, units.RATIO):
         notes.append(f"Values in {description.unit.value} are scaled to plain numbers.")
-    values, where = values[is_known], where[is_known] - where[is_known][0]
+    if not is_known.all():
+        values, where = values[is_known], where[is_known]
+    where = where - where[0]
     series = np.full(where[-1] + 1, np.nan)
     if description.quantity.value in ("phase", "angle"):
         series[where] = values * factor

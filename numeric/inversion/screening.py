@@ -89,7 +89,8 @@ def unmatched(residual: Array, error: Array) -> NDArray[np.bool_]:
 def jumps(samples: Array) -> NDArray[np.bool_]:
     """The samples that lie far outside the scatter of the rest, however slowly they all wander."""
     steps = np.diff(samples)
-    steps = np.abs(steps - np.median(steps))
+    steps -= np.median(steps)
+    np.abs(steps, out=steps)
     scatter = np.quantile(steps, 0.9)
     return np.concatenate([[False], steps > _OUTLIER * scatter]) if scatter else np.zeros(samples.size, dtype=bool)
 

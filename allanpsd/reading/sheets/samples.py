@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +15,8 @@ from numeric.checks import Array
 from . import cells, stamps, units
 from .headings import Heading
 from .rows import Line, content, is_comment, shape_of, split_data
-from .sheet import Sheet
+from .sheet import CHUNK_LINES, Sheet
 
-_CHUNK = 50_000
 _NOT_PLAIN = re.compile(r"""[#%!"'=<^*]|//|[^\x00-\x7f]""")
 _BANNER_WORDS = 3
 
@@ -52,19 +50,19 @@ class Samples:
         self.columns = list(rows.T)
 
     def _read(self) -> tuple[NDArray[np.int32], Array]:
-        lines, numbers, parts = self._sheet.numbered_lines(), [], []
-        while chunk := list(islice(lines, _CHUNK)):
-            found, rows = self._quickly(chunk) or self._carefully(chunk)
-            numbers.append(np.array(found, dtype=np.int32))
+        numbers, parts = [], []
+        for lines, texts in self._sheet.chunks():
+            rows = self._quickly(texts)
+            found, rows = self._carefully(zip(lines.tolist(), texts, strict=True)) if rows is None else (lines, rows)
+            numbers.append(found)
             parts.append(rows)
-            if len(self.skipped) > 10 * _CHUNK + sum(map(len, parts)):
+            if len(self.skipped) > 10 * CHUNK_LINES + sum(map(len, parts)):
                 raise InputError("the file is mostly empty lines and comments")
         return np.concatenate(numbers), np.concatenate(parts)
 
-    def _quickly(self, chunk: list[Line]) -> tuple[Sequence[int], Array] | None:
+    def _quickly(self, texts: list[str]) -> Array | None:
         """The rows, if all of them are plain numbers."""
         delimiter, width = self._sheet.layout.delimiter, len(self._sheet.layout.headings)
-        texts = [text for _, text in chunk]
         if not texts[0].strip():
             return None
         if not self._has_points and delimiter != ",":
@@ -77,9 +75,7 @@ class Samples:
             )
         except ValueError:
             return None
-        if rows.shape != (len(chunk), width):
-            return None
-        return [number for number, _ in chunk], rows[:, self._indices]
+        return rows[:, self._indices] if rows.shape == (len(texts), width) else None
 
     def _row(self, line: Line) -> list[str] | None:
         """The cells of a line, or None for one that holds no sample."""
@@ -116,7 +112,7 @@ class Samples:
         )
         return float(value * units.required(unit, family) / units.required(field.unit, family))
 
-    def _carefully(self, chunk: list[Line]) -> tuple[Sequence[int], Array]:
+    def _carefully(self, chunk: Iterable[Line]) -> tuple[NDArray[np.int32], Array]:
         numbers, values = [], []
         for line in chunk:
             row = self._row(line)
@@ -126,4 +122,4 @@ class Samples:
                 except InputError as error:
                     raise InputError(f"line {line[0]}: {error}") from None
                 numbers.append(line[0])
-        return numbers, np.array(values, dtype=float).reshape(-1, len(self._fields))
+        return np.array(numbers, dtype=np.int32), np.array(values, dtype=float).reshape(-1, len(self._fields))

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytic.errors import InputError, excerpt
 from numeric.checks import Array
@@ -19,6 +20,7 @@ from .layout import detect
 from .rows import Line, content, is_comment, shape_of, split_data
 
 HEAD_LINES = 1000
+CHUNK_LINES = 50_000
 Column: TypeAlias = str | int | None
 
 
@@ -114,5 +116,17 @@ class Sheet:
 
     def numbered_lines(self) -> Iterator[Line]:
         """Every line from the first row on, as it stands."""
-        lines = islice(enumerate(self.source.lines(), 1), self.layout.start - 1, None)
-        return lines if self.match is None else (line for line in lines if self.match in line[1])
+        for numbers, texts in self.chunks():
+            yield from zip(numbers.tolist(), texts, strict=True)
+
+    def chunks(self) -> Iterator[tuple[NDArray[np.int32], list[str]]]:
+        """The same in runs, with the numbers apart: a pair for each line would double the time of a long record."""
+        lines, first = islice(self.source.lines(), self.layout.start - 1, None), self.layout.start
+        while texts := list(islice(lines, CHUNK_LINES)):
+            numbers = np.arange(first, first + len(texts), dtype=np.int32)
+            first += len(texts)
+            if self.match is not None:
+                kept = [index for index, text in enumerate(texts) if self.match in text]
+                numbers, texts = numbers[kept], [texts[index] for index in kept]
+            if texts:
+                yield numbers, texts
