@@ -41,7 +41,7 @@ def simulate(size: int, _: Path) -> Work:
 
 
 def explicit(size: int, _: Path) -> Work:
-    d, tau = ap.derive("1/(tau + 3)", variance=True), _table(size)[0]
+    d, tau = ap.derive(f"1/(tau + {size}/30)", variance=True), _table(size)[0]
     return lambda: ap.to_spectrum(d, "explicit", tau=tau).round_trip
 
 
@@ -83,7 +83,7 @@ PROCESSES = 3
 def measure(name: str, size: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         prepare = CASES[name][0]
-        prepare(100, Path(folder))()  # so that imports are not timed
+        prepare(90, Path(folder))()  # so that imports are not timed; at another size, so that no result is reused
         work = prepare(size, Path(folder))
         start = time.perf_counter()
         work()

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -7,6 +8,7 @@ from oracle import ROOT
 import allanpsd as ap
 from allanpsd.cli import main
 
+gc.set_threshold(100_000)  # the default spends much of the run searching SymPy's objects
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

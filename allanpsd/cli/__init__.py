@@ -16,6 +16,8 @@ from .. import __version__
 from . import convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
 from .outputs import check_outputs
 
+_OBJECTS_BETWEEN_SEARCHES = 100_000
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -94,6 +96,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def program() -> int:
     """`main` in a process of its own, where searching SymPy's objects for garbage would take a sixth of the time."""
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
     status = main()
     gc.freeze()  # Python searches once more as it exits
     return status
