@@ -3,6 +3,7 @@
 from math import comb
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytic.errors import InputError, choice
 
@@ -15,6 +16,7 @@ MIN_SAMPLES = 8
 _FEWEST_FOR_LAG_ONE, _MOST_FOR_LAG_ONE = 30, 20_000
 _FEWEST_FOR_PHASE_NOISE = 8
 _PHASE_NOISE_SLOPE = -1.4
+_COMPUTED_PER_OCTAVE = 6
 
 
 def phase_of(frequency: Array, tau0: float) -> Array:
@@ -102,6 +104,20 @@ def _noise_types(phase: Array, factors: Array, deviation: Array, order: int) -> 
     return np.array(types, dtype=float)
 
 
+def _freedom_of_rows(types: Array, factors: Array, terms: NDArray[np.int_], order: int, overlapping: bool) -> Array:
+    """Each row's degrees of freedom. With overlap they are slow but smooth, so close rows are interpolated."""
+    strides = np.ones(factors.size) if overlapping else factors
+    freedom = np.empty(factors.size)
+    cells = np.floor(_COMPUTED_PER_OCTAVE * np.log2([factors, terms]))
+    for alpha in np.unique(types):
+        rows = np.flatnonzero(types == alpha)
+        starts_a_cell = np.diff(cells[:, rows], prepend=-1).any(axis=0)
+        computed = np.union1d(rows[starts_a_cell], rows[-1:]) if overlapping else rows
+        values = [degrees_of_freedom(alpha, int(factors[i]), int(terms[i]), order, int(strides[i])) for i in computed]
+        freedom[rows] = np.exp(np.interp(np.log(factors[rows]), np.log(factors[computed]), np.log(values)))
+    return freedom
+
+
 def measure(
     phase: Array, breaks: Array, tau0: float, factors: Array | None, kind: str, overlapping: bool
 ) -> tuple[Array, Array, Array]:
@@ -124,13 +140,8 @@ def measure(
     deviation = np.sqrt(squares / terms / comb(2 * order - 2, order - 1)) / tau
     if not deviation.all():
         raise InputError(f"the record holds no noise: its deviation is zero at τ = {tau[deviation == 0][0]:g} s")
-    freedom = [
-        degrees_of_freedom(alpha, int(factor), int(count), order, 1 if overlapping else int(factor))
-        for alpha, factor, count in zip(
-            _noise_types(longest_stretch(phase, breaks), whole, deviation, order), whole, terms, strict=True
-        )
-    ]
-    return tau, deviation, deviation / np.sqrt(2 * np.array(freedom))
+    types = _noise_types(longest_stretch(phase, breaks), whole, deviation, order)
+    return tau, deviation, deviation / np.sqrt(2 * _freedom_of_rows(types, whole, terms, order, overlapping))
 
 
 def welch(phase: Array, tau0: float) -> tuple[Array, Array]:

@@ -41,3 +41,11 @@ def test_welch_recovers_the_spectrum_of_the_phase():
 def test_refusals(options, cause):
     with pytest.raises(ap.InputError, match=cause):
         ap.Record.from_frequency(NBS14, 1).table(**options)
+
+
+@pytest.mark.parametrize("overlapping", [True, False])
+def test_the_error_bars_of_close_rows_are_those_of_the_rows_alone(overlapping):
+    record = ap.Record(np.random.default_rng(1).standard_normal(20_000).cumsum(), 1)
+    dense, rows = record.table(tau=np.arange(40, 140), overlapping=overlapping), [7, 33, 61, 90]
+    alone = record.table(tau=dense.tau[rows], overlapping=overlapping)
+    assert dense.errors[rows] == pytest.approx(alone.errors, rel=0.01)
