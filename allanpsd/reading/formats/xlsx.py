@@ -5,7 +5,6 @@ import zipfile
 from contextlib import closing
 from decimal import Decimal
 from functools import partial
-from itertools import islice
 from typing import IO, TYPE_CHECKING
 
 from analytic.errors import InputError, excerpt
@@ -39,12 +38,20 @@ def _text(cell: "ReadOnlyCell") -> str:
 def _lines(sheet: "ReadOnlyWorksheet") -> list[str]:
     """One line for each row, so that a line's number is the row's."""
     sheet.reset_dimensions()  # the size that a file states may be wrong
-    rows = [[_text(cell) for cell in row[:_MAX_COLUMNS]] for row in islice(sheet.iter_rows(), _MAX_ROWS)]
+    rows: list[list[str]] = []
+    for row in sheet.iter_rows():
+        if len(rows) == _MAX_ROWS or any(cell.value is not None for cell in row[_MAX_COLUMNS:]):
+            raise InputError(
+                f"the sheet '{sheet.title}' passes the limit of {_MAX_COLUMNS} columns and {_MAX_ROWS:,} rows; "
+                "put the data on a sheet of its own, and name that with match (--match)"
+            )
+        rows.append([_text(cell) for cell in row[:_MAX_COLUMNS]])
     margin = min((next(i for i, text in enumerate(row) if text) for row in rows if any(row)), default=0)
     return ["\t".join(row[margin:]).rstrip("\t") + "\n" for row in rows]
 
 
-def _sheets(stream: IO[bytes]) -> dict[str, list[str]]:
+def _sheets(stream: IO[bytes], match: str | None) -> dict[str, list[str]]:
+    """The lines of the sheet that `match` names, or else of every sheet."""
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(stream) as archive:
@@ -53,13 +60,14 @@ def _sheets(stream: IO[bytes]) -> dict[str, list[str]]:
                 f"the workbook passes the limit of {_MAX_UNZIPPED // 10**6} MB once unzipped; export it as CSV"
             )
     with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
-        return {sheet.title: _lines(sheet) for sheet in book.worksheets}
+        named = [sheet for sheet in book.worksheets if sheet.title == match]
+        return {sheet.title: _lines(sheet) for sheet in named or book.worksheets}
 
 
 def source(stream: IO[bytes], match: str | None) -> tuple[Source, str | None]:
     """The sheet that `match` names, or else the only one with rows of numbers; and what is left of `match`."""
     try:
-        sheets = _sheets(stream)
+        sheets = _sheets(stream, match)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail anywhere in openpyxl, zipfile or the XML parser

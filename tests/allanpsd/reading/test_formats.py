@@ -36,6 +36,16 @@ def test_a_workbook(tmp_path):
     assert ap.read_record(path, "rate", match="two").table().deviation[0] == pytest.approx(1, rel=0.05)
 
 
+def test_a_sheet_too_wide_is_refused_and_not_cut(tmp_path):
+    table = [["tau", "ADEV"], [1, 3e-12], [10, 1e-12]]
+    wide = [[*row, *[None] * 198, last] for row, last in zip(table, ["error", 1e-13, 2e-13], strict=True)]
+    path = workbook(tmp_path / "a.xlsx", wide=wide, narrow=table)
+    for match in (None, "wide"):
+        with pytest.raises(ap.InputError, match="'wide' passes the limit of 200 columns"):
+            ap.read_table(path, match=match)
+    assert ap.read_table(path, match="narrow").tau.tolist() == [1, 10]
+
+
 def test_size_limits_and_code_in_containers(write, tmp_path):
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(201_000_000))
