@@ -1,15 +1,17 @@
 """Power laws over one band of frequency, such as the bias instability of IEEE 952."""
 
+from functools import partial
+
 import sympy as sp
 
 from ...expressions.bands import Band
 from ...expressions.precise import probe
-from ...expressions.terms import Shape, Terms, expand_terms, real_part, subtract, sum_of, without
+from ...expressions.terms import Shape, Terms, expand_terms, real_part, sum_of, without
 from ...paper.kernels import Kernel
 from ...paper.mellin import factors
 from ...symbols import f, mu, tau, z
-from ..family import Family, Inverted, Transformed
-from .peeling import Source
+from ..family import Family, Transformed
+from .peeling import Source, peel
 from .phase_noise import is_under_cutoff
 from .powerlaws import diverges
 
@@ -99,20 +101,9 @@ def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Source |
     return Source(Band(level * f**alpha, high=edge).expr(), {s: level * c for s, c in unit.items()})
 
 
-def _invert(terms: Terms, kernel: Kernel, f_high: sp.Expr | None) -> Inverted:
-    spectra: list[sp.Expr] = []
-    rest = terms
-    for _ in range(_MAX_EDGES):
-        shapes = [shape for shape in rest if isinstance(shape.other, sp.Si | sp.Ci)]
-        if not shapes:
-            return Inverted(sp.Add(*spectra), rest)
-        slowest = min(shapes, key=lambda shape: abs(probe(shape.other.args[0] / tau)[0]))
-        source = _edge_behind(slowest, rest[slowest], kernel)
-        if source is None:
-            break
-        spectra.append(source.spectrum)
-        rest = subtract(rest, source.terms)
-    return Inverted(sp.S.Zero, terms)
+def _slowest_integral(terms: Terms) -> Shape | None:
+    integrals = [shape for shape in terms if isinstance(shape.other, sp.Si | sp.Ci)]
+    return min(integrals, key=lambda shape: abs(probe(shape.other.args[0] / tau)[0]), default=None)
 
 
 FAMILY = Family(
@@ -120,5 +111,5 @@ FAMILY = Family(
     condition="Any rational α goes forward; a whole α below 1 comes back. The first is IEEE 952's bias instability.",
     examples=("B^2/(pi*f)*step(f0 - f)", "h0*step(f0 - f)"),
     forward=_forward,
-    invert=_invert,
+    invert=lambda terms, kernel, _: peel(terms, _slowest_integral, partial(_edge_behind, kernel=kernel), _MAX_EDGES),
 )

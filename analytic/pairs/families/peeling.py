@@ -1,4 +1,4 @@
-"""Taking a variance's exponentials apart into the poles or the lines that made them."""
+"""Taking a variance apart into the poles, the lines or the band edges that made it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,10 +14,33 @@ _MAX_STEPS = 60
 
 
 class Source(NamedTuple):
-    """A pole or a line, and all the terms that it makes in the variance."""
+    """A pole, a line or an edge, and all the terms that it makes in the variance."""
 
     spectrum: sp.Expr
     terms: Terms
+
+
+SourceOf = Callable[[Shape, sp.Expr], Source | None]
+"""Takes the leading term of a source, as its shape and coefficient."""
+
+
+def peel(terms: Terms, slowest: Callable[[Terms], Shape | None], source_of: SourceOf, max_steps: int) -> Inverted:
+    """Take out the source of the `slowest` term, which is no harmonic of another one, until there is no such term.
+
+    Unless all of them telescope, take none.
+    """
+    spectra: list[sp.Expr] = []
+    rest = terms
+    for _ in range(max_steps):
+        shape = slowest(rest)
+        if shape is None:
+            return Inverted(sp.Add(*spectra), rest)
+        source = source_of(shape, rest[shape])
+        if source is None:
+            break
+        spectra.append(source.spectrum)
+        rest = subtract(rest, source.terms)
+    return Inverted(sp.S.Zero, terms)
 
 
 def first_harmonic(shape: Shape, kernel: Kernel) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
@@ -31,26 +54,20 @@ def _speed(shape: Shape) -> float:
     return float(abs(probe(shape.rate)[0]))
 
 
-def peel(terms: Terms, decaying: bool, source_of: Callable[[Shape, sp.Expr], Source | None]) -> Inverted:
-    """Take out the sources of the decaying exponentials, or of the others. Unless all of them telescope, take none."""
+def peel_exponentials(terms: Terms, decaying: bool, source_of: SourceOf) -> Inverted:
+    """Take out the sources of the decaying exponentials, or of the others."""
 
     def exponentials(among: Terms) -> list[Shape]:
         plain = [s for s in among if s.rate != 0 and s.other == 1 and s.logs == 0 and s.power.is_Integer]
         return [s for s in plain if vanishes(split_complex(s.rate)[0]) != decaying]
 
     fastest = max(map(_speed, exponentials(terms)), default=0)
-    spectra: list[sp.Expr] = []
-    rest = terms
-    for _ in range(_MAX_STEPS):
-        shapes = exponentials(rest)
-        if not shapes:
-            return Inverted(sp.Add(*spectra), rest)
-        # The slowest term cannot be a harmonic of another one.
-        shape = min(shapes, key=lambda shape: (_speed(shape), -shape.power))
+
+    def slowest(among: Terms) -> Shape | None:
+        return min(exponentials(among), key=lambda shape: (_speed(shape), -shape.power), default=None)
+
+    def possible_source(shape: Shape, coefficient: sp.Expr) -> Source | None:
         # The top harmonic of a source cannot cancel, so no source is as fast as the fastest term.
-        source = source_of(shape, rest[shape]) if _speed(shape) < fastest else None
-        if source is None:
-            break
-        spectra.append(source.spectrum)
-        rest = subtract(rest, source.terms)
-    return Inverted(sp.S.Zero, terms)
+        return source_of(shape, coefficient) if _speed(shape) < fastest else None
+
+    return peel(terms, slowest, possible_source, _MAX_STEPS)

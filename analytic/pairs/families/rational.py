@@ -18,7 +18,7 @@ from ...expressions.terms import Shape, Terms, collect, expand_terms, real_form,
 from ...paper.kernels import Kernel
 from ...symbols import f, tau
 from ..family import Family, Transformed
-from .peeling import Source, first_harmonic, peel
+from .peeling import Source, first_harmonic, peel_exponentials
 
 MAX_MULTIPLICITY = 6
 _a = sp.Dummy("a", positive=True)
@@ -185,5 +185,5 @@ FAMILY = Family(
     condition="The exponentials telescope. Poles may be complex, repeated, or share an exponential.",
     examples=("2*q^2*T^2/(1 + (2*pi*f*T)^2)", "h/(1 + f^2)^2", "h/(f^4 + 4)"),
     forward=_forward,
-    invert=lambda terms, kernel, _: peel(terms, True, partial(_pole_behind, kernel=kernel)),
+    invert=lambda terms, kernel, _: peel_exponentials(terms, True, partial(_pole_behind, kernel=kernel)),
 )

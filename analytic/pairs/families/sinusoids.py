@@ -10,7 +10,7 @@ from ...expressions.terms import Shape, expand_terms, real_part
 from ...paper.kernels import Kernel
 from ...symbols import tau, z
 from ..family import Family, Transformed
-from .peeling import Source, first_harmonic, peel
+from .peeling import Source, first_harmonic, peel_exponentials
 
 
 def _line_variance(line: Line, kernel: Kernel) -> sp.Expr:
@@ -41,6 +41,6 @@ FAMILY = Family(
     condition="A sinusoid of amplitude A is a line of power A²/2.",
     examples=("A^2/2*DiracDelta(f - f0)",),
     forward=_forward,
-    invert=lambda terms, kernel, _: peel(terms, False, partial(_line_behind, kernel=kernel)),
+    invert=lambda terms, kernel, _: peel_exponentials(terms, False, partial(_line_behind, kernel=kernel)),
     is_kept=True,
 )
