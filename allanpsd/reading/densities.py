@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import InputError, choice, excerpt
+from analytic.errors import choice
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.checks import Array
@@ -14,7 +14,7 @@ from numeric.inversion import screening
 from ..files import PathLike
 from ..spectra.tabulated import TabulatedPSD
 from .describing.densities import DensityDescription, describe_density
-from .describing.evidence import Options
+from .describing.evidence import Options, x_unit_size
 from .describing.preamble import Preamble
 from .formats.table import open_sheet
 from .sheets import units
@@ -27,10 +27,7 @@ _STEEPEST = -3.0  # the slope at which ADEV diverges
 def _rows(sheet: Sheet, description: DensityDescription, notes: list[str]) -> tuple[Array, Array]:
     """f in Hz and the values, without a row at 0 Hz and without those above a cut-off, which hold no power."""
     f_heading, heading, f_unit = description.f.value, description.density.value, description.f_unit
-    if not units.size(f_unit.value, units.FREQUENCY):
-        raise InputError(
-            f"the unit '{excerpt(f_unit.value, 20)}' of {f_heading} is no frequency; give x_unit (--x-unit)"
-        )
+    hertz = x_unit_size(f_heading, f_unit, units.FREQUENCY, "frequency")
     grid, in_decibels = Grid(sheet, [f_heading, heading]), QUANTITIES[description.quantity.value].scale == "decibels"
     count = len(grid.rows)
     while grid.rows and re.fullmatch("-inf" if in_decibels else r"0(\.0*)?", grid.rows[-1][heading.index]):
@@ -39,9 +36,7 @@ def _rows(sheet: Sheet, description: DensityDescription, notes: list[str]) -> tu
         del grid.rows[0], grid.lines[0]
     if len(grid.rows) < count:
         notes.append(f"{count - len(grid.rows)} rows at 0 Hz or without power are left out.")
-    f = grid.values(
-        f_heading, units.required(f_unit.value, units.FREQUENCY), None if f_unit.is_option else units.FREQUENCY
-    )
+    f = grid.values(f_heading, hertz, None if f_unit.is_option else units.FREQUENCY)
     values = grid.values(heading, Decimal(1), None)
     grid.require_positive(f, f_heading, "a frequency")
     grid.require_consistent(f, values, "f")

@@ -48,9 +48,7 @@ def _rounding(sheet: Sheet, clock: Clock) -> float:
     """The last digit of the stamps, in seconds."""
     digits = [re.fullmatch(r"\d+[.,](\d+)", cell) for cell in sheet.cells_of(clock.columns.value[-1])]
     decimals = max((len(match[1]) for match in digits if match), default=None)
-    return (
-        0.0 if decimals is None else 10.0**-decimals * float(units.required(clock.unit.value, units.TIME | units.DATES))
-    )
+    return 0.0 if decimals is None else 10.0**-decimals * clock.seconds_per_unit
 
 
 def _marked_gaps(values: Array, description: RecordDescription) -> NDArray[np.bool_]:

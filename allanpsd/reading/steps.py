@@ -8,7 +8,7 @@ from numeric.checks import Array
 
 from .describing.evidence import Item
 from .describing.timing import Clock
-from .sheets import stamps, units
+from .sheets import stamps
 
 _UNEVEN = 0.05  # of a step, beyond what the stamps' rounding explains
 _WINDOW = 8  # samples on each side of a long step, over which a gap persists and jitter does not
@@ -24,10 +24,9 @@ def seconds_of(clock: Clock, columns: list[Array]) -> Array:
         time = (days - days[0]) * stamps.DAY + 3600 * hour + 60 * minute + second
         return time - time[0]
     time = np.sum(columns, axis=0)
-    size = float(units.required(clock.unit.value, units.TIME | units.DATES))
-    if size == 1 and time.min() >= 0 and time.max() <= stamps.DAY + 1:
+    if clock.seconds_per_unit == 1 and time.min() >= 0 and time.max() <= stamps.DAY + 1:
         time[1:] += stamps.DAY * np.cumsum(np.diff(time) < -stamps.DAY / 2)
-    return (time - time[0]) * size
+    return (time - time[0]) * clock.seconds_per_unit
 
 
 def _shortest(value: float, tolerance: float) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError, choice, excerpt, held_warnings, warn
+from analytic.errors import InputError, choice, held_warnings, warn
 from analytic.quantities import KINDS
 from numeric import checks
 from numeric.checks import Array
@@ -14,7 +14,7 @@ from ..files import PathLike
 from ..reports.units import per_second
 from ..table import Table
 from .describing.content import RECORD_HINT
-from .describing.evidence import Options
+from .describing.evidence import Options, x_unit_size
 from .describing.tables import Bars, TableDescription, describe_table
 from .formats.dialect import Declared
 from .formats.table import open_sheet
@@ -73,11 +73,8 @@ def _errors(grid: Grid, bars: Bars, scale: _Scale, values: Array, notes: list[st
 def _taus(grid: Grid, description: TableDescription) -> tuple[Array, float | None]:
     """τ and τ₀ in seconds."""
     heading, unit = description.tau.value, description.tau_unit
-    if not units.size(unit.value, units.TIME):
-        raise InputError(
-            f"the unit '{excerpt(unit.value, 20)}' of {heading} is no unit of time; give x_unit (--x-unit)"
-        )
-    tau = grid.values(heading, units.required(unit.value, units.TIME), None if unit.is_option else units.TIME)
+    seconds = x_unit_size(heading, unit, units.TIME, "unit of time")
+    tau = grid.values(heading, seconds, None if unit.is_option else units.TIME)
     grid.require_positive(tau, heading, "τ", f". {RECORD_HINT}" if heading.role != "tau" else "")
     tau, tau0 = checks.times(tau, "τ"), None
     if tau.size < 2:

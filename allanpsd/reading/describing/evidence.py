@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Generic, TypeVar
 
-from analytic.errors import InputError
+from analytic.errors import InputError, excerpt
 from numeric import checks
 
-from ...reports import units
-from ..sheets import cells
+from ...reports.units import checked
+from ..sheets import cells, units
 from ..sheets.headings import Heading
 from ..sheets.sheet import Column, Sheet
 
@@ -36,7 +37,7 @@ class Options:
         for name in ("duration", "tau0", "carrier"):
             checks.optional_time(getattr(self, name), name)
         for unit in (self.unit, self.x_unit):
-            units.checked("" if unit is None else unit)
+            checked("" if unit is None else unit)
 
     @property
     def has_no_x(self) -> bool:
@@ -76,6 +77,14 @@ def in_cells(sheet: Sheet, heading: Heading) -> Item[str] | None:
     first = next(filter(cells.is_number, sheet.cells_of(heading)), None)
     unit = "" if first is None else cells.unit_of(first)
     return Item(unit, "its cells") if unit else None
+
+
+def x_unit_size(heading: Heading, unit: Item[str], known: units.Sizes, what: str) -> Decimal:
+    """The size of the unit of τ, f or the time, which must be one of those `known`."""
+    size = units.size(unit.value, known)
+    if size is None:
+        raise InputError(f"the unit '{excerpt(unit.value, 20)}' of {heading} is no {what}; give x_unit (--x-unit)")
+    return size
 
 
 def refuse_scaled(heading: Heading, unit: Item[str]) -> None:

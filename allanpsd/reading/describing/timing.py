@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analytic.errors import InputError, excerpt
+from analytic.errors import InputError
 from numeric.checks import Array
 
 from ..sheets import stamps, units
 from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet
-from .evidence import ASSUMED, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
+from .evidence import ASSUMED, Item, Options, chosen, in_cells, in_header, option, refuse_scaled, x_unit_size
 from .preamble import Preamble
 
 _CALENDAR = ((1970, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61))
@@ -25,10 +25,7 @@ class Clock:
 
     columns: Item[tuple[Heading, ...]]
     unit: Item[str]
-
-    @property
-    def is_named(self) -> bool:
-        return not self.columns.is_assumed
+    seconds_per_unit: float
 
     def __str__(self) -> str:
         first, *others = self.columns.value
@@ -107,7 +104,7 @@ def describe_clock(
     """None if the columns only count the rows, or if `step` is an option and nothing shows them to be the time."""
     heading = columns.value[0]
     if len(columns.value) > 1 or sheet.has_stamps(heading):
-        return Clock(columns, Item("s", columns.evidence))
+        return Clock(columns, Item("s", columns.evidence), 1.0)
     x = sheet.sample(heading)
     unit = _stated_unit(sheet, Preamble(sheet), heading, options)
     counts = (
@@ -122,8 +119,4 @@ def describe_clock(
     elif not unit.is_option and units.size(unit.value, units.TIME) == 1 and x.size and x[0] > _EPOCH_SECONDS:
         raise InputError(f"{heading} is said to be in seconds, but starts at {x[0]:g}. Give x_unit (--x-unit)")
     refuse_scaled(heading, unit)
-    if not units.size(unit.value, units.TIME | units.DATES):
-        raise InputError(
-            f"the unit '{excerpt(unit.value, 20)}' of {heading} is no unit of time; give x_unit (--x-unit)"
-        )
-    return Clock(columns, unit)
+    return Clock(columns, unit, float(x_unit_size(heading, unit, units.TIME | units.DATES, "unit of time")))
