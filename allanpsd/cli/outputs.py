@@ -11,6 +11,7 @@ from .. import files
 from ..methods.comparison import Comparison
 from ..reports.figures import check_plot_path
 from ..spectra.base import Spectrum
+from ..spectra.round_trip import RoundTrip
 
 
 def _same_file(first: str, second: str) -> bool:
@@ -45,15 +46,15 @@ def write_spectrum(
         spectrum.to_csv(path, quantity=quantity or "sy", carrier=carrier)
 
 
-def _round_trip(spectrum: Spectrum) -> dict[str, float] | None:
-    trip = spectrum.round_trip
+def trip_summary(trip: RoundTrip | None) -> dict[str, float] | None:
+    """A round trip for ``--json``."""
     return None if trip is None else {"error": trip.error, "tau": trip.tau}
 
 
 def comparison_summary(comparison: Comparison) -> dict[str, Any]:
     """A comparison for ``--json``."""
     rows = {
-        name: {"psd_error": comparison.psd_errors[name], "round_trip": _round_trip(spectrum)}
+        name: {"psd_error": comparison.psd_errors[name], "round_trip": trip_summary(spectrum.round_trip)}
         for name, spectrum in comparison.spectra.items()
     }
     return {"comparison": rows, "refused": dict(comparison.refused)}
@@ -63,7 +64,7 @@ def summary(spectrum: Spectrum) -> dict[str, Any]:
     """A spectrum for ``--json``."""
     return {
         "method": spectrum.method,
-        "round_trip": _round_trip(spectrum),
+        "round_trip": trip_summary(spectrum.round_trip),
         "band": spectrum.band,
         "unit": spectrum.unit,
         "spectrum": spectrum.to_document(),

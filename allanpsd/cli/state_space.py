@@ -3,7 +3,7 @@
 import argparse
 
 from ..spectra.document import plain
-from . import inputs, options
+from . import inputs, options, outputs
 
 
 def register(commands: options.Commands) -> None:
@@ -24,5 +24,5 @@ def run(arguments: argparse.Namespace) -> options.Result:
         lines.append(f"Wrote the matrices to {arguments.output}.")
     if arguments.plot:
         model.plot(arguments.plot)
-    trip = {"error": model.round_trip.error, "tau": model.round_trip.tau}
+    trip = outputs.trip_summary(model.round_trip)
     return options.Result("\n".join(lines), plain(model.contents()) | {"round_trip": trip})

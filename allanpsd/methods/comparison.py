@@ -18,14 +18,13 @@ from ..immutable import Immutable
 from ..reports import words
 from ..reports.plotting import plot
 from ..spectra.base import Spectrum
+from ..spectra.round_trip import POOR_ERROR
 from ..table import Table
-from .registry import TABLE_METHODS, spectrum_of_formula
+from .registry import METHODS, TABLE_METHODS, spectrum_of_formula
 from .sampled import SampledFormula
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_POOR = 0.05  # a round trip beyond this is warned of
 
 
 def round_trip_error(spectrum: Spectrum) -> float:
@@ -35,7 +34,7 @@ def round_trip_error(spectrum: Spectrum) -> float:
 def warn_if_poor(spectrum: Spectrum, derivation: SymbolicDerivation) -> None:
     """Warn where the closest spectrum found is still far from the formula."""
     doubts = derivation.denials
-    if doubts or round_trip_error(spectrum) > _POOR:
+    if doubts or round_trip_error(spectrum) > POOR_ERROR:
         warn(" ".join([*doubts, f"The closest spectrum found misses the formula by {spectrum.round_trip}."]))
 
 
@@ -82,7 +81,7 @@ class Comparison(Immutable):
         spectrum = self._best() if method == "best" else self.spectra[method]
         if (
             isinstance(self.subject, SampledFormula)
-            and method in ("best", "fit", "explicit")
+            and (method == "best" or METHODS[method].is_stand_in)
             and spectrum.method != "exact"
         ):
             warn_if_poor(spectrum, self.subject.derivation)

@@ -98,7 +98,7 @@ def to_spectrum(
             return compare_methods(formula, METHODS).choose("best")
         method = "exact"
     spectrum = spectrum_of_formula(formula, method)
-    if method in ("fit", "explicit"):
+    if METHODS[method].is_stand_in:
         warn_if_poor(spectrum, formula.derivation)
     return spectrum
 

@@ -18,7 +18,7 @@ class Method(NamedTuple):
     of_table: Callable[[Table, float | None], PiecewisePSD] | None = None
     """Takes the table and f_high. None if the method needs a formula."""
     is_stand_in: bool = False
-    """Whether it has nothing to add to an exact PSD, so that `allanpsd derive` leaves it out beside one."""
+    """Whether it stands in for an exact PSD: `allanpsd derive` leaves it out beside one, and a poor result warns."""
 
 
 METHODS = {

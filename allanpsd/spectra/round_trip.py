@@ -11,6 +11,8 @@ from numeric.checks import Array
 from ..immutable import Immutable
 from ..reports import words
 
+POOR_ERROR = 0.05  # a round trip beyond this is warned of
+
 
 @dataclass(frozen=True, eq=False)
 class RoundTrip(Immutable):

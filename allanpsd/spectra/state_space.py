@@ -20,7 +20,7 @@ from ..reports import units, words
 from ..reports.estimates import FittedCurves, plot_estimates
 from ..table import Table
 from . import document
-from .round_trip import RoundTrip
+from .round_trip import POOR_ERROR, RoundTrip
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 _FITTED_PER_DECADE, _CHECKED_PER_DECADE = 12, 20
 _MOST_STEPS = 1e12  # beyond this, exp(−dt/T) cannot be told from 1
 _MOST_LINES = 50
-_POOR = 0.05  # a round trip beyond this is warned of
 FORMATS = (".json", ".npz", ".mat")
 
 
@@ -92,7 +91,7 @@ class StateSpace(Immutable):
         notes = [
             "Every term maps exactly." if exact.is_whole else "Outside that band the model is not held to the spectrum."
         ]
-        if trip.error > _POOR:
+        if trip.error > POOR_ERROR:
             notes.append(
                 f"The state-space model misses the spectrum's deviation by {trip}. "
                 "Its states cannot follow a sharp cut-off, a notch or a very narrow peak."
