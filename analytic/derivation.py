@@ -21,10 +21,9 @@ from .paper.folds import PositivePower
 from .paper.kernels import Kernel, kernel_of
 from .quantities import kernel_kind, variance_factor
 from .statement import STANDARD, Variables, has_decimals
-from .symbols import tau
+from .symbols import F_HIGH, tau
 
 _EXPONENTIAL = 30  # a slope beyond this is that of an exponential
-UNKNOWN_CUTOFF = sp.Symbol("f_H", positive=True)
 
 
 class ExplicitParts(NamedTuple):
@@ -211,7 +210,7 @@ class SymbolicDerivation:
             not never_positive(c) for c in uncut_phase_noise(division.rest, self.kernel).values()
         )
         if lacks_cutoff:
-            division = self.divided(UNKNOWN_CUTOFF)
+            division = self.divided(F_HIGH)
         kept = [share for share in division.shares if share.family.is_kept]
         rest = reduce(subtract, (share.terms for share in kept), division.noise)
         summed = real_form(rest, tau) if kept else self.noise_variance

@@ -9,7 +9,7 @@ from .expressions.bands import Band
 from .pairs.drift import drift_variance
 from .pairs.forward import variance_of_spectrum
 from .paper.kernels import Kernel
-from .symbols import f
+from .symbols import F_HIGH, f
 
 
 class Term(NamedTuple):
@@ -33,7 +33,6 @@ class Term(NamedTuple):
         return -1 if self.alpha is None else (1 + self.alpha - int(self.factor.has(F_HIGH))) / self.power
 
 
-F_HIGH = sp.Symbol("f_H", positive=True)
 MODELS = {
     "clock": (
         Term("h2", "white phase noise", 2, power=1),

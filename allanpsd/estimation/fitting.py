@@ -13,9 +13,10 @@ from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.expressions.terms import expand_terms
 from analytic.isolation import isolated
-from analytic.models import F_HIGH, MODELS, variance_of_term
+from analytic.models import MODELS, variance_of_term
 from analytic.paper.kernels import kernel_of
 from analytic.statement import STANDARD
+from analytic.symbols import F_HIGH
 from numeric import checks
 from numeric.blas import one_thread
 from numeric.checks import Array

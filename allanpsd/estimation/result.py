@@ -10,7 +10,8 @@ import sympy as sp
 
 from analytic.expressions import formula as formulas
 from analytic.isolation import isolated_methods
-from analytic.models import F_HIGH, MODELS, density_of_term
+from analytic.models import MODELS, density_of_term
+from analytic.symbols import F_HIGH
 from analytic.symbols import tau as TAU
 from numeric import checks
 from numeric.bridge.functions import FormulaFunction

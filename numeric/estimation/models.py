@@ -13,9 +13,10 @@ import sympy as sp
 
 from analytic.derivation import SymbolicDerivation
 from analytic.expressions.bands import split_spectrum
-from analytic.models import F_HIGH, Term, variance_of_term
+from analytic.models import Term, variance_of_term
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kernels import kernel_of
+from analytic.symbols import F_HIGH
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 
