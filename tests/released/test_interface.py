@@ -8,7 +8,7 @@ from oracle import ROOT
 
 RELEASES = {
     release: json.loads((ROOT / f"tests/data/{folder}/interface.json").read_text(encoding="utf-8"))
-    for release, folder in (("1.0.0", "v1"), ("1.1.0", "v2"))
+    for release, folder in (("1.0.0", "v1"), ("1.1.0", "v2"), ("1.2.0", "v3"))
 }
 each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 

@@ -38,6 +38,12 @@ RUNS = [
     ["estimate", "{data}/v2/record.txt", "--model", "imu", "--record", "angle", "--unit", "deg"],
     ["deviation", "{data}/v2/piecewise.json"],
     ["state-space", "2 + 1/f^2", "--dt", "1"],
+    ["derive", "1/(tau + 1)", "--variance", "--tau-range", "1", "100", "--method", "series", "-o", "s.json"],
+    ["derive", "sqrt(1/tau + 1)", "--to", "mdev"],
+    ["deviation", "{data}/v3/sum.json"],
+    ["budget", "1e-26/f^2", "2e-22", "--lock", "1e-3", "--time-error", "100", "--jitter", "1", "10"],
+    ["budget", "1e-26", "--carrier", "2e14", "--linewidth", "1"],
+    ["budget", "--carrier", "1e7", "2e-22", "{data}/v3/piecewise.json", "--filter", "1/(1 + s)"],
 ]
 
 
@@ -62,6 +68,9 @@ def samples():
     gyro = ap.Table(tau, np.sqrt(9 / tau + tau / 300), tau0=1, duration=1e5, unit="deg/h")
     estimate = ap.estimate(gyro, "imu")
     assert estimate.spectrum.unit and estimate.derivation
+    fit, white = ap.convert(table), ap.FormulaPSD("2e-24")
+    series = ap.derive("1/(tau + 1)", variance=True)
+    assert series.series.has(sp.Sum)
     return {
         "table": table,
         "record": ap.Record(np.sin(np.arange(20.0) ** 2), 0.5, ("a note",)),
@@ -82,7 +91,7 @@ def samples():
         "negative": ap.derive("1/tau + tau - 1.8", variance=True),
         "steps": derivation.steps,
         "explicit": ap.to_spectrum(summed, "explicit", tau=[1, 10]),
-        "fit": ap.convert(table),
+        "fit": fit,
         "estimate": estimate,
         "formula_estimate": ap.estimate(gyro, "sqrt(a^2/tau + b^2*tau)"),
         "estimated": estimate.spectrum,
@@ -94,6 +103,23 @@ def samples():
         "closed_form": ap.analytic.Z(ap.analytic.mu),
         "folding": ap.derive("sqrt(1/tau + a*tau - 1)").corrected,
         "limit_check": ap.analytic.check_limits()[0],
+        "sum": fit + white,
+        "filtered": fit.filtered("1/(1 + 30*s)"),
+        "locked": ap.lock(fit, white, 0.01, 0.7),
+        "series": ap.to_spectrum(series, "series", tau=[1, 10]),
+        "series_derivation": series,
+        "series_sum": series.series,
+        "series_comparison": ap.compare(series, tau=[1, 3, 10]),
+        "ranged": ap.derive("1 + tau^3", tau_range=(0.01, 0.5)),
+        "open_integral": ap.forward("h*exp(-f^4)"),
+        "complex_pole": ap.forward("1/(1 + (f - 2)^2)"),
+        "matern": ap.forward("1/(1 + f^2)^(4/3)"),
+        "ends": ap.asymptotes(ap.forward("h/(1 + f^2)")),
+        "shown": ap.show(ap.forward("h/(1 + f^2)")),
+        "note": series.notes[0],
+        "special_point": ap.analytic.special_points()[0],
+        "bridged": ap.Record.from_frequency([*np.sin(np.arange(20.0) ** 2), np.nan, 1], 0.5, gaps="bridge"),
+        "markov_estimate": ap.estimate(gyro, "markov"),
     }
 
 
