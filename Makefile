@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test sweep lint bench notebooks docs site
+SEED ?= 1
+COUNT ?= 500
+
+.PHONY: demo test sweep fuzz lint bench notebooks docs site
 
 demo: $(VENV)/.run
 	$(BIN)/allanpsd derive "sqrt(1/tau + 1 + tau)" --plot formula.png
@@ -17,6 +20,9 @@ test: $(VENV)/.dev
 sweep:
 	PYTEST_ADDOPTS=--sweep $(MAKE) test
 
+fuzz: $(VENV)/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/support/fuzz.py --seed $(SEED) --count $(COUNT) --only $(ONLY)
+
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -25,6 +31,7 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/generated.py
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/estimates.py
 

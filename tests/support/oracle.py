@@ -6,6 +6,7 @@ from pathlib import Path
 import mpmath as mp
 import numpy as np
 import sympy as sp
+from scipy.special import spherical_jn
 
 ROOT = Path(__file__).parents[2]
 KINDS = ("adev", "hdev", "mdev", "pdev")
@@ -19,6 +20,14 @@ def kernel(kind, z):
         with mp.extradps(30):
             return z**2 if z < 1e-10 else 9 * (2 * mp.sin(z) ** 2 - z * mp.sin(2 * z)) ** 2 / (4 * z**6)
     s = mp.sin(z)
+    return {"adev": s**4 / z**2, "hdev": 4 * s**6 / (3 * z**2), "mdev": s**6 / z**4}[kind]
+
+
+def kernel_on_arrays(kind, z):
+    """K for z up to 1."""
+    s = np.sin(z)
+    if kind == "pdev":  # sin z − z cos z cancels, and is z² j₁(z)
+        return 9 * (s * spherical_jn(1, z) / z) ** 2
     return {"adev": s**4 / z**2, "hdev": 4 * s**6 / (3 * z**2), "mdev": s**6 / z**4}[kind]
 
 
