@@ -9,7 +9,6 @@ from . import _layers  # isort: skip
 
 from analytic.errors import AccuracyWarning, InputError
 
-from . import _moved as _moved
 from .derivation import Derivation, derive
 from .estimation import Estimate, estimate, write_kalibr
 from .exploring import explore

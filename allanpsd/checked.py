@@ -1,19 +1,25 @@
 """The numeric checks of a derivation, which a formula alone cannot make."""
 
-import random
-from collections.abc import Iterator, Mapping
+import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
 import sympy as sp
 
+from analytic.algebra import bounded
+from analytic.algebra.bands import split_spectrum
+from analytic.algebra.questions import never_positive, points
+from analytic.algebra.terms import has_complex_function
 from analytic.derivation.symbolic import ONLY_A_RANGE, SymbolicDerivation
+from analytic.ends.leading import leading_terms
 from analytic.errors import InputError, excerpt
-from analytic.expressions.formula import assign, default_assumptions, parameters
+from analytic.expressions.formula import default_assumptions, parameters
 from analytic.notes import Code, Note
 from analytic.pairs.octave_series import OctaveSeries, octave_series
+from analytic.symbols import f as F
+from analytic.symbols import tau as TAU
 from numeric.bridge.curve import Curve
-from numeric.integrals.confirm import generic_values
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 from numeric.inversion import verdict
 from numeric.inversion.series import check_series
@@ -21,7 +27,7 @@ from numeric.inversion.series import check_series
 from .reports import typeset
 
 D = TypeVar("D", bound=SymbolicDerivation)
-_TRIALS, _SERIES_TRIALS = 8, 4
+_SERIES_TRIALS = 4
 
 
 def with_faults(d: D) -> D:
@@ -38,52 +44,72 @@ def with_faults(d: D) -> D:
     return replace(d, faults=curve.faults)
 
 
-def _trial_values(names: Mapping[str, sp.Symbol]) -> Iterator[dict[str, float]]:
-    """All ones, and then seeded draws of one digit each."""
-    yield dict.fromkeys(names, 1)
-    for trial in range(1, _TRIALS if names else 1):
-        draw = random.Random(trial)
-        values = {
-            name: 10 ** draw.uniform(-1.5, 1.5) if s.is_positive else draw.uniform(-1, 1) for name, s in names.items()
-        }
-        yield {name: float(f"{value:.1g}") for name, value in values.items()}
+def _end_levels(exact: sp.Expr) -> list[sp.Expr]:
+    """What must not be negative: the power of each line, and the level of a lone leading term at either end."""
+    bands, lines = split_spectrum(exact)
+    density = sp.Add(*(band.expr() for band in bands))
+    leading = [list((leading_terms(density, F, end) or {}).items()) for end in (-1, 1)]
+    lone = [terms[0] for terms in leading if len(terms) == 1]
+    levels = [c * (-1) ** term.logs for term, c in lone if term.scale.exponent == 0 and not c.has(sp.I)]
+    return [*levels, *(line.power for line in lines)]
 
 
-def negative_note(exact: sp.Expr) -> Note | None:
-    """What to say of an inverse that goes negative. It is `Code.IMPOSSIBLE` if it does for every value tried."""
-    if is_evidently_positive(exact):
-        return None
-    examples = []
-    for values in _trial_values(parameters(exact)):
-        try:
-            where = negative_frequency(assign(values, exact)[0])
-        except InputError:
+def _conditions(levels: list[sp.Expr]) -> list[str]:
+    """Where these are zero or above, if their parameters decide that."""
+    conditions = []
+    for level in levels:
+        factors = sp.Mul.make_args(bounded.tidy(level))
+        margin = sp.Mul(*(-1 if factor.is_negative else factor for factor in factors if not factor.is_nonnegative))
+        if never_positive(-margin) or not margin.free_symbols:
             continue
-        setting = "".join(f", {name} = {value:g}" for name, value in values.items())
-        examples.append(None if where is None else f"{where:.3g} Hz{setting}")
-    example = next(filter(None, examples), None)
-    if example is None:
-        return None
-    if all(examples):
-        inverse = excerpt(typeset.plain(exact), 200)
-        return Note(
-            f"No spectrum has this deviation: its inverse, {inverse}, is negative at f = {example}.", Code.IMPOSSIBLE
-        )
-    return Note(
-        f"For some values no spectrum has this deviation: S_y is negative at f = {example}.", Code.DEPENDS_ON_VALUES
-    )
+        left, right = (typeset.plain(side, True) for side in _sides(margin))
+        conditions.append(f"{right} ≤ {left}" if left[0].isdigit() else f"{left} ≥ {right}")
+    return list(dict.fromkeys(conditions))
+
+
+def _sides(margin: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """T and 40, for T − 40."""
+    symbolic = next(term for term in sp.Add.make_args(margin) if term.free_symbols)
+    margin = margin / abs(symbolic.as_coeff_Mul()[0])
+    negative = sp.Add(*(term for term in sp.Add.make_args(margin) if term.could_extract_minus_sign()))
+    return margin - negative, -negative
+
+
+def _negative_example(exact: sp.Expr) -> str | None:
+    for values in points(exact, variable=F, wide=True):
+        with suppress(InputError):
+            if (where := negative_frequency(bounded.replace(exact, values))) is not None:
+                return f"{where:.3g} Hz" + "".join(f", {symbol} = {float(x):g}" for symbol, x in values.items())
+    return None
+
+
+def sign_notes(exact: sp.Expr, drift: sp.Expr) -> list[Note]:
+    """What to say of an inverse that may go negative. It is `Code.IMPOSSIBLE` only if it does so for all values."""
+    assumed = default_assumptions(exact, drift)
+    exact, levels = exact.xreplace(assumed), [drift.xreplace(assumed) ** 2]
+    example = None
+    if not is_evidently_positive(exact):
+        levels += _end_levels(exact)
+        example = _negative_example(exact)
+        level, shape = bounded.if_small(sp.factor_terms, exact).as_independent(F, as_Add=False)
+        is_proved = (level.is_positive or level.is_negative) and not parameters(shape)
+        if example and (is_proved or any(bounded.tidy(level).is_negative for level in levels)):
+            inverse = excerpt(typeset.plain(exact), 200)
+            denial = f"No spectrum has this deviation: its inverse, {inverse}, is negative at f = {example}."
+            return [Note(denial, Code.IMPOSSIBLE)]
+    notes = [f"This PSD needs {' and '.join(needs)}."] if (needs := _conditions(levels)) else []
+    notes += [f"For some values no spectrum has this deviation: S_y is negative at f = {example}."] if example else []
+    return [Note(note, Code.DEPENDS_ON_VALUES) for note in notes]
 
 
 def without_negative_inverse(d: D) -> D:
     """An inverse that is negative is withheld. It says nothing of a formula that holds only in a range."""
-    note = None if d.exact is None else negative_note(d.exact)
-    if note is None:
-        return d
-    if note.code is not Code.IMPOSSIBLE:
-        return replace(d, notes=(note, *d.notes))
+    notes = [] if d.exact is None else sign_notes(d.exact, d.drift)
+    if not any(note.code is Code.IMPOSSIBLE for note in notes):
+        return replace(d, notes=(*notes, *d.notes)) if notes else d
     if d.tau_range:
-        note = Note("No exact PSD: the inverse of the formula at all τ is negative somewhere.", Code.NO_RULE)
-    return replace(d, exact=None, notes=(note, *d.notes))
+        notes = [Note("No exact PSD: the inverse of the formula at all τ is negative somewhere.", Code.NO_RULE)]
+    return replace(d, exact=None, notes=(*notes, *d.notes))
 
 
 def _checked_series(d: SymbolicDerivation) -> OctaveSeries:
@@ -91,9 +117,11 @@ def _checked_series(d: SymbolicDerivation) -> OctaveSeries:
     assumed = default_assumptions(d.kernel_variance, d.f_high)
     series = octave_series(d.divided(d.f_high).replaced(assumed), d.kernel)
     refusals = []
-    for trial in range(_SERIES_TRIALS if d.parameters else 1):
+    trials = list(points(series.ruled.xreplace({F: TAU}), series.summed, variable=TAU, wide=True))
+    count = 1 if has_complex_function(series.G) else _SERIES_TRIALS  # those need mpmath at every frequency
+    for values in trials[:: math.ceil(len(trials) / count)]:
         try:
-            check_series(series.replaced(generic_values(series.ruled, series.summed, seed=trial)))
+            check_series(series.replaced(values))
         except InputError as error:
             refusals.append(error)
         else:

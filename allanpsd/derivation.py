@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.derivation.steps import Step, series_steps, steps_of
-from analytic.derivation.symbolic import SymbolicDerivation
+from analytic.derivation.symbolic import Given, SymbolicDerivation
 from analytic.errors import InputError, held_warnings, kept_warnings
 from analytic.expressions.formula import Formula, Values
 from analytic.isolation import isolated, isolated_methods
@@ -30,8 +30,9 @@ from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.bridge.functions import FormulaFunction
-from numeric.bridge.stable import Stable
+from numeric.bridge.stable import Stable, needs_mpmath
 from numeric.bridge.sums import OctaveSum
+from numeric.integrals.confirm import mismatch
 
 from . import checked, files
 from .methods.conversion import compare
@@ -51,6 +52,7 @@ _DRAWN_POINTS = 400
 @isolated_methods
 class Derivation(SymbolicDerivation):
     __doc__ = SymbolicDerivation.__doc__
+    _mismatch = staticmethod(mismatch)
 
     @classmethod
     def of(
@@ -102,7 +104,8 @@ class Derivation(SymbolicDerivation):
         explicit = super().explicit
         has_corners = self.exact is None and self.explicit_parts.summed.has(sp.Max, sp.Min, sp.Piecewise, sp.Heaviside)
         # SymPy can neither take the limit of a corner nor plot it.
-        return Stable.of(explicit) if has_corners and not explicit.has(sp.DiracDelta) else explicit
+        is_beyond_sympy = has_corners or needs_mpmath(explicit)
+        return Stable.of(explicit) if is_beyond_sympy and not explicit.has(sp.DiracDelta) else explicit
 
     @cached_property
     def series(self) -> sp.Expr | None:
@@ -321,4 +324,6 @@ def derive(
         refuse_mistaken_variable(expr, STANDARD.tau)
         warn_of_replaced(formula, STANDARD.tau, tau)
     d = Derivation.of(expr, kind, statistic.is_squared, f_high, tau_range=checks.tau_range(tau_range))
-    return replace(d, notes=as_notes(d.notes, doubts), in_decimals=has_decimals(formula)).in_variables(variables)
+    given = Given(formula, statistic.is_squared, f_high, variables, {})
+    d = replace(d, notes=as_notes(d.notes, doubts), in_decimals=has_decimals(formula), _given=given)
+    return d.in_variables(variables)

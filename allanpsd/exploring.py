@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
+from analytic.derivation.symbolic import with_real_parameters
 from analytic.errors import InputError, excerpt
 from analytic.expressions.formula import Values, assign
 from analytic.isolation import isolated, isolated_methods
@@ -158,7 +159,7 @@ def explore(d: Derivation, values: Values) -> VBox:
     if not d.parameters:
         raise InputError("this formula has no parameter to move; draw it with its plot method")
 
-    d = d.standard
+    d = with_real_parameters(d, values).standard
     spectrum = to_spectrum(d, "explicit", values)
     assert spectrum.source is not None
     symbols = [d.parameters[name] for name in sorted(d.parameters)]

@@ -8,6 +8,7 @@ import sympy as sp
 
 from analytic.algebra.bands import Band
 from analytic.derivation.symbolic import SymbolicDerivation
+from analytic.ends.leading import end_slope
 from analytic.errors import InputError, warn
 from analytic.expressions import formula
 from analytic.expressions.formula import Formula
@@ -16,15 +17,15 @@ from analytic.isolation import isolated
 from analytic.notes import Code
 from analytic.pairs.drift import drift_variance
 from analytic.pairs.forward import forward as transform
-from analytic.pairs.integral import ForwardIntegral
 from analytic.pairs.octaves import DIGITS, octave_sum
+from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.statement import Variables, read_density, refuse_mistaken_variable, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 from numeric.bridge.stable import bare, stabilised
 from numeric.integrals.confirm import confirmed_end, mismatch
-from numeric.integrals.lambdified import IntegralOnArrays
+from numeric.integrals.evaluated import IntegralOnArrays
 
 from .spectra.base import Spectrum, closed_form
 
@@ -52,8 +53,8 @@ def forward(
     ``doit``, ``expand`` and ``simplify`` give the bare terms, which are not safe in floats: evaluate those with
     exact numbers, as in ``expr.subs(tau, Rational(1, 100)).evalf()``.
 
-    Terms with no closed form stay as an integral. ``evalf`` gives it to ten digits, and ``lambdify`` to six. Only the
-    latter takes a spectrum that oscillates with no constant period over more than about 1000/τ Hz.
+    Terms with no closed form stay as an integral. ``evalf`` and ``lambdify`` give it by quadrature, usually to ten
+    digits and always to six.
 
     Parameters
     ----------
@@ -73,7 +74,7 @@ def forward(
     quantity, carrier
         What a formula states, if not S_y; see `Spectrum.__call__`.
     values
-        Numbers for some or all of the parameters, by name.
+        Numbers for some or all of the parameters, by name. They may be negative or zero.
 
     Returns
     -------
@@ -109,13 +110,20 @@ def forward(
         refuse_mistaken_variable(density, F, formula.names_of(values))
         warn_of_replaced(psd, F, f)
     density, cutoff = formula.assign(values, density, formula.read_cutoff(f_high), complete=False)
-    return variables.outwards(_safe(transform(density, statistic, cutoff, asymptotic, mismatch)))
+    formula.refuse_negative(density, "spectrum", values)
+    return variables.outwards(_safe(transform(density, statistic, formula.read_cutoff(cutoff), asymptotic, mismatch)))
 
 
 def _safe(variance: sp.Expr) -> sp.Expr:
     """The variance in forms that stay accurate under ``lambdify``."""
     integrals = variance.atoms(ForwardIntegral)
     return stabilised(variance.xreplace({integral: IntegralOnArrays(*integral.args) for integral in integrals}))
+
+
+def _needed_cutoff(d: SymbolicDerivation, statistic: Statistic) -> sp.Expr | None:
+    """The derivation's cut-off, if it has phase noise that its own kernel takes without one, and the other does not."""
+    slope = end_slope(d.explicit_parts.summed, -1) if d.f_high is not None else None
+    return d.f_high if slope is not None and slope <= statistic.kernel.mu_range[0] else None
 
 
 def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | None, asymptotic: bool) -> sp.Expr:
@@ -131,7 +139,7 @@ def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | N
             "this formula holds only in its `tau_range`; take the deviation of its spectrum, from to_spectrum"
         )
     if d.exact is not None:
-        return transform(d.exact, statistic, None, asymptotic, mismatch) + drift
+        return transform(d.exact, statistic, _needed_cutoff(d, statistic), asymptotic, mismatch) + drift
     if d.denials:
         raise InputError(d.denials[0])
     kept, summed, _ = d.explicit_parts
@@ -144,7 +152,10 @@ def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | N
             Code.APPROXIMATE,
         )
         density = octave_sum(d.kernel).of(summed, digits=DIGITS)
-        variance += ForwardIntegral.of(Band(density), statistic.kernel) * statistic.factor
+        variance += (
+            ForwardIntegral.of(Band(density, high=_needed_cutoff(d, statistic) or sp.oo), statistic.kernel)
+            * statistic.factor
+        )
     return variance
 
 

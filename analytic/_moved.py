@@ -1,12 +1,35 @@
-"""The module names under which earlier releases pickled their results, pointed at where those classes live."""
+"""The module names under which earlier releases pickled their results, and where those classes live today.
+
+A module loads only once a pickle asks for it.
+"""
 
 import sys
+from importlib import import_module
+from types import ModuleType
 
-from .derivation import steps
-from .pairs import integral
-from .paper import closed_forms, quadrature
 
-sys.modules["analytic.integral"] = integral
-sys.modules["analytic.mellin"] = closed_forms
-sys.modules["analytic.quadrature"] = quadrature
-sys.modules["analytic.steps"] = steps
+class _Moved(ModuleType):
+    homes: dict[str, str]
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__") or name not in self.homes:
+            raise AttributeError(name)
+        module, _, renamed = self.homes[name].partition(":")
+        return getattr(import_module(module), renamed or name)
+
+
+def moved(old_module: str, **homes: str) -> None:
+    """Each name's home is "module", or "module:name" if it has another name there."""
+    sys.modules[old_module] = module = _Moved(old_module)
+    module.homes = homes
+
+
+for _old in ("analytic.integral", "analytic.pairs.integral"):
+    moved(_old, ForwardIntegral="numeric.integrals.evaluated:IntegralOnArrays", KernelAt="analytic.pairs.unevaluated")
+moved("analytic.mellin", SpecialPoint="analytic.paper.closed_forms")
+moved("analytic.quadrature", LimitCheck="analytic.paper.quadrature")
+moved("analytic.steps", Step="analytic.derivation.steps")
+
+
+moved("allanpsd.spectrum", RoundTrip="allanpsd.spectra.round_trip")
+moved("numeric.integrals.lambdified", IntegralOnArrays="numeric.integrals.evaluated")

@@ -119,7 +119,9 @@ def statistic_on_left(formula: Formula) -> Statistic | None:
     return named_by(_split(formula)[0].name, on_left_side=True)
 
 
-def read_deviation(formula: Formula, asked: Statistic, variables: Variables) -> tuple[sp.Expr, Statistic]:
+def read_deviation(
+    formula: Formula, asked: Statistic, variables: Variables, valued: Collection[str] = ()
+) -> tuple[sp.Expr, Statistic]:
     """The right side in `tau`, and the statistic that it states."""
     left, right = _split(formula)
     named = statistic_on_left(formula) or asked
@@ -131,7 +133,7 @@ def read_deviation(formula: Formula, asked: Statistic, variables: Variables) -> 
         warn("The left side is not squared, but the formula is read as a variance, as asked.", Code.OVERRULED)
     if left.argument == "f":
         raise InputError("this formula must be a function of tau, but its left side is a function of f")
-    expr = formulas.read(right, tau, left.argument or canonical_name(variables.tau.name))
+    expr = formulas.read(right, tau, left.argument or canonical_name(variables.tau.name), valued)
     return _without(variables.f, variables.tau, expr), asked.squared(asked.is_squared or left.is_squared)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analytic.derivation.symbolic import with_real_parameters
 from analytic.errors import InputError, excerpt, kept_warnings, warn
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
@@ -22,11 +23,12 @@ from numeric.estimation.solver import Solver
 from numeric.estimation.starts import starting_values
 from numeric.inversion.fit import DEFAULT_ERROR
 
+from ..derivation import derive
 from ..record import Record, as_table
 from ..table import Table, with_rows, within_kernel
 from . import doubts
 from .result import Estimate
-from .setups import Setup, built_in, given_start, typed, units_of
+from .setups import Setup, built_in, given_start, kind_of_formula, typed, units_of
 from .weighting import Weighting, as_if_measured, weighting_of, with_mark
 
 _FADED = 100  # times the τ beyond a filter, its mark is under 0.3 % of the variance
@@ -172,7 +174,8 @@ def estimate_rows(
         if is_built_in:
             setup = built_in(name, table, rows, cutoff)
         else:
-            setup = typed(model, variance, table, rows, cutoff, f_high is not None)
+            d = derive(model, kind_of_formula(model, table), variance, None if f_high is None else cutoff)
+            setup = typed(with_real_parameters(d, start), table, rows, cutoff)
     parameters = tuple(setup.model.parameters)
     if rows.variance.size < (2 if is_built_in else len(parameters)):
         raise InputError(f"{rows.variance.size} distinct rows cannot fix this model's parameters")

@@ -24,7 +24,7 @@ from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Par
 from numeric.estimation.rows import Rows
 
 from .. import units
-from ..derivation import Derivation, derive
+from ..derivation import Derivation
 from ..table import Table
 
 _MAX_PARAMETERS = 12
@@ -66,7 +66,7 @@ def built_in(name: str, table: Table, rows: Rows, f_high: float) -> Setup:
     return Setup(model, formula, at_every_row, name != "markov", table.kind)
 
 
-def _kind_of_formula(text: Formula, table: Table) -> str:
+def kind_of_formula(text: Formula, table: Table) -> str:
     """The statistic that its left side names, which must have the table's kernel; or else the table's own."""
     named = statistic_on_left(text)
     if named is not None and named.kernel_kind != table.kind:
@@ -78,8 +78,8 @@ def _kind_of_formula(text: Formula, table: Table) -> str:
     return table.kind if named is None else named.kind
 
 
-def typed(text: Formula, variance: bool, table: Table, rows: Rows, f_high: float, is_cutoff_given: bool) -> Setup:
-    d = derive(text, _kind_of_formula(text, table), variance, f_high if is_cutoff_given else None)
+def typed(d: Derivation, table: Table, rows: Rows, f_high: float) -> Setup:
+    is_cutoff_given = d.f_high is not None
     if not 0 < len(d.parameters) <= _MAX_PARAMETERS or not d.variance.has(STANDARD.tau):
         raise InputError(
             f"a model is 'clock', 'imu', 'markov', or a formula in tau with 1 to {_MAX_PARAMETERS} parameters"

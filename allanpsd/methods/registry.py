@@ -6,7 +6,7 @@ from typing import NamedTuple
 from analytic.derivation.symbolic import SymbolicDerivation
 from analytic.errors import kept_warnings, warn
 
-from ..spectra.base import Spectrum
+from ..spectra.base import Spectrum, with_needed_cutoff
 from ..spectra.piecewise import PiecewisePSD
 from ..table import Table
 from . import continuous, corrected, exact, explicit, fit, piecewise, series
@@ -53,7 +53,7 @@ def spectrum_of_table(table: Table, name: str, f_high: float | None) -> Piecewis
 def spectrum_of_formula(formula: SampledFormula, name: str) -> Spectrum:
     """The same for a formula. It also keeps the doubts about the formula itself."""
     with kept_warnings() as doubts:
-        spectrum = METHODS[name].of_formula(formula)
+        spectrum = with_needed_cutoff(METHODS[name].of_formula(formula), formula.f_high)
         if not METHODS[name].is_exact and formula.gaps:
             warn(formula.gaps[0])
     return spectrum.with_notes([*(note for note in formula.derivation.notes if note.is_doubt), *doubts])

@@ -24,7 +24,7 @@ def _is_unwieldy(constant: sp.Expr) -> bool:
 
 def _with_short_constants(expr: sp.Expr) -> sp.Expr:
     """A product's constant as a decimal, where it holds nested roots, or is long."""
-    if expr.is_number:
+    if not expr.free_symbols:
         return expr.evalf(20) if _is_unwieldy(expr) else expr
     if expr.is_Add:
         constant, rest = expr.as_independent(*expr.free_symbols)

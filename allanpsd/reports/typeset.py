@@ -72,7 +72,7 @@ class _Plain(StrPrinter):
         return f"abs({self._print(call.args[0])})"
 
     def _print_Exp1(self, _: sp.Expr) -> str:
-        return "e"
+        return "exp(1)"
 
     def _print_Rational(self, number: sp.Rational) -> str:
         decimal = scientific(number, self.decimals)

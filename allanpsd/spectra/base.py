@@ -387,7 +387,11 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         return min(low, high / 2), high
 
     def _saved_arguments(self) -> dict[str, Any]:
-        return arguments_of(self)
+        """A cut-off that is not set is left out where 1.2.0 had no place for one, so that it still opens the file."""
+        arguments = arguments_of(self)
+        if self.saved_as in ("explicit", "continuous") and self.f_high is None:
+            del arguments["f_high"]
+        return arguments
 
     def to_document(self) -> dict[str, Any]:
         """The content of the saved spectrum.
@@ -457,3 +461,9 @@ def as_fractional(spectrum: Spectrum, factor: float) -> Spectrum:
 def closed_form(spectrum: Spectrum) -> sp.Expr:
     """S_y as a formula in f, or a refusal."""
     return spectrum._closed_form()
+
+
+def with_needed_cutoff(spectrum: Spectrum, f_high: float | None) -> Spectrum:
+    """The spectrum cut off at `f_high` if it ends in phase noise, which MDEV and PDEV can do without, but not ADEV."""
+    cutoff: dict[str, Any] = {"f_high": f_high}
+    return replace(spectrum, **cutoff) if f_high and spectrum._model.needs_cutoff else spectrum

@@ -32,6 +32,8 @@ class ContinuousPSD(Spectrum):
         Whether to apply the factor g^(−1/2).
     tau_range
         The shortest and the longest τ in seconds at which the formula holds.
+    f_high
+        The cut-off in Hz.
     method, source, drift, notes, unit, origin
         As in `Spectrum`; by keyword.
 
@@ -51,11 +53,14 @@ class ContinuousPSD(Spectrum):
     kind: str = "adev"
     corrected: bool = False
     tau_range: tuple[float, float] | None = field(default=None, kw_only=True)
+    f_high: float | None = field(default=None, kw_only=True)
 
     def _build(self) -> Model:
         (variance,) = formulas.assign(None, formulas.read(self.variance, TAU))
         self._set(variance=variance, corrected=bool(self.corrected), tau_range=checks.tau_range(self.tau_range))
-        return continuous_model(Curve(variance, kernel_of(self.kind), self.tau_range), self.corrected)
+        self._set(f_high=checks.optional_time(self.f_high, "f_high"))
+        curve = Curve(variance, kernel_of(self.kind), self.tau_range)
+        return continuous_model(curve, self.corrected).below(self.f_high)
 
     def _times(self, factor: float) -> dict[str, Any]:
         return {"variance": exact(factor) * self.variance}

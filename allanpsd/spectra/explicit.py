@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from analytic.algebra.bounded import exact
@@ -11,11 +11,11 @@ from analytic.expressions.text import spectrum_text
 from analytic.paper.kernels import kernel_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
+from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.integrals.model import Model
 from numeric.inversion.explicit import explicit_model
 
-from ..immutable import arguments_of
 from ..reports import typeset, words
 from ..reports.equations import octave_rows
 from .base import Spectrum
@@ -35,6 +35,8 @@ class ExplicitPSD(Spectrum):
         "adev", "hdev", "mdev" or "pdev".
     kept
         An exact S_y to add, as a formula in `f`.
+    f_high
+        The cut-off in Hz.
     method, source, drift, notes, unit, origin
         As in `Spectrum`; by keyword.
 
@@ -54,14 +56,15 @@ class ExplicitPSD(Spectrum):
     variance: formulas.Formula
     kind: str = "adev"
     kept: formulas.Formula = 0
+    f_high: float | None = field(default=None, kw_only=True)
 
     def _build(self) -> Model:
         variance, kept = formulas.assign(None, formulas.read(self.variance, TAU), formulas.read(self.kept, F))
-        self._set(variance=variance, kept=kept)
-        return explicit_model(Curve(variance, kernel_of(self.kind)), kept)
+        self._set(variance=variance, kept=kept, f_high=checks.optional_time(self.f_high, "f_high"))
+        return explicit_model(Curve(variance, kernel_of(self.kind)), kept).below(self.f_high)
 
     def _saved_arguments(self) -> dict[str, Any]:
-        return arguments_of(self) | {"kept": spectrum_text(self.kept)}
+        return super()._saved_arguments() | {"kept": spectrum_text(self.kept)}
 
     def _times(self, factor: float) -> dict[str, Any]:
         return {"variance": exact(factor) * self.variance, "kept": exact(factor) * self.kept}

@@ -10,11 +10,11 @@ import sympy as sp
 from ..errors import InputError, excerpt
 from ..symbols import f
 from .bounded import exact, is_small, power
-from .precise import probe
+from .corners import with_indicators
+from .questions import never_positive
 
 MAX_BANDS = 200
 _NARROW = 0.1  # a feature's width over its place
-_SWITCHES = (sp.Piecewise, sp.Heaviside, sp.DiracDelta)
 
 
 class Band(NamedTuple):
@@ -124,12 +124,12 @@ def split_spectrum(expr: sp.Expr) -> tuple[list[Band], list[Line]]:
     """The bands and lines whose sum is `expr`. Terms on the same band are kept together."""
     densities: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
     lines = []
-    for band in _pieces(expr):
+    for band in _pieces(with_indicators(expr, f)):
         deltas = [part for part in sp.Mul.make_args(band.density) if isinstance(part, sp.DiracDelta)]
         if deltas:
             frequency, slope = _crossing(deltas[0].args[0])
             weight = band._replace(density=band.density.xreplace({deltas[0]: 1 / abs(slope)}))
-            if weight.density.has(*_SWITCHES) or all(value.real <= 0 for value in probe(frequency)):
+            if weight.density.has(sp.DiracDelta) or never_positive(frequency):
                 raise InputError("a line is written P*DiracDelta(f - f0), with f0 above zero")
             lines.append(Line(frequency, weight.expr().subs(f, frequency)))
         elif not _is_empty(band):

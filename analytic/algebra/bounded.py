@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import sympy as sp
 
@@ -19,6 +20,12 @@ _MAX_FACTORED_BITS = 600
 
 def _bits(number: sp.Rational) -> int:
     return int(max(abs(number.p), number.q).bit_length())
+
+
+@lru_cache(maxsize=20_000)
+def size(expr: sp.Basic) -> int:
+    """The number of nodes in an expression. It measures work in a way that is the same on every machine."""
+    return 1 + sum(map(size, expr.args))
 
 
 def exact(number: float) -> sp.Rational:
@@ -70,10 +77,10 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base.is_number:
         number, rest = base, sp.S.One
     if exponent.is_Rational:
-        size = sum(_bits(n) for n in number.atoms(sp.Rational) if abs(n) != 1)
-        if size * abs(exponent) > 4 * MAX_DIGITS * math.log2(10):
+        bits = sum(_bits(n) for n in number.atoms(sp.Rational) if abs(n) != 1)
+        if bits * abs(exponent) > 4 * MAX_DIGITS * math.log2(10):
             raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
-        if exponent.q > 1 and (size * exponent.q > _MAX_RADICAL_BITS or (number != 1 and _is_high_degree(exponent))):
+        if exponent.q > 1 and (bits * exponent.q > _MAX_RADICAL_BITS or (number != 1 and _is_high_degree(exponent))):
             value = number.evalf(FLOAT_DIGITS)
             if value.is_negative:
                 value, rest = -value, -rest
@@ -97,6 +104,8 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
             raise InputError("the formula compares values that are not real") from None
     if function is sp.DiracDelta and not args[0].has(f):
         raise InputError("DiracDelta belongs in a spectrum, as a line: P*DiracDelta(f - f0)")
+    if function in (sp.gamma, sp.zeta, sp.polygamma, sp.uppergamma, sp.expint):  # SymPy would multiply out n!
+        args = tuple(x.evalf(FLOAT_DIGITS) if x.is_Rational and abs(x) > MAX_EXPONENT else x for x in args)
     if function is sp.Abs and not args[0].is_real:
         return sp.sqrt(args[0] ** 2)  # SymPy would differentiate Abs through real and imaginary parts
     if function in (sp.exp, sp.sinh, sp.cosh):

@@ -5,21 +5,21 @@ from itertools import combinations
 
 import sympy as sp
 
-_SWITCHES = (sp.Heaviside, sp.Piecewise, sp.Abs, sp.Max, sp.Min)
+SWITCHES = (sp.Heaviside, sp.Piecewise, sp.Abs, sp.sign, sp.Max, sp.Min)
 _MAX_CASES = 32
 
 
-def margins(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
-    """Expressions in x, one of which changes sign at each corner."""
+def margins(expr: sp.Expr) -> list[sp.Expr]:
+    """Expressions, one of which changes sign at each corner."""
     found = []
-    for switch in expr.atoms(*_SWITCHES):
+    for switch in expr.atoms(*SWITCHES):
         if isinstance(switch, sp.Piecewise):
             found += [test.lhs - test.rhs for _, condition in switch.args for test in condition.atoms(sp.Rel)]
         elif isinstance(switch, sp.Max | sp.Min):
             found += [first - second for first, second in combinations(switch.args, 2)]
         else:
             found.append(switch.args[0])
-    return sorted({margin for margin in found if margin.has(x)}, key=sp.default_sort_key)
+    return sorted(set(found), key=sp.default_sort_key)
 
 
 def as_cases(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -37,3 +37,20 @@ def _extreme_as_cases(extreme: sp.Expr) -> sp.Expr:
     return sp.Piecewise(
         *((value, sp.And(*(beats(value, later) for later in values[i + 1 :]))) for i, value in enumerate(values))
     )
+
+
+def with_indicators(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Cases that the parameters alone choose between, as a sum of each case times a factor that is 1 or 0."""
+
+    def is_chosen(part: sp.Expr) -> bool:
+        is_plain = type(part) is sp.Piecewise and part.args[-1].expr is not sp.nan
+        return is_plain and part.has(x) and not any(condition.has(x) for _, condition in part.args)
+
+    def as_sum(cases: sp.Piecewise) -> sp.Expr:
+        terms = []
+        for chosen, (value, _) in enumerate(cases.args):
+            indicator = sp.Piecewise(*((int(n == chosen), condition) for n, (_, condition) in enumerate(cases.args)))
+            terms.append(indicator * value)
+        return sp.Add(*terms)
+
+    return expr.replace(is_chosen, as_sum)

@@ -10,6 +10,7 @@ from . import bounded
 
 MAX_CORNERS = 24
 _LARGEST_ARGUMENT_BITS = 400
+_LONGEST_SERIES = 1000
 
 
 class Function(NamedTuple):
@@ -22,7 +23,10 @@ class Function(NamedTuple):
     on_arrays: str | None = None
     """The name in NumPy or SciPy, which this layer does not import. [n] takes one of several results."""
     slope: Callable[[Any, Any], Any] | None = None
-    """A bound on the derivative at x, where the value is y. It carries a rounding error through the function."""
+    """A bound on the derivative at x, where the value is y. It carries a rounding error through the function.
+
+    Without one, the function is evaluated a second time, at x plus that error.
+    """
     arguments: tuple[int, int] = (1, 1)
     """The fewest and the most."""
     is_reserved: bool = False
@@ -66,9 +70,17 @@ class re(sp.re):
         return re(self.args[0].diff(x))
 
 
+def _hyper(above: list[Any], below: list[Any], z: mp.mpf) -> mp.mpf:
+    """mpmath tries the asymptotic series long before it converges, which is slow for whole parameters."""
+    return mp.hyper(above, below, z, force_series=len(above) <= len(below) and abs(z) < _LONGEST_SERIES)
+
+
 def _meijerg(above: list[list[Any]], below: list[list[Any]], z: mp.mpf) -> mp.mpf:
     """Matérn's G(z). Its power series cancels as exp(2√z), and where that is past all digits its far series holds."""
-    is_far = 2 * mp.sqrt(abs(z)) > 2 * mp.mp.prec
+    is_matern = [len(row) for row in (*above, *below)] == [1, 0, 2, 1]
+    if not is_matern:
+        return mp.meijerg(above, below, z)
+    is_far = 2 * mp.sqrt(abs(z)) > mp.mp.prec + 40
     return mp.meijerg(above, below, z, series=2 if is_far else 1)
 
 
@@ -109,10 +121,10 @@ FUNCTIONS = (
     Function("sinc", lambda x: sp.sin(x) / x if x != 0 else sp.S.One),
     Function("Ei", sp.Ei, guarded(mp.ei), "scipy.special.expi", lambda x, y: 4 * (abs(y) + 2.72**x / abs(x))),
     Function("expint", sp.expint, guarded(mp.expint), arguments=(2, 2)),
-    Function("gamma Γ", sp.gamma, guarded(mp.gamma)),
+    Function("gamma Γ", sp.gamma, guarded(mp.gamma), "scipy.special.gamma"),
     Function("polygamma", sp.polygamma, mp.psi, arguments=(2, 2)),
     Function("uppergamma", sp.uppergamma, guarded(mp.gammainc), arguments=(2, 2)),
-    Function("hyper", sp.hyper, mp.hyper, arguments=(3, 3)),
+    Function("hyper", sp.hyper, _hyper, arguments=(3, 3)),
     Function("meijerg", sp.meijerg, _meijerg, arguments=(3, 3)),
     Function("re", re, mp.re),
     Function("sign", sp.sign, mp.sign),

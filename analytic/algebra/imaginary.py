@@ -3,7 +3,7 @@
 import sympy as sp
 
 from . import bounded
-from .precise import is_real, vanishes
+from .questions import is_real, is_zero
 from .terms import split_complex
 
 
@@ -29,22 +29,11 @@ def without_imaginary(expr: sp.Expr) -> sp.Expr:
     if not expr.has(sp.I):
         return expr
     real, imaginary = split_complex(expr)
-    return real if not real.has(sp.I) and vanishes(_smooth(imaginary)) else expr
-
-
-def _smooth(expr: sp.Expr) -> sp.Expr:
-    """With an unrelated weight for each step, line and case, so that a probe sees them all."""
-
-    def weighted(*cases: sp.Tuple) -> sp.Expr:
-        return sp.Add(*(value * sp.Dummy(f"case{n}") for n, (value, _) in enumerate(cases) if value is not sp.nan))
-
-    switches = sorted(expr.atoms(sp.Heaviside, sp.DiracDelta), key=sp.default_sort_key)
-    smooth = expr.xreplace({switch: sp.Dummy(f"switch{n}") for n, switch in enumerate(switches)})
-    return smooth.replace(sp.Piecewise, weighted)
+    return real if not real.has(sp.I) and is_zero(imaginary) else expr
 
 
 def is_complex(expr: sp.Expr) -> bool:
     """A closed form that holds i beside its conjugate, or under a real part, is not."""
     if expr.has(sp.I):
-        return not is_real(_smooth(expr))
+        return not is_real(expr)
     return any(node.is_number and not is_real(node) for node in expr.atoms(sp.Pow, sp.log))

@@ -1,28 +1,24 @@
-"""Values of expressions in mpmath, for where float64 cancels and for telling whether a sum vanishes."""
+"""Values of expressions in mpmath, for where float64 cancels."""
 
-import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
 import mpmath as mp
 import sympy as sp
 
-from ..symbols import tau
-from .bounded import FLOAT_DIGITS
 from .functions import BY_CLASS
 
 Precise: TypeAlias = mp.mpf | mp.mpc
 
 _EXTRA_DIGITS = (25, 55, 145, 435)
 _NUDGE_ORDER = 8  # a 0/0 may cancel nearly this power of the distance from it
-_PROBES = 3
 _VANISHING, _CLOSE = 1e-20, 1e-12
-_IN_MPMATH = {name: row.in_mpmath for name, row in BY_CLASS.items() if row.in_mpmath}
+IN_MPMATH = {name: row.in_mpmath for name, row in BY_CLASS.items() if row.in_mpmath}
 
 
-def _power(base: Precise, exponent: Precise) -> Precise:
-    return _IN_MPMATH["exp"](exponent * mp.log(base)) if base else mp.power(base, exponent)
+def precise_power(base: Precise, exponent: Precise) -> Precise:
+    return IN_MPMATH["exp"](exponent * mp.log(base)) if base else mp.power(base, exponent)
 
 
 def with_plain_powers(expr: sp.Expr) -> sp.Expr:
@@ -30,11 +26,21 @@ def with_plain_powers(expr: sp.Expr) -> sp.Expr:
     return expr.replace(lambda e: e.is_Pow and not e.exp.is_Number, lambda e: sp.Function("power")(*e.args))
 
 
+def _central_difference(expr: sp.Expr, *counts: sp.Tuple) -> sp.Expr:
+    """A derivative that SymPy does not know. Its step shrinks as the precision rises, so that it settles."""
+    step = sp.Function("step_for")(sum(count for _, count in counts))
+    for x, count in counts:
+        for _ in range(count):
+            h = step * (sp.Abs(x) if x.is_positive else 1)
+            expr = (expr.xreplace({x: x + h}) - expr.xreplace({x: x - h})) / (2 * h)
+    return expr
+
+
 def guarded_function(exprs: Sequence[sp.Expr], *variables: sp.Symbol) -> Callable[..., list[Precise]]:
     """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
-    namespace = _IN_MPMATH | {"power": _power}
+    namespace = IN_MPMATH | {"power": precise_power, "step_for": lambda order: mp.ldexp(1, -mp.mp.prec // (order + 2))}
     has_cases = any(expr.has(sp.Piecewise) for expr in exprs)  # a case that does not apply must not be evaluated
-    plain = [with_plain_powers(expr) for expr in exprs]
+    plain = [with_plain_powers(expr.replace(sp.Derivative, _central_difference)) for expr in exprs]
     return sp.lambdify(variables, plain, [namespace, "mpmath"], cse=not has_cases, docstring_limit=0)
 
 
@@ -112,83 +118,3 @@ def settled_value(formula: sp.Lambda, point: Sequence[Precise | float]) -> Preci
     """A closed form at mpmath's current precision, however its terms cancel. At a 0/0 it is the limit."""
     exact = [x if isinstance(x, mp.mpf) else mp.mpf(float(x)) for x in point]
     return +_evaluate(_compiled(formula), exact, [False], limits=True)[0]
-
-
-def _walk(expr: sp.Expr, point: Mapping[sp.Symbol, Precise], seen: dict[sp.Expr, Precise]) -> tuple[Precise, Precise]:
-    """The value, and the size that it would have if nothing in it cancelled."""
-    if expr in seen:
-        return seen[expr]
-    size = None
-    if expr.is_Symbol:
-        value = point[expr]
-    elif expr is sp.I:
-        value = mp.j
-    elif expr.is_Atom:
-        value = expr._to_mpmath(mp.mp.prec)
-    elif isinstance(expr, sp.Integral):  # an unknown number, the same wherever it stands
-        value = mp.mpf(random.Random(str(expr)).uniform(1, 2))
-    elif isinstance(expr, sp.Tuple):  # the parameters of hyper and meijerg
-        return [_walk(item, point, seen)[0] for item in expr], 0
-    elif isinstance(expr, sp.Piecewise):
-        plain = {symbol: sp.Float(number) for symbol, number in point.items()}
-        branch = next((e for e, condition in expr.args if condition.xreplace(plain) == sp.true), sp.nan)
-        value, size = _walk(branch, point, seen)
-    else:
-        values, sizes = zip(*(_walk(arg, point, seen) for arg in expr.args), strict=True)
-        if expr.is_Add:
-            value, size = mp.fsum(values), mp.fsum(sizes)
-        elif expr.is_Mul:
-            value, size = mp.fprod(values), mp.fprod(sizes)
-        elif expr.is_Pow and expr.exp.is_Integer:
-            value, size = values[0] ** int(expr.exp), sizes[0] ** int(expr.exp) if expr.exp > 0 else None
-        elif expr.is_Pow:
-            value = _power(*values)
-        elif expr.func in (sp.Max, sp.Min) and expr.has(tau):  # a corner between parameters could vanish by chance
-            value = max(values) if expr.func is sp.Max else min(values)
-        elif expr.func is sp.Heaviside:
-            raise ValueError("a step could vanish by chance")
-        else:
-            name = expr.func.__name__
-            function = getattr(expr.func, "_imp_", None) or _IN_MPMATH.get(name) or getattr(mp, name)
-            value = function(*values)
-    seen[expr] = value, abs(value) if size is None else size
-    return seen[expr]
-
-
-def _probe_value(symbol: sp.Symbol, probe: int) -> Precise:
-    """Fixed, unrelated numbers. Exponents stay below 1, where every kernel converges."""
-    draw = random.Random(f"{symbol.name}/{probe}").uniform(0.15, 0.85)
-    if symbol.is_negative:
-        return mp.mpf(-draw)
-    return mp.mpf(draw * 3**probe if symbol.is_positive else draw)
-
-
-def probe(expr: sp.Expr, fixed: Mapping[sp.Symbol, int] | None = None) -> list[Precise]:
-    """Values at a few generic points of the parameters. A real or imaginary part that cancels is exactly 0."""
-    results = []
-    with mp.workdps(FLOAT_DIGITS + 20):
-        for index in range(_PROBES if expr.free_symbols else 1):
-            point = {s: _probe_value(s, index) for s in expr.free_symbols}
-            try:
-                value, size = _walk(expr, point | {s: mp.mpf(x) for s, x in (fixed or {}).items()}, {})
-            except (ArithmeticError, AttributeError, TypeError, ValueError, mp.libmp.NoConvergence):
-                value, size = mp.nan, 0
-            noise = size * mp.mpf(10) ** (10 - FLOAT_DIGITS)
-            results.append(mp.mpc(*(0 if abs(part) <= noise else part for part in (value.real, value.imag))))
-    finite = [value for value in results if mp.isfinite(value)]
-    return finite or results
-
-
-def vanishes(expr: sp.Expr) -> bool:
-    """Whether an expression is zero for all values of its parameters, to 70 digits at generic points."""
-    return expr == 0 or all(value == 0 for value in probe(expr))
-
-
-def is_real(expr: sp.Expr) -> bool:
-    """Whether an expression is real at generic values of its parameters."""
-    return all(value.imag == 0 for value in probe(expr))
-
-
-def never_positive(expr: sp.Expr) -> bool:
-    """Whether the real part of an expression is zero or below at each generic point."""
-    return all(value.real <= 0 for value in probe(expr))

@@ -7,7 +7,7 @@ import sympy as sp
 
 from . import bounded
 from .fractions import lowest_terms
-from .precise import vanishes
+from .questions import is_zero
 
 MAX_TERMS = 200
 _MAX_PRODUCTS = 2000
@@ -53,7 +53,7 @@ def collect(pairs: Iterable[tuple[Shape, sp.Expr]]) -> Terms:
 def subtract(terms: Terms, taken: Terms, scale: sp.Expr = sp.S.One) -> Terms:
     """``terms - scale * taken``, without the shapes that cancel."""
     result = collect([*terms.items(), *((shape, -scale * c) for shape, c in taken.items())])
-    return {shape: c for shape, c in result.items() if shape not in taken or not vanishes(c)}
+    return {shape: c for shape, c in result.items() if shape not in taken or not is_zero(c)}
 
 
 def _multiply(left: Terms, right: Terms) -> Terms:
@@ -168,7 +168,7 @@ def expand_terms(expr: sp.Expr, x: sp.Symbol) -> Terms:
         # Roots that met in a product, as in (√a + √b)², may have turned back into sums.
         again = shape.other.is_Add or shape.other.is_Mul
         pairs += _expand(coefficient * shape.expr(x), x).items() if again else [(shape, coefficient)]
-    return {shape: c for shape, c in collect(pairs).items() if not vanishes(c)}
+    return {shape: c for shape, c in collect(pairs).items() if not is_zero(c)}
 
 
 def real_form(terms: Terms, x: sp.Symbol) -> sp.Expr:
@@ -182,7 +182,7 @@ def real_form(terms: Terms, x: sp.Symbol) -> sp.Expr:
             sign, wave = wave.as_coeff_Mul()
             grouped.setdefault(envelope * wave, []).append(sign * weight)
     totals = {shape: sp.Add(*parts) for shape, parts in grouped.items()}
-    return sp.Add(*(bounded.tidy(c) * shape for shape, c in totals.items() if not vanishes(c)))
+    return sp.Add(*(bounded.tidy(c) * shape for shape, c in totals.items() if not is_zero(c)))
 
 
 def split_complex(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -243,3 +243,10 @@ def sum_of(terms: Terms, x: sp.Symbol) -> sp.Expr:
 def without(terms: Terms, taken: Collection[Shape]) -> Terms:
     """The terms whose shapes are not among those `taken`."""
     return {shape: c for shape, c in terms.items() if shape not in taken}
+
+
+def has_complex_function(expr: sp.Expr) -> bool:
+    """Whether the real part of an expression has no elementary form."""
+    calls = expr.atoms(sp.Function) - expr.atoms(sp.exp)
+    roots = {power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+    return any(node.has(sp.I) for node in calls | roots)

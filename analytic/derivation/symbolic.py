@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, reduce
-from typing import NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.precise import is_real, never_positive
+from ..algebra.questions import is_real, never_positive
 from ..algebra.terms import expand_terms, real_form, subtract, without
 from ..ends.leading import end_slope, leading_law
-from ..errors import InputError, excerpt, warn
+from ..errors import InputError, excerpt, held_warnings, warn
 from ..expressions import formula
+from ..expressions.parser import EULERS_NUMBER
 from ..isolation import isolated_methods
 from ..notes import Code, Note, as_notes
 from ..pairs.drift import DRIFT
@@ -24,10 +26,11 @@ from ..pairs.octaves import octave_sum
 from ..paper import method
 from ..paper.folds import PositivePower
 from ..paper.kernels import Kernel
-from ..statement import STANDARD, Variables, has_decimals
+from ..statement import STANDARD, Variables, has_decimals, read_deviation
 from ..statistics import Statistic, statistic_of
 from ..symbols import F_HIGH, tau
 
+_D = TypeVar("_D", bound="SymbolicDerivation")
 ONLY_A_RANGE = "If the formula holds only for some τ, give those as `tau_range`."
 
 
@@ -40,6 +43,26 @@ class ExplicitParts(NamedTuple):
     """The variance that is left for the octave sum."""
     lacks_cutoff: bool
     """Whether there is phase noise and no f_high, for which the symbol f_H then stands."""
+
+
+class Given(NamedTuple):
+    """The formula and its cut-off as the user gave them, and the values that parameters have got since."""
+
+    formula: formula.Formula
+    is_variance: bool
+    f_high: formula.Formula | None
+    variables: Variables
+    values: dict[str, sp.Expr]
+
+    def read(self, kind: str, valued: Collection[str]) -> tuple[sp.Expr, sp.Expr | None]:
+        """The formula and the cut-off, with no assumption on the sign of a parameter that is `valued`."""
+        with held_warnings():  # the derivation has them
+            expr, _ = read_deviation(self.formula, statistic_of(kind).squared(self.is_variance), self.variables, valued)
+        cutoff = formula.read_cutoff(self.f_high)
+        namesakes = {name: symbol for name, symbol in formula.parameters(expr).items() if name in valued}
+        if cutoff is not None:
+            cutoff = cutoff.xreplace({s: namesakes.get(name, s) for name, s in formula.parameters(cutoff).items()})
+        return expr, cutoff
 
 
 class Asymptotes(NamedTuple):
@@ -87,6 +110,9 @@ class SymbolicDerivation:
     in_decimals: bool = field(default=False, compare=False)
     tau_range: tuple[float, float] | None = None
     series_parts: OctaveSeries | None = field(default=None, compare=False, repr=False)
+    _given: Given | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    _mismatch: ClassVar[Any] = None  # the numeric layer's check of a pair by quadrature, which a subclass hands in
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """Leave out what a pickle had cached, which another release may have got wrong."""
@@ -117,7 +143,7 @@ class SymbolicDerivation:
             raise InputError(f"a {'variance' if variance else 'deviation'} must be positive, unlike {excerpt(given)}")
         squared = given if variance else given**2
         inner_cutoff = None if cutoff is None else bounded.replace(cutoff, assumed)
-        exact, drift, notes = invert(squared / statistic.factor, statistic.kernel, inner_cutoff)
+        exact, drift, notes = invert(squared / statistic.factor, statistic.kernel, inner_cutoff, cls._mismatch)
         if not given.has(tau):
             notes += (Note("The formula does not hold tau, so the deviation is taken as constant.", Code.ASSUMED),)
         own = {new: old for old, new in assumed.items()}
@@ -154,7 +180,7 @@ class SymbolicDerivation:
         Parameters
         ----------
         values
-            A number for each parameter, by name.
+            A number for each parameter, by name. It may be negative or zero, unless its SymPy symbol is positive.
         complete
             Whether every parameter must get one.
 
@@ -166,15 +192,23 @@ class SymbolicDerivation:
         Raises
         ------
         InputError
-            If a name is no parameter, a value is missing, or it is not of the parameter's sign.
+            If a name is no parameter, a value is missing, or the values make the deviation negative.
         """
-        variance, f_high = formula.assign(values, self.standard.variance, self.f_high, complete=complete)
-        if not values:
+        if not formula.numbers_of(values):
+            formula.assign(None, self.standard.variance, self.f_high, complete=complete)
             return self
-        in_decimals = self.in_decimals or any(map(has_decimals, values.values()))
-        anew = self.of(variance, self.kind, True, f_high, tau_range=self.tau_range)
-        notes = as_notes(anew.notes, (note for note in self.notes if note.is_doubt))
-        return replace(anew, notes=notes, in_decimals=in_decimals).in_variables(self.variables)
+        given = self._as_given._replace(values=self._as_given.values | formula.numbers_of(values))
+        expr, f_high = formula.assign(given.values, *given.read(self.kind, given.values), complete=complete)
+        formula.refuse_negative(expr, "variance" if given.is_variance else "deviation", given.values, self.tau_range)
+        anew = self.of(expr, self.kind, given.is_variance, f_high, tau_range=self.tau_range)
+        doubts = [note for note in self.notes if note.code in (Code.AMBIGUOUS, Code.OVERRULED)]
+        notes = as_notes(anew.notes, (note for note in doubts if "e" not in given.values or note != EULERS_NUMBER))
+        in_decimals = self.in_decimals or any(map(has_decimals, (values or {}).values()))
+        return replace(anew, notes=notes, in_decimals=in_decimals, _given=given).in_variables(self.variables)
+
+    @property
+    def _as_given(self) -> Given:
+        return self._given or Given(self.standard.variance, True, self.f_high, STANDARD, {})
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
@@ -215,9 +249,9 @@ class SymbolicDerivation:
     @cached_property
     def B(self) -> sp.Expr:
         """The local coefficient B(τ) = σ²/τ^μ."""
-        return method.COEFFICIENT.xreplace(
-            {method.variance: self.variance, method.mu: self.mu, tau: self.variables.tau}
-        )
+        cases = self._slope.args if isinstance(self._slope, sp.Piecewise) else [(self._slope, True)]
+        local = [({method.variance: self.standard.variance, method.mu: mu}, when) for mu, when in cases]
+        return self.variables.outwards(sp.Piecewise(*((method.COEFFICIENT.xreplace(at), when) for at, when in local)))
 
     @cached_property
     def is_convex_sum(self) -> bool:
@@ -385,3 +419,15 @@ class SymbolicDerivation:
         if law is None or self.tau_range or (law.slope.is_number and not low < law.slope < high):
             return None
         return self.variables.outwards(law.level * spectrum_of(law.slope, 0, kernel))
+
+
+def with_real_parameters(d: _D, values: formula.Values | None) -> _D:
+    """The derivation with each parameter taken as real whose value is negative. The values do not go in."""
+    negative = {name: number for name, number in formula.numbers_of(values).items() if number.is_negative}
+    if not any(d.parameters[name].is_positive for name in negative if name in d.parameters):
+        return d
+    given = d._as_given
+    expr, f_high = formula.assign(given.values, *given.read(d.kind, [*given.values, *negative]), complete=False)
+    formula.refuse_negative(formula.assign(negative, expr, complete=False)[0], "deviation", negative, d.tau_range)
+    anew = d.of(expr, d.kind, given.is_variance, f_high, tau_range=d.tau_range)
+    return replace(anew, in_decimals=d.in_decimals, _given=given).in_variables(d.variables)

@@ -6,10 +6,12 @@ from itertools import count
 import sympy as sp
 
 from ..algebra import bounded
+from ..algebra.corners import SWITCHES
 from .series import EPSILON, NoSeries, Scale, Series, Term
 from .special_series import Remainder, SmallSum, far_out, near_zero
 
 _MOST_STEPS = 4000
+_LARGEST_DERIVATIVE = 200  # nodes
 _BY_EXPONENTIALS = {
     sp.cos: lambda x: (sp.exp(sp.I * x) + sp.exp(-sp.I * x)) / 2,
     sp.sin: lambda x: sp.I * (sp.exp(-sp.I * x) - sp.exp(sp.I * x)) / 2,
@@ -31,6 +33,8 @@ def _taylor(call: sp.Function, at: sp.Expr) -> Iterator[sp.Expr]:
     derivative = call.func(*call.args[:-1], x)
     for n in count():
         yield derivative.xreplace({x: at}) / sp.factorial(n)
+        if bounded.size(derivative) > _LARGEST_DERIVATIVE:
+            raise NoSeries
         derivative = derivative.diff(x)
 
 
@@ -65,7 +69,7 @@ class Expansion:
             return self.of(_BY_EXPONENTIALS[expr.func](expr.args[0]))
         if isinstance(expr, sp.re):
             return self.of((expr.args[0] + expr.args[0].xreplace({sp.I: -sp.I})) / 2)
-        if isinstance(expr, sp.Abs | sp.Heaviside | sp.Max | sp.Min | sp.Piecewise):
+        if isinstance(expr, SWITCHES):
             return self._switch(expr)
         if hasattr(expr, "end_series"):
             return expr.end_series(self)
@@ -138,6 +142,8 @@ class Expansion:
             return self.of(next((value for value, condition in cases if self._holds(condition)), sp.nan))
         if isinstance(expr, sp.Heaviside):
             return Series.constant(sp.Integer(self._is_positive(expr.args[0])))
+        if isinstance(expr, sp.sign):
+            return Series.constant(sp.Integer(1 if self._is_positive(expr.args[0]) else -1))
         if isinstance(expr, sp.Abs):
             return self.of(expr.args[0] if self._is_positive(expr.args[0]) else -expr.args[0])
         first, second = expr.args[0], expr.func(*expr.args[1:])

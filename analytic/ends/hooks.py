@@ -5,7 +5,7 @@ SymPy's own answers are wrong or missing for hypergeometric functions, corners a
 
 import sympy as sp
 
-from ..algebra.precise import vanishes
+from ..algebra.questions import is_zero
 from .leading import as_expression, leading_term, series_at
 from .series import NoSeries, Scale, TooShort
 
@@ -71,7 +71,7 @@ def nseries(expr: sp.Expr, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int
         if any(scale.power != 0 or scale.growth > 0 for scale in lasting):
             break
         if all(series.orders.get(scale, sp.oo) >= n for scale in lasting):
-            kept = {t: c for t, c in series.terms.items() if t.scale in lasting and t.power < n and not vanishes(c)}
+            kept = {t: c for t, c in series.terms.items() if t.scale in lasting and t.power < n and not is_zero(c)}
             if any(term.scale != Scale() for term in kept):
                 break
             total = as_expression(kept, distance, -1).xreplace({distance: in_x})

@@ -7,14 +7,15 @@ import sympy as sp
 
 from ..algebra import bounded
 from ..algebra.functions import re
-from ..algebra.precise import never_positive, vanishes
-from ..algebra.terms import Shape, compact, expand_terms, real_form, reduced_gammas, split_complex
+from ..algebra.questions import generic_value, is_zero, may_vanish, never_positive
+from ..algebra.terms import Shape, compact, expand_terms, has_complex_function, real_form, reduced_gammas, split_complex
 from ..errors import InputError
 from ..symbols import tau
 from .expansion import Expansion
 from .series import EPSILON, NoSeries, Series, Term, TooShort
 
 _DEPTHS = 2, 5, 9, 15  # PDEV's harmonics cancel over eight powers of τ, and HDEV's at a repeated pole over more
+_LARGEST_SPLIT = 300  # nodes; the real part of a product doubles in size with each factor
 
 
 class Law(NamedTuple):
@@ -65,6 +66,8 @@ def _reduced(call: sp.gamma) -> sp.Expr:
 def _compact(c: sp.Expr) -> sp.Expr:
     """A coefficient that is real, though its terms may not be."""
     c = compact(sp.expand_power_exp(c.replace(lambda e: isinstance(e, sp.gamma), _reduced)))
+    if has_complex_function(c) or (c.has(sp.I) and bounded.size(c) > _LARGEST_SPLIT):
+        return re(c, evaluate=False) if c.free_symbols else sp.Float(generic_value(c).real, 30)
     real = split_complex(c)[0]
     return re(c) if real.has(sp.I) else sp.powsimp(real, combine="exp")
 
@@ -88,7 +91,7 @@ def leading_term(expr: sp.Expr, x: sp.Symbol, end: int) -> sp.Expr | None:
     if series is None:
         return None
     powers = {term._replace(logs=0) for term in series.leading()}
-    terms = {t: c for t, c in series.terms.items() if t._replace(logs=0) in powers and not vanishes(c)}
+    terms = {t: c for t, c in series.terms.items() if t._replace(logs=0) in powers and not is_zero(c)}
     return as_expression(terms, x, end)
 
 
@@ -122,6 +125,8 @@ def end_slope(expr: sp.Expr, end: int, x: sp.Symbol = tau) -> sp.Expr | None:
     if series is None or any(_exponential_slope(scale.exponent, end) is None for scale in series.lowest):
         return None
     leading = series.leading()
+    if leading and all(may_vanish(series.terms[term]) for term in leading):
+        return None
     slopes = {_exponential_slope(term.scale.exponent, end) or slope_of(term, end) for term in leading}
     if not leading:
         return -end * sp.oo  # it ends as zero

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.precise import probe, vanishes
+from ..algebra.questions import generic_value, is_zero
 
 EPSILON = sp.Dummy("epsilon", positive=True)
-_MOST_TERMS = 600
+_MOST_TERMS, _MOST_NODES = 600, 200_000
 
 
 class NoSeries(Exception):
@@ -33,7 +33,7 @@ class Scale(NamedTuple):
     @property
     def growth(self) -> float:
         """Positive if it grows exponentially, negative if it dies so, and otherwise zero."""
-        return float(probe(self.exponent.xreplace({EPSILON: sp.Rational(1, 10**20)}))[0].real)
+        return float(generic_value(self.exponent, {EPSILON: sp.Rational(1, 10**20)}).real)
 
 
 class Term(NamedTuple):
@@ -63,7 +63,7 @@ class Term(NamedTuple):
 def _total(parts: list[sp.Expr]) -> sp.Expr:
     """SymPy adds floats at once, and their rounding error would then pass for a term."""
     total = sp.Add(*parts)
-    return sp.S.Zero if total.has(sp.Float) and vanishes(sp.Add(*parts, evaluate=False)) else total
+    return sp.S.Zero if total.has(sp.Float) and is_zero(sp.Add(*parts, evaluate=False)) else total
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Series:
         for term, c in pairs:
             if term.power < orders.get(term.scale, sp.oo):
                 grouped.setdefault(term, []).append(c)
-        if len(grouped) > _MOST_TERMS:
+        if len(grouped) > _MOST_TERMS or sum(bounded.size(c) for cs in grouped.values() for c in cs) > _MOST_NODES:
             raise NoSeries
         return cls({term: total for term, parts in grouped.items() if (total := _total(parts)) != 0}, orders)
 
@@ -130,7 +130,7 @@ class Series:
     def first_of(self, scale: Scale) -> Term | None:
         """The largest term of a scale that does not cancel."""
         terms = sorted((term for term in self.terms if term.scale == scale), key=lambda term: term.size)
-        return next((term for term in terms if not vanishes(self.terms[term])), None)
+        return next((term for term in terms if not is_zero(self.terms[term])), None)
 
     def leading(self) -> list[Term]:
         """The largest terms. There are several if they oscillate, or if the parameters decide between them."""

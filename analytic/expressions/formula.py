@@ -11,6 +11,7 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.functions import BY_CLASS, BY_SPELLING, LISTED
 from ..algebra.imaginary import is_complex, modulus, without_imaginary
+from ..algebra.questions import value_at
 from ..errors import InputError, excerpt
 from ..symbols import f, tau
 from .grammar import MAX_NESTING, canonical_name
@@ -18,6 +19,7 @@ from .parser import parse
 from .text import is_special
 
 MAX_DERIVATIVE_SIZE = 200_000
+_SIGN_SAMPLES = 120
 
 Formula: TypeAlias = str | float | sp.Expr
 Values = Mapping[Any, Formula]
@@ -66,13 +68,13 @@ def _from_sympy(expr: sp.Expr, variable: sp.Symbol, alias: str | None) -> sp.Exp
 def read(formula: Formula, variable: sp.Symbol, alias: str | None = None, valued: Collection[str] = ()) -> sp.Expr:
     """A checked expression in `variable` (`tau` or `f`), with floats made exact. `alias` is another name for it.
 
-    2j is imaginary, unless j is among the names that are `valued`. A deviation gets its values only later, so there
-    it is twice a parameter wherever the formula would not be real.
+    A name that is `valued` is a real parameter, even e and j. Otherwise 2j is imaginary. A deviation gets its values
+    only later, so there 2j is twice a parameter wherever the formula would not be real.
     """
     if isinstance(formula, str):
-        expr = parse(formula, variable, alias, imaginary="j" not in valued)
+        expr = parse(formula, variable, alias, valued)
         if variable == tau and is_complex(expr):
-            expr = parse(formula, variable, alias, imaginary=False)
+            expr = parse(formula, variable, alias, valued, imaginary=False)
     elif isinstance(formula, sp.Expr):
         expr = _from_sympy(formula, variable, alias)
     elif isinstance(formula, numbers.Real) and not isinstance(formula, bool) and math.isfinite(formula):
@@ -139,26 +141,44 @@ def names_of(values: Values | None) -> list[str]:
     return [canonical_name(str(name)) for name in values] if isinstance(values, Mapping) else []
 
 
-def assign(values: Values | None, *exprs: sp.Expr | None, complete: bool = True) -> list[sp.Expr]:
-    """Put values into expressions. With `complete`, every parameter must get one."""
+def numbers_of(values: Values | None) -> dict[str, sp.Expr]:
+    """Each value as an exact real number, by the name of its parameter."""
     if values is not None and not isinstance(values, Mapping):
         raise InputError("values must map parameter names to numbers, as in {'a': 1e-12}")
-    known = parameters(*exprs)
-    given = {}
-    for key, value in (values or {}).items():
-        name = str(key) if str(key) in known else canonical_name(str(key))
-        if name not in known:
-            raise InputError(f"the formula has no parameter '{excerpt(name)}'; it has: {', '.join(known) or 'none'}")
+    found = {}
+    for name, value in zip(names_of(values), (values or {}).values(), strict=True):
         try:
-            number = read(value, tau)
+            found[name] = read(value, tau)
         except InputError as error:
             raise InputError(f"the value of {name}: {error}") from None
-        if not number.is_number or not number.is_real:
+        if not found[name].is_number or not found[name].is_real:
             raise InputError(f"the value of {name} must be a real number, not {excerpt(value)}")
-        if known[name].is_positive and number.is_negative:
-            raise InputError(f"the parameter {name} is positive, but its value is {excerpt(value)}")
-        given[known[name]] = number
-    missing = [name for name, symbol in known.items() if symbol not in given]
+    return found
+
+
+def assign(values: Values | None, *exprs: sp.Expr | None, complete: bool = True) -> list[sp.Expr]:
+    """Put values into expressions. With `complete`, every parameter must get one."""
+    numbers = numbers_of(values)
+    names = {symbol: canonical_name(symbol.name) for expr in exprs for symbol in parameters(expr).values()}
+    for name in numbers.keys() - names.values():
+        known = ", ".join(sorted(set(names.values()))) or "none"
+        raise InputError(f"the formula has no parameter '{excerpt(name)}'; it has: {known}")
+    given = {symbol: numbers[name] for symbol, name in names.items() if name in numbers}
+    for symbol, number in given.items():
+        if symbol.is_positive and number.is_negative:
+            raise InputError(f"the parameter {symbol} is positive, but its value is {float(number):g}")
+    missing = sorted({symbol.name for symbol in names if symbol not in given})
     if complete and missing:
         raise InputError(f"no value for {', '.join(missing)}; give `values={{'{missing[0]}': ...}}`")
     return [None if expr is None else _finite(bounded.replace(expr, given)) for expr in exprs]
+
+
+def refuse_negative(expr: sp.Expr, what: str, values: Values | None, within: tuple[float, float] | None = None) -> None:
+    """Refuse a formula in τ or f that a negative value has made negative. Its terms alone would not show that."""
+    if not any(number.is_negative for number in numbers_of(values).values()):
+        return
+    low, high = map(math.log10, within or (1e-15, 1e15))
+    grid = [bounded.exact(10 ** (low + (high - low) * n / _SIGN_SAMPLES)) for n in range(_SIGN_SAMPLES + 1)]
+    is_negative = not parameters(expr) and any(value_at(expr, {tau: x, f: x}).real < 0 for x in grid)
+    if is_negative or expr.is_negative:
+        raise InputError(f"these values make the {what} negative, and a {what} must be positive")

@@ -10,6 +10,7 @@ from ..errors import InputError, excerpt, warn
 from ..notes import Code
 
 MAX_NESTING = 30
+EULER = "math.e"  # the name of e where it is beyond doubt
 
 
 _COMPARISONS = ("<", "<=", ">", ">=")
@@ -92,7 +93,7 @@ class _Parser:
             if word in _KEYWORDS:
                 yield _Token("sign", _KEYWORDS[word], position, match.end())
             elif kind == "name":
-                yield _Token(kind, canonical_name(word), position, match.end())
+                yield _Token(kind, EULER if module and word == "e" else canonical_name(word), position, match.end())
             elif kind not in ("space", "module"):
                 yield _Token(kind, _OPERATORS.get(word, word), position, match.end())
             position, module = match.end(), word if kind == "module" else ""
@@ -194,7 +195,7 @@ class _Parser:
     def check_fraction(self, base: Node, following: list[_Token]) -> None:
         """Warn of tau^-1/2, which is often meant as tau^(-1/2). Nobody means tau^2/2 so."""
         fraction = re.fullmatch(r"([-+]?\d{1,2})/(\d{1,2})", "".join(token.text for token in following))
-        if fraction and base.names() - {"pi", "e"}:
+        if fraction and base.names() - {"pi", "e", EULER}:
             p, q = int(fraction[1]), int(fraction[2])
             if q > 1 and (abs(p) == 1 or (p != 2 and q <= 4 and math.gcd(p, q) == 1 and base.names() & {"tau", "f"})):
                 x = base.text if base.kind == "name" else "(…)"

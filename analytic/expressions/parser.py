@@ -9,13 +9,15 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.functions import BY_SPELLING
 from ..algebra.imaginary import modulus
-from ..errors import InputError, excerpt
+from ..errors import InputError, excerpt, warn
+from ..notes import Code
 from ..symbols import f, tau
-from .grammar import Node, syntax_tree
+from .grammar import EULER, Node, syntax_tree
 from .latex import from_latex, is_latex
 
 MAX_LENGTH = 5000
-CONSTANTS = {"pi": sp.pi, "e": sp.E, "EulerGamma": sp.EulerGamma, "γ_E": sp.EulerGamma}
+EULERS_NUMBER = "e is read as Euler's number, 2.718. For a parameter, use another name or give e a value."
+CONSTANTS = {"pi": sp.pi, "e": sp.E, EULER: sp.E, "EulerGamma": sp.EulerGamma, "γ_E": sp.EulerGamma}
 _COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 
 Symbols: TypeAlias = Mapping[str, sp.Expr]
@@ -100,7 +102,7 @@ def _call(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
     if function.symbolic is sp.Abs:
         return modulus(values[0])
     if function.symbolic in (sp.Heaviside, sp.DiracDelta):
-        if not values[0].is_real:
+        if values[0].has(sp.I) or values[0].is_real is False:
             raise InputError(f"the argument of {name} must be real")
         values = values[:1]  # the value of a step right at its edge changes no result
     return bounded.apply(function.symbolic, *values)
@@ -139,15 +141,31 @@ def plain_text(text: str) -> str:
     return from_latex(text) if is_latex(text) else text.replace(" (below ", " * step(-f + ")  # as reports print a band
 
 
-def parse(text: str, variable: sp.Symbol, alias: str | None = None, imaginary: bool = True) -> sp.Expr:
-    """Read a formula in `variable`, or its `alias`. Decimals become exact rationals, and unknown names parameters."""
+def _with_exponentials(node: Node, variables: Collection[str]) -> Node:
+    """The tree with each e that is raised to a power of the variable marked as Euler's number."""
+    children = tuple(_with_exponentials(child, variables) for child in node.children)
+    if node.kind == "power" and children[0] == Node("name", "e") and not children[1].names().isdisjoint(variables):
+        children = Node("name", EULER), children[1]
+    return Node(node.kind, node.text, children)
+
+
+def parse(
+    text: str, variable: sp.Symbol, alias: str | None = None, valued: Collection[str] = (), imaginary: bool = True
+) -> sp.Expr:
+    """Read a formula in `variable`, or its `alias`. Decimals become exact rationals, and unknown names parameters.
+
+    A parameter is positive, unless it stands in an exponent or is among those `valued`, whose value has the last word.
+    """
     text = plain_text(text)
     if not text.strip():
         raise InputError("the formula is empty")
-    tree = syntax_tree(text, imaginary)
     names = dict.fromkeys([variable.name, alias or variable.name], variable)
-    signed = _signed_names(tree, names)
+    tree = _with_exponentials(syntax_tree(text, imaginary and "j" not in valued), names)
+    signed = _signed_names(tree, names) | set(valued)
     symbols = {
         name: sp.Symbol(name, real=True) if name in signed else sp.Symbol(name, positive=True) for name in tree.names()
     }
-    return _build(tree, symbols | CONSTANTS | names)
+    if "e" in symbols and "e" not in valued:
+        warn(EULERS_NUMBER, Code.AMBIGUOUS)
+    constants = {name: value for name, value in CONSTANTS.items() if name != "e" or name not in valued}
+    return _build(tree, symbols | constants | names)

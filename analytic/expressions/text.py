@@ -66,7 +66,7 @@ class _Printer(StrPrinter):
         return str(super()._print_Mul(expr))
 
     def _print_Exp1(self, _: sp.Expr) -> str:
-        return "e"
+        return "exp(1)"
 
     def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
         return "1j"

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.precise import never_positive, probe
+from ..algebra.questions import generic_value, never_positive
 from ..algebra.terms import Shape, Terms, real_part, without
 from ..paper.kernels import Kernel
 from ..symbols import tau
@@ -30,5 +30,5 @@ def split_drift(terms: Terms, kernel: Kernel) -> tuple[sp.Expr, Terms]:
 
 def _is_slower_than_drift(shape: Shape) -> bool:
     ratio = shape.expr(tau) / tau**2
-    near, far = (abs(probe(ratio, {tau: 10**digits})[0]) for digits in (30, 60))
+    near, far = (abs(generic_value(ratio, {tau: sp.Integer(10) ** digits})) for digits in (30, 60))
     return bool(far < near / 1000)

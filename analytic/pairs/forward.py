@@ -15,17 +15,20 @@ from ..paper.kernels import Kernel
 from ..statistics import Statistic
 from ..symbols import f
 from .cutoff import cut_as_in_textbooks, cut_exactly, end_slopes
+from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR
 from .families.powerlaws import diverges
 from .families.table import FAMILIES
 from .fourier.harmonics import variance_of_band
 from .fourier.parts import NoRow
-from .integral import ForwardIntegral
+from .unevaluated import ForwardIntegral
 
-Mismatch = Callable[[sp.Expr, sp.Expr, Kernel, list[float] | None], float]
-"""The largest relative error of a variance against quadrature of a spectrum, at these taus or around its corners."""
+Mismatch = Callable[[sp.Expr, sp.Expr, Kernel, sp.Expr | None], float]
+"""The largest relative error of a variance against quadrature of a spectrum, at one τ or else around its corners.
 
-_CONFIRMED = 1e-5  # quadrature holds 1e-6
-_TEXTBOOK_ERROR, _TEXTBOOK_CYCLES = 0.01, 50  # the asymptotic form must be this close at τ = 50/f_high
+It is NaN if the spectrum cannot be integrated.
+"""
+
+CONFIRMED = 1e-5  # quadrature holds 1e-6
 
 
 class Split(NamedTuple):
@@ -85,7 +88,14 @@ def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
 
 
 def _integral(band: Band, kernel: Kernel) -> sp.Expr:
-    return ForwardIntegral.of(band, kernel) if band.density != 0 else sp.S.Zero
+    """One integral for each symbolic level, which stands outside it. Terms of both signs stay together."""
+    terms = typed_terms(band.density)
+    by_level: dict[sp.Expr, sp.Expr] = {}
+    for term in terms if all(term.is_nonnegative for term in terms) else [band.density]:
+        levels = [set(sp.Mul.make_args(part.as_independent(f, as_Add=False)[0])) for part in sp.Add.make_args(term)]
+        level = sp.Mul(*set.intersection(*levels)).as_coeff_Mul()[1]
+        by_level[level] = by_level.get(level, sp.S.Zero) + sp.Add(*(part / level for part in sp.Add.make_args(term)))
+    return sp.Add(*(level * ForwardIntegral.of(band._replace(density=d), kernel) for level, d in by_level.items()))
 
 
 def _transform(psd: sp.Expr, kernel: Kernel, asymptotic: bool, mismatch: Mismatch | None) -> sp.Expr:
@@ -96,7 +106,7 @@ def _transform(psd: sp.Expr, kernel: Kernel, asymptotic: bool, mismatch: Mismatc
     by_table = sp.Add(*(split.by_table for split in splits))
     if mismatch and by_table != 0:
         in_table = sp.Add(*(split.in_table.expr() for split in splits))
-        if not mismatch(in_table, by_table, kernel, None) <= _CONFIRMED:
+        if not mismatch(in_table, by_table, kernel, None) <= CONFIRMED:
             warn("Quadrature does not confirm the closed form, so the variance is left as an integral.", Code.NO_RULE)
             by_table = sp.Add(*(_integral(_unconfirmed(split), kernel) for split in splits))
             return by_table + sp.Add(*(split.by_families for split in splits))
@@ -113,7 +123,7 @@ def _textbook_holds(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, f_high: sp.
         return False  # it would be approximate, and still no closed form
     if formula.parameters(psd, f_high):
         return True
-    return mismatch(cut_exactly(psd, f_high), variance, kernel, [float(_TEXTBOOK_CYCLES / f_high)]) <= _TEXTBOOK_ERROR
+    return mismatch(cut_exactly(psd, f_high), variance, kernel, TEXTBOOK_CYCLES / f_high) <= TEXTBOOK_ERROR
 
 
 def variance_of_spectrum(
@@ -123,7 +133,8 @@ def variance_of_spectrum(
     psd = masks_as_steps(psd)
     if f_high is None:
         return _transform(psd, kernel, asymptotic, mismatch)
-    textbook = cut_as_in_textbooks(psd, kernel, f_high) if asymptotic else None
+    is_checked = bool(mismatch) and not formula.parameters(psd, f_high)
+    textbook = cut_as_in_textbooks(psd, kernel, f_high, is_checked) if asymptotic else None
     if textbook is not None:
         variance = _transform(textbook, kernel, True, mismatch)
         if mismatch is None or _textbook_holds(psd, variance, kernel, f_high, mismatch):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.precise import is_real, vanishes
+from ..algebra.corners import with_indicators
+from ..algebra.questions import is_real, is_zero
 from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, sum_of
 from ..errors import InputError, excerpt
 from ..expressions.text import to_text
@@ -14,10 +15,13 @@ from ..notes import Code, Note
 from ..paper.kernels import Kernel
 from ..symbols import tau
 from .drift import split_drift
+from .families import phase_noise
 from .families.logarithms import MAX_LOGS
 from .families.table import FAMILIES, PARTIAL
 from .family import Family
-from .forward import variance_of_spectrum
+from .forward import CONFIRMED, Mismatch, variance_of_spectrum
+
+_FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to better than `CONFIRMED`
 
 
 class Inverse(NamedTuple):
@@ -47,7 +51,7 @@ def _explain(rest: Terms, kernel: Kernel, f_high: sp.Expr | None) -> tuple[Note,
             )
         )
         rest = {shape: c for shape, c in rest.items() if shape not in phase}
-    steep = {s: c for s, c in rest.items() if s.is_power_law and s.logs <= MAX_LOGS and is_real(c)}
+    steep = {s: c for s, c in rest.items() if s.is_power_law and s.logs <= MAX_LOGS and is_real(c) is not False}
     for terms, reason in (
         (steep, f"it lies outside {low} < μ < {high}, where {kernel.name} converges"),
         ({s: c for s, c in rest.items() if s not in steep}, "no rule applies"),
@@ -64,7 +68,7 @@ def _returns_input(psd: sp.Expr, terms: Terms, kernel: Kernel) -> bool:
     except InputError:
         return False
     # SymPy would subtract two floats at once, and their rounding error would then pass for a term.
-    return not back.has(sp.Integral) and vanishes(sp.Add(back, -sum_of(terms, tau), evaluate=False))
+    return not back.has(sp.Integral) and is_zero(sp.Add(back, -sum_of(terms, tau), evaluate=False)) is not False
 
 
 class Share(NamedTuple):
@@ -99,7 +103,7 @@ class Division(NamedTuple):
 
 
 def _terms_of(variance: sp.Expr) -> Terms:
-    terms = expand_terms(variance, tau)
+    terms = expand_terms(with_indicators(variance, tau), tau)
     if any(shape.other != 1 for shape in terms) and variance.is_rational_function(tau):
         cancelled = expand_terms(bounded.if_small(sp.cancel, variance), tau)
         return cancelled if all(shape.other == 1 for shape in cancelled) else terms
@@ -118,18 +122,28 @@ def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Divisio
     return Division(drift, noise, shares, rest)
 
 
-def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
-    """Apply every family, and offer the sum only if its forward transform returns the variance."""
+def _agrees_with_quadrature(shares: list[Share], kernel: Kernel, f_high: sp.Expr | None, mismatch: Mismatch) -> bool:
+    """Phase noise is held apart, far beyond its cut-off, where its formula holds. NaN, for no verdict, passes."""
+    for is_phase_noise in (False, True):
+        group = [share for share in shares if (share.family is phase_noise.FAMILY) == is_phase_noise]
+        if group:
+            psd = sp.Add(*(share.spectrum for share in group))
+            variance = real_form(collect(term for share in group for term in share.terms.items()), tau)
+            if mismatch(psd, variance, kernel, _FAR_CYCLES / f_high if f_high and is_phase_noise else None) > CONFIRMED:
+                return False
+    return True
+
+
+def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, mismatch: Mismatch | None) -> Inverse:
+    """Apply every family, and offer the sum only if its forward formula and quadrature both return the variance."""
     drift, noise, shares, rest = divide(variance, kernel, f_high)
     if rest:
         return Inverse(None, drift, _explain(rest, kernel, f_high))
     psd = sp.Add(*(share.spectrum for share in shares))
-    if not _returns_input(psd, noise, kernel):
-        return Inverse(
-            None,
-            drift,
-            (Note("No exact PSD: the candidate's forward transform could not be confirmed.", Code.NO_RULE),),
-        )
+    is_confirmed = _returns_input(psd, noise, kernel)
+    if not is_confirmed or (mismatch and not _agrees_with_quadrature(shares, kernel, f_high, mismatch)):
+        unconfirmed = Note("No exact PSD: the candidate's forward transform could not be confirmed.", Code.NO_RULE)
+        return Inverse(None, drift, (unconfirmed,))
     if any(share.family in PARTIAL for share in shares):
         psd = bounded.tidy(psd)
     return Inverse(psd, drift, ())

@@ -126,3 +126,9 @@ def difference_kernel(order: int) -> Kernel:
     if not isinstance(order, Integral) or isinstance(order, bool) or not 1 <= order <= MAX_ORDER:
         raise InputError(f"order must be a whole number from 1 to {MAX_ORDER}, not {excerpt(order)}")
     return _difference_kernel(int(order))
+
+
+@cache
+def kernel_with(expr: sp.Expr) -> Kernel:
+    """The kernel with this K(z), under its usual name if it has one."""
+    return next((kernel for kernel in KERNELS.values() if kernel.expr == expr), None) or Kernel("variance", expr)

@@ -62,6 +62,13 @@ def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: 
     """One of the formulas above as an expression in τ."""
     if slope.is_number:
         check_slope(slope, kernel)
+    cases = sp.piecewise_fold(slope) if slope.has(sp.Piecewise) and slope.is_Add else slope
+    if isinstance(cases, sp.Piecewise):  # SymPy cannot typeset every power with cases in its exponent
+        return sp.Piecewise(*((_at_slope(formula, of_variance, mu, kernel), when) for mu, when in cases.args))
+    return _at_slope(formula, of_variance, slope, kernel)
+
+
+def _at_slope(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Kernel) -> sp.Expr:
     functions = functions_of(kernel)
     local = {variance: of_variance, mu: slope, J: functions.J(slope), Z: functions.Z(slope)}
     if formula.has(bend):

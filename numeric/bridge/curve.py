@@ -96,7 +96,9 @@ class _Tanh(sp.Function):
 def _with_derivatives(variance: sp.Expr) -> FormulaFunction:
     first = method.log_derivative(variance.replace(sp.tanh, _Tanh))
     second = method.log_derivative(first)
-    return FormulaFunction([variance, first.replace(_Tanh, sp.tanh), second.replace(_Tanh, sp.tanh)], TAU)
+    return FormulaFunction(
+        [variance, first.replace(_Tanh, sp.tanh), second.replace(_Tanh, sp.tanh)], TAU, for_quadrature=True
+    )
 
 
 class Curve:
@@ -116,7 +118,7 @@ class Curve:
     @cached_property
     def corners(self) -> Array:
         """The taus, from 1e-60 to 1e60 s, at which the formula switches from one expression to another."""
-        found = [tau for margin in margins(self.variance, TAU) for tau in _sign_changes(margin)]
+        found = [tau for margin in margins(self.variance) if margin.has(TAU) for tau in _sign_changes(margin)]
         return self._in_range(np.unique(found))
 
     @cached_property
@@ -136,9 +138,14 @@ class Curve:
             taus += side[is_gentle & (np.abs(bend) > _BENDING)][:1].tolist()
         return np.array(taus)
 
+    @cached_property
+    def _alone(self) -> FormulaFunction:
+        """Without the derivatives, which need mpmath far more often."""
+        return FormulaFunction([self.variance], TAU, for_quadrature=True)
+
     def signed(self, tau: Array) -> Array:
         """The formula's value, whatever its sign and its range."""
-        return self._function(tau)[0]
+        return self._alone(tau)[0]
 
     def local(self, tau: Array) -> tuple[Array, Array, Array]:
         """σ², μ and dμ/d ln τ. All three are NaN where σ² is not a positive number."""

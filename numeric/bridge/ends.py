@@ -1,6 +1,6 @@
 """A formula's series at one end, in floats. It serves where the formula's own terms cancel, far faster than mpmath."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from analytic.algebra.precise import probe, vanishes
+from analytic.algebra.corners import SWITCHES
+from analytic.algebra.questions import generic_value, is_zero
 from analytic.ends.leading import series_at
 from analytic.ends.series import NoSeries, Scale
 
@@ -18,7 +19,6 @@ AGREEMENT = 1e-13
 _DEPTH = 14
 _MOST_OPERATIONS = 250
 _DECADES, _HALVINGS = 32, 9  # of the search for where the series starts to hold
-_SWITCHES = sp.Piecewise, sp.Max, sp.Min, sp.Heaviside, sp.Abs  # a far corner would be missed
 
 
 class _Terms(NamedTuple):
@@ -26,12 +26,19 @@ class _Terms(NamedTuple):
 
     c: list[float]
     power: list[float]
-    logs: list[int]
+    logs: list[float]
 
     def __call__(self, epsilon: Array) -> Array:
         log = np.log(epsilon)
         terms = (c * epsilon**power * log**logs for c, power, logs in zip(*self, strict=True))
         return sum(terms, np.zeros(epsilon.shape))
+
+    def log_derivative(self, end: int) -> "_Terms":
+        """d/d ln x, where ε = x^(−end)."""
+        terms = list(zip(*self, strict=True))
+        of_powers = [(-end * c * power, power, logs) for c, power, logs in terms]
+        of_logs = [(-end * c * logs, power, logs - 1) for c, power, logs in terms if logs]
+        return _Terms(*([term[column] for term in (*of_powers, *of_logs)] for column in range(3)))
 
 
 def _is_costly(expr: sp.Expr, x: sp.Symbol) -> bool:
@@ -44,8 +51,8 @@ def _is_costly(expr: sp.Expr, x: sp.Symbol) -> bool:
 
 @lru_cache(maxsize=32)
 def _terms(expr: sp.Expr, x: sp.Symbol, end: int) -> _Terms | None:
-    """None unless all but the powers and logarithms cancel or die away steadily."""
-    if expr.has(*_SWITCHES, sp.meijerg) or _is_costly(expr, x):
+    """None unless all but the powers and logarithms cancel or die away steadily. A far corner would be missed."""
+    if expr.has(*SWITCHES, sp.meijerg, sp.Derivative) or _is_costly(expr, x):
         return None
     try:
         series = series_at(expr, x, end, _DEPTH)
@@ -53,17 +60,20 @@ def _terms(expr: sp.Expr, x: sp.Symbol, end: int) -> _Terms | None:
         return None
     dying = {scale for scale in series.lowest if scale.growth < 0 and not scale.exponent.is_Add}
     known = min((order for scale, order in series.orders.items() if scale not in dying), default=sp.oo)
-    kept = {t: c for t, c in series.terms.items() if t.scale not in dying and t.power < known and not vanishes(c)}
+    kept = {t: c for t, c in series.terms.items() if t.scale not in dying and t.power < known and not is_zero(c)}
     if any(term.scale != Scale() for term in kept):
         return None
-    coefficients = [float(probe(c)[0].real) for c in kept.values()]
+    coefficients = [float(generic_value(c).real) for c in kept.values()]
     if not all(0 < abs(c) < np.inf for c in coefficients):  # zero would agree with mpmath on both sides of a peak
         return None
     return _Terms(coefficients, [float(t.power) for t in kept], [t.logs for t in kept])
 
 
 class EndSeries(NamedTuple):
-    """The series of some formulas in ε = x^(−end). They agree with mpmath at ε = `reach`, and so hold below it."""
+    """The series of a formula and of its derivatives in ln x, in ε = x^(−end).
+
+    The first agrees with mpmath at ε = `reach`, and so they hold below it.
+    """
 
     rows: list[_Terms]
     end: int
@@ -77,23 +87,22 @@ class EndSeries(NamedTuple):
 
 
 def end_series(
-    exprs: Sequence[sp.Expr], x: sp.Symbol, end: int, precise: Callable[[float], list[float]]
+    expr: sp.Expr, derivatives: int, x: sp.Symbol, end: int, precise: Callable[[float], list[float]]
 ) -> EndSeries | None:
     """The series as x → ∞ (`end` = 1) or x → 0 (`end` = −1), if there is one that the `precise` values confirm."""
-    rows = []
-    for expr in exprs:
-        if (row := _terms(expr, x, end)) is None:
-            return None
-        rows.append(row)
+    if (first := _terms(expr, x, end)) is None:
+        return None
+    rows = [first]
+    for _ in range(derivatives):
+        rows.append(rows[-1].log_derivative(end))
     series, holds, fails = EndSeries(rows, end, 0.0), -float(_DECADES), float(_DECADES)
     for _ in range(_HALVINGS):
         middle = (holds + fails) / 2
         point = 10.0 ** (-end * middle)
-        expected = np.array(precise(point))
-        allowed = AGREEMENT * np.maximum(np.abs(expected), abs(expected[0]))
+        (expected,) = precise(point)
         with np.errstate(over="ignore", invalid="ignore"):  # far outside its reach
-            error = np.abs(series(np.array([point]))[:, 0] - expected)
-        if (error <= allowed).all():
+            error = abs(series(np.array([point]))[0, 0] - expected)
+        if error <= AGREEMENT * abs(expected):
             series, holds = series._replace(reach=10.0**middle), middle
         else:
             fails = middle

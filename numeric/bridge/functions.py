@@ -11,7 +11,7 @@ from analytic.errors import InputError
 
 from ..checks import Array
 from .ends import AGREEMENT, EndSeries, end_series
-from .tracked import FUNCTIONS, Tracked
+from .tracked import FOR_QUADRATURE, FUNCTIONS, Tracked
 
 _NEGLIGIBLE = 1e-250
 _REMEMBERED = 20_000  # points that took mpmath; an integral comes back to the nodes that it tried
@@ -55,11 +55,12 @@ def _trackable(expr: sp.Expr) -> sp.Expr:
     expr = expr.replace(lambda e: isinstance(e, sp.Piecewise), lambda e: _select(*e.args))
     expr = expr.replace(sp.Max, sp.Function("largest")).replace(sp.Min, sp.Function("smallest"))
     expr = expr.replace(sp.Heaviside, lambda x, *_: sp.Function("select")(x, 1, 0))
-    return with_plain_powers(_with_decimals(expr)).replace(sp.sign, lambda x: x / abs(x))
+    expr = with_plain_powers(_with_decimals(expr)).replace(sp.sign, lambda x: x / abs(x))
+    return expr.replace(sp.uppergamma, sp.Function("incomplete_gamma"))  # SymPy's printer refuses that name
 
 
 class FormulaFunction:
-    """A user's formulas, good to a `tolerance` relative to the first of them.
+    """A user's formula, and any successive derivatives of it in ln x, good to a `tolerance` relative to the formula.
 
     Float64 serves where its tracked error allows, a series far out at either end, and mpmath at the other points.
     A value that is undefined or complex comes back as NaN, except that with `limits` a 0/0 gives its limit.
@@ -70,16 +71,20 @@ class FormulaFunction:
         exprs: Sequence[sp.Expr],
         *variables: sp.Symbol,
         limits: bool = False,
-        far: Callable[[], Sequence[sp.Expr]] | None = None,
+        for_quadrature: bool = False,
+        far: Callable[[], sp.Expr] | None = None,
     ) -> None:
-        """`far` gives the formulas' series at large values of their one variable, where a better route knows it."""
+        """`far` gives the formula's series at large values of its one variable, where a better route knows it."""
         self._far = far
         self._exprs, self._variables, self._limits = exprs, variables, limits
         self._fast = None
         self._ends: dict[int, EndSeries | None] = {}
+        if any(expr.has(sp.Derivative) for expr in exprs):
+            return
         plain = [_trackable(expr) for expr in exprs]
         if all(call.func.__name__ in FUNCTIONS for expr in plain for call in expr.atoms(sp.Function)):
-            self._fast = sp.lambdify(variables, plain, [FUNCTIONS, "math"], cse=True, docstring_limit=0)
+            functions = FOR_QUADRATURE if for_quadrature else FUNCTIONS
+            self._fast = sp.lambdify(variables, plain, [functions, "math"], cse=True, docstring_limit=0)
 
     @cached_property
     def _precise(self) -> Callable[..., list[float]]:
@@ -90,8 +95,9 @@ class FormulaFunction:
         for end, outermost in ((-1, np.argmin(x)), (1, np.argmax(x))):
             missing = np.isnan(values[0])
             if end not in self._ends and missing[outermost] and missing.sum() > _WORTH_A_SERIES:
-                exprs = self._far() if self._far and end > 0 else self._exprs
-                self._ends[end] = end_series(exprs, self._variables[0], end, self._precise)
+                expr = self._far() if self._far and end > 0 else self._exprs[0]
+                precise = precise_function(self._exprs[:1], *self._variables, limits=self._limits)
+                self._ends[end] = end_series(expr, len(self._exprs) - 1, self._variables[0], end, precise)
             if series := self._ends.get(end):
                 covered = missing & series.covers(x)
                 found = series(x[covered])

@@ -22,6 +22,8 @@ from analytic.symbols import tau
 from ..checks import Array
 from .functions import FormulaFunction
 
+_WITH_ORDERS = sp.hyper, sp.meijerg, sp.uppergamma, sp.expint
+
 
 class Stable(WrittenOut, sp.Function):
     """A `formula`, applied to its arguments. It shows and simplifies as that formula does.
@@ -69,15 +71,12 @@ class Stable(WrittenOut, sp.Function):
             values = [arg._to_mpmath(4 * prec) for arg in self.args]
             return sp.Float(settled_value(self.formula, values), precision=prec)
 
-    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         variables, expr = self.formula.args
         total = sp.S.Zero
         for variable, arg in zip(variables, self.args, strict=True):
             if arg.has(symbol):
-                # At a delay's cusp the derivative from either side serves.
-                slope = expr.diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
-                if slope.has(sp.Derivative):  # in a parameter of a hypergeometric function
-                    return None
+                slope = _derivative(expr, variable)
                 total += _apply(sp.Lambda(variables, slope), self.args) * arg.diff(symbol)
         return total
 
@@ -85,6 +84,8 @@ class Stable(WrittenOut, sp.Function):
         """The bare terms. A float among the arguments goes in as the decimal that it prints as."""
         variables, expr = self.formula.args
         exact = [arg.xreplace({x: sp.Rational(str(x)) for x in arg.atoms(sp.Float)}) for arg in self.args]
+        if isinstance(expr, sp.Derivative) and tuple(exact) != variables:
+            return sp.Subs(expr, variables, exact)
         return expr.xreplace(dict(zip(variables, exact, strict=True)))
 
     _eval_expand_basic = _eval_expand_mul = doit
@@ -138,6 +139,24 @@ class Stable(WrittenOut, sp.Function):
         return prettyForm(*self._sympyrepr(printer).parens())
 
 
+def needs_mpmath(expr: sp.Expr) -> bool:
+    """Whether it holds a special function that ``lambdify`` lacks, or that SymPy cannot differentiate in its order."""
+    return any(call.free_symbols for call in expr.atoms(*_WITH_ORDERS))
+
+
+def _in_an_order(expr: sp.Expr) -> set[sp.Symbol]:
+    """The symbols in an order of a special function, such as the a of ₁F₁(a; b; z)."""
+    return {symbol for call in expr.atoms(*_WITH_ORDERS) for order in call.args[:-1] for symbol in order.free_symbols}
+
+
+def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """SymPy's derivative in an order is missing or wrong, so that one is left to be taken in numbers."""
+    if isinstance(expr, sp.Derivative) or x in _in_an_order(expr):
+        return sp.Derivative(expr, x)
+    slope = expr.diff(x).replace(sp.DiracDelta, lambda *_: sp.S.Zero)  # at a delay's cusp, either side serves
+    return sp.Derivative(expr, x) if slope.has(sp.Derivative) else slope
+
+
 @cache
 def _function_of(formula: sp.Lambda) -> type[Stable]:
     """One class for each formula, as ``lambdify`` finds a function's code by the name of its class."""
@@ -166,7 +185,7 @@ def stabilised(variance: sp.Expr) -> sp.Expr:
     """A variance with its closed part held as a `Stable`, if that part can cancel."""
     integrals = [term for term in sp.Add.make_args(variance) if term.has(sp.Integral)]
     closed = sp.Add(*(term for term in sp.Add.make_args(variance) if term not in integrals))
-    return Stable.of(closed) + sp.Add(*integrals) if _may_cancel(closed) else variance
+    return Stable.of(closed) + sp.Add(*integrals) if _may_cancel(closed) or needs_mpmath(closed) else variance
 
 
 def bare(expr: sp.Expr) -> sp.Expr:

@@ -1,7 +1,8 @@
 """Float64 arrays that carry a bound on their own rounding error, so that cancellation is noticed."""
 
 from collections.abc import Callable
-from functools import reduce
+from copy import copy
+from functools import partial, reduce
 from importlib import import_module
 from typing import TypeAlias
 
@@ -15,6 +16,8 @@ Operand: TypeAlias = "Tracked | float"
 
 _EPSILON = float(np.finfo(float).eps)
 _UNDERFLOW = 1e-307
+_MANY_PERIODS = 1e3  # in radians
+_SPECIAL_ERROR, _HIGHEST_ORDER = 1e-13, 12
 
 
 class Tracked:
@@ -86,16 +89,48 @@ def on_arrays(row: Function) -> Callable[..., Array]:
     return call
 
 
-def _with_error(row: Function) -> Callable[[Operand], Tracked]:
-    function = on_arrays(row)
+def _by_difference(function: Callable[..., Array]) -> Callable[..., Tracked]:
+    """A special function of SciPy's. Its error is its change under the errors of its arguments."""
 
-    def call(argument: Operand) -> Tracked:
-        assert row.slope is not None
-        x = Tracked.of(argument)
-        value = function(x.value)
-        return Tracked(value, np.abs(row.slope(x.value, value)) * x.error)
+    def call(*operands: Operand) -> Tracked:
+        value = function(*(Tracked.of(x).value for x in operands))
+        moved = function(*(x.value + 2 * x.error if isinstance(x, Tracked) else np.asarray(x) for x in operands))
+        return Tracked(value, np.abs(moved - value) + _SPECIAL_ERROR * np.abs(value))
 
     return call
+
+
+def _with_error(row: Function) -> Callable[[Operand], Tracked]:
+    function, slope = on_arrays(row), row.slope
+    if slope is None:
+        return _by_difference(function)
+
+    def call(argument: Operand) -> Tracked:
+        x = Tracked.of(argument)
+        value = function(x.value)
+        return Tracked(value, np.abs(slope(x.value, value)) * x.error)
+
+    return call
+
+
+def _with_order(name: str, *arguments: Array) -> Array:
+    """NaN, which sends the point to mpmath, for an order that SciPy does not serve well."""
+    from scipy import special
+
+    *orders, x = arguments
+    if not name or any(np.any(abs(order) > _HIGHEST_ORDER) for order in orders):
+        return x * np.nan
+    if name in ("expn", "polygamma"):
+        (n,) = orders
+        return np.where(n % 1 == 0, getattr(special, name)(n.astype(int), x), np.nan)
+    return getattr(special, name)(*orders, x)
+
+
+def _hyper(above: tuple[Operand, ...], below: tuple[Operand, ...], x: Operand) -> Tracked:
+    """SciPy's ₁F₁(a; b; x) can be wholly wrong unless 0 < a < b."""
+    orders = [Tracked.of(order).value for order in (*above, *below)]
+    name = "hyp1f1" if len(above) == len(below) == 1 and np.all((orders[0] > 0) & (orders[0] < orders[1])) else ""
+    return _by_difference(partial(_with_order, name))(*above, *below, x)
 
 
 def _select(margin: Operand, positive: Operand, negative: Operand) -> Tracked:
@@ -119,6 +154,10 @@ def _sech(argument: Operand) -> Tracked:
 
 FUNCTIONS: dict[str, Callable[..., Tracked]] = {
     **{name: _with_error(row) for name, row in BY_CLASS.items() if row.on_arrays},
+    "expint": _by_difference(partial(_with_order, "expn")),
+    "polygamma": _by_difference(partial(_with_order, "polygamma")),
+    "incomplete_gamma": lambda a, x: _by_difference(partial(_with_order, "gammaincc"))(a, x) * FUNCTIONS["gamma"](a),
+    "hyper": _hyper,
     "sech": _sech,
     "select": _select,
     "largest": _largest,
@@ -126,3 +165,16 @@ FUNCTIONS: dict[str, Callable[..., Tracked]] = {
     "sqrt": lambda x: Tracked.of(x) ** 0.5,
     "power": lambda base, exponent: Tracked.of(base) ** exponent,
 }
+
+
+def _at_nearby_phase(function: Callable[..., Tracked]) -> Callable[[Operand], Tracked]:
+    def call(argument: Operand) -> Tracked:
+        x = copy(Tracked.of(argument))
+        x.error = np.where(np.abs(x.value) > _MANY_PERIODS, x.error / np.abs(x.value), x.error)
+        return function(x)
+
+    return call
+
+
+FOR_QUADRATURE = FUNCTIONS | {name: _at_nearby_phase(FUNCTIONS[name]) for name in ("sin", "cos", "tan", "Si", "Ci")}
+"""After many periods, rounding moves a phase only as a tiny shift of the node would. That does an integral no harm."""

@@ -160,7 +160,7 @@ class Transform:
             for n in range(_TAIL_TERMS):
                 series = series - term * np.sin(x + shift + n * np.pi / 2)
                 term = term * (alpha + power - n) / x
-            steady = -np.cos(shift) / (alpha + power + 1)
+            steady = 0 if omega.all() else -np.cos(shift) / (alpha + power + 1)
             total += amplitude * (np.pi * self.tau * edge) ** power * edge * np.where(omega == 0, steady, series)
         return total
 

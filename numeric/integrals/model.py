@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,12 +32,14 @@ def _divergence(piece: PowerLaws, kernel: Kernel) -> str:
     return f"the {kernel.name} diverges, or nearly so" if piece.margin else f"the {kernel.name} diverges"
 
 
+def _diverges_above(piece: Piece, kernel: Kernel) -> TypeGuard[PowerLaws]:
+    if not isinstance(piece, PowerLaws) or piece.high < np.inf:
+        return False
+    return bool(piece.alpha[-1] >= kernel.alpha_range[1] - piece.margin)
+
+
 def check_high_end(piece: Piece, kernel: Kernel) -> None:
-    if (
-        isinstance(piece, PowerLaws)
-        and piece.high == np.inf
-        and piece.alpha[-1] >= kernel.alpha_range[1] - piece.margin
-    ):
+    if _diverges_above(piece, kernel):
         raise InputError(
             f"{_divergence(piece, kernel)}: S_y goes as f^{piece.alpha[-1]:.3g} "
             "at high frequencies. Give the measurement bandwidth as `f_high`"
@@ -131,6 +134,15 @@ class Model:
             lambda: [piece.within(low, high) for piece in self.pieces if max(piece.low, low) < min(piece.high, high)],
             self.lines[(self.lines[:, 0] >= low) & (self.lines[:, 0] < high)],
         )
+
+    def below(self, f_high: float | None) -> "Model":
+        """The spectrum with its cut-off, if it has one."""
+        return self if f_high is None else self.within(0.0, float(np.nextafter(f_high, np.inf)))
+
+    @property
+    def needs_cutoff(self) -> bool:
+        """Whether it ends in phase noise, so that its Allan variance diverges."""
+        return any(_diverges_above(piece, difference_kernel(2)) for piece in self.pieces)
 
     @cached_property
     def pieces(self) -> list[Piece]:

@@ -57,7 +57,7 @@ def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None, low_slop
 
 
 def band_function(density: sp.Expr, tolerance: float = 1e-11) -> Function:
-    function = FormulaFunction([density], F, limits=True)
+    function = FormulaFunction([density], F, limits=True, for_quadrature=tolerance >= TOLERANCE)
 
     def evaluate(f: Array) -> Array:
         values = function(f, tolerance=tolerance)[0]

@@ -64,7 +64,7 @@ class _Octaves:
 
 @lru_cache(maxsize=4)  # a derivation checks the series, and a method then makes a spectrum of it
 def _summed(G: sp.Expr, variance: sp.Expr, is_mirrored: bool) -> tuple[_Octaves, Model]:
-    function = FormulaFunction([G], F, limits=True, far=lambda: [far_difference(variance)])
+    function = FormulaFunction([G], F, limits=True, far=lambda: far_difference(variance))
     attempts = (_Octaves(function, is_mirrored, count) for count in _NODES)
     octaves = next((attempt for attempt in attempts if attempt.is_smooth), None)
     if octaves is None:

@@ -31,7 +31,7 @@ def test_refused_formulas(command, name, formula, cause):
         "abs(2 - 1/tau)",
         "max(tau, Piecewise((10, tau > 2)))",
         "cosh((0.5 - 1/tau)^2^tau)",
-        "(e + tau)^45/(7/3 + pi)",
+        "(exp(1) + tau)^45/(7/3 + pi)",
     ],
 )
 def test_formulas_without_an_exact_psd(formula):

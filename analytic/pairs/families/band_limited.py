@@ -5,7 +5,7 @@ from functools import partial
 import sympy as sp
 
 from ...algebra.bands import Band
-from ...algebra.precise import probe
+from ...algebra.questions import generic_value
 from ...algebra.terms import Shape, Terms, expand_terms, real_part
 from ...paper.kernels import Kernel
 from ...symbols import f, tau
@@ -30,7 +30,7 @@ def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature 
 
 def _slowest_integral(terms: Terms) -> Shape | None:
     integrals = [shape for shape in terms if isinstance(shape.other, sp.Si | sp.Ci)]
-    return min(integrals, key=lambda shape: abs(probe(shape.other.args[0] / tau)[0]), default=None)
+    return min(integrals, key=lambda shape: abs(generic_value(shape.other.args[0] / tau)), default=None)
 
 
 FAMILY = Family(

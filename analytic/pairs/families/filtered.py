@@ -10,7 +10,7 @@ from functools import partial
 import sympy as sp
 
 from ...algebra.bands import Band
-from ...algebra.precise import is_real, probe
+from ...algebra.questions import generic_value, is_real
 from ...algebra.terms import Shape, Terms, expand_terms, real_part
 from ...paper.kernels import Kernel
 from ...symbols import f, tau
@@ -82,7 +82,7 @@ def _feature(
             unit = expand_terms(variance_of_band(Band(spectrum), kernel), tau)
         except NoRow:
             continue
-        if shape not in unit or _top(unit, shape) != shape.power or not is_real(coefficient / unit[shape]):
+        if shape not in unit or _top(unit, shape) != shape.power or is_real(coefficient / unit[shape]) is False:
             continue
         if all(other in terms for other in unit if other.other != 1 and other.power > shape.power):
             level = real_part(coefficient / unit[shape])
@@ -112,7 +112,7 @@ def _speed(shape: Shape) -> float:
     for call in _calls(shape):
         argument = call.args[-1]
         constant, rising = argument.as_independent(tau, as_Add=True)
-        speeds.append(abs(probe((rising / (constant or 1)).xreplace({tau: 1}))[0]))
+        speeds.append(abs(generic_value(rising / (constant or 1), {tau: sp.S.One})))
     return float(min(speeds))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...algebra.precise import probe, vanishes
+from ...algebra.questions import generic_value, is_zero
 from ...algebra.terms import Shape, Terms, split_complex, subtract
 from ...paper.kernels import Kernel
 from ..family import Inverted
@@ -51,7 +51,7 @@ def first_harmonic(shape: Shape, kernel: Kernel) -> tuple[sp.Expr, sp.Expr, sp.E
 
 
 def _speed(shape: Shape) -> float:
-    return float(abs(probe(shape.rate)[0]))
+    return float(abs(generic_value(shape.rate)))
 
 
 def peel_exponentials(terms: Terms, decaying: bool, feature_of: FeatureOf) -> Inverted:
@@ -59,7 +59,7 @@ def peel_exponentials(terms: Terms, decaying: bool, feature_of: FeatureOf) -> In
 
     def exponentials(among: Terms) -> list[Shape]:
         plain = [s for s in among if s.rate != 0 and s.other == 1 and s.logs == 0 and s.power.is_Integer]
-        return [s for s in plain if vanishes(split_complex(s.rate)[0]) != decaying]
+        return [s for s in plain if bool(is_zero(split_complex(s.rate)[0])) != decaying]
 
     fastest = max(map(_speed, exponentials(terms)), default=0)
 

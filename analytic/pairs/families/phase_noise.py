@@ -6,13 +6,16 @@ import sympy as sp
 
 from ...algebra import bounded
 from ...algebra.bands import Band
+from ...algebra.questions import generic_value
 from ...algebra.terms import Shape, Terms, expand_terms, real_part, subtract, sum_of, without
 from ...paper.kernels import Kernel
 from ...paper.mellin import divided_series, factors
 from ...symbols import f, mu, tau
 from ..family import Family, Inverted, Transformed
+from ..fourier.harmonics import variance_of_band
 from .powerlaws import variance_of
 
+TEXTBOOK_ERROR, TEXTBOOK_CYCLES = 0.01, 50  # a part is dropped only if its share at τ·f_high = 50 is under 1 %
 _MAX_SLOPE = 12  # a steeper rise has all its power at the cut-off, where the kernel does not average out
 
 
@@ -30,25 +33,60 @@ def _finite_part(kernel: Kernel) -> sp.Expr:
     return residual.diff(mu).subs(mu, edge).expand()
 
 
-def cut_off_variance(alpha: sp.Expr, f_high: sp.Expr, kernel: Kernel) -> sp.Expr:
-    """σ² of S_y = f^α below f_high, for τ ≫ 1/(2π f_high), where the kernel's oscillation averages out."""
+def _cutoff_term(alpha: sp.Expr, f_high: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """What the cut-off adds to the variance of f^α: 2 ∫ f^α df times the kernel's mean, taken at f_high."""
     mean, p, _ = kernel.mean
     excess = alpha + p + 1
-    if excess < 0:
-        return variance_of(alpha, 0, kernel)
-    if excess == 0:
-        return 2 * (sp.pi * tau) ** p * (_finite_part(kernel) + mean * sp.log(sp.pi * f_high * tau))
     return 2 * mean * (sp.pi * tau) ** p * bounded.power(f_high, excess) / excess
 
 
-def is_under_cutoff(band: Band) -> bool:
-    """Whether a band is phase noise from zero up to a cut-off, with no other power law in it."""
+def _uncut_term(alpha: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """2 I∞(α) (πτ)^(−α−1), with I∞ continued analytically beyond the convergence range."""
+    is_in_range = alpha < kernel.alpha_range[1]
+    return variance_of(alpha, 0, kernel) if is_in_range else variance_of_band(Band(f**alpha), kernel)
+
+
+@cache
+def _cutoff_share(alpha: sp.Expr, kernel: Kernel) -> float:
+    """The cut-off's term over the sum of both, at τ·f_high = `TEXTBOOK_CYCLES`."""
+    terms = _cutoff_term(alpha, sp.S.One, kernel), _uncut_term(alpha, kernel)
+    of_cutoff, uncut = (generic_value(term, {tau: sp.Integer(TEXTBOOK_CYCLES)}).real for term in terms)
+    return float(of_cutoff / (of_cutoff + uncut))
+
+
+def ignores_cutoff(alpha: sp.Expr, kernel: Kernel) -> bool:
+    """Whether the variance of f^α is nearly the same with a cut-off as without."""
+    low, high = kernel.alpha_range
+    return bool(alpha <= low or (alpha < high and abs(_cutoff_share(alpha, kernel)) < TEXTBOOK_ERROR))
+
+
+def cut_off_variance(alpha: sp.Expr, f_high: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """σ² of S_y = f^α below f_high, for τ ≫ 1/(2π f_high), where the kernel's oscillation averages out.
+
+    It is the variance of the uncut power law plus a term of the cut-off, less either that is negligible. At the end of
+    the convergence range both have a pole, and together they give the logarithm of flicker phase noise.
+    """
+    mean, p, _ = kernel.mean
+    if alpha == kernel.alpha_range[1]:
+        return 2 * (sp.pi * tau) ** p * (_finite_part(kernel) + mean * sp.log(sp.pi * f_high * tau))
+    if ignores_cutoff(alpha, kernel):
+        return _uncut_term(alpha, kernel)
+    if abs(1 - _cutoff_share(alpha, kernel)) < TEXTBOOK_ERROR:
+        return _cutoff_term(alpha, f_high, kernel)
+    return _uncut_term(alpha, kernel) + _cutoff_term(alpha, f_high, kernel)
+
+
+def is_under_cutoff(band: Band, kernel: Kernel) -> bool:
+    """Whether a band is phase noise from zero up to a cut-off, with no power law in it that could do without one."""
     laws = [shape for shape in expand_terms(band.density, f) if shape.is_power_law]
-    return bool(band.low == 0 and band.high != sp.oo and all(map(is_phase_noise, laws)))
+    others = [shape for shape in laws if not is_phase_noise(shape)]
+    if any(shape.logs or not shape.power.is_number or ignores_cutoff(shape.power, kernel) for shape in others):
+        return False
+    return bool(band.low == 0 and band.high != sp.oo and len(others) < len(laws))
 
 
 def _forward(band: Band, kernel: Kernel, asymptotic: bool) -> Transformed:
-    if not (asymptotic and is_under_cutoff(band)):
+    if not (asymptotic and is_under_cutoff(band, kernel)):
         return Transformed(sp.S.Zero, band.density)
     terms = expand_terms(band.density, f)
     laws = {s: c for s, c in terms.items() if s.is_power_law and s.power.is_Rational and s.power <= _MAX_SLOPE}

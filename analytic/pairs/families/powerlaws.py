@@ -1,20 +1,23 @@
 """Power laws: b τ^μ ↔ b f^(−μ−1) / (2π^μ J∞(μ))."""
 
 from collections.abc import Collection
+from functools import lru_cache, partial
 
 import sympy as sp
 
 from ...algebra import bounded
 from ...algebra.bands import Band
-from ...algebra.precise import is_real
+from ...algebra.questions import is_real
 from ...algebra.terms import Shape, Terms, expand_terms, real_part, sum_of, without
 from ...errors import excerpt
 from ...paper.closed_forms import ClosedForm
 from ...paper.kernels import Kernel
-from ...paper.mellin import check_slope, continued
+from ...paper.mellin import Factors, check_slope, continued
 from ...paper.special import functions_of
 from ...symbols import f, mu, tau
 from ..family import Family, Inverted, Transformed
+
+_MOST_EXACT_LOGS = 2  # beyond it, the derivatives of J∞ at a fraction fill pages, and become decimals of 80 digits
 
 
 def _signs_outside(product: sp.Expr) -> sp.Expr:
@@ -28,15 +31,22 @@ def _signs_outside(product: sp.Expr) -> sp.Expr:
     return sp.Mul(sign, *factors)
 
 
+@lru_cache(maxsize=256)
+def _derivative_of_power(power: int, order: int, parts: Factors) -> sp.Expr:
+    return (parts.J**power).diff(mu, order)
+
+
 def _leibniz(power: int, slope: sp.Expr, logs: int, log_x: sp.Expr, kernel: Kernel) -> sp.Expr:
     """x^(−μ) dᵏ/dμᵏ [x^μ J∞(μ)^power]: a polynomial in ln x."""
     check_slope(slope, kernel)
     J = functions_of(kernel).J
+    if logs > _MOST_EXACT_LOGS and slope.is_number and not slope.is_Integer:
+        slope = slope.evalf(bounded.FLOAT_DIGITS + 20)
 
     def derivative(n: int) -> sp.Expr:
         if not slope.is_number:
             return (J(mu) ** power).diff(mu, n).xreplace({mu: slope}) if n else ClosedForm.of(J(slope)) ** power
-        value = continued(lambda parts: (parts.J**power).diff(mu, n), slope, kernel, order=n)
+        value = continued(partial(_derivative_of_power, power, n), slope, kernel, order=n)
         return _signs_outside(value.expand() if slope.is_Integer and n == 0 else value)
 
     return sp.Add(*(sp.binomial(logs, n) * derivative(n) * log_x ** (logs - n) for n in range(logs + 1)))
@@ -83,7 +93,7 @@ def invert_laws(terms: Terms, kernel: Kernel, logs: Collection[int]) -> Inverted
     spectra = {}
     for shape, c in terms.items():
         in_range = not shape.power.is_number or (shape.power.is_real and low < shape.power < high)
-        if shape.is_power_law and shape.logs in logs and in_range and is_real(c):
+        if shape.is_power_law and shape.logs in logs and in_range and is_real(c) is not False:
             spectrum = real_part(c) * spectrum_of(shape.power, shape.logs, kernel)
             has_constant_sum = any(factor.is_Add and factor.is_number for factor in sp.Mul.make_args(c))
             spectra[shape] = bounded.tidy(spectrum) if has_constant_sum else spectrum  # J∞ may cancel that sum

@@ -6,7 +6,7 @@ import sympy as sp
 
 from ...algebra import bounded
 from ...algebra.bands import Band
-from ...algebra.precise import never_positive
+from ...algebra.questions import never_positive
 from ...algebra.terms import Shape, Terms, collect, expand_terms, split_complex
 from ...paper.kernels import Kernel
 from ...symbols import f, tau

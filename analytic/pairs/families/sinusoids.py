@@ -5,7 +5,7 @@ from functools import partial
 import sympy as sp
 
 from ...algebra.bands import Band, Line, split_spectrum
-from ...algebra.precise import is_real, never_positive
+from ...algebra.questions import is_real, never_positive
 from ...algebra.terms import Shape, expand_terms, real_part
 from ...paper.kernels import Kernel
 from ...symbols import tau, z
@@ -30,10 +30,10 @@ def _line_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature 
     _, turn, derivatives = first_harmonic(shape, kernel)
     frequency = -turn if never_positive(turn) else turn
     unit = expand_terms(_line_variance(Line(frequency, sp.S.One), kernel), tau)
-    if derivatives != 0 or shape not in unit or not is_real(coefficient / unit[shape]):
+    if derivatives != 0 or shape not in unit or is_real(coefficient / unit[shape]) is False:
         return None
     power = real_part(coefficient / unit[shape])
-    return Feature(Line(frequency, power).expr(), {s: power * c for s, c in unit.items()})
+    return Feature(Line(abs(frequency), power).expr(), {s: power * c for s, c in unit.items()})
 
 
 FAMILY = Family(

@@ -16,13 +16,14 @@ import sympy as sp
 from ...algebra import bounded
 from ...algebra.bands import Band
 from ...algebra.functions import re
-from ...algebra.precise import vanishes
+from ...algebra.questions import is_zero
 from ...algebra.terms import (
     Shape,
     Terms,
     collect,
     compact,
     expand_terms,
+    has_complex_function,
     real_form,
     reduced_gammas,
     split_complex,
@@ -69,13 +70,6 @@ def _terms(part: Part, x: sp.Expr, is_sine: bool) -> Iterable[tuple[Shape, sp.Ex
         yield placed, (2 if part.is_paired else 1) * part.weight * _at(c, part.b)
 
 
-def _has_complex_function(expr: sp.Expr) -> bool:
-    """Whether the real part of an expression has no elementary form."""
-    calls = expr.atoms(sp.Function) - expr.atoms(sp.exp)
-    roots = {power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
-    return any(node.has(sp.I) for node in calls | roots)
-
-
 def _may_turn_real(expr: sp.Expr) -> bool:
     """Whether a complex pole holds a square root that some values of the parameters make imaginary."""
     roots = [power for power in expr.atoms(sp.Pow) if power.exp.is_Rational and not power.exp.is_Integer]
@@ -84,8 +78,8 @@ def _may_turn_real(expr: sp.Expr) -> bool:
 
 def _real_part(terms: Terms, x: sp.Symbol) -> sp.Expr:
     """Functions of a complex pole stay under Re. If that pole may turn real, both of its pair are written out."""
-    inside = {shape: c for shape, c in terms.items() if _has_complex_function(c * shape.other) and not vanishes(c)}
-    outside = {shape: c for shape, c in terms.items() if not _has_complex_function(c * shape.other)}
+    inside = {shape: c for shape, c in terms.items() if has_complex_function(c * shape.other) and not is_zero(c)}
+    outside = {shape: c for shape, c in terms.items() if not has_complex_function(c * shape.other)}
     real = real_form({shape: compact(c) if c.has(sp.I) else c for shape, c in outside.items()}, x)
     total = sum_of(inside, x)
     return real + ((total + total.xreplace({sp.I: -sp.I})) / 2 if _may_turn_real(total) else re(total))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...algebra import bounded
-from ...algebra.precise import never_positive
+from ...algebra.questions import never_positive
 from ...algebra.terms import Shape, expand_terms, split_complex
 from . import poles, rows
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...algebra import bounded
-from ...algebra.precise import never_positive, probe
+from ...algebra.questions import is_zero, never_positive
 from ...algebra.terms import compact, split_complex
 
 MAX_MULTIPLICITY = 6
@@ -112,7 +112,7 @@ def _merged(poles: list[Pole]) -> list[Pole]:
     """Two factors may share a root, as f³ + 1 and f + 1 do."""
     found: list[Pole] = []
     for pole in poles:
-        same = next((other for other in found if not any(probe(other.b - pole.b))), None)
+        same = next((other for other in found if is_zero(other.b - pole.b)), None)
         if same:
             found.remove(same)
         found.append(Pole(same.b, same.times + pole.times, same.factors + pole.factors) if same else pole)

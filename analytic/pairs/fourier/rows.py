@@ -104,6 +104,8 @@ def gaussian(a: sp.Expr, x: sp.Expr) -> sp.Expr:
     """g = exp(−f²/b²). A whole power goes by parts to a = 0 and a = −1."""
     y = b * x / 2
     if not a.is_Integer:
+        if x == 0:
+            return b ** (a + 1) * sp.gamma((a + 1) / 2) / 2
         even = sp.gamma((a + 1) / 2) / 2 * sp.hyper([(a + 1) / 2], [HALF], -(y**2))
         return b ** (a + 1) * (even + I * y * sp.gamma(a / 2 + 1) * sp.hyper([a / 2 + 1], [3 * HALF], -(y**2)))
     if a == 0:

@@ -21,7 +21,20 @@ def test_every_form_of_a_function_agrees_with_sympy(row):
     assert FormulaFunction([expr], f)(X, precise=False)[0] == pytest.approx(expected, rel=1e-11, abs=0)
 
 
-@pytest.mark.parametrize("row", NUMERIC, ids=lambda row: row.name)
+@pytest.mark.parametrize("row", [row for row in NUMERIC if row.slope], ids=lambda row: row.name)
 def test_the_slope_of_a_function_bounds_its_derivative(row):
     derivative = [abs(float(row.symbolic(f).diff(f).subs(f, sp.Float(x, 30)))) for x in X]
     assert (np.abs(row.slope(X, on_arrays(row)(X))) >= 0.999 * np.array(derivative)).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("hyper([0.5], [3], -f)", "hyper([1], [-4.7], -f^9)", "uppergamma(1.3, f)", "uppergamma(-0.5, f)"),
+        *("expint(2, f)", "expint(2.5, f)", "polygamma(1, f)", "gamma(1 + 1e-9*f) - 1"),
+    ],
+)
+def test_a_function_with_an_order_is_right_whether_or_not_scipy_serves_it(text):
+    expr = read(text, f)
+    expected = [float(expr.subs(f, sp.Rational(str(x))).evalf(30)) for x in X]
+    assert FormulaFunction([expr], f)(X)[0] == pytest.approx(expected, rel=1e-11, abs=0)

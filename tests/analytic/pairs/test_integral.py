@@ -41,7 +41,11 @@ def test_terms_that_diverge_apart_and_converge_together():
 
 @pytest.mark.parametrize(
     ("psd", "cause"),
-    [("1/(2 + cos(f))", "FormulaPSD"), ("2^(1.5^f)", "not a finite real"), ("f^2*(2 + cos(f))", "diverges")],
+    [
+        ("1/(2 + cos(f))", "oscillates without end"),
+        ("2^(1.5^f)", "not a finite real"),
+        ("f^2*(2 + cos(f))", "diverges"),
+    ],
 )
 def test_refusals(psd, cause):
     with pytest.raises(ap.InputError, match=cause):

@@ -1,0 +1,135 @@
+"""The forward integral left unevaluated. `numeric.integrals.evaluated` gives it its value."""
+
+import sympy as sp
+from sympy.printing.printer import Printer
+
+from ..algebra.bands import Band
+from ..algebra.printing import WrittenOut
+from ..ends import hooks
+from ..ends.expansion import Expansion
+from ..ends.leading import leading_law
+from ..ends.series import EPSILON, NoSeries, Series
+from ..errors import InputError
+from ..paper.kernels import KERNELS, Kernel, kernel_with
+from ..symbols import f, tau, z
+from .cutoff import end_slopes
+from .families.powerlaws import variance_of
+
+
+class KernelAt(WrittenOut, sp.Function):
+    """K(z), kept whole inside an integral. Its arguments are z, and the kernel as a Lambda."""
+
+    is_commutative = True  # which a Lambda among the arguments leaves open, so that I − I would not cancel
+
+    def written_out(self) -> sp.Expr:
+        return self.args[1](self.args[0])
+
+    def _eval_simplify(self, **options: object) -> sp.Expr:
+        return self
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        return self.written_out()._eval_evalf(prec)
+
+    def for_lambdify(self, printer: Printer) -> str:
+        return self._in_code(printer)
+
+    _sympystr = _latex = for_lambdify
+
+    def _pretty(self, printer: Printer) -> object:
+        return printer._print(self.written_out())
+
+    @classmethod
+    def of(cls, argument: sp.Expr, kernel: Kernel) -> sp.Expr:
+        return cls(argument, sp.Lambda(z, kernel.expr))
+
+
+class ForwardIntegral(sp.Integral):
+    """2 ∫ S_y K df with no closed form. It holds its spectrum and its kernel, and differentiates as such."""
+
+    @classmethod
+    def of(cls, band: Band, kernel: Kernel) -> sp.Expr:
+        return cls(2 * band.density * KernelAt.of(sp.pi * tau * f, kernel), (f, band.low, band.high))
+
+    @property
+    def band(self) -> Band:
+        """The spectrum under the integral."""
+        (wave,) = self.function.atoms(KernelAt)
+        x, low, high = self.limits[0]
+        return Band(self.function.xreplace({wave: 1}).xreplace({x: f}) / 2, low, high)
+
+    @property
+    def kernel(self) -> Kernel:
+        """After a differentiation in τ, that is z K′(z)."""
+        (wave,) = self.function.atoms(KernelAt)
+        return kernel_with(wave.args[1](z))
+
+    @property
+    def time(self) -> sp.Expr:
+        """What stands for τ."""
+        (wave,) = self.function.atoms(KernelAt)
+        return wave.args[0] / (sp.pi * self.limits[0][0])
+
+    def end_series(self, expansion: Expansion) -> Series:
+        """The leading term: from the spectrum's power law at the matching end, or else from its moment."""
+        time = self.time
+        if (
+            self.kernel not in KERNELS.values()
+            or time not in (EPSILON, 1 / EPSILON)
+            or any(part.has(EPSILON) for part in self.band)
+        ):
+            raise NoSeries
+        band, kernel, is_short = self.band, self.kernel, time == EPSILON
+        is_open = band.high == sp.oo if is_short else band.low == 0
+        slopes = end_slopes(band.density, 1 if is_short else -1) if is_open else []
+        if slopes is None or not all(slope.is_number and slope not in kernel.alpha_range for slope in slopes):
+            raise NoSeries
+        if slopes and kernel.alpha_range[0] < slopes[0] < kernel.alpha_range[1]:
+            law = leading_law(band.density, 1 if is_short else -1, f)
+            if law is None:
+                raise NoSeries
+            term = law.level * variance_of(law.slope, 0, kernel)
+        else:
+            level, power = (kernel.laurent(kernel.low_power), kernel.low_power) if is_short else kernel.mean[:2]
+            term = 2 * level * (sp.pi * tau) ** power * sp.Integral(band.density * f**power, (f, band.low, band.high))
+        return expansion.of(term.xreplace({tau: time})).first_only()
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
+        if x not in self.free_symbols:
+            return self
+        at_zero = self.xreplace({x: sp.S.Zero})
+        time = self.time.xreplace({x: sp.S.Zero})
+        is_inside = time != 0 and not time.has(sp.zoo) and not any(part.has(x) for part in self.band)
+        return at_zero if is_inside else hooks.as_leading_term(self, x, logx, cdir)
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
+        return hooks.nseries(self, x, n, logx, cdir)
+
+    def _eval_lseries(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
+        raise sp.PoleError("no series of the integral is known; asymptotes gives its leading terms")
+
+    def _eval_rewrite_as_tractable(self, *args: sp.Expr, **options: object) -> sp.Expr:
+        return hooks.tractable(self, options.get("limitvar"))
+
+    def _eval_simplify(self, **options: object) -> sp.Expr:
+        return self
+
+    def doit(self, **hints: bool) -> sp.Expr:
+        """`forward` has searched for a closed form already, and SymPy's own search may not end."""
+        return self
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        """Leibniz's rule, with z K′(z) as a kernel of its own so that the result can be evaluated too."""
+        x, low, high = self.limits[0]
+        if symbol == x:
+            return sp.S.Zero
+        (wave,) = self.function.atoms(KernelAt)
+        weight, (argument, K) = self.function.xreplace({wave: 1}), wave.args
+        steepened = KernelAt(argument, sp.Lambda(z, z * K(z).diff(z)))
+        integrands = weight.diff(symbol) * wave, weight * argument.diff(symbol) / argument * steepened
+        if integrands[0].has(sp.Derivative):
+            raise InputError(f"the derivative in {symbol} is not known, since it is an order of a special function")
+        total = sp.Add(*(type(self)(part, (x, low, high)) for part in integrands if part != 0))
+        for sign, edge in ((1, high), (-1, low)):
+            if edge.has(symbol):
+                total += sign * edge.diff(symbol) * (weight * wave.written_out()).xreplace({x: edge})
+        return total
