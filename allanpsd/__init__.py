@@ -16,8 +16,8 @@ from .methods.comparison import Comparison
 from .methods.conversion import compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
+from .reports.equations import show
 from .reports.plotting import plot
-from .reports.variances import show
 from .spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
 from .spectra.combined.filtered import lock
 from .spectra.state_space import StateSpace

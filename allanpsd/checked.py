@@ -9,8 +9,8 @@ import sympy as sp
 
 from analytic.algebra import bounded
 from analytic.algebra.bands import split_spectrum
+from analytic.algebra.complex_parts import has_complex_function
 from analytic.algebra.questions import never_positive, points
-from analytic.algebra.terms import has_complex_function
 from analytic.derivation.symbolic import ONLY_A_RANGE, SymbolicDerivation
 from analytic.ends.leading import leading_terms
 from analytic.errors import InputError, excerpt
@@ -22,7 +22,7 @@ from analytic.symbols import tau as TAU
 from numeric.bridge.curve import Curve
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
 from numeric.inversion import verdict
-from numeric.inversion.series import check_series
+from numeric.inversion.octave_series import check_series
 
 from .reports import typeset
 

@@ -15,9 +15,8 @@ from analytic.derivation.symbolic import Given, SymbolicDerivation
 from analytic.errors import InputError, held_warnings, kept_warnings
 from analytic.expressions.formula import Formula, Values
 from analytic.isolation import isolated, isolated_methods
-from analytic.notes import Code, Note, as_notes
+from analytic.notes import Code, Note, as_notes, spelled_for
 from analytic.paper.method import local_slope
-from analytic.spelling import spelled_for
 from analytic.statement import (
     STANDARD,
     Variables,
@@ -29,9 +28,8 @@ from analytic.statement import (
 from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.bridge.curve import Curve
-from numeric.bridge.functions import FormulaFunction
-from numeric.bridge.stable import Stable, needs_mpmath
-from numeric.bridge.sums import OctaveSum
+from numeric.bridge.on_arrays import FormulaFunction
+from numeric.bridge.stable import SeriesSum, Stable, needs_mpmath
 from numeric.integrals.confirm import mismatch
 
 from . import checked, files
@@ -115,7 +113,7 @@ class Derivation(SymbolicDerivation):
         """
         if self.series_parts is None:
             return self.exact
-        return self.variables.outwards(self.series_parts.written_with(Stable.of(self.series_parts.G), OctaveSum))
+        return self.variables.outwards(self.series_parts.written_with(Stable.of(self.series_parts.G), SeriesSum))
 
     @property
     def _may_fold(self) -> bool:

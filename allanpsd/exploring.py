@@ -14,7 +14,7 @@ from analytic.errors import InputError, excerpt
 from analytic.expressions.formula import Values, assign
 from analytic.isolation import isolated, isolated_methods
 from analytic.statement import STANDARD
-from numeric.bridge.functions import FormulaFunction
+from numeric.bridge.on_arrays import FormulaFunction
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 

@@ -14,8 +14,8 @@ from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.quantities import deviation_factor
-from numeric.series import estimators
-from numeric.series.differences import ESTIMATORS
+from numeric.records import estimators
+from numeric.records.differences import ESTIMATORS
 
 from . import units
 from .immutable import Immutable

@@ -15,10 +15,10 @@ from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.isolation import isolated
 from analytic.notes import Code
-from analytic.pairs.drift import drift_variance
 from analytic.pairs.forward import forward as transform
 from analytic.pairs.octaves import DIGITS, octave_sum
 from analytic.pairs.unevaluated import ForwardIntegral
+from analytic.paper.kernels import drift_variance
 from analytic.statement import Variables, read_density, refuse_mistaken_variable, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F

@@ -31,5 +31,14 @@ moved("analytic.quadrature", LimitCheck="analytic.paper.quadrature")
 moved("analytic.steps", Step="analytic.derivation.steps")
 
 
-moved("allanpsd.spectrum", RoundTrip="allanpsd.spectra.round_trip")
+moved("allanpsd.spectrum", RoundTrip="allanpsd.spectra.origin")
 moved("numeric.integrals.lambdified", IntegralOnArrays="numeric.integrals.evaluated")
+
+
+moved("allanpsd.spectra.round_trip", RoundTrip="allanpsd.spectra.origin")
+moved("allanpsd.spectra.continuous", ContinuousPSD="allanpsd.spectra.derived")
+moved("allanpsd.spectra.explicit", ExplicitPSD="allanpsd.spectra.derived")
+moved("allanpsd.spectra.series", SeriesPSD="allanpsd.spectra.derived")
+moved("analytic.paper.folds", PositivePower="analytic.paper.method")
+moved("numeric.bridge.sums", OctaveSum="numeric.bridge.stable:SeriesSum")
+moved("numeric.estimation.misfit", Goodness="numeric.estimation.inference")

@@ -5,7 +5,7 @@ import sys
 import allanpsd as ap
 from allanpsd.reports.typeset import plain
 from analytic.expressions.formula import read
-from analytic.pairs.families.table import FAMILIES
+from analytic.pairs.families.catalogue import FAMILIES
 from analytic.paper.kernels import KERNELS
 from analytic.symbols import f
 

@@ -8,7 +8,7 @@ from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 
 from . import checks
-from .bridge.functions import plain_function
+from .bridge.on_arrays import plain_function
 from .checks import Array
 
 _MAX_DECIBELS = 900

@@ -18,7 +18,7 @@ from rosbags.typesys import Stores, get_typestore
 import allanpsd as ap
 from analytic import f, tau
 from analytic.expressions.formula import parameters, read
-from analytic.pairs.families.table import FAMILIES
+from analytic.pairs.families.catalogue import FAMILIES
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -16,7 +16,7 @@ from analytic.notes import Note, as_notes
 from .. import __version__
 from ..reports import words
 from .commands import budget, convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
-from .flags import data_in_flags, in_flags
+from .options import data_in_flags, in_flags
 from .outputs import check_outputs
 
 _OBJECTS_BETWEEN_SEARCHES = 100_000

@@ -18,7 +18,7 @@ from ..reading import load
 from ..reading.densities import spectrum_of
 from ..reading.describing.evidence import Options, report_unused
 from ..reading.describing.records import RECORD_QUANTITIES
-from ..reading.formats.table import open_sheet
+from ..reading.formats.opening import open_sheet
 from ..reading.measurements import read_measurements
 from ..reading.saved import is_saved_spectrum
 from ..reading.sheets.sheet import Column

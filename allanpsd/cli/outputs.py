@@ -1,18 +1,27 @@
-"""What commands write: the checks on their files, and a spectrum as a file or as JSON."""
+"""What commands write: the checks on their files, a spectrum as a file or as JSON, and the report of a variance."""
 
 import argparse
 import os
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from analytic.errors import InputError, warn
+from analytic.expressions.text import to_text
 from analytic.notes import Code, Note
+from numeric.bridge.stable import bare
 
 from .. import files
 from ..methods.comparison import Comparison
+from ..reports import words
+from ..reports.equations import variance_equations
 from ..reports.figures import check_plot_path
+from ..reports.latex import latex
 from ..spectra.base import Spectrum
-from ..spectra.round_trip import RoundTrip
+from ..spectra.origin import RoundTrip
+from ..transform import asymptotes
+from . import options
 
 
 def _same_file(first: str, second: str) -> bool:
@@ -71,3 +80,22 @@ def summary(spectrum: Spectrum) -> dict[str, Any]:
         "unit": spectrum.unit,
         "spectrum": spectrum.to_document(),
     }
+
+
+def variance_report(variance: sp.Expr, kind: str, decimals: bool, arguments: argparse.Namespace) -> options.Result:
+    variance, ends = bare(variance), asymptotes(variance)
+    equations = variance_equations(variance, ends, decimals)
+    first, *others = equations.latex_lines() if arguments.latex else equations.text_lines()
+    first = first.replace(r"\sigma^2 =", "σ² =") if first.startswith(r"\sigma^2 =") else first
+    is_closed = not variance.has(sp.Integral)
+    report: words.Report = [
+        f"{kind.upper()}: {first}" if is_closed else "There is no closed form; numbers come from the integral."
+    ]
+    report += [f"  {line}" for line in others]
+    report += equations.range_lines()
+
+    def written(expr: sp.Expr | None) -> str | None:
+        return None if expr is None else latex(expr, decimals) if arguments.latex else to_text(expr)
+
+    data = {"variance": variance if is_closed else None, "short_tau": ends.short_tau, "long_tau": ends.long_tau}
+    return options.Result(report, {name: written(expr) for name, expr in data.items()})

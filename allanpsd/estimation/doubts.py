@@ -2,10 +2,10 @@
 
 from analytic.noise.models import SENSOR_MODELS
 from analytic.notes import Code, Note
-from numeric.estimation import screening
+from numeric.estimation import diagnosis
 from numeric.estimation.inference import Inference
 from numeric.estimation.solver import Solver
-from numeric.series.disturbances import largest_disturbance
+from numeric.records.disturbances import largest_disturbance
 
 from .. import units
 from ..record import Record, rates_of
@@ -39,15 +39,15 @@ def of_fit(solver: Solver, inference: Inference, model: str, has_errors: bool) -
     """A significant misfit, and a bump that "imu" takes for its bias instability."""
     unknowns, notes = inference.solution.unknowns, []
     seen = {solver.model.parameters[index].name for index in inference.solution.free}
-    if model == "imu" and "B" in seen and (time := screening.markov_time(solver, unknowns)):
+    if model == "imu" and "B" in seen and (time := diagnosis.markov_time(solver, unknowns)):
         text = (
             f"The deviation has a bump, as a Gauss–Markov bias with T near {time:.2g} s makes, and B stands in for it. "
             "It is no bias instability; fit `model='markov'`."
         )
         notes.append(Note(text, Code.MISFIT))
-    if inference.goodness.probability >= screening.SIGNIFICANT:
+    if inference.goodness.probability >= diagnosis.SIGNIFICANT:
         return notes
-    miss = screening.worst_miss(solver.model, solver.rows, unknowns)
+    miss = diagnosis.worst_miss(solver.model, solver.rows, unknowns)
     if has_errors or max(miss.ratio, 1 / miss.ratio) > _SMALL:  # guessed errors cannot prove a small miss
         is_gross = miss.beyond_errors > _GROSS
         others = "" if model == "markov" else "`model='markov'` for a bump, "

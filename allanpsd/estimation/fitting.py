@@ -16,7 +16,7 @@ from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.blas import one_thread
 from numeric.checks import Array
-from numeric.estimation import screening
+from numeric.estimation import diagnosis
 from numeric.estimation.inference import Inference, infer
 from numeric.estimation.models import Parameter
 from numeric.estimation.solver import Solver
@@ -28,8 +28,18 @@ from ..record import Record, as_table
 from ..table import Table, with_rows, within_kernel
 from . import doubts
 from .result import Estimate
-from .setups import Setup, built_in, given_start, kind_of_formula, typed, units_of
-from .weighting import Weighting, as_if_measured, weighting_of, with_mark
+from .setups import (
+    Setup,
+    Weighting,
+    as_if_measured,
+    built_in,
+    given_start,
+    kind_of_formula,
+    typed,
+    units_of,
+    weighting_of,
+    with_mark,
+)
 
 _FADED = 100  # times the τ beyond a filter, its mark is under 0.3 % of the variance
 _SMALL_MARK = 0.1  # of the variance, which is 5 % of the deviation
@@ -82,7 +92,7 @@ def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
         return None
     sampling = weighting_of(table, cutoff).rows.sampling
     with one_thread(with_scipy=True):
-        return screening.beyond_filter(table.tau, table.deviation, sampling)
+        return diagnosis.beyond_filter(table.tau, table.deviation, sampling)
 
 
 def _chosen_rows(table: Table, ends: tuple[float, float] | None, filter_end: float | None) -> Table:

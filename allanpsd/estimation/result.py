@@ -18,7 +18,7 @@ from analytic.statistics import statistic_of
 from analytic.symbols import F_HIGH
 from analytic.symbols import tau as TAU
 from numeric import checks
-from numeric.bridge.functions import FormulaFunction
+from numeric.bridge.on_arrays import FormulaFunction
 from numeric.checks import Array
 from numeric.estimation.inference import Inference
 from numeric.estimation.models import Parameter
@@ -28,10 +28,9 @@ from .. import files, units
 from ..derivation import Derivation
 from ..methods.conversion import to_spectrum
 from ..reports import typeset, words
-from ..reports.estimates import FittedCurves, plot_estimates
+from ..reports.plotting import FittedCurves, plot_estimates
 from ..spectra.base import Spectrum
-from ..spectra.origin import Origin
-from ..spectra.round_trip import RoundTrip
+from ..spectra.origin import Origin, RoundTrip
 from ..table import Table, with_rows
 from .inertial import datasheet_factor
 

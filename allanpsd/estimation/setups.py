@@ -1,6 +1,7 @@
-"""A model, named or typed, set up on a table's rows."""
+"""A model, named or typed, set up on a table's rows, and the weights of those rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,9 +20,9 @@ from analytic.paper.kernels import kernel_of
 from analytic.statement import STANDARD, statistic_on_left
 from analytic.symbols import F_HIGH
 from numeric.checks import Array
-from numeric.estimation.dimensions import dimensions
-from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Parameter, PowerLawModel
-from numeric.estimation.rows import Rows
+from numeric.estimation.measured import Rows, Sampling
+from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Parameter, PowerLawModel, dimensions
+from numeric.inversion.fit import DEFAULT_ERROR
 
 from .. import units
 from ..derivation import Derivation
@@ -117,3 +118,51 @@ def units_of(model: NoiseModel, unknowns: Array, unit: str) -> tuple[str, ...]:
         assert isinstance(model, PowerLawModel | MarkovModel)
         powers = [(2 / term.power if term.power else 0, term.seconds) for term in model.terms]
     return tuple("" if pair is None else units.of_parameter(unit, *pair) for pair in powers)
+
+
+_ADVICE = "For a measured table, give the record's length as `duration`."
+_USUAL_LENGTH = 10  # of a record, over the longest τ that is taken from it
+
+
+class Weighting(NamedTuple):
+    """The rows, and a sentence that says what their weights rest on."""
+
+    rows: Rows
+    basis: str
+
+
+def _weighting(table: Table, error: Array, duration: float | None, f_high: float, basis: str) -> Weighting:
+    sampling = Sampling(table.kind, error, duration, table.tau0, f_high, table.overlapping)
+    return Weighting(Rows(table.tau, table.deviation, sampling), f"The intervals rest on {basis}")
+
+
+def weighting_of(table: Table, f_high: float) -> Weighting:
+    """By the record's length, or else by the error bars, or else by the default."""
+    error = np.full(table.tau.size, DEFAULT_ERROR) if table.errors is None else table.errors / table.deviation
+    if table.duration is not None and table.duration < table.tau[-1]:
+        raise InputError(f"a record of {table.duration:g} s cannot give a deviation at τ = {table.tau[-1]:g} s")
+    if table.duration is not None:
+        basis = f"the rows' covariance under the model, for a record of {table.duration:g} s."
+    elif table.errors is not None:
+        basis = f"the error bars, with the rows taken as independent. {_ADVICE}"
+    else:
+        basis = f"the default of {100 * DEFAULT_ERROR:g} % for each row, as the table has no error bars. {_ADVICE}"
+    return _weighting(table, error, table.duration, f_high, basis)
+
+
+def with_mark(weighting: Weighting, table: Table, is_filtered: bool) -> Weighting:
+    """The same, allowing for the mark of a low-pass filter if there is one."""
+    sampling = weighting.rows.sampling._replace(is_filtered=is_filtered)
+    return weighting._replace(rows=Rows(table.tau, table.deviation, sampling)) if is_filtered else weighting
+
+
+def as_if_measured(table: Table, f_high: float) -> Iterator[Weighting]:
+    """For a table with neither: that of a record of a usual length, for each estimator that it may come from."""
+    duration = _USUAL_LENGTH * float(table.tau[-1])
+    for overlapping in (True, False) if table.overlapping else (False,):
+        basis = (
+            f"a default record length of {duration:g} s, {_USUAL_LENGTH} times the last τ, as the table has no error "
+            f"bars and its rows scatter like {'overlapping' if overlapping else 'non-overlapping'} estimates. "
+            "Give the true length as `duration`."
+        )
+        yield _weighting(replace(table, overlapping=overlapping), np.zeros(table.tau.size), duration, f_high, basis)

@@ -22,7 +22,7 @@ from ..immutable import Immutable
 from ..reports import words
 from ..reports.plotting import plot
 from ..spectra.base import Spectrum
-from ..spectra.round_trip import POOR_ERROR
+from ..spectra.origin import POOR_ERROR
 from ..table import Table
 from .registry import CANDIDATES, METHODS, spectrum_of_formula, spectrum_of_table
 from .sampled import SampledFormula

@@ -1,6 +1,7 @@
 """The table of methods. The library, the comparison and the commands all take their choices from it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from analytic.derivation.symbolic import SymbolicDerivation
@@ -9,7 +10,7 @@ from analytic.errors import kept_warnings, warn
 from ..spectra.base import Spectrum, with_needed_cutoff
 from ..spectra.piecewise import PiecewisePSD
 from ..table import Table
-from . import continuous, corrected, exact, explicit, fit, piecewise, series
+from . import direct, fit
 from .sampled import SampledFormula
 
 
@@ -25,12 +26,12 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "exact": Method(exact.of_formula, is_exact=True),
-    "series": Method(series.of_formula, is_exact=True, is_reference=True),
-    "explicit": Method(explicit.of_formula, is_stand_in=True),
-    "continuous": Method(continuous.of_formula),
-    "corrected": Method(corrected.of_formula),
-    "piecewise": Method(piecewise.of_formula, piecewise.of_table),
+    "exact": Method(direct.exact, is_exact=True),
+    "series": Method(direct.series, is_exact=True, is_reference=True),
+    "explicit": Method(direct.explicit, is_stand_in=True),
+    "continuous": Method(partial(direct.continuous, corrected=False)),
+    "corrected": Method(partial(direct.continuous, corrected=True)),
+    "piecewise": Method(direct.piecewise_of_formula, direct.piecewise_of_table),
     "fit": Method(fit.of_formula, fit.of_table, is_stand_in=True),
 }
 TABLE_METHODS = {name: method.of_table for name, method in METHODS.items() if method.of_table}

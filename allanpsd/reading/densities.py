@@ -21,7 +21,7 @@ from ..spectra.tabulated import TabulatedPSD
 from .describing.densities import DensityDescription, describe_density
 from .describing.evidence import Options, doubt_size, report_unused, x_unit_size
 from .describing.preamble import Preamble
-from .formats.table import open_sheet
+from .formats.opening import open_sheet
 from .sheets.choice import Lines
 from .sheets.grid import Grid
 from .sheets.sheet import Column, Sheet

@@ -10,8 +10,8 @@ from ..record import Record
 from ..table import Table
 from .describing.content import RECORD_HINT, is_even, is_record
 from .describing.evidence import Options
-from .formats.dialect import Declared
-from .formats.table import open_sheet
+from .formats.dialects import Declared
+from .formats.opening import open_sheet
 from .records import records_of
 from .sheets.choice import Lines
 from .sheets.sheet import Sheet

@@ -15,20 +15,20 @@ from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.checks import Array
 from numeric.inversion import screening
-from numeric.series.estimators import MIN_SAMPLES
+from numeric.records.estimators import MIN_SAMPLES
 
 from .. import units
 from ..files import PathLike
 from ..record import GAPS, Record
 from .describing.evidence import Options, doubt_size, report_unused
 from .describing.records import RECORD_QUANTITIES, RecordDescription, describe_record
-from .describing.timing import Clock
-from .formats.dialect import Declared
-from .formats.table import open_sheet
+from .describing.time_column import Clock
+from .formats.dialects import Declared
+from .formats.opening import open_sheet
 from .sheets.choice import Comparison, Lines, several_blocks, warn_of_flag
 from .sheets.samples import Field, Samples
 from .sheets.sheet import Column, Sheet
-from .steps import places, seconds_of
+from .spacing import places, seconds_of
 
 _ABSURD = 1e-3  # as a fractional frequency
 _SENTINELS = (0, -999, -999.9, -9999, 9999, -9999.9, 88888, 99999, -99999, 999999, 9.91e37, 9.9e37)  # "no reading"

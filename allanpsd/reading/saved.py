@@ -9,7 +9,7 @@ from analytic.errors import InputError, excerpt
 from .. import files
 from ..spectra import document
 from ..spectra.base import CLASSES, Spectrum
-from .sheets.text import naming, open_bytes, open_text
+from .sheets.decoding import naming, open_bytes, open_text
 
 _MAX_CHARACTERS = 50_000_000
 

@@ -21,8 +21,8 @@ from ..table import Table
 from .describing.content import RECORD_HINT
 from .describing.evidence import Options, doubt_size, report_unused, x_unit_size
 from .describing.tables import Bars, TableDescription, describe_table
-from .formats.dialect import Declared
-from .formats.table import open_sheet
+from .formats.dialects import Declared
+from .formats.opening import open_sheet
 from .sheets import cells
 from .sheets.choice import Lines
 from .sheets.grid import Grid

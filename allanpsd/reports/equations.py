@@ -1,5 +1,7 @@
 """A list of equations, shown as text in a terminal and typeset in a notebook."""
 
+from __future__ import annotations
+
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +12,11 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from analytic.derivation.steps import Step
-from analytic.isolation import isolated_methods
+from analytic.errors import InputError, excerpt
+from analytic.isolation import isolated, isolated_methods
+from analytic.notes import spelled_for
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kernels import Kernel
-from analytic.spelling import spelled_for
 
 from . import typeset, words
 from .latex import latex
@@ -138,3 +141,43 @@ class OctaveEquation(NamedTuple):
         kept = "" if self.kept == 0 else f"{show(self.kept)} + "
         term = rf"\left({show(self.term)}\right)" if self.term.is_Add else show(self.term)
         return rf"S_y(f) \approx {kept}\frac{{1}}{{{show(self.f)}}} \sum_j w_j \, {term}"
+
+
+_ENDS = ("σ²(τ → 0)", r"\sigma^2(\tau \to 0)"), ("σ²(τ → ∞)", r"\sigma^2(\tau \to \infty)")
+
+
+def variance_equations(variance: sp.Expr, ends: tuple[sp.Expr | None, sp.Expr | None], decimals: bool) -> Equations:
+    steps = [Step("σ²", r"\sigma^2", variance)]
+    steps += [Step(*label, term) for label, term in zip(_ENDS, ends, strict=True) if term not in (None, variance)]
+    return Equations(tuple(steps), decimals)
+
+
+@isolated
+def show(expr: sp.Expr | tuple[sp.Expr | None, ...]) -> Equations:
+    """Display a result as the reports do: with decimals, common factors, and names for what repeats.
+
+    Parameters
+    ----------
+    expr
+        A SymPy expression, or a tuple of them such as `asymptotes` gives. It is not changed.
+
+    Returns
+    -------
+    Equations
+        Typeset in a notebook, and plain text elsewhere.
+
+    Raises
+    ------
+    InputError
+        If it is no expression, as when a derivation has no exact PSD.
+
+    Examples
+    --------
+    >>> from allanpsd import derive
+    >>> show(derive("3e-12/sqrt(tau)").exact)
+    1.8e-23
+    """
+    exprs = [part for part in (expr if isinstance(expr, tuple) else [expr]) if part is not None]
+    if not exprs or not all(isinstance(part, sp.Expr) for part in exprs):
+        raise InputError(f"show takes a SymPy expression, not {excerpt(repr(expr))}")
+    return Equations(tuple(Step("", "", part) for part in exprs))

@@ -3,11 +3,9 @@
 from .base import Spectrum
 from .combined.filtered import FilteredPSD
 from .combined.sums import SumPSD
-from .continuous import ContinuousPSD
-from .explicit import ExplicitPSD
+from .derived import ContinuousPSD, ExplicitPSD, SeriesPSD
 from .formula import FormulaPSD
 from .piecewise import PiecewisePSD
-from .series import SeriesPSD
 from .tabulated import TabulatedPSD
 
 __all__ = [

@@ -27,8 +27,7 @@ from ..immutable import Immutable, arguments_of
 from ..reports.plotting import plot
 from ..table import Table
 from . import document
-from .origin import Origin
-from .round_trip import RoundTrip
+from .origin import Origin, RoundTrip
 from .uses.listing import Listing
 from .uses.noise import Noise
 from .uses.timing import Timing

@@ -11,20 +11,19 @@ from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, choice, warn
 from analytic.noise.sources import Recognised
-from analytic.notes import Code, Note, as_notes
-from analytic.spelling import spelled_for
+from analytic.notes import Code, Note, as_notes, spelled_for
 from numeric import checks
 from numeric.checks import Array
-from numeric.filters import design, matrices
 from numeric.integrals.model import Model
+from numeric.kalman import design, matrices
 
 from .. import files, units
 from ..immutable import Immutable
 from ..reports import words
-from ..reports.estimates import FittedCurves, plot_estimates
+from ..reports.plotting import FittedCurves, plot_estimates
 from ..table import Table
 from . import document
-from .round_trip import POOR_ERROR, RoundTrip
+from .origin import POOR_ERROR, RoundTrip
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -3,8 +3,7 @@
 A unit is text. The empty one is that of fractional frequency.
 """
 
-from .conversion import factor_between, required_factor
-from .derived import (
+from .compound import (
     checked,
     in_ascii,
     labelled,
@@ -18,6 +17,7 @@ from .derived import (
     times_seconds,
     under_density,
 )
+from .factors import factor_between, required_factor
 from .spellings import (
     ANY,
     DATES,

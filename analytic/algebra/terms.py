@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from . import bounded
-from .fractions import lowest_terms
+from .complex_parts import split_complex
 from .questions import is_zero
 
 MAX_TERMS = 200
@@ -185,34 +185,6 @@ def real_form(terms: Terms, x: sp.Symbol) -> sp.Expr:
     return sp.Add(*(bounded.tidy(c) * shape for shape, c in totals.items() if not is_zero(c)))
 
 
-def split_complex(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Real and imaginary parts, taking all but the explicit i as real. Unlike SymPy's, it never expands."""
-    if not expr.has(sp.I):
-        return expr, sp.S.Zero
-    if expr is sp.I:
-        return sp.S.Zero, sp.S.One
-    if expr.is_Add:
-        real, imaginary = zip(*map(split_complex, expr.args), strict=True)
-        return sp.Add(*real), sp.Add(*imaginary)
-    if expr.is_Mul:
-        factors = [split_complex(arg) for arg in expr.args]
-    elif expr.is_Pow and expr.exp.is_Integer:
-        a, b = split_complex(expr.base)
-        if expr.exp < 0:
-            norm = bounded.tidy(a**2 + b**2)
-            a, b = a / norm, -b / norm
-        factors = [(a, b)] * abs(int(expr.exp))
-    elif expr.func is sp.exp:
-        a, b = split_complex(expr.args[0])
-        return sp.exp(a) * sp.cos(b), sp.exp(a) * sp.sin(b)
-    else:
-        return sp.re(expr, evaluate=False), sp.im(expr, evaluate=False)
-    a, b = factors[0]
-    for c, d in factors[1:]:
-        a, b = a * c - b * d, a * d + b * c
-    return a, b
-
-
 def reduced_gammas(expr: sp.Expr) -> sp.Expr:
     """Each Γ of a fraction as a multiple of one between 0 and 1, so that like terms meet."""
     return expr.xreplace(
@@ -224,17 +196,6 @@ def reduced_gammas(expr: sp.Expr) -> sp.Expr:
     )
 
 
-def compact(coefficient: sp.Expr) -> sp.Expr:
-    """A complex coefficient as P + iQ in lowest terms, where that is cheap."""
-    parts = lowest_terms(coefficient)
-    return coefficient if parts is None else bounded.tidy(parts[0]) + sp.I * bounded.tidy(parts[1])
-
-
-def real_part(coefficient: sp.Expr) -> sp.Expr:
-    """The real part of a coefficient, in a compact form."""
-    return bounded.tidy(split_complex(coefficient)[0])
-
-
 def sum_of(terms: Terms, x: sp.Symbol) -> sp.Expr:
     """The terms as an expression again, complex exponentials and all."""
     return sp.Add(*(c * shape.expr(x) for shape, c in terms.items()))
@@ -243,10 +204,3 @@ def sum_of(terms: Terms, x: sp.Symbol) -> sp.Expr:
 def without(terms: Terms, taken: Collection[Shape]) -> Terms:
     """The terms whose shapes are not among those `taken`."""
     return {shape: c for shape, c in terms.items() if shape not in taken}
-
-
-def has_complex_function(expr: sp.Expr) -> bool:
-    """Whether the real part of an expression has no elementary form."""
-    calls = expr.atoms(sp.Function) - expr.atoms(sp.exp)
-    roots = {power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
-    return any(node.has(sp.I) for node in calls | roots)

@@ -7,9 +7,8 @@ import sympy as sp
 
 from ..algebra.terms import Terms, real_form
 from ..errors import InputError, held_warnings
-from ..pairs.drift import drift_variance
 from ..pairs.inverse import Share
-from ..paper.kernels import Kernel
+from ..paper.kernels import Kernel, drift_variance
 from ..symbols import f, tau
 from .symbolic import SymbolicDerivation
 

@@ -18,14 +18,13 @@ from ..expressions import formula
 from ..expressions.parser import EULERS_NUMBER
 from ..isolation import isolated_methods
 from ..notes import Code, Note, as_notes
-from ..pairs.drift import DRIFT
 from ..pairs.families.powerlaws import spectrum_of
-from ..pairs.inverse import Division, divide, invert, uncut_phase_noise
+from ..pairs.inverse import DRIFT, Division, divide, invert, uncut_phase_noise
 from ..pairs.octave_series import OctaveSeries
 from ..pairs.octaves import octave_sum
 from ..paper import method
-from ..paper.folds import PositivePower
 from ..paper.kernels import Kernel
+from ..paper.method import PositivePower
 from ..statement import STANDARD, Variables, has_decimals, read_deviation
 from ..statistics import Statistic, statistic_of
 from ..symbols import F_HIGH, tau

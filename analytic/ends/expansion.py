@@ -7,8 +7,8 @@ import sympy as sp
 
 from ..algebra import bounded
 from ..algebra.corners import SWITCHES
-from .series import EPSILON, NoSeries, Scale, Series, Term
 from .special_series import Remainder, SmallSum, far_out, near_zero
+from .truncated import EPSILON, NoSeries, Scale, Series, Term
 
 _MOST_STEPS = 4000
 _LARGEST_DERIVATIVE = 200  # nodes

@@ -7,7 +7,7 @@ import sympy as sp
 
 from ..algebra.questions import is_zero
 from .leading import as_expression, leading_term, series_at
-from .series import NoSeries, Scale, TooShort
+from .truncated import NoSeries, Scale, TooShort
 
 _BEYOND_SYMPY = sp.hyper, sp.meijerg, sp.uppergamma, sp.expint, sp.Ei, sp.erfi, sp.re, sp.Max, sp.Min, sp.Integral
 _TRACTABLE_ORDER = 6

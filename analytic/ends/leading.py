@@ -6,13 +6,14 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra import bounded
+from ..algebra.complex_parts import compact, has_complex_function, split_complex
 from ..algebra.functions import re
 from ..algebra.questions import generic_value, is_zero, may_vanish, never_positive
-from ..algebra.terms import Shape, compact, expand_terms, has_complex_function, real_form, reduced_gammas, split_complex
+from ..algebra.terms import Shape, expand_terms, real_form, reduced_gammas
 from ..errors import InputError
-from ..symbols import tau
+from ..symbols import f, tau
 from .expansion import Expansion
-from .series import EPSILON, NoSeries, Series, Term, TooShort
+from .truncated import EPSILON, NoSeries, Series, Term, TooShort
 
 _DEPTHS = 2, 5, 9, 15  # PDEV's harmonics cancel over eight powers of τ, and HDEV's at a repeated pole over more
 _LARGEST_SPLIT = 300  # nodes; the real part of a product doubles in size with each factor
@@ -131,3 +132,11 @@ def end_slope(expr: sp.Expr, end: int, x: sp.Symbol = tau) -> sp.Expr | None:
     if not leading:
         return -end * sp.oo  # it ends as zero
     return slopes.pop() if len(slopes) == 1 and all(slope.is_number for slope in slopes) else None
+
+
+def end_slopes(density: sp.Expr, end: int) -> list[sp.Expr] | None:
+    """The α of the largest terms as f → ∞ (`end` = 1) or f → 0 (`end` = −1); none if it dies faster than any power."""
+    found = leading_terms(density, f, end)
+    if found is None or any(term.scale.growth > 0 for term in found):
+        return None
+    return list(dict.fromkeys(slope_of(term, end) for term in found if term.scale.growth == 0))

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from ..algebra import bounded
+from ..algebra.complex_parts import is_complex, modulus, without_imaginary
 from ..algebra.functions import BY_CLASS, BY_SPELLING, LISTED
-from ..algebra.imaginary import is_complex, modulus, without_imaginary
 from ..algebra.questions import value_at
 from ..errors import InputError, excerpt
 from ..symbols import f, tau

@@ -7,13 +7,13 @@ from typing import TypeAlias
 import sympy as sp
 
 from ..algebra import bounded
+from ..algebra.complex_parts import modulus
 from ..algebra.functions import BY_SPELLING
-from ..algebra.imaginary import modulus
 from ..errors import InputError, excerpt, warn
 from ..notes import Code
 from ..symbols import f, tau
 from .grammar import EULER, Node, syntax_tree
-from .latex import from_latex, is_latex
+from .latex_input import from_latex, is_latex
 
 MAX_LENGTH = 5000
 EULERS_NUMBER = "e is read as Euler's number, 2.718. For a parameter, use another name or give e a value."

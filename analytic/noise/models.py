@@ -6,9 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra.bands import Band
-from ..pairs.drift import drift_variance
 from ..pairs.forward import variance_of_spectrum
-from ..paper.kernels import Kernel
+from ..paper.kernels import Kernel, drift_variance
 from ..symbols import F_HIGH, f
 
 

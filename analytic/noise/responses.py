@@ -1,18 +1,17 @@
-"""A filter's response H, what it does to a spectrum and to a drift, and that of a loop."""
+"""Responses to frequency noise: of a filter, of a loop, of a clock's time error and of a laser's line."""
 
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.imaginary import modulus
-from ..algebra.terms import split_complex
+from ..algebra.complex_parts import modulus, split_complex
 from ..ends.leading import leading_terms, slope_of
 from ..errors import InputError, excerpt
 from ..expressions import formula as formulas
 from ..expressions.parser import parse
 from ..statement import right_side
-from ..symbols import f
+from ..symbols import f, t
 
 s = sp.Symbol("s")
 
@@ -65,3 +64,23 @@ def loop(corner: float, damping: float | None) -> tuple[sp.Expr, sp.Expr]:
         return s / (s + omega), omega / (s + omega)
     followed = 2 * bounded.exact(damping) * omega * s + omega**2
     return s**2 / (s**2 + followed), followed / (s**2 + followed)
+
+
+calibration = sp.Symbol("T", positive=True)
+_a, _b = sp.pi * f * t, sp.pi * f * calibration
+_ahead, _behind = sp.sin(_a) / _a, sp.sin(_b) / _b
+
+HOLDOVER = t**2 * ((_ahead - _behind) ** 2 + 4 * _ahead * _behind * sp.sin((_a + _b) / 2) ** 2)
+"""The squared response of the time error after t, with the frequency measured over the T before. It starts as f²."""
+
+_r = t / calibration
+STRUCTURE_WEIGHTS = (t, 1 + _r), (calibration, _r * (1 + _r)), (t + calibration, -_r)
+"""The same as lags and weights of D, the mean square change of phase over a lag."""
+
+DRIFT_BIAS = t * (t + calibration) / 2
+"""The time error of a unit drift."""
+
+BETA_LINE = 8 * sp.log(2) * f / sp.pi**2
+"""Frequency noise above this line broadens a laser's line (Di Domenico, Schilt and Thomann, 2010)."""
+
+WIDTH_PER_RMS = sp.sqrt(8 * sp.log(2))

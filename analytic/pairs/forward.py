@@ -8,16 +8,16 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.bands import Band, masks_as_steps, split_spectrum, typed_terms
 from ..algebra.terms import Shape, expand_terms
+from ..ends.leading import end_slopes
 from ..errors import InputError, warn
 from ..expressions import formula
 from ..notes import Code
 from ..paper.kernels import Kernel
 from ..statistics import Statistic
 from ..symbols import f
-from .cutoff import cut_as_in_textbooks, cut_exactly, end_slopes
-from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR
+from .families.catalogue import FAMILIES
+from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR, cut_as_in_textbooks, cut_exactly
 from .families.powerlaws import diverges
-from .families.table import FAMILIES
 from .fourier.harmonics import variance_of_band
 from .fourier.parts import NoRow
 from .unevaluated import ForwardIntegral

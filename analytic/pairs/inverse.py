@@ -6,20 +6,41 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra import bounded
+from ..algebra.complex_parts import real_part
 from ..algebra.corners import with_indicators
-from ..algebra.questions import is_real, is_zero
-from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, sum_of
+from ..algebra.questions import generic_value, is_real, is_zero, never_positive
+from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, sum_of, without
 from ..errors import InputError, excerpt
 from ..expressions.text import to_text
 from ..notes import Code, Note
-from ..paper.kernels import Kernel
+from ..paper.kernels import Kernel, drift_variance
 from ..symbols import tau
-from .drift import split_drift
 from .families import phase_noise
-from .families.logarithms import MAX_LOGS
-from .families.table import FAMILIES, PARTIAL
-from .family import Family
+from .families.catalogue import FAMILIES, PARTIAL
+from .families.family import Family
+from .families.powerlaws import MAX_LOGS
 from .forward import CONFIRMED, Mismatch, variance_of_spectrum
+
+DRIFT = Shape(sp.Integer(2))
+
+
+def split_drift(terms: Terms, kernel: Kernel) -> tuple[sp.Expr, Terms]:
+    """The rate of the drift, or zero, and the terms that are left."""
+    unit = drift_variance(kernel) / tau**2
+    if unit == 0 or DRIFT not in terms or never_positive(terms[DRIFT]):
+        return sp.S.Zero, terms
+    rest = without(terms, [DRIFT])
+    # An unexpanded term that grows as fast, as in τ²(1 − exp(−1/τ)), may cancel the τ².
+    if not all(_is_slower_than_drift(shape) for shape in rest if shape.other != 1):
+        return sp.S.Zero, terms
+    return bounded.power(real_part(terms[DRIFT] / unit), sp.S.Half), rest
+
+
+def _is_slower_than_drift(shape: Shape) -> bool:
+    ratio = shape.expr(tau) / tau**2
+    near, far = (abs(generic_value(ratio, {tau: sp.Integer(10) ** digits})) for digits in (30, 60))
+    return bool(far < near / 1000)
+
 
 _FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to better than `CONFIRMED`
 

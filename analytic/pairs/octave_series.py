@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, split_complex, subtract
+from ..algebra.complex_parts import split_complex
+from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, subtract
 from ..ends.leading import end_slope, series_at, slope_of
-from ..ends.series import NoSeries, Scale
+from ..ends.truncated import NoSeries, Scale
 from ..errors import InputError
 from ..paper.kernels import Harmonic, Kernel, kernel_of
 from ..symbols import f, tau

@@ -7,12 +7,11 @@ from ..algebra.bands import Band
 from ..algebra.printing import WrittenOut
 from ..ends import hooks
 from ..ends.expansion import Expansion
-from ..ends.leading import leading_law
-from ..ends.series import EPSILON, NoSeries, Series
+from ..ends.leading import end_slopes, leading_law
+from ..ends.truncated import EPSILON, NoSeries, Series
 from ..errors import InputError
 from ..paper.kernels import KERNELS, Kernel, kernel_with
 from ..symbols import f, tau, z
-from .cutoff import end_slopes
 from .families.powerlaws import variance_of
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..algebra.terms import Terms, expand_terms
 from ..errors import InputError, choice, excerpt
-from ..symbols import z
+from ..symbols import tau, z
 
 MAX_ORDER = 8
 
@@ -132,3 +132,8 @@ def difference_kernel(order: int) -> Kernel:
 def kernel_with(expr: sp.Expr) -> Kernel:
     """The kernel with this K(z), under its usual name if it has one."""
     return next((kernel for kernel in KERNELS.values() if kernel.expr == expr), None) or Kernel("variance", expr)
+
+
+def drift_variance(kernel: Kernel) -> sp.Expr:
+    """σ² of a linear frequency drift of unit rate. It is zero for a kernel that is blind to drift."""
+    return kernel.laurent(2) * tau**2 / 2

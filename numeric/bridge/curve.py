@@ -19,7 +19,7 @@ from analytic.symbols import tau as TAU
 
 from ..checks import Array
 from . import mellin
-from .functions import FormulaFunction, plain_function
+from .on_arrays import FormulaFunction, plain_function
 
 _PER_DECADE = 24
 SURVEY = np.logspace(-15, 15, 30 * _PER_DECADE + 1)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from analytic.algebra.corners import SWITCHES
 from analytic.algebra.questions import generic_value, is_zero
 from analytic.ends.leading import series_at
-from analytic.ends.series import NoSeries, Scale
+from analytic.ends.truncated import NoSeries, Scale
 
 from ..checks import Array
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array
+from .measured import Rows
 from .models import NoiseModel
-from .rows import Rows
 
 _MAX_STEPS = 60
 _SETTLED = 1e-4  # a step's gain in χ²

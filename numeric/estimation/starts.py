@@ -11,8 +11,8 @@ import numpy as np
 from analytic.errors import InputError
 
 from ..checks import Array
+from .measured import Rows
 from .models import FormulaModel, NoiseModel, Parameter
-from .rows import Rows
 
 _SWEEPS = 4
 _SIGNED = np.linspace(-4, 4, 65)

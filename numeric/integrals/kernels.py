@@ -7,12 +7,11 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from analytic.pairs.drift import drift_variance
-from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel
+from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel, drift_variance
 from analytic.symbols import tau as TAU
 from analytic.symbols import z as Z
 
-from ..bridge.functions import plain_function
+from ..bridge.on_arrays import plain_function
 from ..checks import Array
 from . import panels
 

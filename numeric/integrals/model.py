@@ -1,8 +1,9 @@
 """A spectrum as the numeric layer holds it, and its forward integrals."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import TypeGuard
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..blas import one_thread
 from ..checks import Array
 from ..quantities import deviation_factor
 from .kernels import Transform, sampling_factor
-from .pieces import Function, Piece, PowerLaws, Smooth, Wave
+from .pieces import Function, Piece, PowerLaws, Smooth, Wave, smooth_pieces
 
 MAX_MATRIX = 10_000
 _CHUNK = 60_000  # weights held at once: few enough to stay in the processor's cache
@@ -193,3 +194,42 @@ class Model:
 
         step = checks.time(tau, "tau") if dt is None else checks.time(dt, "dt")
         return toeplitz(self.covariance(step * np.arange(checks.whole(size, "size", 1, MAX_MATRIX)), tau, order))
+
+
+Steady = PowerLaws | Smooth
+
+
+def _steady_product(first: Steady, second: Steady, factor: float) -> list[Steady]:
+    low, high = max(first.low, second.low), min(first.high, second.high)
+    if low >= high:
+        return []
+    both = first, second
+    marks = [mark for piece in both if isinstance(piece, Smooth) for mark in piece.landmarks]
+    kinks = sorted(
+        float(x) for piece in both for x in (piece.kinks if isinstance(piece, Smooth) else piece.edges[1:-1])
+    )
+
+    def density(f: Array) -> Array:
+        return factor * first.density(f) * second.density(f)
+
+    return smooth_pieces(density, low, high, marks, kinks=[kink for kink in kinks if low < kink < high])
+
+
+def _product(first: Piece, second: Piece) -> Iterator[Piece]:
+    """Two waves make one at the sum of their delays, and one at the difference."""
+    a, b = (piece if isinstance(piece, Wave) else Wave(piece, 0.0, 0.0) for piece in (first, second))
+    signs = (1, -1) if a.delay and b.delay else (1,)
+    for sign in signs:
+        delay, phase = a.delay + sign * b.delay, a.phase + sign * b.phase
+        for steady in _steady_product(a.amplitude, b.amplitude, (1 if delay else np.cos(phase)) / len(signs)):
+            yield Wave(steady, abs(delay), np.sign(delay) * phase) if delay else steady
+
+
+def filtered(model: Model, gain: Model) -> Model:
+    lines = model.lines * np.column_stack([np.ones(len(model.lines)), gain(model.lines[:, 0])])
+    return replace(
+        model,
+        density=lambda f: model.density(f) * gain.density(f),
+        make_pieces=lambda: [piece for pair in product(model.pieces, gain.pieces) for piece in _product(*pair)],
+        lines=lines[lines[:, 1] > 0],
+    )

@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike
 
 from analytic.algebra.bands import Band, cut_off, landmarks, split_spectrum
 from analytic.errors import InputError
-from analytic.pairs.waves import stretches
 from analytic.symbols import f as F
 
 from .. import checks
-from ..bridge.functions import FormulaFunction
+from ..bridge.on_arrays import FormulaFunction
 from ..checks import Array
+from .delays import stretches
 from .model import Model
 from .pieces import TOLERANCE, Function, Piece, PowerLaws, Smooth, Wave, smooth_pieces
 

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import InputError
-from analytic.noise import timing
+from analytic.noise import responses
 from analytic.paper.kernels import difference_kernel
 from analytic.quantities import QUANTITIES
 from analytic.symbols import f as F
 from analytic.symbols import t as T
 
 from ..bridge.curve import runs_of
-from ..bridge.functions import plain_function
+from ..bridge.on_arrays import plain_function
 from ..checks import Array
 from .model import Model
 from .pieces import Function, PowerLaws, Smooth, Wave, masses
@@ -52,11 +52,11 @@ def mean_square_jitter(model: Model, low: float, high: float) -> float:
 
 def mean_square_error(model: Model, t: float, calibration: float) -> float:
     """In holdover. The three terms in D cancel at low frequencies, so there their sum serves as one weight."""
-    knee, symbols = 1 / (t + calibration), (T, timing.calibration)
-    response = plain_function(timing.HOLDOVER, F, *symbols)
+    knee, symbols = 1 / (t + calibration), (T, responses.calibration)
+    response = plain_function(responses.HOLDOVER, F, *symbols)
     slow = weighted_power(model.within(0, knee), lambda f: response(f, t, calibration), 2, knee, "the time error")
     lags, weights = np.array(
-        [[plain_function(x, *symbols)(t, calibration) for x in pair] for pair in timing.STRUCTURE_WEIGHTS]
+        [[plain_function(x, *symbols)(t, calibration) for x in pair] for pair in responses.STRUCTURE_WEIGHTS]
     ).T
     fast = model.within(knee, np.inf)
     for piece in fast.pieces:
@@ -66,7 +66,7 @@ def mean_square_error(model: Model, t: float, calibration: float) -> float:
 
 
 def drift_bias(t: Array, calibration: Array) -> Array:
-    return plain_function(timing.DRIFT_BIAS, T, timing.calibration)(t, calibration)
+    return plain_function(responses.DRIFT_BIAS, T, responses.calibration)(t, calibration)
 
 
 def above_beta_line(model: Model, hertz: float, lowest: float) -> list[tuple[float, float]]:
@@ -77,7 +77,7 @@ def above_beta_line(model: Model, hertz: float, lowest: float) -> list[tuple[flo
     f = np.union1d(f, [mark for mark in marks if f[0] < mark < f[-1]])
 
     def is_above(f: Array) -> NDArray[np.bool_]:
-        return hertz**2 * model(f) > plain_function(timing.BETA_LINE, F)(f)
+        return hertz**2 * model(f) > plain_function(responses.BETA_LINE, F)(f)
 
     runs = np.array(list(runs_of(is_above(f))), dtype=int).reshape(-1, 2)
     if runs.size and runs[-1, 1] == f.size - 1:

@@ -10,8 +10,8 @@ from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU
 from analytic.symbols import tau as TAU
 
-from ..bridge.functions import plain_function
 from ..bridge.mellin import log_J
+from ..bridge.on_arrays import plain_function
 from ..checks import Array
 
 _COLLINEAR = 1e-6

@@ -27,7 +27,7 @@ from ...reports.plotting import plot
 from ...spectra.base import Spectrum
 from ...transform import forward
 from .. import options, outputs
-from ..closed_forms import variance_report
+from ..outputs import variance_report
 
 _LONGEST = 400  # characters of μ in a report
 

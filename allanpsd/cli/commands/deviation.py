@@ -16,7 +16,7 @@ from ...reports import words
 from ...spectra.base import Spectrum
 from ...transform import forward
 from .. import inputs, options
-from ..closed_forms import variance_report
+from ..outputs import variance_report
 
 _MOST_ROWS = 40
 

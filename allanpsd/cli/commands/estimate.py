@@ -14,7 +14,7 @@ from ...estimation import Estimate, write_kalibr
 from ...estimation.fitting import estimate_rows
 from ...estimation.inertial import ACCELEROMETER, GYRO, sensor_of
 from ...reports import words
-from ...reports.estimates import plot_estimates
+from ...reports.plotting import plot_estimates
 from .. import inputs, options, outputs
 from ..inputs import Axis
 

@@ -5,7 +5,7 @@ import numpy as np
 from analytic.errors import InputError
 from numeric.checks import Array
 
-from ..formats.dialect import Declared
+from ..formats.dialects import Declared
 from ..sheets.headings import Heading, statistic
 from ..sheets.sheet import Sheet
 from .evidence import Item, Options

@@ -12,17 +12,7 @@ from analytic.quantities import QUANTITIES
 from ... import units
 from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet
-from .evidence import (
-    ASSUMED,
-    HEADER,
-    Item,
-    Options,
-    chosen,
-    in_cells,
-    in_header,
-    option,
-    refuse_scaled,
-)
+from .evidence import ASSUMED, HEADER, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
 from .preamble import Preamble
 from .tables import unnamed
 

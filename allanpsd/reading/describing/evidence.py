@@ -11,7 +11,7 @@ from analytic.notes import Code
 from numeric import checks
 
 from ... import units
-from ..formats.dialect import Declared
+from ..formats.dialects import Declared
 from ..sheets import cells
 from ..sheets.headings import Heading
 from ..sheets.sheet import Column, Sheet

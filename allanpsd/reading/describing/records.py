@@ -12,7 +12,7 @@ from numeric.checks import Array
 
 from ... import units
 from ...reports import words
-from ..formats.dialect import Declared
+from ..formats.dialects import Declared
 from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet
 from .evidence import (
@@ -31,7 +31,7 @@ from .evidence import (
     refuse_scaled,
 )
 from .preamble import Preamble
-from .timing import Clock, describe_clock, time_columns
+from .time_column import Clock, describe_clock, time_columns
 
 RECORD_QUANTITIES = ("phase", "frequency", "rate", "angle")
 _LOOSE_UNIT = r"(?<!\d )(?<![\w/.])([npµμ]s|(nano|pico|micro)seconds?|pp[mb])\b"

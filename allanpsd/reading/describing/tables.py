@@ -12,7 +12,7 @@ from analytic.statistics import STATISTICS, Statistic
 from numeric.checks import Array
 
 from ... import units
-from ..formats.dialect import Declared
+from ..formats.dialects import Declared
 from ..sheets.headings import Heading, StatisticName, sigmas_of, statistic
 from ..sheets.sheet import Sheet
 from .content import RECORD_HINT, check_table

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from analytic.errors import InputError, excerpt
 
+from ..sheets.decoding import MAX_BYTES
 from ..sheets.sheet import FileContent
-from ..sheets.text import MAX_BYTES
 
 SIGNATURE = b"\x93NUMPY"
 _MAX_COLUMNS = 500

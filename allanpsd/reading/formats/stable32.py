@@ -8,7 +8,7 @@ from analytic.errors import InputError
 from ..sheets import cells
 from ..sheets.headings import StatisticName, statistic
 from ..sheets.sheet import Sheet
-from .dialect import Declared
+from .dialects import Declared
 
 _TABLE_HEADER = re.compile(r"AF\W+Tau[\s,;\"]+#")
 _COLUMN = re.compile(r"AF|Tau|#|Alpha|Std\W+Dev|(?:(?!Alpha|Sigma)[A-Za-zê]\w*[ ]+)?Sig(?:ma)?\b|[^\W\d]\w*(?: rms)?")

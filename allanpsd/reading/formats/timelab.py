@@ -7,7 +7,7 @@ from analytic.errors import InputError
 
 from ..sheets.choice import only
 from ..sheets.sheet import HEAD_LINES, FileContent
-from .dialect import Declared
+from .dialects import Declared
 
 _KEY = re.compile(r'\s*[A-Z][A-Z\d]{2}\s+0x[\dA-Fa-f]{8}\s+"([^"]+)"\s*(.*)')
 _PHASE = re.compile(r"\s*TIC\s+(\d{1,9})\s*")

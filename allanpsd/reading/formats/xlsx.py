@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING
 from analytic.errors import InputError, excerpt
 
 from ...reports import words
-from ..sheets.rows import shape_of
+from ..sheets.data_lines import shape_of
 from ..sheets.sheet import FileContent
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from analytic.errors import InputError, excerpt, warn
 from analytic.notes import Code
 
 from ...reports import words
+from .data_lines import Line, content, is_comment, shape_of, split_data
 from .headings import Heading, statistic
 from .layout import detect
-from .rows import Line, content, is_comment, shape_of, split_data
 from .sheet import HEAD_LINES, FileContent, Sheet
 
 Lines = str | tuple[int | None, int | None] | None

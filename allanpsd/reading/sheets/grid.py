@@ -15,8 +15,8 @@ from ... import units
 from ...table import MAX_ROWS
 from . import cells
 from .choice import Comparison, warn_of_flag
+from .data_lines import content, is_comment, split_data
 from .headings import Heading
-from .rows import content, is_comment, split_data
 from .sheet import Sheet
 
 

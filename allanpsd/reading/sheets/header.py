@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ... import units
 from . import cells
+from .data_lines import Line, is_comment, split
 from .headings import Heading
-from .rows import Line, is_comment, split
 
 _WORD = re.compile(
     r'"[^"]*"|(?:(?:averaging|integration|gate|overlapping|modified|allan|hadamard|parabolic|total|time(?= dev)|'

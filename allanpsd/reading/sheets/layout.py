@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from analytic.errors import InputError, excerpt
 
 from . import cells
+from .data_lines import Line, choose_delimiter, is_comment, shape_of, split_data
 from .header import Header, count_known, find_header
 from .headings import Heading
-from .rows import Line, choose_delimiter, is_comment, shape_of, split_data
 
 _KEY = re.compile(r"[^\W\d][^\d]{2,}")
 

@@ -15,8 +15,8 @@ from numeric.checks import Array
 
 from ... import units
 from . import cells, stamps
+from .data_lines import Line, content, is_comment, shape_of, split_data
 from .headings import Heading
-from .rows import Line, content, is_comment, shape_of, split_data
 from .sheet import CHUNK_LINES, Sheet
 
 _NOT_PLAIN = re.compile(r"""[#%!"'=<^*]|//|[^\x00-\x7f]""")

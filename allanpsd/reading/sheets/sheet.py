@@ -16,9 +16,9 @@ from numeric.checks import Array
 
 from ...reports import words
 from . import cells, stamps
+from .data_lines import CHECKSUM, Line, content, is_comment, shape_of, split_data
 from .headings import Heading
 from .layout import detect
-from .rows import CHECKSUM, Line, content, is_comment, shape_of, split_data
 
 HEAD_LINES = 1000
 CHUNK_LINES = 50_000

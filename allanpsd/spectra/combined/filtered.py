@@ -19,8 +19,7 @@ from analytic.notes import Note
 from analytic.symbols import f as F
 from numeric import checks
 from numeric.checks import Array
-from numeric.integrals.filtering import filtered
-from numeric.integrals.model import Model
+from numeric.integrals.model import Model, filtered
 from numeric.integrals.spectra import from_formula
 
 from ...reports import typeset, words

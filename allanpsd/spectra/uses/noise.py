@@ -9,7 +9,7 @@ from analytic.isolation import isolated_methods
 from analytic.noise.sources import Recognised
 from numeric import checks
 from numeric.checks import Array
-from numeric.series import noise
+from numeric.records import synthesis
 
 from ..state_space import StateSpace, checked_band
 from .known import Known
@@ -111,7 +111,7 @@ class Noise(Known):
         InputError
             If the samples are too many, or the noise has no finite variance.
         """
-        return noise.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
+        return synthesis.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
 
     def _exact_sources(self, dt: float) -> Recognised:
         return Recognised([], is_whole=False)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from analytic.errors import InputError, warn
 from analytic.isolation import isolated_methods
-from analytic.noise.timing import WIDTH_PER_RMS
+from analytic.noise.responses import WIDTH_PER_RMS
 from analytic.notes import Code
 from numeric import checks
 from numeric.checks import Array

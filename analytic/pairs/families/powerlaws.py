@@ -1,4 +1,4 @@
-"""Power laws: b τ^μ ↔ b f^(−μ−1) / (2π^μ J∞(μ))."""
+"""Power laws, b τ^μ ↔ b f^(−μ−1) / (2π^μ J∞(μ)), and their derivatives in μ, which hold powers of the logarithm."""
 
 from collections.abc import Collection
 from functools import lru_cache, partial
@@ -7,15 +7,16 @@ import sympy as sp
 
 from ...algebra import bounded
 from ...algebra.bands import Band
+from ...algebra.complex_parts import real_part
 from ...algebra.questions import is_real
-from ...algebra.terms import Shape, Terms, expand_terms, real_part, sum_of, without
+from ...algebra.terms import Shape, Terms, expand_terms, sum_of, without
 from ...errors import excerpt
 from ...paper.closed_forms import ClosedForm
 from ...paper.kernels import Kernel
 from ...paper.mellin import Factors, check_slope, continued
 from ...paper.special import functions_of
 from ...symbols import f, mu, tau
-from ..family import Family, Inverted, Transformed
+from .family import Family, Inverted, Transformed
 
 _MOST_EXACT_LOGS = 2  # beyond it, the derivatives of J∞ at a fraction fill pages, and become decimals of 80 digits
 
@@ -106,4 +107,16 @@ FAMILY = Family(
     examples=("h0", "hm1/f", "hm2/f^2", "h/sqrt(f)"),
     forward=lambda band, kernel, _: forward_laws(band, kernel, logs=[0]),
     invert=lambda terms, kernel, _: invert_laws(terms, kernel, logs=[0]),
+)
+
+
+MAX_LOGS = 6
+_LOGS = range(1, MAX_LOGS + 1)
+
+WITH_LOGARITHMS = Family(
+    name="Power law times a logarithm",
+    condition=f"τ^μ lnᵏτ, with μ in range and k up to {MAX_LOGS}.",
+    examples=("h*ln(f)^2",),
+    forward=lambda band, kernel, _: forward_laws(band, kernel, _LOGS),
+    invert=lambda terms, kernel, _: invert_laws(terms, kernel, _LOGS),
 )

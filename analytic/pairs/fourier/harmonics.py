@@ -15,20 +15,10 @@ import sympy as sp
 
 from ...algebra import bounded
 from ...algebra.bands import Band
+from ...algebra.complex_parts import compact, has_complex_function, split_complex
 from ...algebra.functions import re
 from ...algebra.questions import is_zero
-from ...algebra.terms import (
-    Shape,
-    Terms,
-    collect,
-    compact,
-    expand_terms,
-    has_complex_function,
-    real_form,
-    reduced_gammas,
-    split_complex,
-    sum_of,
-)
+from ...algebra.terms import Shape, Terms, collect, expand_terms, real_form, reduced_gammas, sum_of
 from ...paper.kernels import Harmonic, Kernel
 from ...symbols import f, tau
 from . import rows

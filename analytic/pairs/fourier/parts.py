@@ -7,8 +7,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...algebra import bounded
+from ...algebra.complex_parts import split_complex
 from ...algebra.questions import never_positive
-from ...algebra.terms import Shape, expand_terms, split_complex
+from ...algebra.terms import Shape, expand_terms
 from . import poles, rows
 
 u = sp.Dummy("u", positive=True)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...algebra import bounded
+from ...algebra.complex_parts import compact, split_complex
 from ...algebra.questions import is_zero, never_positive
-from ...algebra.terms import compact, split_complex
 
 MAX_MULTIPLICITY = 6
 _MOST_POLES = 12

@@ -11,7 +11,7 @@ from allanpsd.reports.typeset import plain
 from analytic import f, tau
 from analytic.expressions.formula import assign, parameters, read
 from analytic.expressions.text import to_text
-from analytic.pairs.families.table import FAMILIES
+from analytic.pairs.families.catalogue import FAMILIES
 from numeric.bridge.stable import bare
 
 RESONANCE = "h/((1-(f/f0)^2)^2+(f/(Q*f0))^2)"

@@ -6,7 +6,7 @@ from analytic import f
 from analytic.algebra.functions import FUNCTIONS
 from analytic.algebra.precise import precise_function
 from analytic.expressions.formula import read
-from numeric.bridge.functions import FormulaFunction
+from numeric.bridge.on_arrays import FormulaFunction
 from numeric.bridge.tracked import on_arrays
 
 NUMERIC = [row for row in FUNCTIONS if row.on_arrays]

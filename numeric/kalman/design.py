@@ -5,15 +5,76 @@ taken out one by one, with the remaining times set free, for as long as the fit 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from analytic.noise.sources import NoiseSource
+from analytic.noise.sources import (
+    DAMPING,
+    MARKOV_DENSITY,
+    ORDER,
+    RESONANT_DENSITY,
+    TIME,
+    WHITE_DENSITY,
+    NoiseSource,
+    Recognised,
+)
+from analytic.paper.kernels import kernel_of
+from analytic.symbols import f as F
 
+from .. import checks
+from ..blas import one_thread
+from ..bridge.on_arrays import plain_function
 from ..checks import Array
+from ..integrals import panels
+from ..integrals.kernels import Transform
+from ..integrals.model import Model
+from ..integrals.pieces import PowerLaws
+from ..integrals.spectra import from_segments
 from .matrices import chain_length
-from .target import Target
+
+_BEYOND = 30  # how far outside the band a time constant may lie, as a factor
+
+
+class Target:
+    """The variance to meet at each τ, of which the `given` share is met already."""
+
+    def __init__(self, tau: Array, variance: Array, kind: str) -> None:
+        self.tau, self.variance, self.kind = tau, variance, kind
+        self.given = np.zeros(tau.size)
+        self.time_range = np.log([tau[0] / _BEYOND, tau[-1] * _BEYOND])
+        edges = panels.subdivide(np.array([1e-5 / (_BEYOND * tau[-1]), 1e5 / tau[0]]))
+        self._f, self._weights = Transform(kernel_of(kind), tau, np.zeros(tau.size)).weights(edges)
+        self._variance_of = lru_cache(maxsize=2000)(self._unit_variance)
+
+    def _unit_variance(self, order: int, time: float | None, damping: float | None) -> Array:
+        if time is None and order == 0:  # samples of unit variance, under the kernel's mean square
+            return 8 * float(kernel_of(self.kind).mean[0]) / self.tau**2
+        if time is None:
+            level = plain_function(WHITE_DENSITY, F, ORDER)(1.0, order)
+            return from_segments([level], [2 - 2 * order], [], None).deviation(self.tau, self.kind) ** 2
+        if damping is None:
+            return self._weights @ plain_function(MARKOV_DENSITY, F, ORDER, TIME)(self._f, order, time)
+        return self._weights @ plain_function(RESONANT_DENSITY, F, ORDER, TIME, DAMPING)(self._f, order, time, damping)
+
+    def column(self, source: NoiseSource) -> Array:
+        """The share of the variance that the source gives for a unit intensity."""
+        return self._variance_of(source.order, source.time, source.damping) / self.variance
+
+    def shares(self, sources: Sequence[NoiseSource]) -> Array:
+        return np.array([source.intensity * self.column(source) for source in sources]).reshape(-1, self.tau.size)
+
+    def misses(self, sources: Sequence[NoiseSource]) -> Array:
+        """The relative error of the deviation at each τ."""
+        return np.sqrt(self.given + self.shares(sources).sum(axis=0)) - 1
+
+    def errors(self, sources: Sequence[NoiseSource]) -> Array:
+        """The largest and the rms miss."""
+        misses = self.misses(sources)
+        return np.array([np.abs(misses).max(), np.sqrt(np.mean(misses**2))])
+
 
 TOLERANCE = 0.004  # of the deviation
 _RESONANT_TOLERANCE = 0.025  # resonant sources cost two states, and are not called on to do better than this
@@ -151,3 +212,35 @@ def fewest_sources(target: Target, known: Sequence[NoiseSource]) -> list[NoiseSo
     while (fewer := _one_fewer(target, sources, allowed, free)) is not None:
         sources = fewer
     return [source for source in sources if target.shares([source]).max() > TOLERANCE / 10]
+
+
+_LEAST_ROWS = 24
+
+
+def step_counts(band: tuple[float, float], dt: float, per_decade: int) -> Array:
+    """Whole numbers of steps that span the band."""
+    rows = max(_LEAST_ROWS, round(per_decade * np.log10(band[1] / band[0])))
+    return np.unique(np.maximum(1, np.round(np.geomspace(*band, rows + 1) / dt)))
+
+
+def converging_kind(model: Model) -> str:
+    """ADEV, or HDEV for a spectrum that is too steep for it."""
+    lowest = kernel_of("adev").alpha_range[0]
+    laws = [piece for piece in model.pieces if isinstance(piece, PowerLaws) and piece.low == 0]
+    return "hdev" if any(piece.alpha[0] <= lowest + piece.margin for piece in laws) else "adev"
+
+
+def sources_of(model: Model, exact: Recognised, tau: Array, kind: str) -> list[NoiseSource]:
+    """Lines are left to states of their own."""
+    if exact.is_whole or not model.pieces:
+        return exact.sources
+    variance = model.deviation(tau, kind) ** 2
+    of_lines = replace(model, make_pieces=list).deviation(tau, kind) ** 2
+    checks.refuse_first(variance <= 0, tau, "the band", "where the deviation is above zero")
+    target = Target(tau, variance, kind)
+    known = target.shares(exact.sources).sum(axis=0)
+    if known.max() > 1 + 2 * TOLERANCE:  # the rest of the formula takes something away from them
+        exact, known = Recognised([], False), 0 * known
+    target.given = known + of_lines / variance
+    with one_thread(with_scipy=True):
+        return [*exact.sources, *fewest_sources(target, exact.sources)]

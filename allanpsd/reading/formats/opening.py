@@ -10,14 +10,14 @@ from analytic.isolation import default_decimals
 
 from ...files import PathLike
 from ..sheets.choice import Lines, block_of, several_blocks
+from ..sheets.decoding import decoded, naming, open_bytes, starts_with, whole_rows
 from ..sheets.sheet import FileContent, Sheet
-from ..sheets.text import decoded, naming, open_bytes, starts_with, whole_rows
-from . import analyser, npy, sigmatheta, stable32, timelab, xlsx
-from .dialect import Declared
+from . import dialects, npy, stable32, timelab, xlsx
+from .dialects import Declared
 
 _CONTAINERS = {npy.SIGNATURE: npy.source, xlsx.SIGNATURE: xlsx.source}
-_BLOCKS = (timelab.block, sigmatheta.block)
-_DIALECTS = (stable32.table, stable32.data, sigmatheta.table, analyser.trace)
+_BLOCKS = (timelab.block, dialects.block)
+_DIALECTS = (stable32.table, stable32.data, dialects.table, dialects.trace)
 
 
 def _from_start(text: IO[str], has_quotes: bool) -> Iterator[str]:

@@ -16,7 +16,7 @@ from analytic.paper.kernels import kernel_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 
-from ..bridge.functions import FormulaFunction
+from ..bridge.on_arrays import FormulaFunction
 from ..checks import Array
 from ..integrals.confirm import corners
 from ..integrals.model import Model

@@ -1,10 +1,13 @@
-"""A complex coefficient as two fractions in lowest terms, by polynomial arithmetic of bounded size."""
+"""Real and imaginary parts, at a bounded cost. Whatever is not the explicit i counts as real."""
 
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.polys.fields import FracField
+
+from . import bounded
+from .questions import is_real, is_zero
 
 Pair: TypeAlias = tuple[Any, Any]  # the real and the imaginary part, in a field of fractions
 
@@ -103,3 +106,81 @@ def lowest_terms(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
     except (_TooLarge, ZeroDivisionError):
         return None
     return real, imaginary
+
+
+def split_complex(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Real and imaginary parts, taking all but the explicit i as real. Unlike SymPy's, it never expands."""
+    if not expr.has(sp.I):
+        return expr, sp.S.Zero
+    if expr is sp.I:
+        return sp.S.Zero, sp.S.One
+    if expr.is_Add:
+        real, imaginary = zip(*map(split_complex, expr.args), strict=True)
+        return sp.Add(*real), sp.Add(*imaginary)
+    if expr.is_Mul:
+        factors = [split_complex(arg) for arg in expr.args]
+    elif expr.is_Pow and expr.exp.is_Integer:
+        a, b = split_complex(expr.base)
+        if expr.exp < 0:
+            norm = bounded.tidy(a**2 + b**2)
+            a, b = a / norm, -b / norm
+        factors = [(a, b)] * abs(int(expr.exp))
+    elif expr.func is sp.exp:
+        a, b = split_complex(expr.args[0])
+        return sp.exp(a) * sp.cos(b), sp.exp(a) * sp.sin(b)
+    else:
+        return sp.re(expr, evaluate=False), sp.im(expr, evaluate=False)
+    a, b = factors[0]
+    for c, d in factors[1:]:
+        a, b = a * c - b * d, a * d + b * c
+    return a, b
+
+
+def compact(coefficient: sp.Expr) -> sp.Expr:
+    """A complex coefficient as P + iQ in lowest terms, where that is cheap."""
+    parts = lowest_terms(coefficient)
+    return coefficient if parts is None else bounded.tidy(parts[0]) + sp.I * bounded.tidy(parts[1])
+
+
+def real_part(coefficient: sp.Expr) -> sp.Expr:
+    """The real part of a coefficient, in a compact form."""
+    return bounded.tidy(split_complex(coefficient)[0])
+
+
+def has_complex_function(expr: sp.Expr) -> bool:
+    """Whether the real part of an expression has no elementary form."""
+    calls = expr.atoms(sp.Function) - expr.atoms(sp.exp)
+    roots = {power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+    return any(node.has(sp.I) for node in calls | roots)
+
+
+def modulus(expr: sp.Expr) -> sp.Expr:
+    """|expr|, factor by factor, taking all but the explicit i as real."""
+    if not expr.has(sp.I):
+        return bounded.apply(sp.Abs, expr)
+    if expr.is_Mul:
+        return sp.Mul(*map(modulus, expr.args))
+    if expr.is_Pow and not expr.exp.has(sp.I):
+        return bounded.power(modulus(expr.base), expr.exp)
+    if expr.func is sp.exp:
+        return bounded.apply(sp.exp, split_complex(expr.args[0])[0])
+    above, below = sp.fraction(sp.together(expr)) if expr.is_Add else (expr, sp.S.One)
+    if below.has(sp.I):
+        return modulus(above) / modulus(below)
+    real, imaginary = split_complex(expr)
+    return sp.sqrt(real**2 + imaginary**2)
+
+
+def without_imaginary(expr: sp.Expr) -> sp.Expr:
+    """The same formula in real terms if it is real, as H(f) H(−f) is. Otherwise it stays as it is."""
+    if not expr.has(sp.I):
+        return expr
+    real, imaginary = split_complex(expr)
+    return real if not real.has(sp.I) and is_zero(imaginary) else expr
+
+
+def is_complex(expr: sp.Expr) -> bool:
+    """A closed form that holds i beside its conjugate, or under a real part, is not."""
+    if expr.has(sp.I):
+        return not is_real(expr)
+    return any(node.is_number and not is_real(node) for node in expr.atoms(sp.Pow, sp.log))

@@ -19,7 +19,7 @@ from analytic.statistics import statistic_of
 from ..checks import Array
 from ..integrals.kernels import Transform, drift_response, sampling_factor
 from ..integrals.pieces import Function
-from ..series.aliasing import as_sampled
+from ..records.estimators import as_sampled
 
 _BIN = 1.3  # rows closer in τ than this ratio are averaged, as they would only repeat one another
 _MOST_PER_BIN = 24

@@ -1,19 +1,22 @@
-"""Spectra that are rational in f², whose variances are sums of exponentials."""
+"""The spectra whose variances are sums of exponentials: those that are rational in f², and lines.
+
+A line of power P at f₀ has σ² = 2P K(πf₀τ).
+"""
 
 from functools import cache, partial
 
 import sympy as sp
 
 from ...algebra import bounded
-from ...algebra.bands import Band
-from ...algebra.questions import never_positive
-from ...algebra.terms import Shape, Terms, collect, expand_terms, split_complex
+from ...algebra.bands import Band, Line, split_spectrum
+from ...algebra.complex_parts import real_part, split_complex
+from ...algebra.questions import is_real, never_positive
+from ...algebra.terms import Shape, Terms, collect, expand_terms
 from ...paper.kernels import Kernel
-from ...symbols import f, tau
-from ..family import Family
+from ...symbols import f, tau, z
 from ..fourier.harmonics import variance_of_band
 from ..fourier.poles import MAX_MULTIPLICITY
-from .peeling import Feature, first_harmonic, peel_exponentials
+from .family import Family, Feature, Transformed, first_harmonic, peel_exponentials
 
 _a = sp.Dummy("a", positive=True)
 
@@ -61,9 +64,42 @@ def _pole_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature 
     return Feature(_fraction(weight, a, int(derivatives) + 1), terms)
 
 
-FAMILY = Family(
+RATIONAL = Family(
     name="Gauss–Markov and other rational spectra",
     condition="The exponentials telescope. Poles may be complex, repeated, or share an exponential.",
     examples=("2*q^2*T^2/(1 + (2*pi*f*T)^2)", "h/(1 + f^2)^2", "h/(f^4 + 4)"),
     invert=lambda terms, kernel, _: peel_exponentials(terms, True, partial(_pole_behind, kernel=kernel)),
+)
+
+
+def _line_variance(line: Line, kernel: Kernel) -> sp.Expr:
+    return 2 * line.power * kernel.expr.xreplace({z: sp.pi * line.frequency * tau})
+
+
+def _forward(band: Band, kernel: Kernel, _: bool) -> Transformed:
+    if not band.density.has(sp.DiracDelta):
+        return Transformed(sp.S.Zero, band.density)
+    bands, lines = split_spectrum(band.density)
+    variance = sp.Add(*(_line_variance(line, kernel) for line in lines))
+    return Transformed(variance, sp.Add(*(rest.density for rest in bands)))
+
+
+def _line_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature | None:
+    """The line whose first harmonic leads with this term."""
+    _, turn, derivatives = first_harmonic(shape, kernel)
+    frequency = -turn if never_positive(turn) else turn
+    unit = expand_terms(_line_variance(Line(frequency, sp.S.One), kernel), tau)
+    if derivatives != 0 or shape not in unit or is_real(coefficient / unit[shape]) is False:
+        return None
+    power = real_part(coefficient / unit[shape])
+    return Feature(Line(abs(frequency), power).expr(), {s: power * c for s, c in unit.items()})
+
+
+SINUSOID = Family(
+    name="Sinusoid",
+    condition="A sinusoid of amplitude A is a line of power A²/2.",
+    examples=("A^2/2*DiracDelta(f - f0)",),
+    forward=_forward,
+    invert=lambda terms, kernel, _: peel_exponentials(terms, False, partial(_line_behind, kernel=kernel)),
+    is_kept=True,
 )

@@ -7,9 +7,9 @@ import numpy as np
 from analytic.noise.models import MODELS
 
 from ..checks import Array
-from .misfit import Goodness, goodness_of
+from .inference import Goodness, goodness_of
+from .measured import Rows, Sampling
 from .models import NoiseModel, PowerLawModel, markov_shape
-from .rows import Rows, Sampling
 from .solver import Solver
 from .starts import starting_values
 

@@ -8,7 +8,7 @@ from analytic.notes import Code
 from numeric.checks import Array
 
 from .describing.evidence import Item
-from .describing.timing import SAME_STEP, Clock
+from .describing.time_column import SAME_STEP, Clock
 from .sheets import stamps
 
 _UNEVEN = 0.05  # of a step, beyond what the stamps' rounding explains

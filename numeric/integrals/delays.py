@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.terms import expand_terms, split_complex
+from analytic.algebra.complex_parts import split_complex
+from analytic.algebra.terms import expand_terms
 
 _TURNED = 8  # radians from a place where waves may cancel, beyond which they are taken apart
 
