@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
 import sympy as sp
 
-from analytic.derivation.steps import Step, series_steps, steps_of
+from analytic.derivation.steps import steps_of
 from analytic.derivation.symbolic import Given, SymbolicDerivation
-from analytic.errors import InputError, held_warnings, kept_warnings
+from analytic.errors import InputError, held_warnings, recorded_warnings
 from analytic.expressions.formula import Formula, Values
 from analytic.isolation import isolated, isolated_methods
-from analytic.notes import Code, Note, as_notes, spelled_for
+from analytic.notes import Code, Note, as_notes
 from analytic.paper.method import local_slope
 from analytic.statement import (
     STANDARD,
@@ -27,24 +25,17 @@ from analytic.statement import (
 )
 from analytic.statistics import statistic_of
 from numeric import checks
-from numeric.bridge.curve import Curve
-from numeric.bridge.on_arrays import FormulaFunction
 from numeric.bridge.stable import SeriesSum, Stable, needs_mpmath
 from numeric.integrals.confirm import mismatch
 
 from . import checked, files
 from .methods.conversion import compare
-from .reports import words
-from .reports.drawn import DrawnFormula
-from .reports.equations import NODE, Equations, OctaveEquation, octave_rows
-from .reports.figures import check_plot_path, on_log_axis
-from .reports.plotting import plot_derivation
+from .reports import derivations
+from .reports.equations import Equations
 from .spectra.base import Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_DRAWN_POINTS = 400
 
 
 @isolated_methods
@@ -122,19 +113,7 @@ class Derivation(SymbolicDerivation):
     @property
     def results(self) -> Equations:
         """The results worth reading."""
-        low, high = (None if end == self.exact else end for end in self.asymptotes)
-        rows = [
-            ("σ²", r"\sigma^2(\tau)", self.variance),
-            ("μ", r"\mu(\tau)", self.mu),
-            ("S_y", "S_y(f)", self.exact),
-            ("S_y(f → 0)", r"S_y(f \to 0)", low),
-            ("S_y(f → ∞)", r"S_y(f \to \infty)", high),
-            ("drift rate", r"\text{drift rate}", self.drift or None),
-        ]
-        steps = [Step(*row) for row in rows if row[2] is not None]
-        if self.series_parts:
-            steps[2:2] = series_steps(self)
-        return Equations(tuple(steps), self.in_decimals)
+        return derivations.results(self)
 
     @cached_property
     def steps(self) -> Equations:
@@ -178,7 +157,7 @@ class Derivation(SymbolicDerivation):
             return [f"{verdict}, and here it fails: {self._explicit_outcome}."]
         return [f"{verdict}: its round trip is off by at most {self._explicit_outcome.round_trip}."]
 
-    def sum_equation(self) -> OctaveEquation:
+    def sum_equation(self) -> derivations.OctaveEquation:
         """The octave sum, as a report states it.
 
         Returns
@@ -186,11 +165,7 @@ class Derivation(SymbolicDerivation):
         OctaveEquation
             It prints as text or as LaTeX.
         """
-        kept, summed, _ = self.explicit_parts
-        term = summed.xreplace({STANDARD.tau: NODE / STANDARD.f})
-        return OctaveEquation(
-            self.variables.outwards(kept), self.variables.outwards(term), self.variables.f, self.in_decimals
-        )
+        return derivations.sum_equation(self)
 
     def remarks(self) -> list[str]:
         """The notes and faults. Where no spectrum is possible, that says it all.
@@ -200,10 +175,7 @@ class Derivation(SymbolicDerivation):
         list of str
             Sentences for a report.
         """
-        if self.impossibility:
-            return [self.impossibility]
-        held = ["The formula holds for τ from {:g} to {:g} s.".format(*self.tau_range)] if self.tau_range else []
-        return [*held, *self.notes, *self.faults]
+        return derivations.remarks(self)
 
     def plot(self, path: files.PathLike | None = None, values: Values | None = None) -> Figure:
         """Draw σ, the local slope μ, and the PSD by each method.
@@ -227,21 +199,7 @@ class Derivation(SymbolicDerivation):
         InputError
             If a parameter has no value, the formula is a pure drift, or the path names no picture format.
         """
-        if path is not None:
-            check_plot_path(path)
-        d = self.with_values(values).standard
-        spectra: Mapping[str, Spectrum] = {}
-        if d.impossibility and not d.tau_range:
-            low, high = Curve(d.noise_variance, d.kernel, None).span(None, 1)
-            refusal = str(d.impossibility)
-        else:
-            comparison = compare(d)
-            low, high = comparison.tau[[0, -1]]
-            spectra, refusal = comparison.spectra, " ".join(dict.fromkeys(comparison.refused.values()))
-        tau = np.geomspace(low, high, _DRAWN_POINTS)
-        variance, slope = (FormulaFunction([expr], STANDARD.tau)(tau, tolerance=1e-6)[0] for expr in (d.variance, d.mu))
-        deviation = np.sqrt(on_log_axis(variance))
-        return plot_derivation(DrawnFormula(d.kind, tau, deviation, slope, d.slope_range, refusal), spectra, path)
+        return derivations.plot(self.with_values(values).standard, compare, path)
 
     @property
     def slope_range(self) -> tuple[float, float]:
@@ -251,17 +209,10 @@ class Derivation(SymbolicDerivation):
         return float(low + shift), float(high + shift)
 
     def __repr__(self) -> str:
-        lines = self.results.text_lines()
-        if self.shows_sum:
-            lines += [self.sum_equation().text(), words.text_table(octave_rows(self.kernel)), *self.sum_verdict()]
-        return spelled_for("\n".join([*lines, *self.remarks()]))
+        return derivations.as_text(self)
 
     def _repr_markdown_(self) -> str:
-        parts = [self.results._repr_markdown_()]
-        if self.shows_sum:
-            parts += [f"$${self.sum_equation().latex()}$$", words.html_table(octave_rows(self.kernel))]
-            parts.append(words.html_paragraphs(self.sum_verdict()))
-        return "\n\n".join([*parts, words.html_paragraphs(self.remarks())])
+        return derivations.as_markdown(self)
 
 
 @isolated
@@ -317,7 +268,7 @@ def derive(
     2 + 1/(2*f*log(2)) + 3/(2*pi**2*f**2)
     """
     variables = Variables.of(tau, f)
-    with kept_warnings() as doubts:
+    with recorded_warnings() as doubts:
         expr, statistic = read_deviation(formula, statistic_of(kind).squared(bool(variance)), variables)
         refuse_mistaken_variable(expr, STANDARD.tau)
         warn_of_replaced(formula, STANDARD.tau, tau)

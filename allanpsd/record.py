@@ -165,8 +165,8 @@ class Record(Immutable, words.Reported):
         f, density
             Frequencies in Hz, and S_y in the square of the unit per Hz.
         """
-        stretch = _series(estimators.longest_stretch(self.phase, np.asarray(self.breaks)), "phase", "refuse")
-        return estimators.welch(stretch, self.tau0)
+        unbroken = _series(estimators.longest_unbroken(self.phase, np.asarray(self.breaks)), "phase", "refuse")
+        return estimators.welch(unbroken, self.tau0)
 
     @property
     def _missing(self) -> int:

@@ -105,7 +105,7 @@ class Table(Immutable, words.Reported):
 
     @classmethod
     def upgraded(cls, arguments: dict[str, Any]) -> dict[str, Any]:
-        """Up to 1.1.0, a note was all that a table kept of its conversion.
+        """Up to 1.1.0, only a note told of a table's conversion.
 
         Parameters
         ----------
@@ -171,14 +171,14 @@ class Table(Immutable, words.Reported):
                     f"duplicate τ = {tau[row]:g} s with different deviations, {deviation[row]:g} and "
                     f"{deviation[row + 1]:g}; keep one"
                 )
-        kept = np.concatenate([[True], ~repeated])
+        is_used = np.concatenate([[True], ~repeated])
         tau0 = checks.optional_time(self.tau0, "tau0")
         if tau0 and tau[0] < tau0 * (1 - 1e-4):
             raise InputError(f"τ = {tau[0]:g} s is shorter than the sampling interval tau0 = {tau0:g} s")
         self._set(
-            tau=checks.frozen(tau[kept]),
-            deviation=checks.frozen(deviation[kept]),
-            errors=None if errors is None else checks.frozen(np.broadcast_to(errors, order.shape)[order][kept]),
+            tau=checks.frozen(tau[is_used]),
+            deviation=checks.frozen(deviation[is_used]),
+            errors=None if errors is None else checks.frozen(np.broadcast_to(errors, order.shape)[order][is_used]),
             tau0=None if tau0 is None else min(tau0, float(tau[0])),
             duration=checks.optional_time(self.duration, "duration"),
         )
@@ -245,18 +245,18 @@ def write_table(table: Table, stated: Stated, path: files.PathLike) -> None:
     )
 
 
-def with_rows(table: Table, kept: NDArray[np.bool_], *notes: Note) -> Table:
+def with_rows(table: Table, is_used: NDArray[np.bool_], *notes: Note) -> Table:
     """Some of a table's rows."""
-    errors = None if table.errors is None else table.errors[kept]
+    errors = None if table.errors is None else table.errors[is_used]
     return replace(
-        table, tau=table.tau[kept], deviation=table.deviation[kept], errors=errors, notes=(*table.notes, *notes)
+        table, tau=table.tau[is_used], deviation=table.deviation[is_used], errors=errors, notes=(*table.notes, *notes)
     )
 
 
 def within_kernel(table: Table) -> Table:
     """Without the first rows of a sampled PDEV, whose estimator is not yet that of the kernel."""
-    kept = table.tau >= (_PARABOLIC_SAMPLES - 1e-6) * (table.tau0 or 0)
-    if table.kind != "pdev" or kept.all() or kept.sum() < _FEWEST_ROWS:
+    is_used = table.tau >= (_PARABOLIC_SAMPLES - 1e-6) * (table.tau0 or 0)
+    if table.kind != "pdev" or is_used.all() or is_used.sum() < _FEWEST_ROWS:
         return table
     reason = f"PDEV's kernel holds from τ = {_PARABOLIC_SAMPLES} τ₀ on, so the rows before that are left out."
-    return with_rows(table, kept, Note(reason, Code.METHOD))
+    return with_rows(table, is_used, Note(reason, Code.METHOD))

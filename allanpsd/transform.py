@@ -142,10 +142,10 @@ def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | N
         return transform(d.exact, statistic, _needed_cutoff(d, statistic), asymptotic, mismatch) + drift
     if d.denials:
         raise InputError(d.denials[0])
-    kept, summed, _ = d.explicit_parts
+    by_rule, summed, _ = d.explicit_parts
     for doubt in d.explicit_doubts:
         warn(doubt)
-    variance = drift + (transform(kept, statistic, None, asymptotic, mismatch) if kept != 0 else 0)
+    variance = drift + (transform(by_rule, statistic, None, asymptotic, mismatch) if by_rule != 0 else 0)
     if summed != 0:
         warn(
             f"The formula has no exact PSD, so this {statistic.name} is approximate: it is that of the octave sum.",

@@ -32,7 +32,7 @@ def held_warnings() -> Iterator[list[Note]]:
 
 
 @contextmanager
-def kept_warnings() -> Iterator[list[Note]]:
+def recorded_warnings() -> Iterator[list[Note]]:
     """Gather the notes of `warn` for a result to keep, and issue each once at the end, unless that is a refusal."""
     with held_warnings() as notes:
         yield notes

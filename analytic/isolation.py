@@ -31,7 +31,7 @@ _DECIMALS = decimal.Context(
 )
 
 
-class _Turn:
+class _Lock:
     """The lock, and whether its holder has the defaults in force."""
 
     def __init__(self) -> None:
@@ -42,9 +42,9 @@ class _Turn:
         self.lock, self.has_defaults = threading.RLock(), False
 
 
-_turn = _Turn()
+_state = _Lock()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_turn.renew)
+    os.register_at_fork(after_in_child=_state.renew)
 
 
 def default_decimals() -> AbstractContextManager[decimal.Context]:
@@ -55,7 +55,7 @@ def default_decimals() -> AbstractContextManager[decimal.Context]:
 @contextmanager
 def locked() -> Iterator[None]:
     """The lock alone, for the hooks that SymPy calls at a precision of the caller's choice."""
-    with _turn.lock:
+    with _state.lock:
         yield
 
 
@@ -64,16 +64,16 @@ def isolated(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
 
     @wraps(function)
     def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-        with _turn.lock:
-            if _turn.has_defaults:
+        with _state.lock:
+            if _state.has_defaults:
                 return function(*args, **kwargs)
             callers = mp.prec, mp.trap_complex
             try:
-                mp.prec, mp.trap_complex, _turn.has_defaults = _FLOAT_BITS, False, True
+                mp.prec, mp.trap_complex, _state.has_defaults = _FLOAT_BITS, False, True
                 with default_decimals():
                     return function(*args, **kwargs)
             finally:
-                (mp.prec, mp.trap_complex), _turn.has_defaults = callers, False
+                (mp.prec, mp.trap_complex), _state.has_defaults = callers, False
 
     return call
 

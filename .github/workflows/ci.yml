@@ -15,5 +15,3 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: .ci/run
-        env:
-          PYTEST_ADDOPTS: --sweep

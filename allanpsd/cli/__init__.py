@@ -22,13 +22,15 @@ from .outputs import check_outputs
 _OBJECTS_BETWEEN_SEARCHES = 100_000
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See '{self.prog} --help'.\n")
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="allanpsd", description="Turn an Allan deviation into a power spectral density, and use it.")
+    parser = _ArgumentParser(
+        prog="allanpsd", description="Turn an Allan deviation into a power spectral density, and use it."
+    )
     parser.add_argument("--version", action="version", version=f"allanpsd {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in (derive, measure, convert, estimate, deviation, budget, simulate, state_space, covariance, limits):

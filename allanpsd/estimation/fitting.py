@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic.derivation.symbolic import with_real_parameters
-from analytic.errors import InputError, excerpt, kept_warnings, warn
+from analytic.errors import InputError, excerpt, recorded_warnings, warn
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
 from analytic.isolation import isolated
@@ -97,10 +97,10 @@ def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
 
 def _chosen_rows(table: Table, ends: tuple[float, float] | None, filter_end: float | None) -> Table:
     shortest, longest = ends or (filter_end or 0, np.inf)
-    kept = (table.tau >= shortest * (1 - 1e-9)) & (table.tau <= longest * (1 + 1e-9))
-    if not kept.any():
+    is_used = (table.tau >= shortest * (1 - 1e-9)) & (table.tau <= longest * (1 + 1e-9))
+    if not is_used.any():
         raise InputError(f"no row lies in `tau_range`; the table runs from {table.tau[0]:g} to {table.tau[-1]:g} s")
-    return table if kept.all() else with_rows(table, kept)
+    return table if is_used.all() else with_rows(table, is_used)
 
 
 def _holds_from(solver: Solver, inference: Inference) -> float:
@@ -180,7 +180,7 @@ def estimate_rows(
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end
     weighting = with_mark(weighting_of(chosen, cutoff), chosen, is_filtered)
     rows = weighting.rows
-    with kept_warnings() as of_formula:
+    with recorded_warnings() as of_formula:
         if is_built_in:
             setup = built_in(name, table, rows, cutoff)
         else:

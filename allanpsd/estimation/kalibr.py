@@ -25,7 +25,7 @@ _MOST_EXCESS = 1.49  # of a measured deviation over the written model's, beyond 
 _DEFAULT_TOPIC = "/imu0"
 
 
-class _Noise(NamedTuple):
+class _Densities(NamedTuple):
     """N and K as they are written, and as the fit gave them."""
 
     N: float
@@ -50,7 +50,7 @@ def _covering(axis: Estimate, N: float, K: float) -> tuple[float, float]:
     return float(np.sqrt(N_squared)), float(np.sqrt(max(K**2, needed[~is_early].max(initial=0))))
 
 
-def _noise_of(axis: Estimate, sensor: Sensor) -> _Noise:
+def _noise_of(axis: Estimate, sensor: Sensor) -> _Densities:
     """In SI units. Where a term is not seen, its upper limit counts."""
     known = sensor_of(axis.table.unit)
     if known is None or known[0] is not sensor:
@@ -63,7 +63,7 @@ def _noise_of(axis: Estimate, sensor: Sensor) -> _Noise:
         if note.code is Code.GROSS_MISFIT:
             warn(f"The {sensor.name}'s noise is written from a fit that failed. {note}", Code.GROSS_MISFIT)
     sizes = axis.values | axis.limits
-    return _Noise(*(known[1] * x for x in (*_covering(axis, sizes["N"], sizes["K"]), sizes["N"], sizes["K"])))
+    return _Densities(*(known[1] * x for x in (*_covering(axis, sizes["N"], sizes["K"]), sizes["N"], sizes["K"])))
 
 
 def _entries(axes: Sequence[Estimate], sensor: Sensor) -> list[Entry]:

@@ -184,12 +184,12 @@ class Estimate(words.Reported):
         """The rows that tell of more than the drift, with that taken out."""
         table = rows_held(self)
         noise = table.deviation**2 - drift**2 * drift_response(self.derivation.kernel, table.tau)
-        kept = noise > _LEAST_NOISE * table.deviation**2
-        if not kept.any():
+        is_used = noise > _LEAST_NOISE * table.deviation**2
+        if not is_used.any():
             return None
-        deviation = np.sqrt(noise[kept])
-        errors = None if table.errors is None else (table.errors * table.deviation)[kept] / deviation
-        return replace(table, tau=table.tau[kept], deviation=deviation, errors=errors)
+        deviation = np.sqrt(noise[is_used])
+        errors = None if table.errors is None else (table.errors * table.deviation)[is_used] / deviation
+        return replace(table, tau=table.tau[is_used], deviation=deviation, errors=errors)
 
     def datasheet(self) -> dict[str, tuple[float, str]]:
         """For a sensor's model and a known unit, each value or upper limit as a datasheet gives it, with that unit.

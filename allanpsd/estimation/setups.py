@@ -20,7 +20,7 @@ from analytic.paper.kernels import kernel_of
 from analytic.statement import STANDARD, statistic_on_left
 from analytic.symbols import F_HIGH
 from numeric.checks import Array
-from numeric.estimation.measured import Rows, Sampling
+from numeric.estimation.measured import MeasuredRows, Sampling
 from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Parameter, PowerLawModel, dimensions
 from numeric.inversion.fit import DEFAULT_ERROR
 
@@ -43,7 +43,7 @@ class Setup(NamedTuple):
     """The statistic whose variance the formula is."""
 
 
-def built_in(name: str, table: Table, rows: Rows, f_high: float) -> Setup:
+def built_in(name: str, table: Table, rows: MeasuredRows, f_high: float) -> Setup:
     kernel = kernel_of(table.kind)
     terms = [term for term in MODELS[name] if variance_of_term(term, kernel) != 0]  # HDEV is blind to a drift
     formula = sp.Add(*(variance_of_term(term, kernel) for term in terms)).xreplace({F_HIGH: exact(f_high)})
@@ -74,12 +74,15 @@ def kind_of_formula(text: Formula, table: Table) -> str:
         stated = table.stated_kind.upper()
         raise InputError(f"the model's left side names {named.name}, but the table holds {stated}; check its `kind`")
     if named is None and table.stated_kind != table.kind:
-        stated, kept = table.stated_kind.upper(), table.kind.upper()
-        warn(f"The model is fitted to the table's {kept}. To fit its {stated}, write '{stated} = …'.", Code.AMBIGUOUS)
+        stated, converted = table.stated_kind.upper(), table.kind.upper()
+        warn(
+            f"The model is fitted to the table's {converted}. To fit its {stated}, write '{stated} = …'.",
+            Code.AMBIGUOUS,
+        )
     return table.kind if named is None else named.kind
 
 
-def typed(d: Derivation, table: Table, rows: Rows, f_high: float) -> Setup:
+def typed(d: Derivation, table: Table, rows: MeasuredRows, f_high: float) -> Setup:
     is_cutoff_given = d.f_high is not None
     if not 0 < len(d.parameters) <= _MAX_PARAMETERS or not d.variance.has(STANDARD.tau):
         raise InputError(
@@ -127,13 +130,13 @@ _USUAL_LENGTH = 10  # of a record, over the longest τ that is taken from it
 class Weighting(NamedTuple):
     """The rows, and a sentence that says what their weights rest on."""
 
-    rows: Rows
+    rows: MeasuredRows
     basis: str
 
 
 def _weighting(table: Table, error: Array, duration: float | None, f_high: float, basis: str) -> Weighting:
     sampling = Sampling(table.kind, error, duration, table.tau0, f_high, table.overlapping)
-    return Weighting(Rows(table.tau, table.deviation, sampling), f"The intervals rest on {basis}")
+    return Weighting(MeasuredRows(table.tau, table.deviation, sampling), f"The intervals rest on {basis}")
 
 
 def weighting_of(table: Table, f_high: float) -> Weighting:
@@ -153,7 +156,7 @@ def weighting_of(table: Table, f_high: float) -> Weighting:
 def with_mark(weighting: Weighting, table: Table, is_filtered: bool) -> Weighting:
     """The same, allowing for the mark of a low-pass filter if there is one."""
     sampling = weighting.rows.sampling._replace(is_filtered=is_filtered)
-    return weighting._replace(rows=Rows(table.tau, table.deviation, sampling)) if is_filtered else weighting
+    return weighting._replace(rows=MeasuredRows(table.tau, table.deviation, sampling)) if is_filtered else weighting
 
 
 def as_if_measured(table: Table, f_high: float) -> Iterator[Weighting]:

@@ -109,7 +109,7 @@ def to_spectrum(
     values
         A number for each parameter, by name.
     tau
-        Where to sample and check the formula. The default is 101 taus over the decades in which it bends.
+        Where to sample and check the formula. The default is 101 taus over the decades in which its slope changes.
 
     Returns
     -------

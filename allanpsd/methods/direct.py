@@ -44,10 +44,10 @@ def explicit(formula: SampledFormula) -> Spectrum:
     d = formula.derivation
     if d.exact is not None:
         return FormulaPSD(d.exact, **formula.made_by("explicit"))
-    kept, summed, lacks_cutoff = d.explicit_parts
+    by_rule, summed, lacks_cutoff = d.explicit_parts
     if lacks_cutoff or formula.lacks_cutoff:
         raise InputError(NEEDS_CUTOFF)
-    return _summed_spectrum(summed, formula.kind, kept, **formula.made_by("explicit"))
+    return _summed_spectrum(summed, formula.kind, by_rule, **formula.made_by("explicit"))
 
 
 def continuous(formula: SampledFormula, corrected: bool) -> Spectrum:

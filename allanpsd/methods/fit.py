@@ -25,7 +25,7 @@ from .sampled import NEEDS_CUTOFF, SampledFormula
 _FORMULA_ERROR = 1e-4  # no row counts as better known than this
 _LARGEST_ERROR = 1e3
 _SHORTEST_RECORD = 4  # in units of a table's last τ
-_SHARPEST_BEND = 2.0  # of α at one knot; the knee of a servo takes under 1, and a typo of 15 % takes 3
+_SHARPEST_KINK = 2.0  # of α at one knot; the knee of a servo takes under 1, and a typo of 15 % takes 3
 _ONLY_BOUNDS = 0.5  # of μ above the lowest that the kernel allows
 _OPEN_FROM, _OPEN_TO = 0.2, 0.5  # times 1/τ, the frequencies that such rows leave open
 _SLOPES_PER_DECADE = 5
@@ -94,15 +94,15 @@ def _fitted(table: Table, error: Array, f_high: float | None) -> tuple[Piecewise
 
 
 def _near_a_kink(table: Table, spectrum: PiecewisePSD) -> NDArray[np.bool_]:
-    """The rows within a decade of a knot at which the spectrum bends implausibly."""
-    kinks = spectrum.nodes[np.abs(np.diff(spectrum.alpha)) > _SHARPEST_BEND]
+    """The rows within a decade of a knot at which the spectrum changes its slope implausibly."""
+    kinks = spectrum.nodes[np.abs(np.diff(spectrum.alpha)) > _SHARPEST_KINK]
     return np.asarray((np.abs(np.log10(np.outer(table.tau, kinks) / F_TIMES_TAU)) < 1).any(axis=1))
 
 
 def _fitted_without_typos(
     table: Table, error: Array, scatter: Array, f_high: float | None
 ) -> tuple[PiecewisePSD, Array]:
-    """A row that stands out alone is distrusted only if no gently bending spectrum meets it. A knee has one."""
+    """A row that stands out alone is distrusted only if no gently curving spectrum meets it. A knee has one."""
     spikes, trusted = screening.spikes(table.tau, table.deviation, scatter), error.copy()
     for attempt in range(_SINGLE_SUSPECTS + 2):
         spectrum, residuals = _fitted(table, trusted, f_high)

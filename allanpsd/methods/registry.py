@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from analytic.derivation.symbolic import SymbolicDerivation
-from analytic.errors import kept_warnings, warn
+from analytic.errors import recorded_warnings, warn
 
 from ..spectra.base import Spectrum, with_needed_cutoff
 from ..spectra.piecewise import PiecewisePSD
@@ -46,14 +46,14 @@ def usual_methods(d: SymbolicDerivation) -> list[str]:
 
 def spectrum_of_table(table: Table, name: str, f_high: float | None) -> PiecewisePSD:
     """One method's spectrum, with all that it warned of among its notes."""
-    with kept_warnings() as doubts:
+    with recorded_warnings() as doubts:
         spectrum = TABLE_METHODS[name](table, f_high)
     return spectrum.with_notes(doubts)
 
 
 def spectrum_of_formula(formula: SampledFormula, name: str) -> Spectrum:
     """The same for a formula. It also keeps the doubts about the formula itself."""
-    with kept_warnings() as doubts:
+    with recorded_warnings() as doubts:
         spectrum = with_needed_cutoff(METHODS[name].of_formula(formula), formula.f_high)
         if not METHODS[name].is_exact and formula.gaps:
             warn(formula.gaps[0])

@@ -29,7 +29,7 @@ NEEDS_CUTOFF = "the formula starts with phase noise, whose level depends on the 
 @isolated_methods
 @dataclass(frozen=True, eq=False)
 class SampledFormula(Immutable):
-    """`asked_tau` are the caller's own taus. Without them the table spans the decades where the curve bends."""
+    """`asked_tau` are the caller's own taus. Without them the table spans the decades where the slope changes."""
 
     derivation: SymbolicDerivation
     asked_tau: Array | None
@@ -61,23 +61,23 @@ class SampledFormula(Immutable):
             raise InputError("tau needs at least two different values")
 
     @cached_property
-    def _features(self) -> Array:
+    def _sharp_places(self) -> Array:
         """The corners and narrow peaks around which the variance is a positive number."""
-        tau = self.curve.features
+        tau = self.curve.sharp_places
         tau = tau[(tau > 10 * checks.SHORTEST_TIME) & (tau < checks.LONGEST_TIME / 10)]
         return tau[self.curve.is_defined(np.outer([0.999, 1, 1.001], tau)).all(axis=0)]
 
     def _grid(self, margin: int, per_decade: int | None = None) -> Array:
-        """Taus over every bend and corner and `margin` decades more, with a row on each corner and between two."""
+        """Taus over every crossover and corner and `margin` decades more, with a row on each corner and between two."""
         ends = [*self.curve.span(self.f_high), *self.curve.span(self.f_high, margin)]
         for decades in range(margin + 1):
-            around = np.outer([0.1**decades, 10.0**decades], self._features).ravel()
+            around = np.outer([0.1**decades, 10.0**decades], self._sharp_places).ravel()
             ends += np.clip(around, checks.SHORTEST_TIME, checks.LONGEST_TIME)[self.curve.is_defined(around)].tolist()
         low, high = self.derivation.tau_range or (min(ends), max(ends))
         grid = np.geomspace(low, high, _ROWS if per_decade is None else 1 + round(per_decade * np.log10(high / low)))
-        if not self._features.size:
+        if not self._sharp_places.size:
             return grid
-        marks = np.append(self._features, np.sqrt(self._features[1:] * self._features[:-1]))
+        marks = np.append(self._sharp_places, np.sqrt(self._sharp_places[1:] * self._sharp_places[:-1]))
         is_clear = np.abs(np.log(grid[:, None] / marks)).min(axis=1) > np.log(grid[1] / grid[0]) / 4
         tau = np.union1d(grid[is_clear], marks)
         return tau[self.curve.is_defined(tau)]
@@ -108,15 +108,15 @@ class SampledFormula(Immutable):
 
     @cached_property
     def gaps(self) -> tuple[Note, ...]:
-        """A sentence on the corners and bends that the table leaves out, if there are any."""
-        features = np.union1d(self._features, np.append(self.curve.corners, self.curve.far_bends))
-        missed = features[(features < self.table.tau[0]) | (features > self.table.tau[-1])]
+        """A sentence on the corners and crossovers that the table leaves out, if there are any."""
+        sharp_places = np.union1d(self._sharp_places, np.append(self.curve.corners, self.curve.far_crossovers))
+        missed = sharp_places[(sharp_places < self.table.tau[0]) | (sharp_places > self.table.tau[-1])]
         if not missed.size:
             return ()
         places = words.listed([f"{tau:.3g}" for tau in missed])
         return (
             Note(
-                f"The formula has a corner or a bend at τ = {places} s, which the round trip does not cover.",
+                f"The formula has a corner or a crossover at τ = {places} s, which the round trip does not cover.",
                 Code.APPROXIMATE,
             ),
         )

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import choice, kept_warnings
+from analytic.errors import choice, recorded_warnings
 from analytic.notes import Code, Note
 from analytic.quantities import QUANTITIES
 from analytic.quantities import carrier as CARRIER
@@ -51,7 +51,7 @@ def _rows(sheet: Sheet, description: DensityDescription, where: str | None) -> t
 
 
 def spectrum_of(sheet: Sheet, options: Options, f_high: float | None) -> TabulatedPSD:
-    with kept_warnings() as doubts:
+    with recorded_warnings() as doubts:
         description = describe_density(sheet, options)
         quantity, carrier, notes = description.quantity.value, options.carrier, [Note(str(description), Code.READ_AS)]
         f, values = _rows(sheet, description, options.where)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, choice, kept_warnings, warn
+from analytic.errors import InputError, choice, recorded_warnings, warn
 from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.checks import Array
@@ -25,7 +25,7 @@ from .describing.records import RECORD_QUANTITIES, RecordDescription, describe_r
 from .describing.time_column import Clock
 from .formats.dialects import Declared
 from .formats.opening import open_sheet
-from .sheets.choice import Comparison, Lines, several_blocks, warn_of_flag
+from .sheets.choice import Lines, RowTest, several_blocks, warn_of_flag
 from .sheets.samples import Field, Samples
 from .sheets.sheet import Column, Sheet
 from .spacing import places, seconds_of
@@ -34,7 +34,7 @@ _ABSURD = 1e-3  # as a fractional frequency
 _SENTINELS = (0, -999, -999.9, -9999, 9999, -9999.9, 88888, 99999, -99999, 999999, 9.91e37, 9.9e37)  # "no reading"
 
 
-class _Series(NamedTuple):
+class _Samples(NamedTuple):
     """One column's samples with their lines, and the columns of their clock."""
 
     values: Array
@@ -61,7 +61,7 @@ def _read(sheet: Sheet, descriptions: list[RecordDescription], others: list[Fiel
 
 def _series(
     sheet: Sheet, samples: Samples, description: RecordDescription, passes: NDArray[np.bool_] | None
-) -> _Series:
+) -> _Samples:
     """Without a tail of nan or zeros, and without rows at either end that fail `where`."""
     values, *stamps = (samples.columns[field] for field in _fields(description))
     is_filled = ~np.isnan(values) & (values != 0)
@@ -76,10 +76,10 @@ def _series(
     if passes is not None:
         values = np.where(passes, values, np.nan)
         first, end = int(np.argmax(passes)), min(end, passes.size - int(np.argmax(passes[::-1])))
-    return _Series(values[first:end], samples.lines[first:end], [column[first:end] for column in stamps])
+    return _Samples(values[first:end], samples.lines[first:end], [column[first:end] for column in stamps])
 
 
-def _places(sheet: Sheet, series: _Series, description: RecordDescription) -> tuple[NDArray[np.intp], float]:
+def _places(sheet: Sheet, series: _Samples, description: RecordDescription) -> tuple[NDArray[np.intp], float]:
     if description.clock is None:
         assert description.step is not None
         return np.arange(series.values.size), description.step.value
@@ -114,7 +114,7 @@ def _marked_gaps(values: Array, description: RecordDescription) -> NDArray[np.bo
     return marked
 
 
-def _refuse_gaps(samples: _Series, marked: NDArray[np.bool_], where: NDArray[np.intp], tau0: float) -> None:
+def _refuse_gaps(samples: _Samples, marked: NDArray[np.bool_], where: NDArray[np.intp], tau0: float) -> None:
     values, steps = samples.values, np.diff(where)
     if (steps > 1).any():
         row = int(np.argmax(steps > 1)) + 1
@@ -173,9 +173,9 @@ def _scale(description: RecordDescription) -> tuple[float, str]:
 
 def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Iterator[Record]:
     """A record for each set of options, which may differ in their column and unit. The file is read once."""
-    with kept_warnings() as doubts:
+    with recorded_warnings() as doubts:
         descriptions = [describe_record(sheet, declared, options) for options in axes]
-        comparison = None if axes[0].where is None else Comparison.of(axes[0].where)
+        comparison = None if axes[0].where is None else RowTest.of(axes[0].where)
         chosen = {description.samples.value for description in descriptions}
         flags = (
             [sheet.named(comparison.column)] if comparison else [h for h in sheet.with_role("flag") if h not in chosen]
@@ -193,7 +193,7 @@ def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Ite
             warn(skipped + several_blocks(sheet), Code.SUSPECT_DATA)
     placed: dict[object, tuple[NDArray[np.intp], float]] = {}
     for description, options in zip(descriptions, axes, strict=True):
-        with kept_warnings() as own_doubts:
+        with recorded_warnings() as own_doubts:
             series = _series(sheet, samples, description, passes)
             if np.count_nonzero(~np.isnan(series.values)) < MIN_SAMPLES:
                 raise InputError(
@@ -206,7 +206,7 @@ def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Ite
 
 
 def _record(
-    samples: _Series, where: NDArray[np.intp], tau0: float, description: RecordDescription, options: Options
+    samples: _Samples, where: NDArray[np.intp], tau0: float, description: RecordDescription, options: Options
 ) -> Record:
     values = samples.values
     checks.refuse_first(np.abs(values) > checks.LARGEST, values, "a sample", "below 1e100")

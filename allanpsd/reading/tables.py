@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError, choice, kept_warnings
+from analytic.errors import InputError, choice, recorded_warnings
 from analytic.notes import Code, Note, as_notes
 from analytic.statistics import STATISTICS
 from numeric import checks
@@ -32,7 +32,7 @@ from .sheets.sheet import Column, Sheet
 _LARGEST = 0.01  # deviation that a clock can have
 
 
-class _Scale(NamedTuple):
+class _Factor(NamedTuple):
     """The factor on a column's numbers, the units that its cells may carry, and the unit of the deviation."""
 
     factor: Decimal
@@ -40,7 +40,7 @@ class _Scale(NamedTuple):
     unit: str
 
 
-def _scale(description: TableDescription, carrier: float | None) -> _Scale:
+def _scale(description: TableDescription, carrier: float | None) -> _Factor:
     is_variance, is_time = description.statistic.is_squared, description.statistic.is_time
     unit = units.root(description.unit.value) if is_variance else description.unit.value
     size = (units.size(unit, units.TIME) if is_time else None) or units.ratio(unit)
@@ -48,11 +48,11 @@ def _scale(description: TableDescription, carrier: float | None) -> _Scale:
     if carrier and not is_time and units.size(unit, units.FREQUENCY):
         size, cell_units = Decimal(units.as_fraction(unit, carrier)[0]), None
     if size is None:
-        return _Scale(Decimal(1), None, units.per_second(unit) if is_time else unit)
-    return _Scale(size**2 if is_variance else size, cell_units, "")
+        return _Factor(Decimal(1), None, units.per_second(unit) if is_time else unit)
+    return _Factor(size**2 if is_variance else size, cell_units, "")
 
 
-def _relative(grid: Grid, column: Heading, scale: _Scale, values: Array) -> Array:
+def _relative(grid: Grid, column: Heading, scale: _Factor, values: Array) -> Array:
     """A column of errors or bounds over the values. Zero or nothing means none."""
     if column.unit == "%" or "rel" in column.words or any("%" in row[column.index] for row in grid.rows):
         relative = grid.values(column, units.ratio(column.unit) or Decimal(1), units.RATIO, missing=0.0)
@@ -64,7 +64,7 @@ def _relative(grid: Grid, column: Heading, scale: _Scale, values: Array) -> Arra
     return relative
 
 
-def _errors(grid: Grid, bars: Bars, scale: _Scale, values: Array, notes: list[Note]) -> Array | None:
+def _errors(grid: Grid, bars: Bars, scale: _Factor, values: Array, notes: list[Note]) -> Array | None:
     """Relative one-sigma errors of the column as it stands."""
     relative, *upper = (_relative(grid, column, scale, values) for column in bars.columns)
     if upper:
@@ -98,7 +98,7 @@ def _taus(grid: Grid, description: TableDescription) -> tuple[Array, float | Non
     return tau, description.tau0.value if description.tau0 else tau0
 
 
-def _notes(sheet: Sheet, grid: Grid, description: TableDescription, scale: _Scale) -> list[Note]:
+def _notes(sheet: Sheet, grid: Grid, description: TableDescription, scale: _Factor) -> list[Note]:
     notes, heading = [Note(str(description), Code.READ_AS)], description.deviation.value
     if scale.factor != 1 and not description.statistic.is_time:
         notes.append(Note(f"Values in {description.unit.value} are scaled to plain numbers.", Code.CONVERTED))
@@ -115,7 +115,7 @@ def _notes(sheet: Sheet, grid: Grid, description: TableDescription, scale: _Scal
 
 
 def table_of(sheet: Sheet, declared: Declared, options: Options) -> Table:
-    with kept_warnings() as doubts:
+    with recorded_warnings() as doubts:
         table = _table_of(sheet, describe_table(sheet, declared, options), options)
     return replace(table, notes=as_notes(table.notes, sheet.notes, doubts))
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import permutations
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
@@ -117,30 +117,6 @@ def octave_rows(kernel: Kernel) -> words.Rows:
         [str(j), f"{float(c):.12g}", f"{float(w):+.12g}"] for j, (c, w) in enumerate(zip(nodes, weights, strict=True))
     ]
     return [["j", "cⱼ", "wⱼ"], *rows]
-
-
-NODE = sp.Symbol("c_j", positive=True)
-
-
-class OctaveEquation(NamedTuple):
-    """S_y ≈ kept + (1/f) Σⱼ wⱼ term, in one line."""
-
-    kept: sp.Expr
-    term: sp.Expr
-    f: sp.Symbol
-    decimals: bool
-
-    def text(self) -> str:
-        show = partial(typeset.plain, decimals=self.decimals)
-        kept = "" if self.kept == 0 else f"{show(self.kept)} + "
-        term = f"({show(self.term)})" if self.term.is_Add else show(self.term)
-        return f"S_y ≈ {kept}(1/{show(self.f)}) Σⱼ wⱼ · {term}".replace(NODE.name, "cⱼ")
-
-    def latex(self) -> str:
-        show = partial(latex, decimals=self.decimals)
-        kept = "" if self.kept == 0 else f"{show(self.kept)} + "
-        term = rf"\left({show(self.term)}\right)" if self.term.is_Add else show(self.term)
-        return rf"S_y(f) \approx {kept}\frac{{1}}{{{show(self.f)}}} \sum_j w_j \, {term}"
 
 
 _ENDS = ("σ²(τ → 0)", r"\sigma^2(\tau \to 0)"), ("σ²(τ → ∞)", r"\sigma^2(\tau \to \infty)")

@@ -9,11 +9,12 @@ from analytic.errors import InputError, excerpt
 from numeric.checks import Array
 
 from .. import files, units
-from .drawn import DrawnTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from ..table import Stated, Table
 
 _STYLES: list[dict[str, Any]] = [
     {"color": "#0072B2", "linestyle": "-"},
@@ -97,7 +98,7 @@ def finish(figure: "Figure", path: files.PathLike | None) -> "Figure":
     return figure
 
 
-def draw_table(axes: Mapping[str, "Axes"], table: DrawnTable, label: str) -> None:
+def draw_table(axes: Mapping[str, "Axes"], table: "Table | Stated", label: str) -> None:
     marks: dict[str, Any] = {
         "color": "black",
         "markersize": 4 if table.tau.size < 50 else 2,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,19 +18,20 @@ from numeric.records import estimators
 from numeric.records.estimators import as_sampled
 
 from .. import files, units
-from .drawn import DrawnFormula, DrawnRecord, DrawnSpectrum, DrawnTable
 from .figures import as_label, as_text, blank_figure, deviation_label, draw_table, finish, new_figure, prepare, style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from ..record import Record
+    from ..spectra.base import Spectrum
+    from ..table import Stated, Table
+
 _SYMBOLS = {"S_y": "$S_y$", "S_x": "$S_x$", "S_φ": r"$S_\varphi$"}
 
 
-def _draw_spectra(
-    panel: Axes, spectra: Mapping[str, DrawnSpectrum], f: Array, quantity: str, carrier: float | None
-) -> None:
+def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantity: str, carrier: float | None) -> None:
     for index, (label, spectrum) in enumerate(spectra.items()):
         shown = f[spectrum(f) > 0]
         panel.plot(shown, spectrum(shown, quantity, carrier), label=label, **style(index))
@@ -53,9 +53,7 @@ def _draw_spectra(
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")
 
 
-def _draw_welch(
-    panel: Axes, record: DrawnRecord, spectrum: DrawnSpectrum, quantity: str, carrier: float | None
-) -> None:
+def _draw_welch(panel: Axes, record: Record, spectrum: Spectrum, quantity: str, carrier: float | None) -> None:
     """The record holds the power that aliases in, and the curve does not, so that share is taken out."""
     f, means = estimators.band_means(*record.welch(), per_octave=6)
     sampled = as_sampled(spectrum, f, record.tau0, spectrum.f_high)
@@ -65,7 +63,7 @@ def _draw_welch(
 
 
 def _draw_intervals(
-    panel: Axes, spectra: Mapping[str, DrawnSpectrum], f: Array, quantity: str, carrier: float | None
+    panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantity: str, carrier: float | None
 ) -> None:
     """Far out a band grows without bound, so it does not set the limits of the axis."""
     limits = panel.get_ylim()
@@ -87,7 +85,7 @@ def _draw_intervals(
             panel.set_ylim(limits[0] + widening[0], limits[1] + widening[1])
 
 
-def _by_label(spectra: DrawnSpectrum | Mapping[str, DrawnSpectrum]) -> dict[str, DrawnSpectrum]:
+def _by_label(spectra: Spectrum | Mapping[str, Spectrum]) -> dict[str, Spectrum]:
     given = list(spectra.values()) if isinstance(spectra, Mapping) else [spectra]
     if not given or not all(hasattr(spectrum, "frequencies") for spectrum in given):
         raise InputError("plot takes a spectrum, or a dict of spectra by label")
@@ -97,13 +95,13 @@ def _by_label(spectra: DrawnSpectrum | Mapping[str, DrawnSpectrum]) -> dict[str,
 
 @isolated
 def plot(
-    spectra: DrawnSpectrum | Mapping[str, DrawnSpectrum],
+    spectra: Spectrum | Mapping[str, Spectrum],
     path: files.PathLike | None = None,
     *,
     quantity: str = "sy",
     carrier: float | None = None,
     title: str | None = None,
-    record: DrawnRecord | None = None,
+    record: Record | None = None,
     tau: ArrayLike | None = None,
     kind: str | None = None,
 ) -> Figure:
@@ -151,7 +149,7 @@ def plot(
     figure, axes = new_figure(path, title, [["spectrum", "deviation"], ["spectrum", last]])
     if record:
         _draw_welch(axes["spectrum"], record, leading, quantity, carrier)
-    _draw_spectra(axes["spectrum"], named, f, quantity, carrier)
+    draw_spectra(axes["spectrum"], named, f, quantity, carrier)
     _draw_intervals(axes["spectrum"], named, f, quantity, carrier)
     for index, (label, spectrum) in enumerate(named.items()):
         axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
@@ -166,7 +164,7 @@ def plot(
     return finish(figure, path)
 
 
-def plot_table(table: DrawnTable, path: files.PathLike | None, title: str | None) -> Figure:
+def plot_table(table: Table | Stated, path: files.PathLike | None, title: str | None) -> Figure:
     """A measured deviation with its error bars."""
     figure, axes = new_figure(path, title, [["deviation"], ["deviation"]])
     draw_table(axes, table, "measured, ±1σ")
@@ -175,7 +173,7 @@ def plot_table(table: DrawnTable, path: files.PathLike | None, title: str | None
 
 
 def plot_series(
-    series: Array, dt: float, output: str, table: DrawnTable, spectrum: DrawnSpectrum, path: files.PathLike | None
+    series: Array, dt: float, output: str, table: Table | Stated, spectrum: Spectrum, path: files.PathLike | None
 ) -> Figure:
     """A simulated series on the left, and on the right its measured deviation against the model's."""
     kind = table.kind
@@ -193,37 +191,13 @@ def plot_series(
     return finish(figure, path)
 
 
-def plot_derivation(curves: DrawnFormula, spectra: Mapping[str, DrawnSpectrum], path: files.PathLike | None) -> Figure:
-    """A formula's deviation over its local slope on the left, and on the right its PSD by each method."""
-    figure = blank_figure(path, None, (10.5, 4.8))
-    axes = figure.subplot_mosaic([["deviation", "spectrum"], ["slope", "spectrum"]], height_ratios=[3, 2])
-    axes["slope"].sharex(axes["deviation"])
-    prepare(axes)
-    axes["deviation"].plot(curves.tau, curves.deviation, color="black")
-    axes["deviation"].set(xlabel="", ylabel=deviation_label(curves.kind, ""))
-    axes["deviation"].tick_params(labelbottom=False)
-    axes["slope"].plot(curves.tau, curves.slope, color="black")
-    low, high = curves.slope_range
-    axes["slope"].axhspan(low, high, color="0.92", zorder=0, label="range of the paper's formula")
-    axes["slope"].set(xlabel="averaging time τ (s)", ylabel="local slope μ", ylim=(low - 1, high + 1))
-    if spectra:
-        _draw_spectra(axes["spectrum"], spectra, next(iter(spectra.values())).frequencies(60), "sy", None)
-    else:
-        axes["spectrum"].set_axis_off()
-        axes["spectrum"].text(0.5, 0.5, textwrap.fill(curves.refusal, 50), ha="center", va="center", parse_math=False)
-    return finish(figure, path)
-
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _AXES_PER_ROW = 3
 
 
 class FittedCurves(NamedTuple):
     """A table, the variance of each term of its model at `tau`, and the model's residual at each row."""
 
-    table: DrawnTable
+    table: Table | Stated
     tau: Array
     terms: Mapping[str, Array]
     residuals: Array

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, checked_notes, choice, held_warnings, kept_warnings
+from analytic.errors import InputError, checked_notes, choice, held_warnings, recorded_warnings
 from analytic.expressions.formula import Formula
 from analytic.isolation import isolated_methods
 from analytic.noise.responses import read_response
@@ -85,7 +85,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
     def __post_init__(self) -> None:
         self._set(drift=checks.single(checks.finite(self.drift, "drift"), "drift"))
         self._set(unit=units.checked(self.unit) or (self.source.unit if self.source else ""))
-        with kept_warnings() as doubts:
+        with recorded_warnings() as doubts:
             self._set(_model=self._build())
         self._set(notes=as_notes(checked_notes(self.notes), doubts))
         if self.origin.source is not self.source and self.origin.source != self.source:
@@ -206,10 +206,10 @@ class Spectrum(Immutable, Noise, Timing, Listing):
 
     def _with_gain(self, gain: sp.Expr) -> Spectrum:
         """S_y times a formula in f, without the drift."""
-        return CLASSES["filtered"]((self,), gain, **self._kept_by_filter)
+        return CLASSES["filtered"]((self,), gain, **self._unchanged_by_filter)
 
     @property
-    def _kept_by_filter(self) -> dict[str, Any]:
+    def _unchanged_by_filter(self) -> dict[str, Any]:
         """The source is not among these, since a filtered spectrum does not give it back."""
         return replace(self.origin, source=None).keywords | {"notes": self.notes, "unit": self.unit}
 

@@ -10,7 +10,7 @@ import sympy as sp
 
 from analytic.algebra.bands import cut_off
 from analytic.algebra.bounded import exact
-from analytic.errors import kept_warnings
+from analytic.errors import recorded_warnings
 from analytic.expressions import formula as formulas
 from analytic.expressions.text import spectrum_text
 from analytic.isolation import isolated_methods
@@ -96,7 +96,7 @@ class FormulaPSD(Spectrum):
         InputError
             If the formula cannot be read, or lacks a value or its carrier.
         """
-        with kept_warnings() as doubts:
+        with recorded_warnings() as doubts:
             density, cutoff = read_density(formula, quantity, carrier, STANDARD, values), formulas.read_cutoff(f_high)
         refuse_mistaken_variable(density, F, formulas.names_of(values))
         density, cutoff = formulas.assign(values, density, cutoff)
@@ -115,7 +115,7 @@ class FormulaPSD(Spectrum):
 
     def _with_gain(self, gain: sp.Expr) -> Spectrum:
         terms = (term * gain for term in sp.Add.make_args(self.expr))
-        return FormulaPSD(sp.Add(*terms), f_high=self.f_high, **self._kept_by_filter)
+        return FormulaPSD(sp.Add(*terms), f_high=self.f_high, **self._unchanged_by_filter)
 
     def _closed_form(self) -> sp.Expr:
         return cut_off(self.expr, self.f_high)

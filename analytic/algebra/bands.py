@@ -1,20 +1,17 @@
-"""The structure of a PSD formula: smooth bands of frequency, spectral lines, and narrow features."""
+"""The structure of a PSD formula: smooth bands of frequency, and spectral lines."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
-import mpmath as mp
 import sympy as sp
 
 from ..errors import InputError, excerpt
 from ..symbols import f
-from .bounded import exact, is_small, power
+from .bounded import exact, power
 from .corners import with_indicators
 from .questions import never_positive
 
 MAX_BANDS = 200
-_NARROW = 0.1  # a feature's width over its place
 
 
 class Band(NamedTuple):
@@ -144,31 +141,6 @@ def cut_off(expr: sp.Expr, f_high: float | None) -> sp.Expr:
         return expr
     bands, lines = split_spectrum(expr * sp.Heaviside(exact(f_high) - f))
     return sp.Add(*(band.expr() for band in bands), *(line.expr() for line in lines))
-
-
-def _roots(polynomial: sp.Poly) -> list[complex]:
-    """Those that are not zero, or none if they cannot be found."""
-    coefficients = polynomial.terms_gcd()[1].all_coeffs()
-    with mp.workdps(40), suppress(mp.libmp.NoConvergence, TypeError):
-        numbers = [mp.mpf(c.evalf(40)) for c in coefficients]
-        # The search converges best on roots whose geometric mean is 1.
-        size = abs(numbers[-1] / numbers[0]) ** (mp.mpf(1) / max(1, len(numbers) - 1))
-        scaled = [c / size**n for n, c in enumerate(numbers)]
-        with mp.workdps(15):
-            return [complex(size * root) for root in mp.polyroots(scaled, maxsteps=200, extraprec=150)]
-    return []
-
-
-def landmarks(expr: sp.Expr, x: sp.Symbol) -> list[float]:
-    """Where a formula in x may have a narrow feature: the roots close to the axis of its inner polynomials."""
-    bases = {raised.base for raised in expr.atoms(sp.Pow)}
-    arguments = {call.args[0] for call in expr.atoms(sp.Function) if isinstance(call.args[0], sp.Expr)}
-    found = set()
-    for inner in bases | arguments:
-        if inner.has(x) and inner != x and inner.is_rational_function(x) and is_small(inner):
-            numerator = sp.Poly(sp.fraction(sp.together(inner))[0], x)
-            found |= {root.real for root in _roots(numerator) if abs(root.imag) < _NARROW * root.real}
-    return sorted(found)
 
 
 def typed_terms(density: sp.Expr) -> list[sp.Expr]:

@@ -18,6 +18,10 @@ _MAX_DEGREE = 48
 _MAX_FACTORED_BITS = 600
 
 
+class TooLarge(Exception):
+    """An expansion has passed its limit, and is given up."""
+
+
 def _bits(number: sp.Rational) -> int:
     return int(max(abs(number.p), number.q).bit_length())
 

@@ -17,10 +17,6 @@ _HIGHEST_POWER = 40
 _MOST_BITS = 2000
 
 
-class _TooLarge(Exception):
-    pass
-
-
 def _is_square_root(expr: sp.Expr) -> bool:
     is_half = expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2
     return bool(is_half and not expr.has(sp.I) and sp.sqrt(expr.base).is_Pow)
@@ -29,7 +25,7 @@ def _is_square_root(expr: sp.Expr) -> bool:
 def _unknowns(expr: sp.Expr) -> set[sp.Expr]:
     """What the expression is a rational function of."""
     if expr.is_Float or (expr.is_Rational and max(abs(expr.p), expr.q).bit_length() > _MOST_BITS):
-        raise _TooLarge
+        raise bounded.TooLarge
     if expr.is_Rational or expr is sp.I:
         return set()
     if expr.is_Add or expr.is_Mul:
@@ -43,7 +39,7 @@ class _Arithmetic:
     def __init__(self, expr: sp.Expr) -> None:
         unknowns = sorted(_unknowns(expr), key=sp.default_sort_key)
         if len(unknowns) > _MOST_UNKNOWNS:
-            raise _TooLarge
+            raise bounded.TooLarge
         self.field = FracField([sp.Dummy() for _ in range(len(unknowns) + 1)], sp.QQ)
         self.unknowns, self.terms = [*unknowns, sp.S.One], 0
         self.known = {unknown: (x, self.field.zero) for unknown, x in zip(unknowns, self.field.gens, strict=False)}
@@ -52,7 +48,7 @@ class _Arithmetic:
     def checked(self, pair: Pair) -> Pair:
         self.terms += sum(len(part.numer) * len(part.denom) for part in pair)
         if self.terms > _MOST_TERMS:
-            raise _TooLarge
+            raise bounded.TooLarge
         return pair
 
     def product(self, left: Pair, right: Pair) -> Pair:
@@ -61,7 +57,7 @@ class _Arithmetic:
 
     def power(self, base: Pair, n: int) -> Pair:
         if abs(n) > _HIGHEST_POWER:
-            raise _TooLarge
+            raise bounded.TooLarge
         a, b = base
         if n < 0:
             base = self.checked((a / (a**2 + b**2), -b / (a**2 + b**2)) if b else (1 / a, b))
@@ -103,7 +99,7 @@ def lowest_terms(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
         real, imaginary = _once(expr)
         if any(map(_is_square_root, expr.atoms(sp.Pow))):  # the squares of the roots have only now come out
             return _once(real)[0], _once(imaginary)[0]
-    except (_TooLarge, ZeroDivisionError):
+    except (bounded.TooLarge, ZeroDivisionError):
         return None
     return real, imaginary
 

@@ -34,10 +34,6 @@ class Shape(NamedTuple):
 Terms = dict[Shape, sp.Expr]
 
 
-class _TooLarge(Exception):
-    pass
-
-
 def _canonical(expr: sp.Expr) -> sp.Expr:
     return bounded.if_small(sp.expand, expr)
 
@@ -58,14 +54,14 @@ def subtract(terms: Terms, taken: Terms, scale: sp.Expr = sp.S.One) -> Terms:
 
 def _multiply(left: Terms, right: Terms) -> Terms:
     if len(left) * len(right) > _MAX_PRODUCTS:
-        raise _TooLarge
+        raise bounded.TooLarge
     product = collect(
         (Shape(a.power + b.power, a.logs + b.logs, a.rate + b.rate, a.other * b.other), c * d)
         for a, c in left.items()
         for b, d in right.items()
     )
     if len(product) > MAX_TERMS or sum(sp.count_ops(c) for c in product.values()) > 40 * MAX_TERMS:
-        raise _TooLarge
+        raise bounded.TooLarge
     return product
 
 
@@ -156,7 +152,7 @@ def _expand(expr: sp.Expr, x: sp.Symbol) -> Terms:
             terms = _euler(expr, x)
         elif expr.func is sp.log:
             terms = _logarithm(expr.args[0], x)
-    except _TooLarge:
+    except bounded.TooLarge:
         terms = None
     return {Shape(other=expr): sp.S.One} if terms is None else terms
 
@@ -175,10 +171,10 @@ def real_form(terms: Terms, x: sp.Symbol) -> sp.Expr:
     """The real part of a sum of terms, with cosines and sines for its complex exponentials."""
     grouped: dict[sp.Expr, list[sp.Expr]] = {}
     for shape, coefficient in terms.items():
-        decay, turn = split_complex(shape.rate)
+        decay, omega = split_complex(shape.rate)
         envelope = shape._replace(rate=decay).expr(x)
         real, imaginary = split_complex(coefficient)
-        for wave, weight in ((sp.cos(turn * x), real), (-sp.sin(turn * x), imaginary)):
+        for wave, weight in ((sp.cos(omega * x), real), (-sp.sin(omega * x), imaginary)):
             sign, wave = wave.as_coeff_Mul()
             grouped.setdefault(envelope * wave, []).append(sign * weight)
     totals = {shape: sp.Add(*parts) for shape, parts in grouped.items()}

@@ -36,7 +36,7 @@ ONLY_A_RANGE = "If the formula holds only for some τ, give those as `tau_range`
 class ExplicitParts(NamedTuple):
     """A variance as the explicit PSD takes it apart, in `analytic.tau` and `analytic.f`."""
 
-    kept: sp.Expr
+    by_rule: sp.Expr
     """The spectrum of the phase noise and the lines."""
     summed: sp.Expr
     """The variance that is left for the octave sum."""
@@ -273,8 +273,8 @@ class SymbolicDerivation:
         """The continuous PSD times a power of g."""
         for fault in self.faults:
             warn(fault)
-        stretch = self._along_curve(method.STRETCH)
-        return self._along_curve(method.DENSITY) * (PositivePower(stretch, power) if self._may_fold else stretch**power)
+        g = self._along_curve(method.G_FACTOR)
+        return self._along_curve(method.DENSITY) * (PositivePower(g, power) if self._may_fold else g**power)
 
     @cached_property
     def frequency(self) -> sp.Expr:
@@ -318,10 +318,10 @@ class SymbolicDerivation:
         )
         if lacks_cutoff:
             division = self.divided(F_HIGH)
-        kept = [share for share in division.shares if share.family.is_kept]
-        rest = reduce(subtract, (share.terms for share in kept), division.noise)
-        summed = real_form(rest, tau) if kept else self.noise_variance
-        return ExplicitParts(sp.Add(*(share.spectrum for share in kept)), summed, lacks_cutoff)
+        by_rule = [share for share in division.shares if share.family.keeps_rule]
+        rest = reduce(subtract, (share.terms for share in by_rule), division.noise)
+        summed = real_form(rest, tau) if by_rule else self.noise_variance
+        return ExplicitParts(sp.Add(*(share.spectrum for share in by_rule)), summed, lacks_cutoff)
 
     def proved_slope(self, end: int) -> sp.Expr | None:
         """The μ that the noise ends with as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), whatever its parameters.
@@ -392,8 +392,8 @@ class SymbolicDerivation:
             raise InputError(self.impossibility)
         for doubt in self.explicit_doubts:
             warn(doubt)
-        kept, summed, _ = self.explicit_parts
-        return self.variables.outwards(kept + octave_sum(self.kernel).of(summed))
+        by_rule, summed, _ = self.explicit_parts
+        return self.variables.outwards(by_rule + octave_sum(self.kernel).of(summed))
 
     @property
     def explicit_doubts(self) -> tuple[Note, ...]:

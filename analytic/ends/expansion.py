@@ -8,7 +8,7 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.corners import SWITCHES
 from .special_series import Remainder, SmallSum, far_out, near_zero
-from .truncated import EPSILON, NoSeries, Scale, Series, Term
+from .truncated import EPSILON, Monomial, NoSeries, Scale, Series
 
 _MOST_STEPS = 4000
 _LARGEST_DERIVATIVE = 200  # nodes
@@ -43,7 +43,7 @@ class Expansion:
 
     def __init__(self, depth: int) -> None:
         self.depth = depth
-        self._known: dict[sp.Expr, Series] = {EPSILON: Series({Term(power=sp.S.One): sp.S.One})}
+        self._known: dict[sp.Expr, Series] = {EPSILON: Series({Monomial(power=sp.S.One): sp.S.One})}
 
     def of(self, expr: sp.Expr) -> Series:
         if expr not in self._known:
@@ -102,7 +102,7 @@ class Expansion:
         if first.logs:
             raise NoSeries
         coefficients = (sp.Rational((-1) ** (n + 1), n) if n else sp.S.Zero for n in count())
-        outside = {Term(): sp.expand_log(sp.log(c)), Term(logs=1): first.power + first.scale.power}
+        outside = {Monomial(): sp.expand_log(sp.log(c)), Monomial(logs=1): first.power + first.scale.power}
         exponent = self.of(first.scale.exponent)
         return Series.sum_of([Series(outside), exponent, small.put_into(coefficients, self.depth)])
 
@@ -112,9 +112,9 @@ class Expansion:
         if any(term.scale != Scale() for term in large) or any(term.logs < 0 for term in large):
             raise NoSeries
         small = Series({t: c for t, c in argument.terms.items() if t not in large}, argument.orders)
-        constant, power = large.pop(Term(), sp.S.Zero), large.pop(Term(logs=1), sp.S.Zero)
+        constant, power = large.pop(Monomial(), sp.S.Zero), large.pop(Monomial(logs=1), sp.S.Zero)
         exponent = sp.Add(*(sp.expand_mul(c * EPSILON**t.power * sp.log(EPSILON) ** t.logs) for t, c in large.items()))
-        first = Term(Scale(exponent)).times(Term(power=sp.S.One).raised(power))
+        first = Monomial(Scale(exponent)).times(Monomial(power=sp.S.One).raised(power))
         inside = small.put_into((1 / sp.factorial(n) for n in count()), self.depth)
         return Series({first: bounded.apply(sp.exp, constant)}).times(inside, self.depth)
 
@@ -155,7 +155,7 @@ class Expansion:
     def _special(self, call: sp.Function) -> Series:
         argument = self.of(call.args[-1])
         first, c, _ = argument.factored(self.depth)
-        if first == Term():
+        if first == Monomial():
             offset = Series({term: d for term, d in argument.terms.items() if term != first}, argument.orders)
             return offset.put_into(_taylor(call, c), self.depth)
         if first.scale != Scale() or first.power == 0:

@@ -71,10 +71,10 @@ def nseries(expr: sp.Expr, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int
         if any(scale.power != 0 or scale.growth > 0 for scale in lasting):
             break
         if all(series.orders.get(scale, sp.oo) >= n for scale in lasting):
-            kept = {t: c for t, c in series.terms.items() if t.scale in lasting and t.power < n and not is_zero(c)}
-            if any(term.scale != Scale() for term in kept):
+            wanted = {t: c for t, c in series.terms.items() if t.scale in lasting and t.power < n and not is_zero(c)}
+            if any(term.scale != Scale() for term in wanted):
                 break
-            total = as_expression(kept, distance, -1).xreplace({distance: in_x})
+            total = as_expression(wanted, distance, -1).xreplace({distance: in_x})
             return (total if logx is None else total.xreplace({sp.log(x): logx})) + sp.Order(x**n, x)
     if is_beyond_sympy(expr):
         raise sp.PoleError(f"no series is known as {x} → 0; asymptotes gives the leading terms of a variance")

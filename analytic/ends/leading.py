@@ -13,7 +13,7 @@ from ..algebra.terms import Shape, expand_terms, real_form, reduced_gammas
 from ..errors import InputError
 from ..symbols import f, tau
 from .expansion import Expansion
-from .truncated import EPSILON, NoSeries, Series, Term, TooShort
+from .truncated import EPSILON, Monomial, NoSeries, Series, TooShort
 
 _DEPTHS = 2, 5, 9, 15  # PDEV's harmonics cancel over eight powers of τ, and HDEV's at a repeated pole over more
 _LARGEST_SPLIT = 300  # nodes; the real part of a product doubles in size with each factor
@@ -49,13 +49,13 @@ def _decided_series(expr: sp.Expr, x: sp.Symbol, end: int) -> Series | None:
     return None
 
 
-def leading_terms(expr: sp.Expr, x: sp.Symbol, end: int) -> dict[Term, sp.Expr] | None:
+def leading_terms(expr: sp.Expr, x: sp.Symbol, end: int) -> dict[Monomial, sp.Expr] | None:
     """The largest terms in ε with their coefficients: none if the formula ends as zero, and None if not found."""
     series = _decided_series(expr, x, end)
     return None if series is None else {term: series.terms[term] for term in series.leading()}
 
 
-def slope_of(term: Term, end: int) -> sp.Expr:
+def slope_of(term: Monomial, end: int) -> sp.Expr:
     """The power of x in a term."""
     return -end * (term.power + term.scale.power)
 
@@ -73,7 +73,7 @@ def _compact(c: sp.Expr) -> sp.Expr:
     return re(c) if real.has(sp.I) else sp.powsimp(real, combine="exp")
 
 
-def as_expression(terms: dict[Term, sp.Expr], x: sp.Symbol, end: int) -> sp.Expr:
+def as_expression(terms: dict[Monomial, sp.Expr], x: sp.Symbol, end: int) -> sp.Expr:
     """Terms in ε as a real formula in x."""
     steady, waves = sp.S.Zero, sp.S.Zero
     for term, c in terms.items():

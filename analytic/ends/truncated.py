@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,7 +19,7 @@ class NoSeries(Exception):
 
 
 class TooShort(NoSeries):
-    """Every term that was kept has cancelled."""
+    """Every known term has cancelled."""
 
 
 class Scale(NamedTuple):
@@ -36,27 +37,27 @@ class Scale(NamedTuple):
         return float(generic_value(self.exponent, {EPSILON: sp.Rational(1, 10**20)}).real)
 
 
-class Term(NamedTuple):
+class Monomial(NamedTuple):
     """scale · ε^power · ln(ε)^logs."""
 
     scale: Scale = Scale()
     power: sp.Expr = sp.S.Zero
     logs: int = 0
 
-    def times(self, other: "Term") -> "Term":
-        return Term(self.scale.times(other.scale), self.power + other.power, self.logs + other.logs)
+    def times(self, other: "Monomial") -> "Monomial":
+        return Monomial(self.scale.times(other.scale), self.power + other.power, self.logs + other.logs)
 
-    def raised(self, exponent: sp.Expr) -> "Term":
+    def raised(self, exponent: sp.Expr) -> "Monomial":
         if exponent.has(sp.I) or (self.logs and not exponent.is_Integer):
             raise NoSeries
         power = sp.expand((self.power + self.scale.power) * exponent)
         number, symbolic = power.as_independent(*power.free_symbols, as_Add=True) if power.free_symbols else (power, 0)
         scale = Scale(sp.expand_mul(self.scale.exponent * exponent), sp.S(symbolic))
-        return Term(scale, number, int(self.logs * exponent))
+        return Monomial(scale, number, int(self.logs * exponent))
 
     @property
     def size(self) -> tuple[sp.Expr, int]:
-        """Among terms of one scale, the largest has the least of this."""
+        """A key that sorts the terms of one scale from the largest down: by power, and then by more logarithms."""
         return self.power, -self.logs
 
 
@@ -70,19 +71,19 @@ def _total(parts: list[sp.Expr]) -> sp.Expr:
 class Series:
     """Σ c · term. For each scale in `orders`, the terms from that power on are unknown."""
 
-    terms: dict[Term, sp.Expr]
+    terms: dict[Monomial, sp.Expr]
     orders: dict[Scale, sp.Expr] = field(default_factory=dict)
 
     @classmethod
     def constant(cls, value: sp.Expr) -> "Series":
-        return cls({Term(): value} if value != 0 else {})
+        return cls({Monomial(): value} if value != 0 else {})
 
     @classmethod
-    def gathered(cls, pairs: Iterable[tuple[Term, sp.Expr]], limits: Iterable[tuple[Scale, sp.Expr]]) -> "Series":
+    def gathered(cls, pairs: Iterable[tuple[Monomial, sp.Expr]], limits: Iterable[tuple[Scale, sp.Expr]]) -> "Series":
         orders: dict[Scale, sp.Expr] = {}
         for scale, order in limits:
             orders[scale] = min(order, orders.get(scale, sp.oo))
-        grouped: dict[Term, list[sp.Expr]] = {}
+        grouped: dict[Monomial, list[sp.Expr]] = {}
         for term, c in pairs:
             if term.power < orders.get(term.scale, sp.oo):
                 grouped.setdefault(term, []).append(c)
@@ -110,48 +111,54 @@ class Series:
     def as_remainder(self) -> "Series":
         return Series({}, self.lowest)
 
+    def _orders_of_product(self, other: "Series", depth: int) -> dict[Scale, sp.Expr]:
+        """For each scale of the product, the power of ε from which its terms are unknown or not wanted.
+
+        A factor that is unknown from εⁿ on spoils the product from εⁿ times the other factor's lowest power.
+        """
+        highest = sum(max((term.power for term in factor.terms), default=-sp.oo) for factor in (self, other))
+        orders: dict[Scale, sp.Expr] = {}
+        for (scale, lowest), (other_scale, other_lowest) in product(self.lowest.items(), other.lowest.items()):
+            spoiled_by_self = self.orders.get(scale, sp.oo) + other_lowest
+            spoiled_by_other = other.orders.get(other_scale, sp.oo) + lowest
+            deepest = lowest + other_lowest + depth
+            unwanted = deepest if deepest <= highest else sp.oo  # a short product stays exact
+            joint = scale.times(other_scale)
+            orders[joint] = min(spoiled_by_self, spoiled_by_other, unwanted, orders.get(joint, sp.oo))
+        return orders
+
     def times(self, other: "Series", depth: int) -> "Series":
         """The product, to `depth` powers of ε beyond its first."""
-        limits = []
-        for scale, lowest in self.lowest.items():
-            for other_scale, other_lowest in other.lowest.items():
-                unknown = min(
-                    self.orders.get(scale, sp.oo) + other_lowest, other.orders.get(other_scale, sp.oo) + lowest
-                )
-                limits.append((scale.times(other_scale), unknown, lowest + other_lowest + depth))
-        products = [(a.times(b), c, d) for a, c in self.terms.items() for b, d in other.terms.items()]
-        highest = max((term.power for term, _, _ in products), default=-sp.oo)
-        cut = Series.gathered(
-            [], [(scale, min(order, deep if deep <= highest else sp.oo)) for scale, order, deep in limits]
-        )
-        kept = [(term, c * d) for term, c, d in products if term.power < cut.orders[term.scale]]
-        return Series.gathered(kept, [(scale, order) for scale, order in cut.orders.items() if order != sp.oo])
+        orders, terms = self._orders_of_product(other, depth), []
+        for (first, c), (second, d) in product(self.terms.items(), other.terms.items()):
+            term = first.times(second)
+            if term.power < orders[term.scale]:
+                terms.append((term, c * d))
+        return Series.gathered(terms, [(scale, order) for scale, order in orders.items() if order != sp.oo])
 
-    def first_of(self, scale: Scale) -> Term | None:
+    def first_of(self, scale: Scale) -> Monomial | None:
         """The largest term of a scale that does not cancel."""
         terms = sorted((term for term in self.terms if term.scale == scale), key=lambda term: term.size)
         return next((term for term in terms if not is_zero(self.terms[term])), None)
 
-    def leading(self) -> list[Term]:
-        """The largest terms. There are several if they oscillate, or if the parameters decide between them."""
-        firsts = {scale: first for scale in self.lowest if (first := self.first_of(scale))}
-        lasting = [scale for scale in self.lowest if scale in firsts or scale in self.orders]
-        if not lasting:
-            return []
-        growths = {scale: scale.growth for scale in lasting}
-        fastest = [scale for scale in lasting if growths[scale] == max(growths.values())]
-        found = []
-        for power in dict.fromkeys(scale.power for scale in fastest):
-            alike = [scale for scale in fastest if scale.power == power]
-            known = [firsts[scale] for scale in alike if scale in firsts]
-            unknown = min(self.orders.get(scale, sp.oo) for scale in alike)
-            largest = min((term.size for term in known), default=(sp.oo, 0))
-            if unknown <= largest[0]:
-                raise TooShort
-            found += [term for term in known if term.size == largest]
-        return found
+    def _largest_among(self, scales: list[Scale]) -> list[Monomial]:
+        """The largest terms of some scales that grow alike. Raises `TooShort` if an unknown term may be as large."""
+        firsts = [first for scale in scales if (first := self.first_of(scale))]
+        largest = min((term.size for term in firsts), default=(sp.oo, 0))
+        if min(self.orders.get(scale, sp.oo) for scale in scales) <= largest[0]:
+            raise TooShort
+        return [term for term in firsts if term.size == largest]
 
-    def factored(self, depth: int) -> tuple[Term, sp.Expr, "Series"]:
+    def leading(self) -> list[Monomial]:
+        """The largest terms. There are several if they oscillate, or if the parameters decide between them."""
+        growths = {scale: scale.growth for scale in self.lowest if scale in self.orders or self.first_of(scale)}
+        by_symbolic_power: dict[sp.Expr, list[Scale]] = {}
+        for scale, growth in growths.items():
+            if growth == max(growths.values()):
+                by_symbolic_power.setdefault(scale.power, []).append(scale)
+        return [term for scales in by_symbolic_power.values() for term in self._largest_among(scales)]
+
+    def factored(self, depth: int) -> tuple[Monomial, sp.Expr, "Series"]:
         """The one leading term, its coefficient, and the small u for which the series is their product times 1 + u."""
         leading = self.leading()
         if len(leading) != 1:

@@ -50,7 +50,7 @@ class Bracketed(sp.Expr):
         return rf"{self._in_front(printer, ' ')}\left{left}{self.joined(printer)}\right{right}"
 
 
-class _Term(NamedTuple):
+class _Summand(NamedTuple):
     """weight · scale · shape. The scale holds the parameters and the power of x, and the shape every function."""
 
     weight: sp.Expr
@@ -75,7 +75,7 @@ def _distributed(expr: sp.Expr) -> list[sp.Expr]:
     return [expr]
 
 
-def _split(term: sp.Expr, x: sp.Symbol) -> _Term:
+def _split(term: sp.Expr, x: sp.Symbol) -> _Summand:
     factors = [
         sp.factor_terms(factor.base) ** factor.exp
         if factor.is_Pow and factor.base.is_Add and factor.exp.is_Integer
@@ -90,7 +90,7 @@ def _split(term: sp.Expr, x: sp.Symbol) -> _Term:
     )
     parts = [part for scale in scales for part in sp.Mul.make_args(scale)]
     shape = sp.Mul(*(factor for factor in factors if _is_shape(factor, x)))
-    return _Term(sp.Mul(*(p for p in parts if p.is_Number)), sp.Mul(*(p for p in parts if not p.is_Number)), shape)
+    return _Summand(sp.Mul(*(p for p in parts if p.is_Number)), sp.Mul(*(p for p in parts if not p.is_Number)), shape)
 
 
 def shortened(product: sp.Expr) -> sp.Expr:
@@ -100,12 +100,12 @@ def shortened(product: sp.Expr) -> sp.Expr:
         base, power = factor.as_base_exp()
         if base.is_Add:
             brackets[power].append(base)
-    kept = [factor for factor in sp.Mul.make_args(product) if not factor.as_base_exp()[0].is_Add]
+    factors = [factor for factor in sp.Mul.make_args(product) if not factor.as_base_exp()[0].is_Add]
     for power, bases in brackets.items():
         merged = bounded.if_small(sp.expand_mul, sp.Mul(*bases))
         is_shorter = len(bases) > 1 and sp.count_ops(merged) <= sp.count_ops(sp.Mul(*bases))
-        kept += [merged**power] if is_shorter else [base**power for base in bases]
-    return sp.Mul(*kept)
+        factors += [merged**power] if is_shorter else [base**power for base in bases]
+    return sp.Mul(*factors)
 
 
 def _with_logs_joined(weights: dict[sp.Expr, sp.Expr], x: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
@@ -137,7 +137,7 @@ class _Group(NamedTuple):
         return factor * self.terms[0] if len(self.terms) == 1 else Bracketed(factor, *self.terms)
 
 
-def _groups(terms: list[_Term], x: sp.Symbol) -> list[_Group]:
+def _groups(terms: list[_Summand], x: sp.Symbol) -> list[_Group]:
     """The terms of each scale together, by falling power of x."""
     by_scale: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = defaultdict(lambda: defaultdict(lambda: sp.S.Zero))
     for weight, scale, shape in terms:

@@ -11,7 +11,7 @@ from ..paper.kernels import Kernel, drift_variance
 from ..symbols import F_HIGH, f
 
 
-class Term(NamedTuple):
+class NoiseTerm(NamedTuple):
     """S_y = factor · parameter^power · f^alpha; or, if `alpha` is None, a drift whose rate is the parameter."""
 
     name: str
@@ -37,34 +37,34 @@ class Term(NamedTuple):
 
 
 _T = sp.Symbol("T", positive=True)
-_WHITE = Term("N", "white noise", 0, sp.Integer(2))
-_WALK = Term("K", "rate random walk", -2, 1 / (2 * sp.pi**2))
-MARKOV = Term("sigma", "Gauss–Markov bias", 0, 4 * _T / (1 + (2 * sp.pi * f * _T) ** 2), own_seconds=0)
-CORRELATION_TIME = Term(_T.name, "its correlation time", 0, sp.S.Zero, power=0, own_seconds=1)
+_WHITE = NoiseTerm("N", "white noise", 0, sp.Integer(2))
+_WALK = NoiseTerm("K", "rate random walk", -2, 1 / (2 * sp.pi**2))
+MARKOV = NoiseTerm("sigma", "Gauss–Markov bias", 0, 4 * _T / (1 + (2 * sp.pi * f * _T) ** 2), own_seconds=0)
+CORRELATION_TIME = NoiseTerm(_T.name, "its correlation time", 0, sp.S.Zero, power=0, own_seconds=1)
 SENSOR_MODELS = "imu", "markov"
 
 MODELS = {
     "clock": (
-        Term("h2", "white phase noise", 2, power=1),
-        Term("h1", "flicker phase noise", 1, power=1, is_usual=False),
-        Term("h0", "white frequency noise", 0, power=1),
-        Term("hm1", "flicker frequency noise", -1, power=1),
-        Term("hm2", "random-walk frequency noise", -2, power=1),
-        Term("drift", "linear frequency drift", None, is_usual=False),
+        NoiseTerm("h2", "white phase noise", 2, power=1),
+        NoiseTerm("h1", "flicker phase noise", 1, power=1, is_usual=False),
+        NoiseTerm("h0", "white frequency noise", 0, power=1),
+        NoiseTerm("hm1", "flicker frequency noise", -1, power=1),
+        NoiseTerm("hm2", "random-walk frequency noise", -2, power=1),
+        NoiseTerm("drift", "linear frequency drift", None, is_usual=False),
     ),
     # IEEE 952 gives two-sided spectra, which are half of these.
     "imu": (
-        Term("Q", "quantisation noise", 2, 4 * sp.pi**2 / F_HIGH, is_usual=False),
+        NoiseTerm("Q", "quantisation noise", 2, 4 * sp.pi**2 / F_HIGH, is_usual=False),
         _WHITE,
-        Term("B", "bias instability", -1, 1 / sp.pi),
+        NoiseTerm("B", "bias instability", -1, 1 / sp.pi),
         _WALK,
-        Term("R", "rate ramp", None, is_usual=False),
+        NoiseTerm("R", "rate ramp", None, is_usual=False),
     ),
     "markov": (_WHITE, MARKOV, CORRELATION_TIME, _WALK),
 }
 
 
-def density_of_term(term: Term) -> sp.Expr:
+def density_of_term(term: NoiseTerm) -> sp.Expr:
     """The term's S_y, with phase noise cut off at f_H."""
     if term.alpha is None:
         return sp.S.Zero
@@ -72,7 +72,7 @@ def density_of_term(term: Term) -> sp.Expr:
 
 
 @cache
-def variance_of_term(term: Term, kernel: Kernel) -> sp.Expr:
+def variance_of_term(term: NoiseTerm, kernel: Kernel) -> sp.Expr:
     """The term's variance, with phase noise in the form that holds for τ ≫ 1/(2π f_H)."""
     if term.alpha is None:
         return term.symbol**2 * drift_variance(kernel)

@@ -8,8 +8,9 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.complex_parts import real_part
 from ..algebra.corners import with_indicators
-from ..algebra.questions import generic_value, is_real, is_zero, never_positive
+from ..algebra.questions import is_real, is_zero, never_positive
 from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, sum_of, without
+from ..ends.leading import leading_terms, slope_of
 from ..errors import InputError, excerpt
 from ..expressions.text import to_text
 from ..notes import Code, Note
@@ -37,9 +38,12 @@ def split_drift(terms: Terms, kernel: Kernel) -> tuple[sp.Expr, Terms]:
 
 
 def _is_slower_than_drift(shape: Shape) -> bool:
-    ratio = shape.expr(tau) / tau**2
-    near, far = (abs(generic_value(ratio, {tau: sp.Integer(10) ** digits})) for digits in (30, 60))
-    return bool(far < near / 1000)
+    leading = leading_terms(shape.expr(tau), tau, 1)
+    if leading is None:
+        return False
+    return all(
+        term.scale.growth < 0 or (term.scale.growth == 0 and (slope_of(term, 1) < 2) == sp.true) for term in leading
+    )
 
 
 _FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to better than `CONFIRMED`

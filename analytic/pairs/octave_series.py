@@ -78,8 +78,8 @@ def _laws(variance: sp.Expr, end: int, below: sp.Expr) -> Terms:
         raise InputError(_NO_ROW) from None
     if any(scale.power != 0 for scale in series.lowest if scale.growth >= 0):
         raise InputError("its form depends on the value of an exponent")
-    kept = {term: c for term, c in series.terms.items() if term.scale == Scale() and term.power < below}
-    laws = collect((Shape(slope_of(term, end), term.logs), c * (-end) ** term.logs) for term, c in kept.items())
+    wanted = {term: c for term, c in series.terms.items() if term.scale == Scale() and term.power < below}
+    laws = collect((Shape(slope_of(term, end), term.logs), c * (-end) ** term.logs) for term, c in wanted.items())
     return expand_terms(real_form(laws, tau), tau)
 
 

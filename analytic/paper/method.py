@@ -14,13 +14,13 @@ from .mellin import check_slope
 from .special import functions_of
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
-curvature, bend = sp.symbols("curvature bend", real=True)  # d² ln J∞/dμ² and dμ/d ln τ
+curvature, slope_change = sp.symbols("curvature slope_change", real=True)  # d² ln J∞/dμ² and dμ/d ln τ
 
 COEFFICIENT = variance / tau**mu  # B
 LEVEL = COEFFICIENT / (2 * sp.pi**mu * J)  # h of the power law with slope μ through (τ, σ²)
 FREQUENCY = Z / (sp.pi * tau)
 DENSITY = sp.pi * tau * variance / (2 * J * Z ** (mu + 1))  # h f^(−μ−1) at that frequency
-STRETCH = 1 + curvature * bend  # g = −d ln f/d ln τ
+G_FACTOR = 1 + curvature * slope_change  # g = −d ln f/d ln τ
 CORRECTION_POWER = -sp.S.Half  # the corrected PSD is the density times this power of g
 
 
@@ -74,11 +74,11 @@ def along_curve(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: 
 def _at_slope(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Kernel) -> sp.Expr:
     functions = functions_of(kernel)
     local = {variance: of_variance, mu: slope, J: functions.J(slope), Z: functions.Z(slope)}
-    if formula.has(bend):
+    if formula.has(slope_change):
         change = log_derivative(slope)
         if change.is_rational_function(tau):
             change = bounded.tidy(change)
-        local |= {bend: change, curvature: functions.log_J(slope, 2)}
+        local |= {slope_change: change, curvature: functions.log_J(slope, 2)}
     return formula.xreplace(local)
 
 

@@ -30,12 +30,12 @@ def moment(kernel: Kernel, alpha: int, logs: int) -> Precise:
     def steady(u: Precise) -> Precise:
         return sum(c.real * mp.exp(u * (alpha + p + 1)) for c, p, k in harmonics if not k) * u**logs
 
-    def turning(y: Precise) -> Precise:
+    def oscillating(y: Precise) -> Precise:
         x = mp.mpc(1, y)
         waves = sum(c * x ** (alpha + p) * mp.expj(k * x) for c, p, k in harmonics if k)
         return (1j * waves * mp.log(x) ** logs).real
 
-    return mp.quad(head, [0, 1]) + mp.quad(steady, [0, 8, 80]) + mp.quad(turning, [0, 2, 40])
+    return mp.quad(head, [0, 1]) + mp.quad(steady, [0, 8, 80]) + mp.quad(oscillating, [0, 2, 40])
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,6 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from analytic.algebra.bands import landmarks
-from analytic.algebra.corners import margins
 from analytic.errors import InputError
 from analytic.notes import Code, Note
 from analytic.paper import method
@@ -19,20 +17,18 @@ from analytic.symbols import tau as TAU
 
 from ..checks import Array
 from . import mellin
+from .analysis import analysis_of
 from .on_arrays import FormulaFunction, plain_function
 
 _PER_DECADE = 24
 SURVEY = np.logspace(-15, 15, 30 * _PER_DECADE + 1)
 _EDGE = 1e-9  # a slope this close to an end of the range has left it
-_BENDING = 0.02  # of dμ/d ln τ
+_CURVED = 0.02  # of dμ/d ln τ
 _WILD = 30  # a slope beyond this belongs to a zero or an exponential, which no spectrum follows
-_MOST_TURNS = 6
+_MOST_HALF_PERIODS = 6
 _LEAST_CYCLES = 10  # of the cut-off in τ, from which the formulas of phase noise hold
-_STRAIGHT_DECADES = -2, 2  # of τ, for a curve that never bends
+_STRAIGHT_DECADES = -2, 2  # of τ, for a pure power law
 _FEWEST_DECADES = 2
-_BEYOND_SURVEY = np.logspace(16, 60, 45)
-_CORNER_SEARCH = np.logspace(-60, 60, 2881)
-_MAX_CORNERS = 40  # of one switch; a periodic one has no end of them
 
 
 @cache
@@ -44,12 +40,12 @@ def _in_logs(expr: sp.Expr) -> Callable[..., Array]:
     return plain_function(linear, *logs, MU)
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     """The continuous PSD at some τ: ln f, ln S_y, and g = −d ln f/d ln τ."""
 
     log_f: Array
     log_density: Array
-    stretch: Array
+    g: Array
 
 
 def runs_of(flags: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
@@ -68,21 +64,6 @@ def _describe(tau: Array, flags: NDArray[np.bool_]) -> str:
         else:
             texts.append(f"near τ = {start}" if first == last else f"for τ from {start} to {end}")
     return ", ".join(texts if len(texts) <= 3 else [*texts[:3], "and at further taus"])
-
-
-def _sign_changes(margin: sp.Expr) -> list[float]:
-    function = FormulaFunction([margin], TAU)
-    marks = np.outer(landmarks(margin, TAU), [1 - 1e-9, 1, 1 + 1e-9]).ravel()
-    grid = np.union1d(_CORNER_SEARCH, marks)
-    signs = np.sign(function(grid, tolerance=0.1)[0])
-    grid, signs = grid[np.abs(signs) == 1], signs[np.abs(signs) == 1]
-    changes = np.flatnonzero(np.diff(signs))[:_MAX_CORNERS]
-    low, high = grid[changes], grid[changes + 1]
-    for _ in range(42):
-        middle = np.sqrt(low * high)
-        is_before = np.sign(function(middle, tolerance=0.1)[0]) == signs[changes]
-        low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
-    return [float(f"{tau:.12g}") for tau in low]
 
 
 class _Tanh(sp.Function):
@@ -117,26 +98,21 @@ class Curve:
 
     @cached_property
     def corners(self) -> Array:
-        """The taus, from 1e-60 to 1e60 s, at which the formula switches from one expression to another."""
-        found = [tau for margin in margins(self.variance) if margin.has(TAU) for tau in _sign_changes(margin)]
-        return self._in_range(np.unique(found))
+        """The taus at which the formula switches from one expression to another."""
+        return self._in_range(np.array(analysis_of(self.variance, TAU).corners))
 
     @cached_property
-    def features(self) -> Array:
-        """The corners, and the places where the formula may have a narrow peak."""
-        return self._in_range(np.union1d(self.corners, landmarks(self.variance, TAU)))
+    def sharp_places(self) -> Array:
+        """The corners, and the taus at which the formula may have a narrow peak."""
+        return self._in_range(np.union1d(self.corners, analysis_of(self.variance, TAU).peaks))
 
     @cached_property
-    def far_bends(self) -> Array:
-        """Taus beyond the survey, out to 1e±60 s, at which a curve that had become straight bends again."""
-        if self.tau_range:
-            return np.empty(0)
-        taus = []
-        for side in (1 / _BEYOND_SURVEY, _BEYOND_SURVEY):
-            _, mu, bend = self.local(side)
-            is_gentle = np.logical_and.accumulate((np.abs(mu) < _WILD) & (np.abs(bend) < _WILD**2))  # not a sinusoid
-            taus += side[is_gentle & (np.abs(bend) > _BENDING)][:1].tolist()
-        return np.array(taus)
+    def far_crossovers(self) -> Array:
+        """The taus beyond the survey at which the slope changes."""
+        tau = np.array([] if self.tau_range else analysis_of(self.variance, TAU).crossovers)
+        tau = tau[(tau < SURVEY[0]) | (tau > SURVEY[-1])]
+        _, mu, slope_change = self.local(tau)
+        return tau[(np.abs(mu) < _WILD) & (np.abs(slope_change) > _CURVED)]
 
     @cached_property
     def _alone(self) -> FormulaFunction:
@@ -153,11 +129,11 @@ class Curve:
         rows = self._function(inside)
         variance, first, second = np.where(np.isfinite(rows).all(axis=0) & (rows[0] > 1e-240), rows, np.nan)
         mu = first / variance
-        bend = second / variance - mu**2
+        slope_change = second / variance - mu**2
         if not self.tau_range:
-            return variance, mu, bend
+            return variance, mu, slope_change
         with np.errstate(over="ignore"):  # an infinite variance has a slope out of range, which the callers refuse
-            return variance * (tau / inside) ** mu, mu, np.where(tau == inside, bend, 0)
+            return variance * (tau / inside) ** mu, mu, np.where(tau == inside, slope_change, 0)
 
     def is_defined(self, tau: Array) -> NDArray[np.bool_]:
         return ~np.isnan(self.local(tau)[0])
@@ -168,14 +144,16 @@ class Curve:
             raise InputError(f"the variance is not a positive number at τ = {tau[np.isnan(variance)][0]:.4g} s")
         return np.sqrt(variance)
 
-    def _point(self, tau: Array, variance: Array, mu: Array, bend: Array) -> Point:
+    def _point(self, tau: Array, variance: Array, mu: Array, slope_change: Array) -> CurvePoint:
         low, high = self.kernel.mu_range
         mu = np.where((mu > low + _EDGE) & (mu < high - _EDGE), mu, np.nan)
         logs = np.log(variance), np.log(tau), mellin.log_J(mu, self.kernel), mellin.log_Z(mu, self.kernel), mu
-        stretch = plain_function(method.STRETCH, method.curvature, method.bend)(mellin.curvature(mu, self.kernel), bend)
-        return Point(_in_logs(method.FREQUENCY)(*logs), _in_logs(method.DENSITY)(*logs), stretch)
+        g = plain_function(method.G_FACTOR, method.curvature, method.slope_change)(
+            mellin.curvature(mu, self.kernel), slope_change
+        )
+        return CurvePoint(_in_logs(method.FREQUENCY)(*logs), _in_logs(method.DENSITY)(*logs), g)
 
-    def point(self, tau: Array) -> Point:
+    def point(self, tau: Array) -> CurvePoint:
         """NaN where μ is out of range."""
         return self._point(tau, *self.local(tau))
 
@@ -184,7 +162,7 @@ class Curve:
         return self.local(self.surveyed)
 
     @cached_property
-    def surveyed_points(self) -> Point:
+    def surveyed_points(self) -> CurvePoint:
         return self._point(self.surveyed, *self._survey)
 
     @property
@@ -196,7 +174,7 @@ class Curve:
         """Where, in its range or else from 1e-15 to 1e15 s, the continuous PSD fails."""
         variance, mu, _ = self._survey
         point, (low, high) = self.surveyed_points, self.kernel.mu_range
-        backwards = (point.stretch <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
+        backwards = (point.g <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
         cases = (
             (np.isnan(variance), "The variance is not positive, or leaves the range of a float, {}."),
             (
@@ -220,22 +198,22 @@ class Curve:
 
     def _is_usable(self, f_high: float | None) -> NDArray[np.bool_]:
         """The taus of the survey at which the formula is a deviation that a spectrum could follow."""
-        variance, mu, bend = self._survey
+        variance, mu, slope_change = self._survey
         is_usable = ~np.isnan(variance) & (np.abs(mu) < _WILD)
         if f_high is not None:
             is_usable &= SURVEY * f_high >= _LEAST_CYCLES
-        # A sinusoid turns for ever; its first few turns tell all.
-        changes_side = np.diff(np.sign(np.nan_to_num(bend)), prepend=0) != 0
-        sharp_turns = np.cumsum(changes_side & (np.abs(bend) > 1))
-        return is_usable & (sharp_turns < _MOST_TURNS)
+        # A sinusoid oscillates without end, and its first few periods are enough.
+        changes_side = np.diff(np.sign(np.nan_to_num(slope_change)), prepend=0) != 0
+        half_periods = np.cumsum(changes_side & (np.abs(slope_change) > 1))
+        return is_usable & (half_periods < _MOST_HALF_PERIODS)
 
     def span(self, f_high: float | None, margin: int = 1) -> tuple[float, float]:
-        """The whole decades of τ in which the curve bends, and `margin` more on each side."""
+        """The whole decades of τ in which the slope changes, and `margin` more on each side."""
         if self.tau_range:
             return self.tau_range
-        is_usable, bend = self._is_usable(f_high), self._survey[2]
-        bending = np.log10(SURVEY[is_usable & (np.abs(bend) > _BENDING)])
-        low, high = (np.floor(bending[0]), np.ceil(bending[-1])) if bending.size else _STRAIGHT_DECADES
+        is_usable, slope_change = self._is_usable(f_high), self._survey[2]
+        curved = np.log10(SURVEY[is_usable & (np.abs(slope_change) > _CURVED)])
+        low, high = (np.floor(curved[0]), np.ceil(curved[-1])) if curved.size else _STRAIGHT_DECADES
         low, high = low - margin, high + margin
 
         runs = [np.log10(SURVEY[[first, last]]) for first, last in runs_of(is_usable) if last > first]

@@ -21,7 +21,7 @@ _MOST_OPERATIONS = 250
 _DECADES, _HALVINGS = 32, 9  # of the search for where the series starts to hold
 
 
-class _Terms(NamedTuple):
+class _FloatSeries(NamedTuple):
     """Σ c · ε^power · ln(ε)^logs."""
 
     c: list[float]
@@ -33,12 +33,12 @@ class _Terms(NamedTuple):
         terms = (c * epsilon**power * log**logs for c, power, logs in zip(*self, strict=True))
         return sum(terms, np.zeros(epsilon.shape))
 
-    def log_derivative(self, end: int) -> "_Terms":
+    def log_derivative(self, end: int) -> "_FloatSeries":
         """d/d ln x, where ε = x^(−end)."""
         terms = list(zip(*self, strict=True))
         of_powers = [(-end * c * power, power, logs) for c, power, logs in terms]
         of_logs = [(-end * c * logs, power, logs - 1) for c, power, logs in terms if logs]
-        return _Terms(*([term[column] for term in (*of_powers, *of_logs)] for column in range(3)))
+        return _FloatSeries(*([term[column] for term in (*of_powers, *of_logs)] for column in range(3)))
 
 
 def _is_costly(expr: sp.Expr, x: sp.Symbol) -> bool:
@@ -50,7 +50,7 @@ def _is_costly(expr: sp.Expr, x: sp.Symbol) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _terms(expr: sp.Expr, x: sp.Symbol, end: int) -> _Terms | None:
+def _float_series(expr: sp.Expr, x: sp.Symbol, end: int) -> _FloatSeries | None:
     """None unless all but the powers and logarithms cancel or die away steadily. A far corner would be missed."""
     if expr.has(*SWITCHES, sp.meijerg, sp.Derivative) or _is_costly(expr, x):
         return None
@@ -60,13 +60,13 @@ def _terms(expr: sp.Expr, x: sp.Symbol, end: int) -> _Terms | None:
         return None
     dying = {scale for scale in series.lowest if scale.growth < 0 and not scale.exponent.is_Add}
     known = min((order for scale, order in series.orders.items() if scale not in dying), default=sp.oo)
-    kept = {t: c for t, c in series.terms.items() if t.scale not in dying and t.power < known and not is_zero(c)}
-    if any(term.scale != Scale() for term in kept):
+    lasting = {t: c for t, c in series.terms.items() if t.scale not in dying and t.power < known and not is_zero(c)}
+    if any(term.scale != Scale() for term in lasting):
         return None
-    coefficients = [float(generic_value(c).real) for c in kept.values()]
+    coefficients = [float(generic_value(c).real) for c in lasting.values()]
     if not all(0 < abs(c) < np.inf for c in coefficients):  # zero would agree with mpmath on both sides of a peak
         return None
-    return _Terms(coefficients, [float(t.power) for t in kept], [t.logs for t in kept])
+    return _FloatSeries(coefficients, [float(t.power) for t in lasting], [t.logs for t in lasting])
 
 
 class EndSeries(NamedTuple):
@@ -75,7 +75,7 @@ class EndSeries(NamedTuple):
     The first agrees with mpmath at ε = `reach`, and so they hold below it.
     """
 
-    rows: list[_Terms]
+    rows: list[_FloatSeries]
     end: int
     reach: float
 
@@ -90,7 +90,7 @@ def end_series(
     expr: sp.Expr, derivatives: int, x: sp.Symbol, end: int, precise: Callable[[float], list[float]]
 ) -> EndSeries | None:
     """The series as x → ∞ (`end` = 1) or x → 0 (`end` = −1), if there is one that the `precise` values confirm."""
-    if (first := _terms(expr, x, end)) is None:
+    if (first := _float_series(expr, x, end)) is None:
         return None
     rows = [first]
     for _ in range(derivatives):

@@ -28,8 +28,8 @@ def _smooth_part(mu: Array, kernel: Kernel, order: int) -> Array:
     # For a few points, one product of matrices is quicker than the recurrence: Tₙ(cos θ) is the real part of e^(inθ).
     low, high = kernel.mu_range
     series = _series(kernel, order)
-    turn = np.exp(1j * np.arccos((2 * mu - low - high) / (high - low)))
-    return (np.vander(np.ravel(turn), series.size, increasing=True).real @ series).reshape(mu.shape)
+    rotation = np.exp(1j * np.arccos((2 * mu - low - high) / (high - low)))
+    return (np.vander(np.ravel(rotation), series.size, increasing=True).real @ series).reshape(mu.shape)
 
 
 def log_J(mu: Array, kernel: Kernel) -> Array:

@@ -8,7 +8,7 @@ from analytic.noise.models import MODELS
 
 from ..checks import Array
 from .inference import Goodness, goodness_of
-from .measured import Rows, Sampling
+from .measured import MeasuredRows, Sampling
 from .models import NoiseModel, PowerLawModel, markov_shape
 from .solver import Solver
 from .starts import starting_values
@@ -26,10 +26,10 @@ _RARE = 1e-5  # the chance of a row so far out, where its errors end
 
 def _short_end(tau: Array, deviation: Array, sampling: Sampling, first: float) -> tuple[Goodness, float] | None:
     """The fit of a sensor's usual terms to the rows from `first` on, and its white noise N²."""
-    kept = (tau >= first) & (tau <= _WINDOW * first)
-    if not kept.any():
+    is_used = (tau >= first) & (tau <= _WINDOW * first)
+    if not is_used.any():
         return None
-    rows = Rows(tau[kept], deviation[kept], sampling._replace(error=sampling.error[kept]))
+    rows = MeasuredRows(tau[is_used], deviation[is_used], sampling._replace(error=sampling.error[is_used]))
     if rows.variance.size < _FEWEST_ROWS:
         return None
     names = ("N", "B", "K") if sampling.is_filtered else ("N", "B", "K", "Q")
@@ -93,7 +93,7 @@ class Miss(NamedTuple):
     """The factor by which it lies outside all that its errors allow."""
 
 
-def worst_miss(model: NoiseModel, rows: Rows, unknowns: Array) -> Miss:
+def worst_miss(model: NoiseModel, rows: MeasuredRows, unknowns: Array) -> Miss:
     """A measured variance scatters as χ², which is far wider below than above."""
     from scipy.special import chdtri
 

@@ -18,7 +18,7 @@ from analytic.statistics import statistic_of
 
 from ..checks import Array
 from ..integrals.kernels import Transform, drift_response, sampling_factor
-from ..integrals.pieces import Function
+from ..integrals.pieces import ArrayFunction
 from ..records.estimators import as_sampled
 
 _BIN = 1.3  # rows closer in τ than this ratio are averaged, as they would only repeat one another
@@ -42,7 +42,7 @@ class Sampling(NamedTuple):
     """Whether a low-pass filter has left its mark: a negative term of unknown size, with `mark_slope`."""
 
 
-class Rows:
+class MeasuredRows:
     """`tau` are the taus at which a model is evaluated, and `mean` takes its values there to those of the rows."""
 
     allowance = 0.0
@@ -76,7 +76,7 @@ class Rows:
 
     @cached_property
     def _grid(self) -> tuple[Array, Array, Array]:
-        """Frequencies, their widths, and each row's response. Past its first turns, the nodes sample that at random."""
+        """Frequencies, their widths, and each row's response. Far out, the nodes sample that at random."""
         assert self.sampling.duration is not None
         tau0 = self.sampling.tau0
         low, high = (
@@ -92,7 +92,7 @@ class Rows:
             response *= sampling_factor(f, tau0)
         return f, np.diff(edges), response
 
-    def covariance(self, variance: Array, density: Function, drift: float) -> Array:
+    def covariance(self, variance: Array, density: ArrayFunction, drift: float) -> Array:
         """For a model with this variance in each row, this S_y, and this drift.
 
         A shared error in the shape of a filter's mark, as large as the first row, is as good as fitting that mark.
@@ -108,7 +108,7 @@ class Rows:
         """The power of τ in what a filter takes from the variance of white noise: that of white phase noise."""
         return max(self.kernel.mu_range[0], -3)
 
-    def scatter(self, variance: Array, density: Function, drift: float) -> Array:
+    def scatter(self, variance: Array, density: ArrayFunction, drift: float) -> Array:
         """The covariance that chance alone gives."""
         duration, tau0 = self.sampling.duration, self.sampling.tau0
         if duration is None:

@@ -14,7 +14,7 @@ import sympy as sp
 
 from analytic.algebra.bands import split_spectrum
 from analytic.derivation.symbolic import SymbolicDerivation
-from analytic.noise.models import CORRELATION_TIME, MARKOV, MODELS, Term, density_of_term, variance_of_term
+from analytic.noise.models import CORRELATION_TIME, MARKOV, MODELS, NoiseTerm, density_of_term, variance_of_term
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kernels import kernel_of
 from analytic.symbols import F_HIGH
@@ -23,7 +23,7 @@ from analytic.symbols import tau as TAU
 
 from ..bridge.on_arrays import FormulaFunction, plain_function
 from ..checks import Array
-from ..integrals.pieces import Function
+from ..integrals.pieces import ArrayFunction
 from ..integrals.spectra import from_segments
 
 _DENSITY_PER_DECADE = 8
@@ -55,7 +55,7 @@ class NoiseModel(ABC):
         """At the model's taus. Several sets of unknowns, as rows, give rows."""
 
     @abstractmethod
-    def density(self, unknowns: Array) -> Function:
+    def density(self, unknowns: Array) -> ArrayFunction:
         """S_y, as closely as weights need it."""
 
     @abstractmethod
@@ -66,7 +66,7 @@ class NoiseModel(ABC):
 class PowerLawModel(NoiseModel):
     """A built-in model. With `tau0`, each term's variance is the exact one of a sampled record."""
 
-    def __init__(self, terms: Sequence[Term], tau: Array, kind: str, f_high: float, tau0: float | None) -> None:
+    def __init__(self, terms: Sequence[NoiseTerm], tau: Array, kind: str, f_high: float, tau0: float | None) -> None:
         self.terms, self.f_high = terms, f_high
         self.parameters = [Parameter(term.name, term.power, is_usual=term.is_usual) for term in terms]
         self._factors = [float(term.factor.xreplace({F_HIGH: f_high})) for term in terms]
@@ -83,7 +83,7 @@ class PowerLawModel(NoiseModel):
     def variance(self, unknowns: Array) -> Array:
         return unknowns @ self._basis
 
-    def density(self, unknowns: Array) -> Function:
+    def density(self, unknowns: Array) -> ArrayFunction:
         def density(f: Array) -> Array:
             total = np.zeros(f.shape)
             for term, level in zip(self.terms, unknowns * self._factors, strict=True):
@@ -98,7 +98,7 @@ class PowerLawModel(NoiseModel):
 
 
 @cache
-def markov_shape(kind: str) -> Function:
+def markov_shape(kind: str) -> ArrayFunction:
     """The variance of a Gauss–Markov bias of unit size, as a function of τ/T."""
     closed = variance_of_term(MARKOV, kernel_of(kind)).xreplace({MARKOV.symbol: 1, CORRELATION_TIME.symbol: 1})
     function = FormulaFunction([closed], TAU)
@@ -119,7 +119,7 @@ class MarkovModel(NoiseModel):
         time = self.parameters[2].value(unknowns[..., [2]])
         return self._laws.variance(unknowns[..., [0, 3]]) + unknowns[..., [1]] * self._shape(self._tau / time)
 
-    def density(self, unknowns: Array) -> Function:
+    def density(self, unknowns: Array) -> ArrayFunction:
         laws, time = self._laws.density(unknowns[[0, 3]]), np.clip(self.parameters[2].value(unknowns[2]), 1e-60, 1e60)
         return lambda f: laws(f) + unknowns[1] * self._bias(f, 1.0, time)
 
@@ -132,11 +132,11 @@ class FormulaModel(NoiseModel):
 
     def __init__(self, d: SymbolicDerivation, tau: Array) -> None:
         self.tau, symbols = tau, list(d.parameters.values())
-        kept, summed, _ = d.explicit_parts
-        bands = sp.Add(*(band.expr() for band in split_spectrum(kept)[0]))
+        exact, summed, _ = d.explicit_parts
+        bands = sp.Add(*(band.expr() for band in split_spectrum(exact)[0]))
         self._variance = FormulaFunction([d.kernel_variance], TAU, *symbols)
         self._summed = FormulaFunction([summed], TAU, *symbols)
-        self._kept = None if bands == 0 else FormulaFunction([bands], F, *symbols)
+        self._exact = None if bands == 0 else FormulaFunction([bands], F, *symbols)
         self._drift = None if d.drift == 0 else FormulaFunction([d.drift], *symbols)
         self._nodes, self._weights = (np.array(column, dtype=float) for column in octave_sum(d.kernel))
         self.parameters = [self._parameter(d.kernel_variance, symbol) for symbol in symbols]
@@ -163,7 +163,7 @@ class FormulaModel(NoiseModel):
         """The variance at any taus. `quickly` gives NaN where floats do not suffice."""
         return self._variance(tau, *self.values(unknowns), tolerance=1e-3 if quickly else 1e-9, precise=not quickly)[0]
 
-    def density(self, unknowns: Array) -> Function:
+    def density(self, unknowns: Array) -> ArrayFunction:
         values = self.values(unknowns)
         low, high = 1e-4 / self.tau[-1], 1e3 / self.tau[0]
         grid = np.geomspace(low, high, int(_DENSITY_PER_DECADE * np.log10(high / low)))
@@ -172,7 +172,7 @@ class FormulaModel(NoiseModel):
 
         def density(f: Array) -> Array:
             summed = np.exp(np.interp(np.log(f), np.log(grid), logs))
-            return summed if self._kept is None else summed + np.nan_to_num(self._kept(f, *values, precise=False)[0])
+            return summed if self._exact is None else summed + np.nan_to_num(self._exact(f, *values, precise=False)[0])
 
         return density
 
@@ -195,10 +195,10 @@ def dimensions(model: FormulaModel, fitted: Array) -> list[tuple[float, float] |
     values = 0.6 + 0.17 * np.arange(len(parameters))
     scaled = [index for index in range(len(parameters)) if index not in in_exponent]
 
-    def log_variance(factors: Array, stretch: float = 1.0) -> Array:
+    def log_variance(factors: Array, tau_factor: float = 1.0) -> Array:
         unknowns = np.array([p.unknown(value) for p, value in zip(parameters, values * factors, strict=True)])
         unknowns[in_exponent] = fitted[in_exponent]
-        return np.log(np.abs(model.at(tau * stretch, unknowns)) + 1e-300)
+        return np.log(np.abs(model.at(tau * tau_factor, unknowns)) + 1e-300)
 
     ones, grown = np.ones(len(parameters)), np.exp(_STEP * np.eye(len(parameters)))
     slopes = np.array([log_variance(grown[index]) - log_variance(1 / grown[index]) for index in scaled]).T / (2 * _STEP)

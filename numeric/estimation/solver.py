@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array
-from .measured import Rows
+from .measured import MeasuredRows
 from .models import NoiseModel
 
 _MAX_STEPS = 60
@@ -27,7 +27,7 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    def __init__(self, model: NoiseModel, rows: Rows, start: Array) -> None:
+    def __init__(self, model: NoiseModel, rows: MeasuredRows, start: Array) -> None:
         self.model, self.rows = model, rows
         self.is_amplitude = np.array([parameter.power > 0 for parameter in model.parameters])
         self._scale = np.array([self._typical(start, index) for index in range(start.size)])

@@ -11,7 +11,7 @@ import numpy as np
 from analytic.errors import InputError
 
 from ..checks import Array
-from .measured import Rows
+from .measured import MeasuredRows
 from .models import FormulaModel, NoiseModel, Parameter
 
 _SWEEPS = 4
@@ -65,7 +65,7 @@ def _candidates(parameter: Parameter, tau: Array, data: Array) -> Array:
     return np.array([parameter.unknown(value) for value in values])
 
 
-def starting_values(model: NoiseModel, rows: Rows, given: Mapping[str, float]) -> Array:
+def starting_values(model: NoiseModel, rows: MeasuredRows, given: Mapping[str, float]) -> Array:
     """The unknowns to start from. A value that is `given` is taken as it is."""
     parameters = model.parameters
     fixed = {i: p.unknown(given[p.name]) for i, p in enumerate(parameters) if p.name in given}
@@ -99,7 +99,11 @@ def starting_values(model: NoiseModel, rows: Rows, given: Mapping[str, float]) -
 
 
 def _descend(
-    variance: Callable[[Array], Array], start: Array, linear: list[int], candidates: dict[int, Array], rows: Rows
+    variance: Callable[[Array], Array],
+    start: Array,
+    linear: list[int],
+    candidates: dict[int, Array],
+    rows: MeasuredRows,
 ) -> tuple[Array, float]:
     """Move one parameter at a time to its best candidate, until none moves."""
     (start,), (cost,) = _solved(variance, start[None], linear, rows.variance)

@@ -1,7 +1,6 @@
 """A variance in closed form held against quadrature of its spectrum, and its leading terms against itself."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -10,8 +9,7 @@ from analytic.algebra import bounded
 from analytic.algebra.bands import split_spectrum
 from analytic.algebra.corners import margins
 from analytic.algebra.precise import precise_function
-from analytic.algebra.questions import Point, generic_value, points, value_at
-from analytic.algebra.terms import expand_terms
+from analytic.algebra.questions import Point, points, value_at
 from analytic.ends.leading import leading_term
 from analytic.errors import InputError
 from analytic.pairs.unevaluated import ForwardIntegral
@@ -19,6 +17,8 @@ from analytic.paper.kernels import Kernel
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 
+from ..bridge.analysis import analysis_of
+from ..bridge.curve import SURVEY
 from ..checks import Array
 from .evaluated import Moment, values_at
 from .spectra import from_signed_formula, is_evidently_positive
@@ -30,17 +30,15 @@ _NEAR_ZERO = 1e-6
 _AROUND = 0.071, 1.9  # τ times a corner frequency, on each side of it and clear of a delay's cusps
 
 
-def corners(psd: sp.Expr) -> list[float]:
-    """The frequencies of its edges, and those at which the terms of an inner sum or an argument trade places."""
+def _taus_around_corners(psd: sp.Expr) -> Array:
+    """A few averaging times, on both sides of the spectrum's edges and crossovers."""
     bands, _ = split_spectrum(psd)
-    found = {float(edge) for band in bands for edge in band[1:]}
-    for band in bands:
-        arguments = {1 + call.args[0] for call in band.density.atoms(sp.Function) if isinstance(call.args[0], sp.Expr)}
-        for inner in {band.density, *(power.base for power in band.density.atoms(sp.Pow)), *arguments}:
-            terms = expand_terms(inner, F).items()
-            laws = sorted((float(s.power), float(abs(generic_value(c)))) for s, c in terms if s.is_power_law)
-            found |= {(c / d) ** (1 / (q - p)) for (p, c), (q, d) in pairwise(laws) if q > p + 0.2 and c * d}
-    return sorted(corner for corner in found if 0 < corner < math.inf)
+    edges = [float(edge) for band in bands for edge in (band.low, band.high) if 0 < edge < sp.oo]
+    crossovers = [place for band in bands for place in analysis_of(band.density, F).crossovers]
+    corner_taus = np.clip(1 / np.array([*edges, *crossovers] or [1.0]), *SURVEY[[0, -1]])
+    taus = np.unique(np.outer(_AROUND, corner_taus))
+    evenly_chosen = np.linspace(0, taus.size - 1, _MOST_TAUS).round().astype(int)
+    return np.unique(taus[evenly_chosen])
 
 
 def _values_of(variance: sp.Expr, values: Point, taus: list[float]) -> Array:
@@ -54,9 +52,7 @@ def _values_of(variance: sp.Expr, values: Point, taus: list[float]) -> Array:
 def _mismatch_at(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None, values: Point) -> float:
     try:
         psd = bounded.replace(psd, values)
-        around = np.unique(np.outer(_AROUND, np.clip(1 / np.array(corners(psd) or [1.0]), 1e-15, 1e15)))
-        taus = np.unique(around[np.linspace(0, around.size - 1, _MOST_TAUS).round().astype(int)])
-        taus = taus if tau is None else np.array([float(tau.xreplace(values))])
+        taus = _taus_around_corners(psd) if tau is None else np.array([float(tau.xreplace(values))])
         expected = from_signed_formula(psd).variance(taus, kernel)
         found = _values_of(variance, values, taus.tolist())
     except InputError:

@@ -18,7 +18,7 @@ from ..blas import one_thread
 from ..checks import Array
 from ..quantities import deviation_factor
 from .kernels import Transform, sampling_factor
-from .pieces import Function, Piece, PowerLaws, Smooth, Wave, smooth_pieces
+from .pieces import ArrayFunction, Piece, PowerLaws, Smooth, Wave, smooth_pieces
 
 MAX_MATRIX = 10_000
 _CHUNK = 60_000  # weights held at once: few enough to stay in the processor's cache
@@ -107,7 +107,7 @@ def _integrate(piece: Piece, transform: Transform, tau0: float | None) -> Array:
 class Model:
     """A one-sided S_y: its density, the same as pieces that can be integrated, and its lines."""
 
-    density: Function
+    density: ArrayFunction
     make_pieces: Callable[[], Sequence[Piece]]
     lines: Array = field(default_factory=lambda: np.empty((0, 2)))
     """Rows of frequency and power."""
@@ -204,7 +204,7 @@ def _steady_product(first: Steady, second: Steady, factor: float) -> list[Steady
     if low >= high:
         return []
     both = first, second
-    marks = [mark for piece in both if isinstance(piece, Smooth) for mark in piece.landmarks]
+    marks = [mark for piece in both if isinstance(piece, Smooth) for mark in piece.peaks]
     kinks = sorted(
         float(x) for piece in both for x in (piece.kinks if isinstance(piece, Smooth) else piece.edges[1:-1])
     )

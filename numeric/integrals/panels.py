@@ -34,15 +34,15 @@ def nodes(left: Array, right: Array) -> tuple[Array, Array]:
     return (left + half)[:, None] + half[:, None] * NODES, half
 
 
-def wave_weights(phase: Array, turn: Array) -> Array:
-    """Rows w with Σ w g(NODES) = ∫ g(x) cos(phase + turn·x) dx over [−1, 1], for smooth g.
+def wave_weights(phase: Array, swing: Array) -> Array:
+    """Rows w with Σ w g(NODES) = ∫ g(x) cos(phase + swing·x) dx over [−1, 1], for smooth g.
 
-    Fast waves use Filon's idea: P_n integrates against exp(i turn x) to 2 iⁿ j_n(turn).
+    Fast waves use Filon's idea: P_n integrates against exp(i swing x) to 2 iⁿ j_n(swing).
     """
-    weights = np.empty((turn.size, ORDER))
-    slow = np.abs(turn) < GAUSS_LIMIT
-    weights[slow] = np.cos(phase[slow, None] + turn[slow, None] * NODES) * WEIGHTS
-    x, phase = turn[~slow], phase[~slow]
+    weights = np.empty((swing.size, ORDER))
+    slow = np.abs(swing) < GAUSS_LIMIT
+    weights[slow] = np.cos(phase[slow, None] + swing[slow, None] * NODES) * WEIGHTS
+    x, phase = swing[~slow], phase[~slow]
     bessel = np.empty((ORDER, x.size))
     bessel[0] = np.sin(x) / x
     bessel[1] = (bessel[0] - np.cos(x)) / x

@@ -10,7 +10,7 @@ from analytic.errors import InputError
 from ..checks import Array
 from . import panels
 
-Function = Callable[[Array], Array]
+ArrayFunction = Callable[[Array], Array]
 
 SCAN = 1e-40, 1e40
 TOLERANCE = 1e-9  # of one panel, relative to the whole integral
@@ -44,9 +44,9 @@ class PowerLaws:
         return float(self.edges[-1])
 
     def below(self, f_high: float) -> "PowerLaws":
-        kept = max(1, np.searchsorted(self.edges[:-1], f_high))
-        edges = np.append(self.edges[:kept], min(f_high, self.high))
-        return PowerLaws(edges, self.anchor[:kept], self.level[:kept], self.alpha[:kept])
+        count = max(1, np.searchsorted(self.edges[:-1], f_high))
+        edges = np.append(self.edges[:count], min(f_high, self.high))
+        return PowerLaws(edges, self.anchor[:count], self.level[:count], self.alpha[:count])
 
     def within(self, low: float, high: float) -> "PowerLaws":
         """The part in a band that it overlaps."""
@@ -60,7 +60,7 @@ class PowerLaws:
         index = np.searchsorted(self.edges[1:-1], f) if self.alpha.size > 1 else 0
         return self.level[index] * (f / self.anchor[index]) ** self.alpha[index]
 
-    def mesh(self, low: float, high: float, envelope: Function) -> Array:
+    def mesh(self, low: float, high: float, envelope: ArrayFunction) -> Array:
         """Panel edges over the whole piece, except that an open end stops at or beyond `low` or `high`."""
         finite = self.edges[(self.edges > 0) & (self.edges < np.inf)]
         edges = self.edges.copy()
@@ -71,21 +71,21 @@ class PowerLaws:
 
 @dataclass(frozen=True)
 class Smooth:
-    """S_y = density(f) between two finite frequencies, with narrow features at any `landmarks`, and any `kinks`."""
+    """S_y = density(f) between two finite frequencies, with any narrow `peaks` and any `kinks`."""
 
-    density: Function
+    density: ArrayFunction
     low: float
     high: float
-    landmarks: Sequence[float] = ()
+    peaks: Sequence[float] = ()
     kinks: Sequence[float] = ()
 
     def within(self, low: float, high: float) -> "Smooth":
         return replace(self, low=max(low, self.low), high=min(high, self.high))
 
-    def mesh(self, low: float, high: float, envelope: Function) -> Array:
+    def mesh(self, low: float, high: float, envelope: ArrayFunction) -> Array:
         """Panel edges, halved until the error is negligible under each row of the `envelope`."""
         offsets = np.outer([-1, 1], 4.0 ** -np.arange(1, 22)).ravel()
-        graded = np.union1d(np.outer(self.landmarks, 1 + offsets), self.kinks)
+        graded = np.union1d(np.outer(self.peaks, 1 + offsets), self.kinks)
         edges = panels.subdivide(panels.clip(graded, self.low, self.high))
         left, right = edges[:-1], edges[1:]
         total, unresolved, worst = None, 0.0, self.low
@@ -135,7 +135,7 @@ class Wave:
     def density(self, f: Array) -> Array:
         return self.amplitude.density(f) * np.cos(2 * np.pi * self.delay * f + self.phase)
 
-    def mesh(self, low: float, high: float, envelope: Function) -> Array:
+    def mesh(self, low: float, high: float, envelope: ArrayFunction) -> Array:
         return self.amplitude.mesh(low, high, envelope)
 
 
@@ -168,10 +168,10 @@ def _end(f: Array, density: Array) -> tuple[int, float | None, float]:
 
 
 def smooth_pieces(
-    density: Function,
+    density: ArrayFunction,
     low: float,
     high: float,
-    landmarks: Sequence[float] = (),
+    peaks: Sequence[float] = (),
     scan: tuple[float, float] = SCAN,
     kinks: Sequence[float] = (),
 ) -> list[PowerLaws | Smooth]:
@@ -188,10 +188,10 @@ def smooth_pieces(
 
     if low == 0:
         index, alpha, margin = _end(f, values)
-        start = float(min(f[index], stop / 2, *(mark / 2 for mark in (*landmarks, *kinks[:1]))))
+        start = float(min(f[index], stop / 2, *(mark / 2 for mark in (*peaks, *kinks[:1]))))
         open_end((0.0, start), start, alpha, margin)
     if high == np.inf:
         index, alpha, margin = _end(f[::-1], values[::-1])
-        stop = float(max(f[::-1][index], 2 * start, *(2 * mark for mark in (*landmarks, *kinks[-1:]))))
+        stop = float(max(f[::-1][index], 2 * start, *(2 * mark for mark in (*peaks, *kinks[-1:]))))
         open_end((stop, np.inf), stop, alpha, margin)
-    return [*pieces, Smooth(density, start, stop, tuple(landmarks), kinks)]
+    return [*pieces, Smooth(density, start, stop, tuple(peaks), kinks)]

@@ -6,16 +6,17 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.algebra.bands import Band, cut_off, landmarks, split_spectrum
+from analytic.algebra.bands import Band, cut_off, split_spectrum
 from analytic.errors import InputError
 from analytic.symbols import f as F
 
 from .. import checks
+from ..bridge.analysis import analysis_of
 from ..bridge.on_arrays import FormulaFunction
 from ..checks import Array
-from .delays import stretches
+from .delays import intervals_of
 from .model import Model
-from .pieces import TOLERANCE, Function, Piece, PowerLaws, Smooth, Wave, smooth_pieces
+from .pieces import TOLERANCE, ArrayFunction, Piece, PowerLaws, Smooth, Wave, smooth_pieces
 
 MAX_SEGMENTS = 100_000
 _MAX_SLOPE = 100
@@ -56,7 +57,7 @@ def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None, low_slop
     return Model.of_power_laws(PowerLaws(edges, frequency[:-1], level[:-1], slope), f_high)
 
 
-def band_function(density: sp.Expr, tolerance: float = 1e-11) -> Function:
+def band_function(density: sp.Expr, tolerance: float = 1e-11) -> ArrayFunction:
     function = FormulaFunction([density], F, limits=True, for_quadrature=tolerance >= TOLERANCE)
 
     def evaluate(f: Array) -> Array:
@@ -98,14 +99,14 @@ def _steady_pieces(density: sp.Expr, low: float, high: float, marks: list[float]
 
 def _band_pieces(density: sp.Expr, low: float, high: float) -> list[Piece]:
     pieces: list[Piece] = []
-    marks = landmarks(density, F)
-    for stretch in stretches(density, F, low, high, marks):
-        steady = _steady_pieces(stretch.amplitude, stretch.low, stretch.high, marks)
-        pieces += [Wave(piece, stretch.delay, stretch.phase) for piece in steady] if stretch.delay else steady
+    marks = analysis_of(density, F).peaks
+    for interval in intervals_of(density, F, low, high, marks):
+        steady = _steady_pieces(interval.amplitude, interval.low, interval.high, marks)
+        pieces += [Wave(piece, interval.delay, interval.phase) for piece in steady] if interval.delay else steady
     return pieces
 
 
-def _sum_of_bands(bands: list[Band]) -> Function:
+def _sum_of_bands(bands: list[Band]) -> ArrayFunction:
     functions = [(band_function(density), float(low), float(high)) for density, low, high in bands]
 
     def density(f: Array) -> Array:
@@ -132,8 +133,8 @@ def first_negative(function: Callable[[Array], Array], marks: Iterable[float]) -
         inside = fine[function(fine) < 0]
         return float(inside[-1] if negative[index + 1] and inside.size < 3 else inside[inside.size // 2])
     logs = np.log(values + np.finfo(float).tiny)
-    bend = np.diff(logs, 2)
-    for index in np.argsort(-bend)[: min(5, np.count_nonzero(bend > 0.3))]:
+    curvature = np.diff(logs, 2)
+    for index in np.argsort(-curvature)[: min(5, np.count_nonzero(curvature > 0.3))]:
         fine = grid[index : index + 3]
         for _ in range(6):
             fine = np.geomspace(fine[0], fine[-1], 17)
@@ -153,7 +154,7 @@ def negative_frequency(expr: sp.Expr) -> float | None:
             return float(line.frequency)
     if all(is_evidently_positive(band.density) for band in bands):
         return None
-    marks = [mark for band in bands for mark in landmarks(band.density, F)]
+    marks = [mark for band in bands for mark in analysis_of(band.density, F).peaks]
     marks += [float(edge) * side for band in bands for edge in band[1:] for side in (0.999999, 1.000001)]
     return first_negative(_sum_of_bands(bands), marks)
 

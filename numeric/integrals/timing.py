@@ -14,13 +14,13 @@ from ..bridge.curve import runs_of
 from ..bridge.on_arrays import plain_function
 from ..checks import Array
 from .model import Model
-from .pieces import Function, PowerLaws, Smooth, Wave, masses
+from .pieces import ArrayFunction, PowerLaws, Smooth, Wave, masses
 
 _FAR = 1e9  # an open end is meshed this far beyond the weight's own scale, and is a power law from there
-_PER_DECADE, _HIGHEST, _MOST_STRETCHES = 400, 1e20, 300  # of the search along the β-separation line
+_PER_DECADE, _HIGHEST, _MOST_INTERVALS = 400, 1e20, 300  # of the search along the β-separation line
 
 
-def weighted_power(model: Model, weight: Function, slope: int, scale: float, what: str) -> float:
+def weighted_power(model: Model, weight: ArrayFunction, slope: int, scale: float, what: str) -> float:
     """∫ S_y · weight df with the lines, for a smooth weight that ends as f^slope far from the frequency `scale`."""
     total = float(model.lines[:, 1] @ weight(model.lines[:, 0]))
     for piece in model.pieces:
@@ -70,9 +70,9 @@ def drift_bias(t: Array, calibration: Array) -> Array:
 
 
 def above_beta_line(model: Model, hertz: float, lowest: float) -> list[tuple[float, float]]:
-    """The stretches of frequency in which S_ν = hertz² S_y lies above the β-separation line."""
+    """The intervals of frequency in which S_ν = hertz² S_y lies above the β-separation line."""
     steady = [piece.amplitude if isinstance(piece, Wave) else piece for piece in model.pieces]
-    marks = [mark for piece in steady for mark in (piece.landmarks if isinstance(piece, Smooth) else piece.edges)]
+    marks = [mark for piece in steady for mark in (piece.peaks if isinstance(piece, Smooth) else piece.edges)]
     f = np.geomspace(lowest, lowest * _HIGHEST, round(_PER_DECADE * np.log10(_HIGHEST)))
     f = np.union1d(f, [mark for mark in marks if f[0] < mark < f[-1]])
 
@@ -82,7 +82,7 @@ def above_beta_line(model: Model, hertz: float, lowest: float) -> list[tuple[flo
     runs = np.array(list(runs_of(is_above(f))), dtype=int).reshape(-1, 2)
     if runs.size and runs[-1, 1] == f.size - 1:
         raise InputError("the linewidth diverges: the noise stays above the β-separation line. Give `f_high`")
-    if len(runs) > _MOST_STRETCHES:
+    if len(runs) > _MOST_INTERVALS:
         raise InputError("the β-separation line does not apply: the spectrum crosses it again and again")
     inside, outside = f[runs], f[np.maximum(runs + np.array([-1, 1]), 0)]
     for _ in range(30):
@@ -92,7 +92,7 @@ def above_beta_line(model: Model, hertz: float, lowest: float) -> list[tuple[flo
     return [(float(low), float(high)) for low, high in inside]
 
 
-def mean_square_frequency(model: Model, stretches: list[tuple[float, float]]) -> float:
-    """∫ S_y df over some stretches, without the lines."""
+def mean_square_frequency(model: Model, intervals: list[tuple[float, float]]) -> float:
+    """∫ S_y df over some intervals, without the lines."""
     smooth = Model(model.density, model.make_pieces) if model.lines.size else model
-    return sum(weighted_power(smooth.within(*ends), np.ones_like, 0, ends[0], "the linewidth") for ends in stretches)
+    return sum(weighted_power(smooth.within(*ends), np.ones_like, 0, ends[0], "the linewidth") for ends in intervals)

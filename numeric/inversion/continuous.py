@@ -5,7 +5,7 @@ import numpy as np
 from analytic.errors import InputError
 from analytic.paper import method
 
-from ..bridge.curve import Curve, Point, runs_of
+from ..bridge.curve import Curve, CurvePoint, runs_of
 from ..checks import Array
 from ..integrals.model import Model
 from ..integrals.pieces import smooth_pieces
@@ -25,7 +25,7 @@ def _falling_map(curve: Curve) -> tuple[Array, Array]:
     return log_f[first : last + 2][::-1], log_tau[first : last + 2][::-1]
 
 
-def _solve(curve: Curve, target: Array, log_f: Array, log_tau: Array) -> Point:
+def _solve(curve: Curve, target: Array, log_f: Array, log_tau: Array) -> CurvePoint:
     """Solve ln f(τ) = target by Newton's method, kept inside the bracket that the map gives."""
     index = np.clip(np.searchsorted(log_f, target), 1, log_f.size - 1)
     short, long, x = log_tau[index], log_tau[index - 1], np.interp(target, log_f, log_tau)
@@ -33,16 +33,16 @@ def _solve(curve: Curve, target: Array, log_f: Array, log_tau: Array) -> Point:
     for _ in range(_MAX_ITERATIONS):
         solution[:, active] = point = curve.point(np.exp(x))
         excess = point.log_f - target[active]
-        if not (point.stretch > 0).all():
-            raise InputError(f"the map τ → f folds near τ = {np.exp(x[~(point.stretch > 0)][0]):.3g} s")
+        if not (point.g > 0).all():
+            raise InputError(f"the map τ → f folds near τ = {np.exp(x[~(point.g > 0)][0]):.3g} s")
         short, long = np.where(excess > 0, x, short), np.where(excess > 0, long, x)
-        step = x + excess / point.stretch
+        step = x + excess / point.g
         going = (np.abs(excess) > 2e-11) & (long - short > 1e-14)
         x = np.where((step > short) & (step < long), step, (short + long) / 2)[going]
         short, long, active = short[going], long[going], active[going]
         if not active.size:
             break
-    return Point(*solution)
+    return CurvePoint(*solution)
 
 
 def continuous_model(curve: Curve, corrected: bool) -> Model:
@@ -57,6 +57,6 @@ def continuous_model(curve: Curve, corrected: bool) -> Model:
         if f.size and not low <= f.min() <= f.max() <= high:
             raise InputError(f"this continuous PSD exists only from {low:.3g} to {high:.3g} Hz")
         point = _solve(curve, np.log(f).ravel(), log_f, log_tau)
-        return (np.exp(point.log_density) * point.stretch**power).reshape(f.shape)
+        return (np.exp(point.log_density) * point.g**power).reshape(f.shape)
 
     return Model(density, lambda: smooth_pieces(density, 0, np.inf, scan=(max(low, 1e-30), min(high, 1e30))))

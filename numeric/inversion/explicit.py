@@ -11,14 +11,14 @@ from analytic.pairs.octaves import DIGITS, octave_sum
 from ..bridge.curve import Curve
 from ..checks import Array
 from ..integrals.model import Model
-from ..integrals.pieces import TOLERANCE, Function, smooth_pieces
+from ..integrals.pieces import TOLERANCE, ArrayFunction, smooth_pieces
 from ..integrals.spectra import band_function, first_negative, from_formula
 
 _MOST_CANCELLATION = 100  # the curve holds 1e-11, and the integral needs 1e-9
 _SIDES = 1 - 1e-6, 1 + 1e-6
 
 
-def _octave_sum(curve: Curve) -> Function:
+def _octave_sum(curve: Curve) -> ArrayFunction:
     """From the curve's own values, or as one formula where those would cancel."""
     octaves = octave_sum(curve.kernel)
     nodes, weights = (np.array(column, dtype=float) for column in octaves)
@@ -35,13 +35,13 @@ def _octave_sum(curve: Curve) -> Function:
     return summed
 
 
-def explicit_model(curve: Curve, kept: sp.Expr) -> Model:
-    """The octave sum of a curve plus the spectrum `kept`. A sum that is negative anywhere is refused."""
+def explicit_model(curve: Curve, by_rule: sp.Expr) -> Model:
+    """The octave sum of a curve plus the spectrum `by_rule`. A sum that is negative anywhere is refused."""
     octaves = octave_sum(curve.kernel)
     # Each corner of the formula comes back once for each node.
-    marks = np.outer([float(node) for node in octaves.nodes], 1 / curve.features).ravel().tolist()
+    marks = np.outer([float(node) for node in octaves.nodes], 1 / curve.sharp_places).ravel().tolist()
     summed = _octave_sum(curve)
-    beside = Model(np.zeros_like, list) if kept == 0 else from_formula(kept, None)
+    beside = Model(np.zeros_like, list) if by_rule == 0 else from_formula(by_rule, None)
 
     def density(f: Array) -> Array:
         return summed(f) + beside.density(f)

@@ -147,13 +147,13 @@ def _start(problem: Problem, target: Array, smoothing: Array, lower: Array, uppe
 
 
 def _solve(problem: Problem, target: Array, error: Array, settings: Settings) -> tuple[Array, Array]:
-    """The unknowns that minimise the weighted misfit of ln σ plus the penalty on bends, and their covariance."""
+    """The unknowns that minimise the misfit of ln σ plus the penalty on changes of slope, and their covariance."""
     from scipy.optimize import least_squares
 
     count = problem.log_knots.size
     weights = _row_weights(problem.transform.tau, error)
-    bends = np.diff(np.eye(count)[1:], axis=0)
-    penalty = bends / settings.stiffness
+    slope_changes = np.diff(np.eye(count)[1:], axis=0)
+    penalty = slope_changes / settings.stiffness
 
     @lru_cache(maxsize=1)  # the solver asks for the residuals and their Jacobian in separate calls
     def misfit(packed: bytes) -> tuple[Array, Array]:
@@ -167,7 +167,7 @@ def _solve(problem: Problem, target: Array, error: Array, settings: Settings) ->
     lower, upper = _slope_bounds(count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope)
     solution = least_squares(
         lambda x: misfit(x.tobytes())[0],
-        _start(problem, target, _START_SMOOTHING * bends, lower, upper),
+        _start(problem, target, _START_SMOOTHING * slope_changes, lower, upper),
         lambda x: misfit(x.tobytes())[1],
         (np.r_[-np.inf, lower], np.r_[np.inf, upper]),
         ftol=1e-10,

@@ -16,9 +16,9 @@ from analytic.paper.kernels import kernel_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 
+from ..bridge.analysis import analysis_of
 from ..bridge.on_arrays import FormulaFunction
 from ..checks import Array
-from ..integrals.confirm import corners
 from ..integrals.model import Model
 from ..integrals.pieces import smooth_pieces
 from ..integrals.spectra import band_function, from_signed_formula
@@ -68,7 +68,7 @@ def _summed(G: sp.Expr, variance: sp.Expr, is_mirrored: bool) -> tuple[_Octaves,
     attempts = (_Octaves(function, is_mirrored, count) for count in _NODES)
     octaves = next((attempt for attempt in attempts if attempt.is_smooth), None)
     if octaves is None:
-        raise InputError("it has a feature too sharp to sum")
+        raise InputError("it has a peak that is too narrow to sum")
     return octaves, Model(octaves, lambda: smooth_pieces(octaves, 0, np.inf))
 
 
@@ -87,7 +87,7 @@ def series_model(series: OctaveSeries) -> Model:
 def check_series(series: OctaveSeries) -> None:
     """Refuse a series of numbers that is negative, or whose forward integral is not the variance."""
     series_model(series)
-    tau = np.unique(np.outer(corners(series.summed.xreplace({TAU: F})) or [1.0], _AROUND))
+    tau = np.unique(np.outer(analysis_of(series.summed, TAU).crossovers or [1.0], _AROUND))
     found = _summed(series.G, series.summed, series.is_mirrored)[1].variance(tau, kernel_of("adev"))
     expected = band_function(series.summed.xreplace({TAU: F}))(tau)
     # The summed terms alone may change sign or die away, so τ²σ² at the shorter taus sets the scale too.

@@ -56,20 +56,20 @@ def _refuse_out_of_range(tau: Array, mu: Array, kernel: Kernel) -> None:
 
 def _drop_reversed(log_h: Array, alpha: Array, log_nodes: Array) -> tuple[list[int], list[float]]:
     """The segments that are left, and their nodes, once those of negative width go and their neighbours meet."""
-    kept: list[int] = [0]
+    remaining: list[int] = [0]
     nodes: list[float] = []
     for new in range(1, alpha.size):
         node = float(log_nodes[new - 1])
         while nodes and node <= nodes[-1]:
-            kept.pop()
+            remaining.pop()
             nodes.pop()
-            gap = alpha[new] - alpha[kept[-1]]
-            node = float((log_h[kept[-1]] - log_h[new]) / gap) if abs(gap) > 1e-12 else np.inf
-        kept.append(new)
+            gap = alpha[new] - alpha[remaining[-1]]
+            node = float((log_h[remaining[-1]] - log_h[new]) / gap) if abs(gap) > 1e-12 else np.inf
+        remaining.append(new)
         nodes.append(node)
     first = int(np.searchsorted(nodes, np.median(log_nodes) - _FAR))
     last = int(np.searchsorted(nodes, np.median(log_nodes) + _FAR))
-    return kept[first : last + 1], nodes[first:last]
+    return remaining[first : last + 1], nodes[first:last]
 
 
 def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
@@ -88,6 +88,8 @@ def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
     alpha = -mu - 1
     if (log_nodes[1:] > log_nodes[:-1]).all() and (np.abs(log_nodes) < _FAR).all():
         return Segments(h, alpha, np.exp(log_nodes))
-    kept, nodes = _drop_reversed(np.log(h), alpha, log_nodes)
-    gone = np.setdiff1d(np.arange(mu.size), kept)[::-1]
-    return Segments(h[kept], alpha[kept], np.exp(nodes), tuple((float(tau[i + 1]), float(tau[i])) for i in gone))
+    remaining, nodes = _drop_reversed(np.log(h), alpha, log_nodes)
+    gone = np.setdiff1d(np.arange(mu.size), remaining)[::-1]
+    return Segments(
+        h[remaining], alpha[remaining], np.exp(nodes), tuple((float(tau[i + 1]), float(tau[i])) for i in gone)
+    )

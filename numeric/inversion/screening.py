@@ -62,7 +62,7 @@ def _excess(tau: Array, deviation: Array) -> Array:
 
 
 def spikes(tau: Array, deviation: Array, error: Array) -> Array:
-    """How far each row stands out alone, in ln σ, or zero. A bend, unlike a typo, takes its neighbours along."""
+    """How far each row stands out alone, in ln σ, or zero. A knee, unlike a typo, takes its neighbours along."""
     excess = _excess(tau, deviation)
     size = np.abs(excess)
     alone = size > np.maximum(4 * error[1:-1], 0.1)

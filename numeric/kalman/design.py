@@ -155,8 +155,8 @@ def _with_resonances(target: Target, grid: list[NoiseSource], times: Sequence[fl
     if not useful:
         return fitted
     for _ in range(_MOST_RESONANCES):
-        kept = [source for source in fitted if source.damping]
-        trials = [_best_intensities(target, [*grid, *kept, source]) for source in useful]
+        resonant_ones = [source for source in fitted if source.damping]
+        trials = [_best_intensities(target, [*grid, *resonant_ones, source]) for source in useful]
         trial = _refined(target, _merged(min(trials, key=lambda trial: target.errors(trial)[1])))
         if target.errors(trial)[1] > target.errors(fitted)[1] / _SLACK:
             break

@@ -11,7 +11,7 @@ from analytic.paper.kernels import kernel_of
 from .. import checks
 from ..checks import Array
 from ..integrals.kernels import Transform
-from ..integrals.pieces import Function
+from ..integrals.pieces import ArrayFunction
 from ..integrals.spectra import from_segments
 from .differences import ESTIMATORS, bridged
 
@@ -33,7 +33,7 @@ def octaves(samples: int, span: int) -> Array:
     return 2.0 ** np.arange(max(2, int(np.log2((samples - 1) / (span + 1))) + 1))
 
 
-def longest_stretch(phase: Array, breaks: Array) -> Array:
+def longest_unbroken(phase: Array, breaks: Array) -> Array:
     """The longest part of a record that has no gap."""
     cuts = np.union1d(breaks, np.flatnonzero(np.isnan(np.diff(phase)))).astype(int)
     edges = np.concatenate([[0], cuts + 1, [phase.size]])
@@ -146,7 +146,7 @@ def measure(
     deviation = np.sqrt(squares / terms) / tau
     if not deviation.all():
         raise InputError(f"the record holds no noise: its deviation is zero at τ = {tau[deviation == 0][0]:g} s")
-    types = _noise_types(longest_stretch(phase, breaks), whole, deviation, estimator.order)
+    types = _noise_types(longest_unbroken(phase, breaks), whole, deviation, estimator.order)
     if estimator.is_plain:
         freedom = _freedom_of_rows(types, whole, terms, estimator.order, overlapping)
     else:
@@ -175,7 +175,7 @@ _IMAGES = 8
 _POINTS = 48
 
 
-def as_sampled(density: Function, f: Array, tau0: float, f_high: float | None) -> Array:
+def as_sampled(density: ArrayFunction, f: Array, tau0: float, f_high: float | None) -> Array:
     """(2πf)² times the spectrum of the phase sampled every `tau0`, at frequencies up to Nyquist."""
     rate, coarse = 1 / tau0, np.linspace(1e-6, 1 - 1e-6, _POINTS) * 0.5 / tau0
     centres = np.arange(1, _IMAGES + 1)[:, None] * rate

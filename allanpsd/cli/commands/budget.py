@@ -94,7 +94,7 @@ def _parts(spectra: list[Spectrum], H: Any, lock: list[float] | None) -> list[Sp
 
 
 def _leaders(named: dict[str, Spectrum], tau: Array, kind: str) -> list[dict[str, Any]]:
-    """Which part is the largest over which stretch of τ."""
+    """Which part is the largest over which interval of τ."""
     dense = np.geomspace(tau.min(), tau.max(), 1 + round(_CROSSINGS_PER_DECADE * np.log10(tau.max() / tau.min())))
     largest = np.argmax([part.deviation(dense, kind) for part in named.values()], axis=0)
     runs = [
@@ -166,8 +166,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
     lines.append(f"{units.labelled(kind.upper(), unit)} of each part, and of their sum")
     lines.append([["τ (s)", *named, "sum"], *([f"{t:g}", *(f"{x:.4e}" for x in row)] for t, *row in columns)])
     if len(named) > 1:
-        stretches = [f"{run['part']} from τ = {run['from']:.3g} to {run['to']:.3g} s" for run in leaders]
-        lines.append(f"The largest part is {words.listed(stretches)}.")
+        intervals = [f"{run['part']} from τ = {run['from']:.3g} to {run['to']:.3g} s" for run in leaders]
+        lines.append(f"The largest part is {words.listed(intervals)}.")
     if total.drift:
         lines.append(f"A drift of {total.drift:.6g} per second is in the time error, and not in the deviations.")
     lines += [*figures.report, *([f"Wrote the sum to {arguments.output}."] if arguments.output else [])]

@@ -2,34 +2,23 @@
 
 import argparse
 import re
-from functools import partial
-from itertools import zip_longest
 from typing import Any
 
-import sympy as sp
-
 from analytic.errors import InputError, held_warnings
-from analytic.expressions.text import to_text
-from analytic.pairs.octaves import octave_sum
 from analytic.statistics import STATISTICS
 from analytic.symbols import tau as TAU
 from numeric import checks
-from numeric.bridge.stable import bare
 
 from ...derivation import Derivation, derive
 from ...methods.comparison import Comparison
 from ...methods.conversion import compare
 from ...methods.registry import METHODS, usual_methods
-from ...reports import typeset, words
-from ...reports.equations import octave_rows
-from ...reports.latex import latex
+from ...reports import derivations, words
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum
 from ...transform import forward
 from .. import options, outputs
 from ..outputs import variance_report
-
-_LONGEST = 400  # characters of μ in a report
 
 
 def register(commands: options.Commands) -> None:
@@ -52,49 +41,6 @@ def register(commands: options.Commands) -> None:
     options.add_latex(parser)
     options.add_quantity(parser)
     options.add_plot(parser)
-
-
-def _formula_lines(d: Derivation, with_values: Derivation, arguments: argparse.Namespace) -> list[str]:
-    equations = d.steps if arguments.steps else d.results
-    if arguments.latex:
-        lines = equations.latex_lines()
-    else:
-        lines = [f"{d.kind.upper()}; S_y is {'one-sided' if d.series is None else 'one-sided, and exact'}"]
-        for step, line in zip_longest(equations, equations.text_lines()):
-            if step and step.expr is d.mu and len(line) > _LONGEST and not arguments.steps:
-                line = "μ = d ln σ²/d ln τ (in full with --steps, --latex or --json)"
-            lines.append(f"  {line}")
-    lines += equations.range_lines()
-    if d.shows_sum and not with_values.denials:
-        lines.append(d.sum_equation().latex() if arguments.latex else f"  {d.sum_equation().text()}")
-        lines.append(words.text_table(octave_rows(d.kernel)))
-        lines += with_values.sum_verdict() if with_values.exact is None else []
-    if not (arguments.latex or with_values.denials):
-        lines.append(
-            equations.own_names("Continuous PSD: S_y = σ²/(2 f J∞(μ) Z(μ)^μ) at f = Z(μ)/(πτ), with B = σ²/τ^μ")
-        )
-    return [*lines, *with_values.remarks()]
-
-
-def _formula_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
-    low, high = d.asymptotes
-    exprs = {"variance": d.variance, "mu": d.mu, "B": d.B, "exact": d.exact, "drift": d.drift}
-    exprs |= {"low_frequency": low, "high_frequency": high, "series": None if d.series is None else bare(d.series)}
-    write = partial(latex, decimals=d.in_decimals) if as_latex else to_text
-    with held_warnings():  # the report has them
-        exprs["explicit"] = None if d.denials else bare(d.explicit)
-    nodes, weights = ([float(x) for x in column] for column in octave_sum(d.kernel)) if d.shows_sum else (None, None)
-    texts = {name: None if expr is None else write(expr) for name, expr in exprs.items()}
-    return texts | {"nodes": nodes, "weights": weights}
-
-
-def _in_numbers(d: Derivation, arguments: argparse.Namespace) -> list[str]:
-    """The exact PSD in decimals, where that says more than its closed form."""
-    if d.exact is None or d.parameters or not (arguments.set or d.exact.has(sp.gamma, sp.EulerGamma)):
-        return []
-    numbers = (latex if arguments.latex else typeset.plain)(typeset.in_decimals(d.exact), d.in_decimals)
-    is_new = arguments.set or not any(line.endswith(numbers) for line in d.results.text_lines())
-    return [f"In numbers: S_y ≈ {numbers}"] if is_new else []
 
 
 def _other_numbers(d: Derivation, arguments: argparse.Namespace) -> words.Report:
@@ -142,10 +88,10 @@ def run(arguments: argparse.Namespace) -> options.Result:
         arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high, tau_range=arguments.tau_range
     )
     with_values = d.with_values(options.values(arguments.set), complete=writes)
-    lines: words.Report = [*_formula_lines(d, with_values, arguments), *_in_numbers(with_values, arguments)]
+    lines: words.Report = [*derivations.command_lines(d, with_values, arguments.steps, arguments.latex)]
     data: dict[str, Any] = {"kind": d.kind, "notes": with_values.notes, "faults": with_values.faults}
     if arguments.json:
-        data |= _formula_data(d, arguments.latex)
+        data |= derivations.as_data(d, arguments.latex)
         if arguments.steps:
             data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 

@@ -1,4 +1,4 @@
-"""What a named format's signature settles about a file."""
+"""What a named format's signature settles about a file, and the two formats that only name their columns."""
 
 import re
 from dataclasses import dataclass, replace
@@ -34,8 +34,8 @@ class Declared:
 _CARRIER = re.compile(r'"?(signal|carrier) freq\w*[^,;\t]*[,;\t]', re.IGNORECASE)
 
 
-def trace(sheet: Sheet) -> Declared | None:
-    """A key line whose value is a number is neither a row nor a header, however much it looks like one."""
+def analyser_trace(sheet: Sheet) -> Declared | None:
+    """A phase-noise analyser's. A key line whose value is a number is neither a row nor a header."""
     if not any(_CARRIER.match(text) for _, text in sheet.head):
         return None
     keyed = []
@@ -66,7 +66,7 @@ _HEADER = re.compile(
 _BOUNDS = "first bound", "lower 16 %", "upper 84 %", "last bound"
 
 
-def block(source: FileContent) -> tuple[FileContent, Declared] | None:
+def sigmatheta_block(source: FileContent) -> tuple[FileContent, Declared] | None:
     """Without the trailer, whose row of coefficients would pass for one of the table."""
     head = list(islice(source.lines(), HEAD_LINES))
     start = next((number for number, text in enumerate(head) if _HEADER.search(text)), len(head))
@@ -74,7 +74,7 @@ def block(source: FileContent) -> tuple[FileContent, Declared] | None:
     return None if end is None else (only(source, 1, end, {}), Declared(dropped=("the asymptotes' block", end + 1)))
 
 
-def table(sheet: Sheet) -> Declared | None:
+def sigmatheta_table(sheet: Sheet) -> Declared | None:
     for number, text in (*sheet.layout.header_lines, *sheet.layout.preamble):
         if (match := _HEADER.search(text)) and len(sheet.layout.headings) in (3, 7):
             sheet.rename(["Tau", match[1], "unbiased", *_BOUNDS][: len(sheet.layout.headings)], number)

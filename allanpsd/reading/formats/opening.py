@@ -16,8 +16,8 @@ from . import dialects, npy, stable32, timelab, xlsx
 from .dialects import Declared
 
 _CONTAINERS = {npy.SIGNATURE: npy.source, xlsx.SIGNATURE: xlsx.source}
-_BLOCKS = (timelab.block, dialects.block)
-_DIALECTS = (stable32.table, stable32.data, dialects.table, dialects.trace)
+_BLOCKS = (timelab.block, dialects.sigmatheta_block)
+_DIALECTS = (stable32.table, stable32.data, dialects.sigmatheta_table, dialects.analyser_trace)
 
 
 def _from_start(text: IO[str], has_quotes: bool) -> Iterator[str]:

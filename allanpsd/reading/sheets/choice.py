@@ -11,7 +11,7 @@ from analytic.errors import InputError, excerpt, warn
 from analytic.notes import Code
 
 from ...reports import words
-from .data_lines import Line, content, is_comment, shape_of, split_data
+from .data_lines import NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading, statistic
 from .layout import detect
 from .sheet import HEAD_LINES, FileContent, Sheet
@@ -24,12 +24,12 @@ _AS_ONES = str.maketrans("023456789", "1" * 9)
 _MOST_SEARCHED = 500_000  # lines
 
 
-class Comparison(NamedTuple):
+class RowTest(NamedTuple):
     column: str
     holds: Callable[[Any], Any]
 
     @classmethod
-    def of(cls, text: str) -> "Comparison":
+    def of(cls, text: str) -> "RowTest":
         match = _COMPARISON.fullmatch(text[:200]) if isinstance(text, str) else None
         if match is None or re.search("[<>=]", match[1]):
             raise InputError(f"`where` compares one column with a number, as in flag>0, not {excerpt(repr(text))}")
@@ -46,14 +46,14 @@ def _ends(lines: Lines) -> tuple[int, int | None]:
     return int(match[1] or 1), int(match[2]) if match[2] else None
 
 
-def _runs(lines: Iterator[str], delimiter: str, first_column: int) -> Iterator[tuple[list[Line], int, int]]:
+def _runs(lines: Iterator[str], delimiter: str, first_column: int) -> Iterator[tuple[list[NumberedLine], int, int]]:
     """Each run of data lines: the other lines above it, and its first and last line."""
 
     @lru_cache(maxsize=4096)
     def is_data(text: str) -> bool:
         return not is_comment(text) and first_column in shape_of(split_data(text, delimiter))
 
-    above: list[Line] = []
+    above: list[NumberedLine] = []
     first = last = 0
     for number, text in content(enumerate(lines, 1)):
         if is_data(text.translate(_AS_ONES)):

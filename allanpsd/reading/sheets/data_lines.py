@@ -20,10 +20,10 @@ _LOOSE_SPACE = re.compile(rf"(?<=\d) (?=({units.ANY})(\s|$))|(?<=[<≤±]) (?=[\
 CHECKSUM = re.compile(r"(?<=[^\s*])\*[0-9A-Fa-f]{2}\s*$")  # which ends an NMEA sentence
 _DECIMAL_COMMA = re.compile(r"([-+]?\d+),\d+([eE][-+]?\d+)?")
 
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 
 
-def content(lines: Iterable[Line]) -> Iterator[Line]:
+def content(lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
     """The lines that hold a letter or a digit, tidied. Empty rows and rules go."""
     for number, line in lines:
         if len(line) > _MAX_LINE:

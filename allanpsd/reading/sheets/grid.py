@@ -14,7 +14,7 @@ from numeric.checks import Array
 from ... import units
 from ...table import MAX_ROWS
 from . import cells
-from .choice import Comparison, warn_of_flag
+from .choice import RowTest, warn_of_flag
 from .data_lines import content, is_comment, split_data
 from .headings import Heading
 from .sheet import Sheet
@@ -41,7 +41,7 @@ class Grid:
         self.lines, self.rows = list(filled), list(filled.values())
         self._marks = cells.decimal_marks(row[index] for row in self.rows for index in self.layout.columns)
         if where is not None:
-            comparison = Comparison.of(where)
+            comparison = RowTest.of(where)
             self.keep(comparison.holds(self.values(sheet.named(comparison.column), Decimal(1), None, np.nan)))
             if not self.rows:
                 raise InputError("no row passes `where`")

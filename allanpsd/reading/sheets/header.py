@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ... import units
 from . import cells
-from .data_lines import Line, is_comment, split
+from .data_lines import NumberedLine, is_comment, split
 from .headings import Heading
 
 _WORD = re.compile(
@@ -111,7 +111,7 @@ def _are_units(names: list[str], has_names_above: bool) -> bool:
     )
 
 
-def find_header(preamble: list[Line], delimiter: str, width: int, data: str) -> Header | None:
+def find_header(preamble: list[NumberedLine], delimiter: str, width: int, data: str) -> Header | None:
     """The last line above the data that names a known column, with any row of units under it joined on."""
     unit_row, fallback = None, None
     rows = [(number, line, names) for number, line in preamble if (names := _names(line, delimiter, width, data))]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analytic.errors import InputError, excerpt
 
 from . import cells
-from .data_lines import Line, choose_delimiter, is_comment, shape_of, split_data
+from .data_lines import NumberedLine, choose_delimiter, is_comment, shape_of, split_data
 from .header import Header, count_known, find_header
 from .headings import Heading
 
@@ -22,10 +22,10 @@ class Layout:
     start: int
     columns: tuple[int, ...]
     headings: tuple[Heading, ...]
-    preamble: tuple[Line, ...]
-    header_lines: tuple[Line, ...]
+    preamble: tuple[NumberedLine, ...]
+    header_lines: tuple[NumberedLine, ...]
 
-    def row(self, line: Line) -> list[str]:
+    def row(self, line: NumberedLine) -> list[str]:
         """The cells of a data line, one for each heading."""
         row, expected = split_data(line[1], self.delimiter), len(self.headings)
         extra = any(map(cells.is_number, row[expected:]))
@@ -54,7 +54,7 @@ def _is_slip(row: list[str], usual: tuple[int, ...], width: int) -> bool:
     return not is_title and (usual[0] in shape_of(row) or bool(shape_of(row) and len(row) == width))
 
 
-def detect(head: list[Line]) -> Layout:
+def detect(head: list[NumberedLine]) -> Layout:
     """The layout, from the first lines of content."""
     if not head:
         raise InputError("the file is empty")

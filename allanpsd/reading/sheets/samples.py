@@ -15,7 +15,7 @@ from numeric.checks import Array
 
 from ... import units
 from . import cells, stamps
-from .data_lines import Line, content, is_comment, shape_of, split_data
+from .data_lines import NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading
 from .sheet import CHUNK_LINES, Sheet
 
@@ -93,7 +93,7 @@ class Samples:
             return None
         return rows if is_regular else rows[:, self._indices]
 
-    def _row(self, line: Line) -> list[str] | None:
+    def _row(self, line: NumberedLine) -> list[str] | None:
         """The cells of a line, or None for one that holds no sample."""
         layout = self._sheet.layout
         if not _NOT_PLAIN.search(line[1]):
@@ -128,7 +128,7 @@ class Samples:
         )
         return float(value * units.required(unit, family) / units.required(field.unit, family))
 
-    def _values(self, line: Line) -> list[float] | None:
+    def _values(self, line: NumberedLine) -> list[float] | None:
         row = self._row(line)
         if row is None:
             return None
@@ -142,7 +142,7 @@ class Samples:
                 values.append(math.nan)
         return values
 
-    def _carefully(self, chunk: Iterable[Line]) -> tuple[NDArray[np.int32], Array]:
+    def _carefully(self, chunk: Iterable[NumberedLine]) -> tuple[NDArray[np.int32], Array]:
         """Words in place of a row are refused, unless no row follows them."""
         numbers, rows = [], []
         for line in chunk:

@@ -16,7 +16,7 @@ from numeric.checks import Array
 
 from ...reports import words
 from . import cells, stamps
-from .data_lines import CHECKSUM, Line, content, is_comment, shape_of, split_data
+from .data_lines import CHECKSUM, NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading
 from .layout import detect
 
@@ -51,7 +51,7 @@ class Sheet:
             self.notes.append(Note("The checksum that ends each line is dropped.", Code.CONVERTED))
         self.marks = cells.decimal_marks(row[index] for row in self.rows for index in self.layout.columns)
 
-    def _matching_head(self, head: list[Line], match: str) -> list[Line]:
+    def _matching_head(self, head: list[NumberedLine], match: str) -> list[NumberedLine]:
         """The first lines that hold the text, under whatever stands above the file's first row of their shape."""
         lines = (line for line in enumerate(self.source.lines(), 1) if match in line[1])
         matching = list(islice(content(lines), HEAD_LINES))
@@ -125,7 +125,7 @@ class Sheet:
             self._samples[heading.index] = np.array(values)
         return self._samples[heading.index]
 
-    def numbered_lines(self) -> Iterator[Line]:
+    def numbered_lines(self) -> Iterator[NumberedLine]:
         """Every line from the first row on, as it stands."""
         for numbers, texts in self.chunks():
             yield from zip(numbers.tolist(), texts, strict=True)
@@ -137,7 +137,7 @@ class Sheet:
             numbers = np.arange(first, first + len(texts), dtype=np.int32)
             first += len(texts)
             if self.match is not None:
-                kept = [index for index, text in enumerate(texts) if self.match in text]
-                numbers, texts = numbers[kept], [texts[index] for index in kept]
+                chosen_rows = [index for index, text in enumerate(texts) if self.match in text]
+                numbers, texts = numbers[chosen_rows], [texts[index] for index in chosen_rows]
             if texts:
                 yield numbers, texts

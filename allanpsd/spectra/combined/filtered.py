@@ -52,7 +52,7 @@ class FilteredPSD(Spectrum):
         return filtered(inner._model, self._gain_model)
 
     def _with_gain(self, gain: sp.Expr) -> Spectrum:
-        return FilteredPSD(self.terms, self.gain * gain, **self._kept_by_filter)
+        return FilteredPSD(self.terms, self.gain * gain, **self._unchanged_by_filter)
 
     def _closed_form(self) -> sp.Expr:
         return self._input._closed_form() * self.gain

@@ -125,8 +125,8 @@ class Noise(Known):
             The filter's step in seconds.
         band
             The shortest and the longest τ in seconds at which they must follow it. The default is the range of the
-            table that the spectrum was fitted to, and otherwise from `dt` over at least five decades and any bend of a
-            deviation formula.
+            table that the spectrum was fitted to, and otherwise from `dt` over at least five decades and any
+            crossover of a deviation formula.
 
         Returns
         -------

@@ -147,17 +147,17 @@ class Timing(Known):
                 raise InputError(
                     f"the β-separation line does not apply: the spur at {frequency:g} Hz splits the carrier"
                 )
-        stretches = timing.above_beta_line(self._model, hertz, lowest)
-        total = timing.mean_square_frequency(self._model, stretches)
+        intervals = timing.above_beta_line(self._model, hertz, lowest)
+        total = timing.mean_square_frequency(self._model, intervals)
         width = float(WIDTH_PER_RMS) * hertz * float(np.sqrt(max(total, 0)))
         if width < lowest:
             raise InputError(
                 "the β-separation line does not apply: too little of the noise lies above it, so the line is narrower "
                 f"than the {lowest:.3g} Hz that this duration resolves"
             )
-        if stretches[-1][1] < _FEWEST_CYCLES * lowest:
+        if intervals[-1][1] < _FEWEST_CYCLES * lowest:
             warn("The linewidth is close to what this duration resolves, and may be far off.", Code.APPROXIMATE)
-        _doubt("the linewidth", self._extrapolated(lambda model: timing.mean_square_frequency(model, stretches), total))
+        _doubt("the linewidth", self._extrapolated(lambda model: timing.mean_square_frequency(model, intervals), total))
         return width
 
 

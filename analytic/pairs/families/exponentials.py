@@ -16,7 +16,7 @@ from ...paper.kernels import Kernel
 from ...symbols import f, tau, z
 from ..fourier.harmonics import variance_of_band
 from ..fourier.poles import MAX_MULTIPLICITY
-from .family import Family, Feature, Transformed, first_harmonic, peel_exponentials
+from .family import Component, Family, Transformed, first_harmonic, subtract_exponentials
 
 _a = sp.Dummy("a", positive=True)
 
@@ -48,27 +48,27 @@ def _conjugate(terms: Terms) -> Terms:
     return {shape._replace(rate=shape.rate.xreplace(flip)): c.xreplace(flip) for shape, c in terms.items()}
 
 
-def _pole_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature | None:
+def _pole_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Component | None:
     """The pole whose first harmonic leads with this term."""
-    decay, turn, derivatives = first_harmonic(shape, kernel)
+    decay, omega, derivatives = first_harmonic(shape, kernel)
     if never_positive(decay) or not 0 <= derivatives < MAX_MULTIPLICITY:
         return None
-    a = decay + sp.I * turn
+    a = decay + sp.I * omega
     unit = _at_pole(_pole_response(kernel, int(derivatives) + 1), a)
     if shape not in unit:
         return None
     weight = bounded.tidy(coefficient / unit[shape])
     terms = {s: weight * c for s, c in unit.items()}
-    if turn != 0:
+    if omega != 0:
         terms = collect([*terms.items(), *_conjugate(terms).items()])
-    return Feature(_fraction(weight, a, int(derivatives) + 1), terms)
+    return Component(_fraction(weight, a, int(derivatives) + 1), terms)
 
 
 RATIONAL = Family(
     name="Gauss–Markov and other rational spectra",
     condition="The exponentials telescope. Poles may be complex, repeated, or share an exponential.",
     examples=("2*q^2*T^2/(1 + (2*pi*f*T)^2)", "h/(1 + f^2)^2", "h/(f^4 + 4)"),
-    invert=lambda terms, kernel, _: peel_exponentials(terms, True, partial(_pole_behind, kernel=kernel)),
+    invert=lambda terms, kernel, _: subtract_exponentials(terms, True, partial(_pole_behind, kernel=kernel)),
 )
 
 
@@ -84,15 +84,14 @@ def _forward(band: Band, kernel: Kernel, _: bool) -> Transformed:
     return Transformed(variance, sp.Add(*(rest.density for rest in bands)))
 
 
-def _line_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature | None:
+def _line_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Component | None:
     """The line whose first harmonic leads with this term."""
-    _, turn, derivatives = first_harmonic(shape, kernel)
-    frequency = -turn if never_positive(turn) else turn
+    _, omega, derivatives = first_harmonic(shape, kernel)
+    frequency = -omega if never_positive(omega) else omega
     unit = expand_terms(_line_variance(Line(frequency, sp.S.One), kernel), tau)
     if derivatives != 0 or shape not in unit or is_real(coefficient / unit[shape]) is False:
         return None
-    power = real_part(coefficient / unit[shape])
-    return Feature(Line(abs(frequency), power).expr(), {s: power * c for s, c in unit.items()})
+    return Component.scaled(Line(abs(frequency), sp.S.One).expr(), unit, real_part(coefficient / unit[shape]))
 
 
 SINUSOID = Family(
@@ -100,6 +99,6 @@ SINUSOID = Family(
     condition="A sinusoid of amplitude A is a line of power A²/2.",
     examples=("A^2/2*DiracDelta(f - f0)",),
     forward=_forward,
-    invert=lambda terms, kernel, _: peel_exponentials(terms, False, partial(_line_behind, kernel=kernel)),
-    is_kept=True,
+    invert=lambda terms, kernel, _: subtract_exponentials(terms, False, partial(_line_behind, kernel=kernel)),
+    keeps_rule=True,
 )

@@ -40,28 +40,36 @@ class Family:
     """Takes a band, the kernel, and whether the form for τ ≫ 1/(2π f_high) is wanted. None leaves it to the table."""
     one_way: tuple[str, ...] = ()
     """Further examples, whose variances are not inverted."""
-    is_kept: bool = False
+    keeps_rule: bool = False
     """Whether its terms keep their rule where the rest goes through the octave sum, which could not invert them."""
 
 
 _MAX_STEPS = 60
 
 
-class Feature(NamedTuple):
+class Component(NamedTuple):
     """A pole, a line or an edge, and all the terms that it makes in the variance."""
 
     spectrum: sp.Expr
     terms: Terms
 
+    @classmethod
+    def scaled(cls, spectrum: sp.Expr, unit: Terms, level: sp.Expr) -> "Component":
+        """From a spectrum of unit level and the terms of its variance."""
+        return cls(level * spectrum, {shape: level * c for shape, c in unit.items()})
 
-FeatureOf = Callable[[Shape, sp.Expr], Feature | None]
-"""Takes the leading term of a feature, as its shape and coefficient."""
+
+ComponentOf = Callable[[Shape, sp.Expr], Component | None]
+"""Takes the leading term of a component, as its shape and coefficient."""
 
 
-def peel(terms: Terms, slowest: Callable[[Terms], Shape | None], feature_of: FeatureOf, max_steps: int) -> Inverted:
-    """Take out the feature of the `slowest` term, which is no harmonic of another one, until there is no such term.
+def subtract_components(
+    terms: Terms, slowest: Callable[[Terms], Shape | None], component_of: ComponentOf, max_steps: int
+) -> Inverted:
+    """Take out the component of the `slowest` term, until there is no such term.
 
-    Unless all of them telescope, take none.
+    The slowest term is the first harmonic of its component, and so no higher harmonic of another one. If any such
+    term is left over, no component is taken.
     """
     spectra: list[sp.Expr] = []
     rest = terms
@@ -69,39 +77,39 @@ def peel(terms: Terms, slowest: Callable[[Terms], Shape | None], feature_of: Fea
         shape = slowest(rest)
         if shape is None:
             return Inverted(sp.Add(*spectra), rest)
-        feature = feature_of(shape, rest[shape])
-        if feature is None:
+        component = component_of(shape, rest[shape])
+        if component is None:
             break
-        spectra.append(feature.spectrum)
-        rest = subtract(rest, feature.terms)
+        spectra.append(component.spectrum)
+        rest = subtract(rest, component.terms)
     return Inverted(sp.S.Zero, terms)
 
 
 def first_harmonic(shape: Shape, kernel: Kernel) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """If the kernel's first harmonic made this term: the real and imaginary parts of its pole, and its extra order."""
     k = min(h.k for h in kernel.harmonics if h.k)
-    decay, turn = split_complex(-shape.rate / (k * sp.pi))
-    return decay, turn, shape.power - max(h.power for h in kernel.harmonics if h.k == k)
+    decay, omega = split_complex(-shape.rate / (k * sp.pi))
+    return decay, omega, shape.power - max(h.power for h in kernel.harmonics if h.k == k)
 
 
-def _speed(shape: Shape) -> float:
+def _rate(shape: Shape) -> float:
     return float(abs(generic_value(shape.rate)))
 
 
-def peel_exponentials(terms: Terms, decaying: bool, feature_of: FeatureOf) -> Inverted:
-    """Take out the features of the decaying exponentials, or of the others."""
+def subtract_exponentials(terms: Terms, decaying: bool, component_of: ComponentOf) -> Inverted:
+    """Take out the components of the decaying exponentials, or of the others."""
 
     def exponentials(among: Terms) -> list[Shape]:
         plain = [s for s in among if s.rate != 0 and s.other == 1 and s.logs == 0 and s.power.is_Integer]
         return [s for s in plain if bool(is_zero(split_complex(s.rate)[0])) != decaying]
 
-    fastest = max(map(_speed, exponentials(terms)), default=0)
+    fastest = max(map(_rate, exponentials(terms)), default=0)
 
     def slowest(among: Terms) -> Shape | None:
-        return min(exponentials(among), key=lambda shape: (_speed(shape), -shape.power), default=None)
+        return min(exponentials(among), key=lambda shape: (_rate(shape), -shape.power), default=None)
 
-    def possible_feature(shape: Shape, coefficient: sp.Expr) -> Feature | None:
-        # The top harmonic of a feature cannot cancel, so no feature is as fast as the fastest term.
-        return feature_of(shape, coefficient) if _speed(shape) < fastest else None
+    def possible_component(shape: Shape, coefficient: sp.Expr) -> Component | None:
+        # The top harmonic of a component cannot cancel, so no component is as fast as the fastest term.
+        return component_of(shape, coefficient) if _rate(shape) < fastest else None
 
-    return peel(terms, slowest, possible_feature, _MAX_STEPS)
+    return subtract_components(terms, slowest, possible_component, _MAX_STEPS)

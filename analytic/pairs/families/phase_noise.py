@@ -122,7 +122,7 @@ FAMILY = Family(
     examples=("h2*f^2*step(f_H - f)", "h1*f*step(f_H - f)"),
     forward=_forward,
     invert=_invert,
-    is_kept=True,
+    keeps_rule=True,
 )
 
 
@@ -138,8 +138,8 @@ def _is_frequency_noise(term: Band, kernel: Kernel) -> bool:
 def cut_exactly(psd: sp.Expr, f_high: sp.Expr) -> sp.Expr:
     """The whole spectrum, made zero above f_high."""
     bands, lines = split_spectrum(psd)
-    kept = [band.within(sp.S.Zero, f_high).or_empty().expr() for band in bands]
-    return sp.Add(*kept, *(line.expr() * sp.Piecewise((1, line.frequency <= f_high), (0, True)) for line in lines))
+    below = [band.within(sp.S.Zero, f_high).or_empty().expr() for band in bands]
+    return sp.Add(*below, *(line.expr() * sp.Piecewise((1, line.frequency <= f_high), (0, True)) for line in lines))
 
 
 def _may_stay_uncut(term: Band, kernel: Kernel, is_checked: bool) -> bool:

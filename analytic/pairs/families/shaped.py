@@ -1,4 +1,4 @@
-"""Power laws through filters, delays and roll-offs. The table gives their variances, and these rules know them again.
+"""Power laws behind filters, delays, roll-offs and edges. These rules recognise the variances that the table gives.
 
 Each kind of shape leaves its own function of τ, whose argument tells the corner. The power of f and the level are
 those for which the table's variance has the same highest power of τ beside that function.
@@ -17,9 +17,9 @@ from ...paper.kernels import Kernel
 from ...symbols import f, tau
 from ..fourier.harmonics import variance_of_band
 from ..fourier.parts import NoRow
-from .family import Family, Feature, Inverted, peel
+from .family import Component, Family, Inverted, subtract_components
 
-_MOST_FEATURES = 12
+_MOST_COMPONENTS = 12
 _REPEATS = 1, 2, 3
 _STEEPER = 4  # two delays lift a spectrum by this power of f
 
@@ -70,28 +70,39 @@ def _calls(shape: Shape) -> set[sp.Expr]:
     return {call for call in shape.other.atoms(sp.Function) if call.has(tau)}
 
 
-def _feature(
+def _first_argument(kernel: Kernel) -> sp.Expr:
+    """x = kπτ of the kernel's first harmonic."""
+    return sp.pi * tau * min(h.k for h in kernel.harmonics if h.k)
+
+
+def _highest_power(terms: Terms, shape: Shape) -> sp.Expr:
+    """The highest power of τ that stands beside the same function as in this shape."""
+    return max(other.power for other in terms if other._replace(power=shape.power) == shape)
+
+
+def _component(
     candidates: Candidates, kernel: Kernel, terms: Terms, shape: Shape, coefficient: sp.Expr
-) -> Feature | None:
-    """The spectrum whose variance has this term, and no higher power of τ beside the same function."""
-    x = sp.pi * tau * min(h.k for h in kernel.harmonics if h.k)
-    for spectrum in (spectrum for call in _calls(shape) for spectrum in candidates(call, x, kernel)):
+) -> Component | None:
+    """The spectrum that made one term of a variance, if it is among the candidates.
+
+    A candidate fits if its own variance has that term as its highest beside the same function, with a real level, and
+    has no higher term that the variance lacks.
+    """
+    spectra = [spectrum for call in _calls(shape) for spectrum in candidates(call, _first_argument(kernel), kernel)]
+    for spectrum in spectra:
         if spectrum.has(tau):
             continue
         try:
             unit = expand_terms(variance_of_band(Band(spectrum), kernel), tau)
         except NoRow:
             continue
-        if shape not in unit or _top(unit, shape) != shape.power or is_real(coefficient / unit[shape]) is False:
+        if shape not in unit or _highest_power(unit, shape) != shape.power:
             continue
-        if all(other in terms for other in unit if other.other != 1 and other.power > shape.power):
-            level = real_part(coefficient / unit[shape])
-            return Feature(level * spectrum, {s: level * c for s, c in unit.items()})
+        level = coefficient / unit[shape]
+        higher = [other for other in unit if other.other != 1 and other.power > shape.power]
+        if is_real(level) is not False and all(other in terms for other in higher):
+            return Component.scaled(spectrum, unit, real_part(level))
     return None
-
-
-def _top(terms: Terms, shape: Shape) -> sp.Expr:
-    return max(other.power for other in terms if other._replace(power=shape.power) == shape)
 
 
 def _invert(candidates: Candidates, terms: Terms, kernel: Kernel, _: sp.Expr | None) -> Inverted:
@@ -101,19 +112,19 @@ def _invert(candidates: Candidates, terms: Terms, kernel: Kernel, _: sp.Expr | N
         return bool(shape.power.is_number) and any(next(candidates(call, x, kernel), 0) != 0 for call in _calls(shape))
 
     def slowest(among: Terms) -> Shape | None:
-        return min(filter(is_marked, among), key=lambda shape: (_speed(shape), -shape.power), default=None)
+        return min(filter(is_marked, among), key=lambda shape: (_rate(shape), -shape.power), default=None)
 
-    return peel(terms, slowest, partial(_feature, candidates, kernel, terms), _MOST_FEATURES)
+    return subtract_components(terms, slowest, partial(_component, candidates, kernel, terms), _MOST_COMPONENTS)
 
 
-def _speed(shape: Shape) -> float:
-    """The first harmonic of a feature has the least of this."""
-    speeds = []
+def _rate(shape: Shape) -> float:
+    """b/a for the argument a + bτ of a function in the term, or b if a is 0. It is least for the first harmonic."""
+    rates = []
     for call in _calls(shape):
         argument = call.args[-1]
         constant, rising = argument.as_independent(tau, as_Add=True)
-        speeds.append(abs(generic_value(rising / (constant or 1), {tau: sp.S.One})))
-    return float(min(speeds))
+        rates.append(abs(generic_value(rising / (constant or 1), {tau: sp.S.One})))
+    return float(min(rates))
 
 
 FILTER = Family(
@@ -146,16 +157,16 @@ DELAY = Family(
 _MAX_EDGES = 12
 
 
-def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Feature | None:
+def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Component | None:
     """The power law below an edge whose first harmonic makes this sine or cosine integral."""
-    alpha, edge = -shape.power - 1, shape.other.args[0] / (sp.pi * tau * min(h.k for h in kernel.harmonics if h.k))
+    alpha, edge = -shape.power - 1, shape.other.args[0] / _first_argument(kernel)
     if edge.has(tau) or not alpha.is_Integer or not kernel.alpha_range[0] < alpha < 1:
         return None
     unit = expand_terms(variance_of_band(Band(f**alpha, high=edge), kernel), tau)
     if shape not in unit:
         return None
     level = real_part(coefficient / unit[shape])
-    return Feature(Band(level * f**alpha, high=edge).expr(), {s: level * c for s, c in unit.items()})
+    return Component.scaled(f**alpha, unit, level)._replace(spectrum=Band(level * f**alpha, high=edge).expr())
 
 
 def _slowest_integral(terms: Terms) -> Shape | None:
@@ -168,5 +179,7 @@ EDGE = Family(
     condition="Any α goes forward, a symbol too; a whole α below 1 comes back. The first is IEEE 952's B.",
     examples=("B^2/(pi*f)*step(f0 - f)", "h0*step(f0 - f)", "max(h0, hm1/f)"),
     one_way=("h*f^a*step(f0 - f)",),
-    invert=lambda terms, kernel, _: peel(terms, _slowest_integral, partial(_edge_behind, kernel=kernel), _MAX_EDGES),
+    invert=lambda terms, kernel, _: subtract_components(
+        terms, _slowest_integral, partial(_edge_behind, kernel=kernel), _MAX_EDGES
+    ),
 )

@@ -8,7 +8,7 @@ F(a, −x) is the conjugate of F(a, x), so a delay ω = ±2πT leaves functions 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import sympy as sp
@@ -32,18 +32,28 @@ def _of_row(row: rows.Row, a: sp.Expr, x: sp.Expr, is_sine: bool) -> sp.Expr:
 
 
 @lru_cache(maxsize=2048)
-def _unit(part: Part, x: sp.Expr, is_sine: bool) -> Terms:
-    """The cosine or the sine transform of a part with unit weight and the table's own b."""
+def _unit_transform(part: Part, x: sp.Expr, is_sine: bool) -> Terms:
+    """The cosine or the sine transform of a part with unit weight, and with the table's own symbol b."""
     value = _of_row(part.row, part.a, x, is_sine)
     if value.has(rows.SINGULAR):
         raise NoRow
-    if part.is_half:
+    if part.is_half:  # 1/(f + ib) = (f − ib)/(f² + b²)
         value = _of_row(part.row, part.a + 1, x, is_sine) - sp.I * rows.b * value
-    # 1/(y + v)^(n + 1) is the n-th derivative in v, over (−1)ⁿ n!, where v is b, ib or b².
-    slope = sp.I if part.is_half else 2 * rows.b if part.row is rows.lorentzian else 1
     for n in range(1, part.repeats + 1):
-        value = sum_of(expand_terms(value.diff(rows.b) / (-n * slope), _t), _t)
+        value = _next_multiplicity(value, part, n)
     return expand_terms(value, _t)
+
+
+def _next_multiplicity(transform: sp.Expr, part: Part, n: int) -> sp.Expr:
+    """The transform of 1/(y + v)^(n + 1), from that of 1/(y + v)ⁿ. It is −1/n times the derivative in v."""
+    if part.is_half:
+        v = sp.I * rows.b
+    elif part.row is rows.lorentzian:
+        v = rows.b**2
+    else:
+        v = rows.b
+    derivative = transform.diff(rows.b) / v.diff(rows.b)
+    return sum_of(expand_terms(-derivative / n, _t), _t)
 
 
 def _at(expr: sp.Expr, b: sp.Expr) -> sp.Expr:
@@ -54,25 +64,25 @@ def _at(expr: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 
 def _terms(part: Part, x: sp.Expr, is_sine: bool) -> Iterable[tuple[Shape, sp.Expr]]:
-    unit = _unit(part._replace(weight=sp.S.One, b=rows.b), x, is_sine)
+    unit = _unit_transform(part._replace(weight=sp.S.One, b=rows.b), x, is_sine)
     for shape, c in unit.items():
         placed = shape._replace(rate=sp.expand(_at(shape.rate, part.b)), other=_at(shape.other, part.b))
         yield placed, (2 if part.is_paired else 1) * part.weight * _at(c, part.b)
 
 
-def _may_turn_real(expr: sp.Expr) -> bool:
+def _may_become_real(expr: sp.Expr) -> bool:
     """Whether a complex pole holds a square root that some values of the parameters make imaginary."""
     roots = [power for power in expr.atoms(sp.Pow) if power.exp.is_Rational and not power.exp.is_Integer]
     return not all(root.base.is_nonnegative or root.has(sp.I) for root in roots)
 
 
 def _real_part(terms: Terms, x: sp.Symbol) -> sp.Expr:
-    """Functions of a complex pole stay under Re. If that pole may turn real, both of its pair are written out."""
+    """Functions of a complex pole stay under Re. If that pole may become real, both of its pair are written out."""
     inside = {shape: c for shape, c in terms.items() if has_complex_function(c * shape.other) and not is_zero(c)}
     outside = {shape: c for shape, c in terms.items() if not has_complex_function(c * shape.other)}
     real = real_form({shape: compact(c) if c.has(sp.I) else c for shape, c in outside.items()}, x)
     total = sum_of(inside, x)
-    return real + ((total + total.xreplace({sp.I: -sp.I})) / 2 if _may_turn_real(total) else re(total))
+    return real + ((total + total.xreplace({sp.I: -sp.I})) / 2 if _may_become_real(total) else re(total))
 
 
 def _distance(terms: Terms, shift: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -88,35 +98,43 @@ def _distance(terms: Terms, shift: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return polynomial.xreplace({_t: size}), others.xreplace({_t: size})
 
 
+def _harmonic_terms(parts: list[Part], weight: sp.Expr, x: sp.Expr) -> Iterator[tuple[Shape, sp.Expr, bool]]:
+    """Re[weight · F(x)] = Re weight · cosine transform − Im weight · sine transform, term by term.
+
+    Each term comes with whether it is of the sine transform, which is odd in x.
+    """
+    real, imaginary = split_complex(weight)
+    for is_sine, factor in ((False, real), (True, -imaginary)):
+        for part in parts if factor != 0 else ():
+            for shape, value in _terms(part, x, is_sine):
+                yield shape, factor * value, is_sine
+
+
 def harmonic_sum(envelopes: list[Envelope], harmonics: Iterable[Harmonic]) -> sp.Expr:
     """2 ∫ S_y Σ Re c z^p exp(ikz) df, with z = πτf, in real terms. Raises `NoRow` where the table ends."""
-    plain: list[tuple[Shape, sp.Expr]] = []
-    shifted: dict[sp.Expr, list[tuple[Shape, sp.Expr]]] = defaultdict(list)
+    undelayed: list[tuple[Shape, sp.Expr]] = []
+    by_shift: dict[sp.Expr, list[tuple[Shape, sp.Expr]]] = defaultdict(list)
     for envelope in envelopes:
         parts = lru_cache(envelope.parts)
         for c, p, k in harmonics:
-            cosine, sine = split_complex(2 * c * envelope.weight * sp.pi**p)
-            shift = k * tau + sp.expand(envelope.turn / sp.pi)
-            if shift.is_negative:
-                shift, sine = -shift, -sine
-            is_plain = envelope.turn == 0
-            x = k * sp.pi * _t if is_plain else sp.pi * _t
-            for is_sine, weight in ((False, cosine), (True, -sine)):
-                if weight == 0:
-                    continue
-                for shape, value in (pair for part in parts(p) for pair in _terms(part, x, is_sine)):
-                    if is_plain:
-                        plain.append((shape._replace(power=shape.power + p), weight * value))
-                    elif is_sine and not shift.is_positive:  # the sign of x is shift/t
-                        shifted[shift].append((shape._replace(power=shape.power - 1), weight * value * tau**p * shift))
-                    else:
-                        shifted[shift].append((shape, weight * value * tau**p))
+            weight = 2 * c * envelope.weight * sp.pi**p
+            if envelope.omega == 0:
+                for shape, value, _ in _harmonic_terms(parts(p), weight, k * sp.pi * _t):
+                    undelayed.append((shape._replace(power=shape.power + p), value))
+                continue
+            shift = k * tau + sp.expand(envelope.omega / sp.pi)
+            if shift.is_negative:  # F(−x) is the conjugate of F(x)
+                shift, weight = -shift, weight.xreplace({sp.I: -sp.I})
+            for shape, value, is_sine in _harmonic_terms(parts(p), weight, sp.pi * _t):
+                if is_sine and not shift.is_positive:  # the sign of x is shift/t, with t = |shift|
+                    shape, value = shape._replace(power=shape.power - 1), value * shift
+                by_shift[shift].append((shape, value * tau**p))
     total = sp.S.Zero
-    for shift, pairs in shifted.items():
+    for shift, pairs in by_shift.items():
         polynomial, others = _distance(collect(pairs), shift)
-        plain += expand_terms(polynomial.xreplace({tau: _t}), _t).items()
+        undelayed += expand_terms(polynomial.xreplace({tau: _t}), _t).items()
         total += others
-    return total + _real_part(collect(plain), _t).xreplace({_t: tau})
+    return total + _real_part(collect(undelayed), _t).xreplace({_t: tau})
 
 
 def variance_of_band(band: Band, kernel: Kernel) -> sp.Expr:

@@ -42,9 +42,9 @@ Parts = Callable[[int], list[Part]]
 
 
 class Envelope(NamedTuple):
-    """Real functions of f times exp(i · turn · f), each with a weight that may be complex."""
+    """Real functions of f times exp(i · omega · f), each with a weight that may be complex."""
 
-    turn: sp.Expr
+    omega: sp.Expr
     weight: sp.Expr
     parts: Parts
 
@@ -138,14 +138,14 @@ def envelopes(density: sp.Expr, f: sp.Symbol, low: sp.Expr = sp.S.Zero, high: sp
     """The density between two frequencies. Raises `NoRow` if any of it is not in the table."""
     found = []
     for shape, c in expand_terms(density, f).items():
-        decay, turn = split_complex(shape.rate)
+        decay, omega = split_complex(shape.rate)
         if shape.logs or abs(shape.power.as_coeff_Add()[0]) > _MAX_SLOPE or shape.other.has(sp.I):
             raise NoRow
         if decay == 0 and shape.other == 1:
-            found.append(Envelope(turn, c, partial(_between, shape.power, low, high)))
+            found.append(Envelope(omega, c, partial(_between, shape.power, low, high)))
         elif low == 0 and high == sp.oo:
             factor, parts = _shape(shape, decay, f)
-            found.append(Envelope(turn, c * factor, parts))
+            found.append(Envelope(omega, c * factor, parts))
         else:
             raise NoRow
     return found

@@ -22,16 +22,19 @@ b = sp.Dummy("b", positive=True)
 HALF = sp.S.Half
 
 
-def _turned(quarters: sp.Expr) -> sp.Expr:
+def _power_of_i(quarters: sp.Expr) -> sp.Expr:
     """i^quarters."""
     return sp.cos(sp.pi * quarters / 2) + I * sp.sin(sp.pi * quarters / 2)
 
 
 def _gamma_times_power(a: sp.Expr, size: sp.Expr, angle: sp.Expr, s: sp.Expr) -> sp.Expr:
-    """Γ(a + 1) s^(−a−1), where s = size · exp(−i angle)."""
+    """∫₀^∞ f^a exp(−sf) df = Γ(a + 1) s^(−a−1), where s = size · exp(−i angle). That is Euler's integral for Γ.
+
+    At a = −n − 1, Γ has a pole. The constant term there is (−s)ⁿ/n! · (Hₙ − γ − ln s), with the harmonic number Hₙ.
+    """
     if not a.is_Integer:
-        turn = (a + 1) * angle
-        return sp.gamma(a + 1) * bounded.power(size, -a - 1) * (sp.cos(turn) + I * sp.sin(turn))
+        phase = (a + 1) * angle
+        return sp.gamma(a + 1) * bounded.power(size, -a - 1) * (sp.cos(phase) + I * sp.sin(phase))
     if a >= 0:
         return sp.factorial(a) * sp.expand(s.xreplace({I: -I}) ** (a + 1)) / size ** (2 * a + 2)
     n = -a - 1
@@ -39,12 +42,15 @@ def _gamma_times_power(a: sp.Expr, size: sp.Expr, angle: sp.Expr, s: sp.Expr) ->
 
 
 def power(a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """g = 1."""
+    """g = 1: F = ∫₀^∞ f^a exp(ixf) df = Γ(a + 1) (−ix)^(−a−1).
+
+    It is Euler's integral at s = −ix. At x = 0 a pure power has no scale, and its finite part is 0.
+    """
     return sp.S.Zero if x == 0 else _gamma_times_power(a, x, sp.pi / 2, -I * x)
 
 
 def exponential(a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """g = exp(−bf)."""
+    """g = exp(−bf): F = Γ(a + 1) (b − ix)^(−a−1), which is Euler's integral at s = b − ix."""
     return _gamma_times_power(a, sp.sqrt(b**2 + x**2), sp.atan(x / b), b - I * x)
 
 
@@ -62,7 +68,11 @@ def _of_imaginary(above: sp.Expr, below: sp.Expr, y: sp.Expr) -> sp.Expr:
 
 
 def edge(a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """g = 1 below f = b. A whole power goes by parts to the sine and cosine integrals."""
+    """g = 1 below f = b: F = ∫₀^b f^a exp(ixf) df = b^(a+1)/(a + 1) · ₁F₁(a + 1; a + 2; ibx).
+
+    That follows from the power series of the exponential, term by term. For a whole a, integration by parts gives
+    n F(n − 1) + ix F(n) = [fⁿ exp(ixf)] between the ends. It leads to a = 0, or to a = −1, which defines Ci and Si.
+    """
     if x == 0:
         return sp.log(b) if a == -1 else b ** (a + 1) / (a + 1)
     if not a.is_Integer:
@@ -77,7 +87,12 @@ def edge(a: sp.Expr, x: sp.Expr) -> sp.Expr:
 
 
 def pole(a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """g = 1/(f + b), with a = 0 or a fraction."""
+    """g = 1/(f + b), with a = 0 or a fraction: F = ∫₀^∞ f^a exp(ixf)/(f + b) df.
+
+    Since f/(f + b) = 1 − b/(f + b), F obeys dF/dx + ibF = i Γ(a + 1) (−ix)^(−a−1). A power series solves that as
+    Γ(a) (−ix)^(−a) ₁F₁(1; 1 − a; −ibx). To it adds exp(−ibx) times the Beta integral F(x = 0) = −π b^a / sin πa.
+    For a = 0, the change to u = f + b gives exp(−ibx) ∫ exp(ixu)/u du from b up, which defines Ci and Si.
+    """
     if a == 0:
         return sp.exp(-I * b * x) * (I * (sp.pi / 2 - sp.Si(b * x)) - sp.Ci(b * x)) if x != 0 else -sp.log(b)
     residue = -sp.pi * b**a * sp.exp(-I * b * x) / sp.sin(sp.pi * a)
@@ -85,7 +100,12 @@ def pole(a: sp.Expr, x: sp.Expr) -> sp.Expr:
 
 
 def lorentzian(a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """g = 1/(f² + b²), with a = 0, 1 or a fraction. It is the difference of two poles, at f = ±ib."""
+    """g = 1/(f² + b²), with a = 0, 1 or a fraction: F = ∫₀^∞ f^a exp(ixf)/(f² + b²) df.
+
+    By partial fractions, g = [1/(f − ib) − 1/(f + ib)]/(2ib), so F is the difference of two rows `pole`, with ∓ib for
+    b. For the pole below the axis the path rotates onto the imaginary axis, and gives Γ(−a, bx), or E₁ for a whole a.
+    For the pole above it, the residue adds the term in exp(−bx). At x = 0, F is a Beta integral.
+    """
     y = b * x
     if x == 0:
         return -sp.log(b) if a == 1 else sp.pi * b ** (a - 1) / (2 * sp.cos(sp.pi * a / 2))
@@ -93,15 +113,19 @@ def lorentzian(a: sp.Expr, x: sp.Expr) -> sp.Expr:
         below = (I * b) ** a * (-1) ** a * sp.exp(y) * sp.expint(1, y)
         above = (I * b) ** a * sp.exp(-y) * (I * sp.pi - sp.Ei(y))
     else:
-        below = sp.gamma(a + 1) * b**a * _turned(a) * sp.exp(y) * sp.uppergamma(-a, y)
+        below = sp.gamma(a + 1) * b**a * _power_of_i(a) * sp.exp(y) * sp.uppergamma(-a, y)
         above = power(a - 1, x) * sp.hyper([1], [1 - a], -y)
-        above -= sp.pi * b**a * _turned(-a) * sp.exp(-y) / sp.sin(sp.pi * a)
+        above -= sp.pi * b**a * _power_of_i(-a) * sp.exp(-y) / sp.sin(sp.pi * a)
     return (above - below) / (2 * I * b)
 
 
 @cache
 def gaussian(a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """g = exp(−f²/b²). A whole power goes by parts to a = 0 and a = −1."""
+    """g = exp(−f²/b²): F = ∫₀^∞ f^a exp(ixf − f²/b²) df.
+
+    Each term of the power series of exp(ixf) is a Γ function. The even terms sum to one ₁F₁, and the odd terms to
+    another. At a = 0 and a = −1 those are erfi and erf, and any other whole a goes there by parts.
+    """
     y = b * x / 2
     if not a.is_Integer:
         if x == 0:
@@ -122,7 +146,12 @@ def gaussian(a: sp.Expr, x: sp.Expr) -> sp.Expr:
 
 
 def _matern(nu: sp.Expr, a: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """Meijer's G is the sum of two ₁F₂, which would cancel as exp(bx)."""
+    """g = (1 + f²/b²)^(−ν): F = ∫₀^∞ f^a g(f) exp(ixf) df.
+
+    The Mellin transform of f^a g is a Beta function, and those of the cosine and the sine are ratios of Γ functions. By
+    Parseval's formula F is a contour integral of their product, which defines Meijer's G. Written as the sum of two
+    ₁F₂, it would cancel as exp(bx). At x = 0, F is the Beta function itself.
+    """
     p = (a + 1) / 2
     if x == 0:
         beta = sp.gamma(p) * sp.gamma(nu - p) / sp.gamma(nu)

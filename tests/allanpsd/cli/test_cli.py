@@ -92,7 +92,9 @@ def test_deviation(command):
 
 def test_covariance(command):
     command("covariance", "2", "--tau", 1, "--size", 3, "-o", "R.csv")
-    assert np.loadtxt("R.csv", delimiter=",") == pytest.approx(np.array([[1, -0.5, 0], [-0.5, 1, -0.5], [0, -0.5, 1]]))
+    assert np.loadtxt("R.csv", delimiter=",") == pytest.approx(
+        np.array([[1, -0.5, 0], [-0.5, 1, -0.5], [0, -0.5, 1]]), abs=1e-12
+    )
     assert "+0.250000" in command("covariance", "f^-2", "--tau", 5, "--lags", 5)
 
 

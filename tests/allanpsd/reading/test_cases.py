@@ -20,7 +20,7 @@ CASES = list(csv.DictReader((FOLDER / "cases.tsv").read_text().splitlines(), del
 def assert_right(case, report):
     is_spectrum = case["command"].startswith("deviation")
     table = report if is_spectrum else report["spectrum"]["source"]
-    (row,) = np.flatnonzero(np.isclose(table["tau"], float(case["tau"]), rtol=1e-6))
+    (row,) = np.flatnonzero(np.abs(np.divide(table["tau"], float(case["tau"])) - 1) < 1e-6)
     assert table["deviation"][row] == pytest.approx(float(case["deviation"]), rel=0.03 if is_spectrum else 0.005, abs=0)
     if case["error"]:
         assert table["errors"][row] / table["deviation"][row] == pytest.approx(float(case["error"]), rel=0.01)
