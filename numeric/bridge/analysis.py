@@ -16,7 +16,7 @@ from analytic.algebra.bounded import is_small
 from analytic.algebra.corners import margins
 from analytic.algebra.questions import generic_value
 from analytic.algebra.terms import expand_terms
-from analytic.ends.leading import leading_law
+from analytic.ends.leading import Law, leading_law
 
 from ..checks import Array
 from .on_arrays import FormulaFunction
@@ -83,26 +83,25 @@ class Analysis:
         """Where it switches from one expression to another, from 1e-60 to 1e60."""
         return sorted({x for margin in margins(self.expr) if margin.has(self.x) for x in self._sign_changes(margin)})
 
-    def _laws(self, total: sp.Expr) -> dict[float, float]:
+    def _laws(self, total: sp.Expr, end: int) -> dict[float, float]:
         """The level of each slope: of the power laws in a sum, and of those that its other terms end with."""
         terms = expand_terms(total, self.x)
         laws: dict[float, float] = {}
         for shape, c in list(terms.items())[:_MOST_LAWS]:
-            if shape.is_power_law:
-                found = [(c, shape.power)]
-            else:
-                ends = (leading_law(shape.expr(self.x), end, self.x) for end in (-1, 1) if len(terms) > 1)
-                found = [(c * law.level, law.slope) for law in ends if law]
-            for level, slope in found:
-                laws[float(slope)] = max(laws.get(float(slope), 0.0), float(abs(generic_value(level))))
+            law = Law(sp.S.One, shape.power) if shape.is_power_law else None
+            if law is None and len(terms) > 1:
+                law = leading_law(shape.expr(self.x), end, self.x)
+            if law:
+                slope = float(law.slope)
+                laws[slope] = max(laws.get(slope, 0.0), float(abs(generic_value(c * law.level))))
         return {slope: level for slope, level in laws.items() if 0 < level < np.inf}
 
     @cached_property
     def crossovers(self) -> list[float]:
         """Where two terms of a sum are equal in size, or the argument of a function is 1."""
         found = set()
-        for total in {self.expr, *self._bases, *(1 + argument for argument in self._arguments)}:
-            laws = self._laws(total)
+        sums = {self.expr, *self._bases, *(1 + argument for argument in self._arguments)}
+        for laws in (self._laws(total, end) for total in sums for end in (-1, 1)):
             for p, q in combinations(laws, 2):
                 log_place = (np.log(laws[p]) - np.log(laws[q])) / (q - p)
                 log_sizes = {slope: np.log(level) + slope * log_place for slope, level in laws.items()}

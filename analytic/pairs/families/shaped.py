@@ -67,7 +67,7 @@ def _behind_delay(call: sp.Expr, x: sp.Expr, kernel: Kernel) -> Iterator[sp.Expr
 
 
 def _calls(shape: Shape) -> set[sp.Expr]:
-    return {call for call in shape.other.atoms(sp.Function) if call.has(tau)}
+    return {call for call in shape.other.atoms(sp.Function) - shape.other.atoms(sp.Piecewise) if call.has(tau)}
 
 
 def _first_argument(kernel: Kernel) -> sp.Expr:

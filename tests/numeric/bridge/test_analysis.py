@@ -12,7 +12,7 @@ from numeric.bridge.analysis import analysis_of
         ("1/tau + 1e-30*tau", [], [], [1e15]),
         ("1/sqrt(1 + tau) + 1e-10", [], [], [1, 1e20]),
         ("exp(-tau/300)", [], [], [300]),
-        ("1/(1e-6 + (tau - 2)^2)", [], [2], [1, 2, 4]),
+        ("1/(1e-6 + (tau - 2)^2)", [], [2], [1, 2, 2, 4]),
     ],
 )
 def test_the_places_of_a_formula(text, corners, peaks, crossovers):
