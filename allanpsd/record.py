@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, checked_notes, choice, warn
+from analytic.errors import InputError, checked_notes, choice, recorded_warnings, warn
 from analytic.isolation import isolated
 from analytic.notes import Code, Note
 from analytic.statistics import statistic_of
@@ -39,7 +39,8 @@ class Record(Immutable, words.Reported):
         That of the deviation, so of the phase per second; "" for fractional frequency.
     gaps
         "refuse" a NaN; or take it as a missing sample, and "skip" each difference that touches it. "bridge" fills a
-        short gap in a rate or a frequency with the mean of the window around it, and skips the others.
+        short gap in a rate or a frequency with the mean of the window around it. It skips the long gaps, and all of
+        them at a τ where filling would add over a tenth to the variance.
     breaks
         The steps, counted from 0, over which the change of phase is unknown, as a missing frequency leaves them.
 
@@ -122,11 +123,12 @@ class Record(Immutable, words.Reported):
         """
         statistic, breaks = statistic_of(kind), np.asarray(self.breaks)
         factors, rounding = (None, []) if tau is None else self._multiples(tau)
-        measured, deviation, errors = estimators.measure(
-            self.phase, breaks, self.tau0, factors, statistic.kernel_kind, overlapping, self.gaps == "bridge"
-        )
+        with recorded_warnings() as doubts:
+            measured, deviation, errors = estimators.measure(
+                self.phase, breaks, self.tau0, factors, statistic.kernel_kind, overlapping, self.gaps == "bridge"
+            )
         estimator = "Overlapping" if overlapping else "Non-overlapping"
-        notes = [*self.notes, Note(f"{estimator} estimate from {self._size()}.", Code.METHOD), *rounding]
+        notes = [*self.notes, Note(f"{estimator} estimate from {self._size()}.", Code.METHOD), *rounding, *doubts]
         if tau is None:
             notes += self._shortening(float(measured[-1]), statistic.kernel_kind)
         duration = (self.phase.size - 1 - self._missing) * self.tau0

@@ -13,6 +13,10 @@ class InputError(ValueError):
     """Input that allanpsd refuses. The message names the cause."""
 
 
+class Diverges(InputError):
+    """The spectrum is valid, but the figure that was asked of it is infinite."""
+
+
 class AccuracyWarning(UserWarning):
     """A result was returned, but part of it should not be taken at face value. Its argument is a `Note`."""
 

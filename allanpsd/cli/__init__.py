@@ -4,11 +4,12 @@ import argparse
 import gc
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from analytic.errors import AccuracyWarning, InputError
 from analytic.notes import Note, as_notes
@@ -23,6 +24,10 @@ _OBJECTS_BETWEEN_SEARCHES = 100_000
 
 
 class _ArgumentParser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # a formula in dBc/Hz starts so, and is no flag
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See '{self.prog} --help'.\n")
 
@@ -80,7 +85,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     program, arguments = "allanpsd", argparse.Namespace()
     try:
         try:
-            arguments = build_parser().parse_args(argv)
+            arguments = build_parser().parse_args(
+                budget.with_carriers_joined(list(sys.argv[1:] if argv is None else argv))
+            )
             program += f" {arguments.command}"
             return _run(arguments)
         finally:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from analytic.errors import InputError, warn
-from analytic.notes import Code
+from analytic.notes import Code, as_notes
 from analytic.quantities import QUANTITIES
 from analytic.quantities import carrier as CARRIER
 from analytic.statistics import STATISTICS
@@ -117,12 +117,12 @@ def read_tables(arguments: argparse.Namespace, axes: list[Axis]) -> Iterator[tup
 
 def add_psd(parser: argparse.ArgumentParser, several: bool = False) -> None:
     repeats: dict[str, Any] = {"nargs": "+"} if several else {}
-    parser.add_argument(
-        "input", metavar="PSD", help="a formula in f, a saved spectrum, or a table of a spectrum", **repeats
-    )
+    meaning = "a formula in f, a saved spectrum, or a table of a spectrum"
+    meaning += ". A deviation table with a header is fitted first" if several else ""
+    parser.add_argument("input", metavar="PSD", help=meaning, **repeats)
     options.add_values(parser)
     options.add_cutoff(parser)
-    options.add_quantity(parser)
+    options.add_quantity(parser, several)
     add_columns(parser)
 
 
@@ -146,10 +146,16 @@ def read_psd(arguments: argparse.Namespace) -> Spectrum:
         raise InputError("a saved spectrum keeps its own cut-off; give --f-high when you make it")
     else:
         spectrum = load(source) if arguments.unit is None else _saved_in(arguments.unit, load(source))
-    is_in_hertz = bool(units.size(spectrum.unit, units.FREQUENCY))
-    report_unused(_options(arguments, Axis(None, None)), is_in_hertz, spectrum.unit)
-    if arguments.carrier and is_in_hertz:
-        return as_fractional(spectrum, units.as_fraction(spectrum.unit, arguments.carrier)[0])
+    report_unused(
+        _options(arguments, Axis(None, None)), bool(units.size(spectrum.unit, units.FREQUENCY)), spectrum.unit
+    )
+    return over_carrier(spectrum, arguments.carrier)
+
+
+def over_carrier(spectrum: Spectrum, carrier: float | None) -> Spectrum:
+    """The noise of a frequency in Hz as a fraction of its carrier. Any other spectrum stays as it is."""
+    if carrier and units.size(spectrum.unit, units.FREQUENCY):
+        return as_fractional(spectrum, units.as_fraction(spectrum.unit, carrier)[0])
     return spectrum
 
 
@@ -157,7 +163,8 @@ def read_as(arguments: argparse.Namespace, spectrum: Spectrum) -> list[str]:
     """How the file of `read_psd` was read, if it is one."""
     if is_saved(arguments.input):
         return [f"Read as a saved spectrum of {spectrum.unit or 'fractional frequency'}."]
-    return [note for note in spectrum.notes if note.code is Code.READ_AS]
+    notes = as_notes(spectrum.source.notes if spectrum.source else (), spectrum.notes)
+    return [note for note in notes if note.code is Code.READ_AS]
 
 
 def _saved_in(unit: str, spectrum: Spectrum) -> Spectrum:

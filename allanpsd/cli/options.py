@@ -69,15 +69,16 @@ def add_tau_range(parser: argparse.ArgumentParser, meaning: str) -> None:
     parser.add_argument("--tau-range", nargs=2, type=float, metavar=("SHORTEST", "LONGEST"), help=meaning)
 
 
-def add_quantity(parser: argparse.ArgumentParser) -> None:
+def add_quantity(parser: argparse.ArgumentParser, several: bool = False) -> None:
     parser.add_argument("--quantity", choices=list(QUANTITIES), type=str.lower, help="how the spectrum is stated")
-    add_carrier(parser)
+    add_carrier(parser, several)
 
 
-def add_carrier(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--carrier", type=float, metavar="HZ", help="the nominal frequency, for data in Hz, rad or dBc/Hz"
-    )
+def add_carrier(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    meaning = "the nominal frequency, for data in Hz, rad or dBc/Hz"
+    if several:
+        meaning += ". Give one for all inputs, or one for each. The results are at the first"
+    parser.add_argument("--carrier", type=str if several else float, metavar="HZ", help=meaning)
 
 
 def add_latex(parser: argparse.ArgumentParser) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.errors import InputError, warn
+from analytic.errors import InputError
 from analytic.expressions.text import to_text
-from analytic.notes import Code, Note
+from analytic.notes import Note
 from numeric.bridge.stable import bare
 
 from .. import files
@@ -52,8 +52,6 @@ def write_spectrum(
     if path and files.suffix_of(path) == ".json":
         spectrum.save(path)
     elif path:
-        if spectrum.lines.size:
-            warn("A table cannot hold spectral lines, so they are left out. Save as .json to keep them.", Code.IGNORED)
         spectrum.to_csv(path, quantity=quantity or "sy", carrier=carrier)
 
 

@@ -28,7 +28,20 @@ if TYPE_CHECKING:
     from ..spectra.base import Spectrum
     from ..table import Stated, Table
 
+_NULL_POINTS = 12  # a dip that is narrower than this many points of a curve is a null
 _SYMBOLS = {"S_y": "$S_y$", "S_x": "$S_x$", "S_φ": r"$S_\varphi$"}
+
+
+def _ignore_nulls(panel: Axes) -> None:
+    """End the axis a little below the upper envelope of the curves, if narrow nulls would take it far lower."""
+    curves = [np.asarray(line.get_ydata(), dtype=float) for line in panel.get_lines()]
+    curves = [y for y in curves if y.size > _NULL_POINTS]
+    if curves:
+        low = min(np.lib.stride_tricks.sliding_window_view(y, _NULL_POINTS).max(axis=1).min() for y in curves)
+        high, is_log = max(y.max() for y in curves), panel.get_yscale() == "log"
+        floor = low / 30 if is_log else low - 15
+        if min(y.min() for y in curves) < floor:
+            panel.set_ylim(floor, 2 * high if is_log else high + 3)
 
 
 def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantity: str, carrier: float | None) -> None:
@@ -51,6 +64,7 @@ def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantit
     unit = as_text(units.of_density(quantity, next(iter(spectra.values())).unit))
     panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if scale == "decibels" else "log")
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")
+    _ignore_nulls(panel)
 
 
 def _draw_welch(panel: Axes, record: Record, spectrum: Spectrum, quantity: str, carrier: float | None) -> None:
@@ -110,7 +124,8 @@ def plot(
     Parameters
     ----------
     spectra
-        One spectrum, or several by label. The input is the `source` of the first that has one.
+        One spectrum, or several by label. Each residual is against that spectrum's own `source`. If there is only one
+        source, a formula is compared with that too.
     path
         Where to save the figure. Without it the figure is pyplot's, to show or to edit.
     quantity, carrier
@@ -141,11 +156,17 @@ def plot(
     leading = next((s for s in named.values() if s.source), next(iter(named.values())))
     table, f = leading.source, (leading if tau is None else next(iter(named.values()))).frequencies(60)
     kind = kind or (table.kind if table else "adev")
+    own_tables = {
+        label: s.source for label, s in named.items() if s.source and tau is None and table and table.kind == kind
+    }
+    tables = list(dict.fromkeys(own_tables.values()))
+    if len(tables) > 1:
+        grids = np.concatenate([s.frequencies(1) for s in named.values() if s.source])
+        f = np.geomspace(grids.min(), grids.max(), 600)
     ends = checks.times(tau, "tau") if tau is not None else table.tau if table else F_TIMES_TAU / f[[0, -1]]
+    ends = np.concatenate([np.ravel(ends), *(other.tau for other in tables)])
     taus = np.geomspace(ends.min(), ends.max(), 300)
-    table = table if table and table.kind == kind and tau is None else None
-
-    last = "residual" if table else "deviation"
+    last = "residual" if tables else "deviation"
     figure, axes = new_figure(path, title, [["spectrum", "deviation"], ["spectrum", last]])
     if record:
         _draw_welch(axes["spectrum"], record, leading, quantity, carrier)
@@ -153,13 +174,13 @@ def plot(
     _draw_intervals(axes["spectrum"], named, f, quantity, carrier)
     for index, (label, spectrum) in enumerate(named.items()):
         axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
-        if table:
-            residuals = spectrum.deviation(table.tau, kind) / table.deviation - 1
-            axes["residual"].plot(
-                table.tau, 100 * residuals, marker="." if table.tau.size < 50 else None, **style(index)
-            )
-    if table:
-        draw_table(axes, table, "input")
+        if label in own_tables or (len(tables) == 1 and not spectrum.band):
+            own = own_tables.get(label, tables[0])
+            marker = "." if own.tau.size < 50 else None
+            axes["residual"].plot(own.tau, 100 * spectrum.residuals(own), marker=marker, **style(index))
+    for index, drawn in enumerate(other for other in tables if other.kind == kind):
+        draw_table(axes, drawn, "" if index else "input")
+    _ignore_nulls(axes["deviation"])
     axes["deviation"].set_ylabel(deviation_label(kind, leading.unit))
     return finish(figure, path)
 

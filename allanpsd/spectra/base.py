@@ -12,13 +12,14 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, checked_notes, choice, held_warnings, recorded_warnings
+from analytic.errors import InputError, checked_notes, choice, held_warnings, recorded_warnings, warn
 from analytic.expressions.formula import Formula
 from analytic.isolation import isolated_methods
 from analytic.noise.responses import read_response
 from analytic.notes import Code, Note, as_notes
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
+from numeric.bridge.analysis import roots_of
 from numeric.checks import Array
 from numeric.integrals.model import Model
 
@@ -48,8 +49,8 @@ _ROUNDING = 1e-9
 class Spectrum(Immutable, Noise, Timing, Listing):
     """A one-sided PSD of fractional frequency, S_y(f), in 1/Hz.
 
-    ``s1 + s2`` and ``sum(spectra)`` add independent noises, and ``3 * s`` scales S_y. A sum is made of `parts`, each of
-    which evaluates, integrates and saves itself; any other spectrum is its own only part.
+    ``s1 + s2`` and ``sum(spectra)`` add independent noises, and ``3 * s`` or ``s / 2`` scales S_y. A sum is made of
+    `parts`, each of which evaluates, integrates and saves itself. Any other spectrum has one part, itself.
 
     Attributes
     ----------
@@ -170,6 +171,11 @@ class Spectrum(Immutable, Noise, Timing, Listing):
 
     __rmul__ = __mul__
 
+    def __truediv__(self, divisor: float) -> Self:
+        if isinstance(divisor, Spectrum):
+            return NotImplemented
+        return self * (1 / checks.positive(divisor, "a divisor of a spectrum"))
+
     def _scaled(self, factor: float, unit: str) -> Self:
         """S_y times a factor. The drift and the source are amplitudes, and take its root."""
         root, source = factor**0.5, self.source
@@ -186,7 +192,8 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         Parameters
         ----------
         response
-            H as text or SymPy, in `f` or in s = 2πif, such as "1/(1 + 30*s)" or "1 - exp(-170*s)".
+            H as text or SymPy, in `f` or in s = 2πif, such as "1/(1 + 30*s)", "1 - exp(-170*s)" or
+            "step(1 - f)". An unstable filter gives a warning.
 
         Returns
         -------
@@ -202,6 +209,11 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         if self.drift and H.at_zero is None:
             raise InputError("this response is not finite at f = 0, so the drift behind it is no drift")
         noise = self._with_gain(H.gain)
+        if H.poles is not None and (growing := [s for s in roots_of(H.poles) if s.real > _ROUNDING * abs(s)]):
+            pole = max(growing, key=lambda s: s.real)
+            unstable = f"The filter is unstable: it has a pole near s = {pole if pole.imag else pole.real:.3g} rad/s."
+            noise = noise.with_notes([Note(f"{unstable} Its output would grow without bound.", Code.SUSPECT_DATA)])
+            warn(noise.notes[-1])
         return noise._with(drift=self.drift * H.at_zero if self.drift and H.at_zero else 0.0)
 
     def _with_gain(self, gain: sp.Expr) -> Spectrum:
@@ -348,6 +360,10 @@ class Spectrum(Immutable, Noise, Timing, Listing):
                 f"extrapolation above {high:.3g} Hz."
             )
         return [Note(doubt, Code.EXTRAPOLATED) for doubt in doubts]
+
+    def _outside_band(self, model: Model) -> list[Model]:
+        """The parts of a model below and above the band."""
+        return [] if self.band is None else [model.within(0.0, self.band[0]), model.within(self.band[1], np.inf)]
 
     def residuals(self, table: Table) -> Array:
         """The spectrum's deviation over the table's, less one, at each row.

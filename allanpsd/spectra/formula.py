@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
 from types import MappingProxyType
 from typing import Any, ClassVar, Self
 
@@ -102,6 +103,14 @@ class FormulaPSD(Spectrum):
         density, cutoff = formulas.assign(values, density, cutoff)
         return cls(density, f_high=None if cutoff is None else float(cutoff), notes=tuple(doubts))
 
+    @classmethod
+    def _of_checked(cls, expr: sp.Expr, parts: list[Spectrum], **fields: Any) -> Spectrum:
+        """The sum of some formulas. They are checked already, and to check them again at each + is slow."""
+        whole = cache(lambda: spectra.from_signed_formula(cut_off(expr, fields["f_high"])))
+        lines = Model.sum_of([part._model for part in parts]).lines
+        model = Model(lambda f: whole().density(f), lambda: whole().pieces, lines)
+        return cls(1)._with(formula=expr, expr=expr, _model=model, **fields)
+
     def _build(self) -> Model:
         expr = read_density(self.formula, "sy", None, STANDARD, self.values)
         refuse_mistaken_variable(expr, F, formulas.names_of(self.values))
@@ -114,6 +123,8 @@ class FormulaPSD(Spectrum):
         return {"formula": sp.Add(*(exact(factor) * term for term in sp.Add.make_args(self.expr))), "values": None}
 
     def _with_gain(self, gain: sp.Expr) -> Spectrum:
+        if self.origin.band:  # whose doubts need the spectrum before the filter
+            return super()._with_gain(gain)
         terms = (term * gain for term in sp.Add.make_args(self.expr))
         return FormulaPSD(sp.Add(*terms), f_high=self.f_high, **self._unchanged_by_filter)
 

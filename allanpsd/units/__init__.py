@@ -17,7 +17,7 @@ from .compound import (
     times_seconds,
     under_density,
 )
-from .factors import factor_between, required_factor
+from .factors import factor_between, of_integral, required_factor
 from .spellings import (
     ANY,
     DATES,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from analytic.errors import InputError
 
+from .compound import times_seconds
 from .spellings import FREQUENCY, TIME, ratio, size
 
 if TYPE_CHECKING:
@@ -97,3 +98,9 @@ def required_factor(unit: str, other: str) -> float:
         first, second = (f"'{name}'" if name else "fractional frequency" for name in (unit, other))
         raise InputError(f"{first} cannot be converted to {second}; check each `unit`")
     return factor
+
+
+def of_integral(unit: str) -> tuple[float, str]:
+    """A factor and a unit for a phase or an angle that is in `unit` times seconds. A gyro's in deg/h is in degrees."""
+    factor = None if unit.endswith("/s") or not unit else factor_between(unit, "deg/s")
+    return (factor, "deg") if factor else (1.0, times_seconds(unit))

@@ -97,9 +97,9 @@ def _pieces(expr: sp.Expr) -> list[Band]:
         return [Band(expr)]
     if expr.is_Add:
         return [band for arg in expr.args for band in _pieces(arg)]
-    if expr.is_Mul:
+    if expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0):
         bands = [Band(sp.S.One)]
-        for arg in expr.args:
+        for arg in expr.args if expr.is_Mul else [expr.base] * expr.exp:
             bands = [band.times(factor) for band in bands for factor in _pieces(arg)]
             if len(bands) > MAX_BANDS:
                 raise InputError(f"the formula has more bands than the limit of {MAX_BANDS}")

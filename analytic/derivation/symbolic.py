@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..algebra import bounded
 from ..algebra.questions import is_real, never_positive
-from ..algebra.terms import expand_terms, real_form, subtract, without
+from ..algebra.terms import Shape, expand_terms, real_form, subtract, without
 from ..ends.leading import end_slope, leading_law
 from ..errors import InputError, excerpt, held_warnings, warn
 from ..expressions import formula
@@ -393,6 +393,9 @@ class SymbolicDerivation:
         for doubt in self.explicit_doubts:
             warn(doubt)
         by_rule, summed, _ = self.explicit_parts
+        terms = expand_terms(summed, tau)
+        if at_an_end := [Shape(sp.Integer(mu)) for mu in self.kernel.mu_range if Shape(sp.Integer(mu)) in terms]:
+            summed = real_form(without(terms, at_an_end), tau)  # their sum is zero, but for the rounding of its weights
         return self.variables.outwards(by_rule + octave_sum(self.kernel).of(summed))
 
     @property

@@ -125,7 +125,7 @@ class ForwardIntegral(sp.Integral):
         weight, (argument, K) = self.function.xreplace({wave: 1}), wave.args
         steepened = KernelAt(argument, sp.Lambda(z, z * K(z).diff(z)))
         integrands = weight.diff(symbol) * wave, weight * argument.diff(symbol) / argument * steepened
-        if integrands[0].has(sp.Derivative):
+        if integrands[0].has(sp.Derivative) or (integrands[0].has(sp.meijerg) and not weight.has(sp.meijerg)):
             raise InputError(f"the derivative in {symbol} is not known, since it is an order of a special function")
         total = sp.Add(*(type(self)(part, (x, low, high)) for part in integrands if part != 0))
         for sign, edge in ((1, high), (-1, low)):

@@ -28,10 +28,10 @@ _HALVINGS = 42  # which place a corner to twelve digits
 _MOST_LAWS = 40
 
 
-def _roots(polynomial: sp.Poly) -> list[complex]:
+def roots_of(polynomial: sp.Poly) -> list[complex]:
     """Those that are not zero, or none if they cannot be found."""
     with mp.workdps(40), suppress(mp.libmp.NoConvergence, TypeError):
-        descending = [mp.mpf(c.evalf(40)) for c in polynomial.terms_gcd()[1].all_coeffs()]
+        descending = [mp.mpmathify(c.evalf(40)) for c in polynomial.terms_gcd()[1].all_coeffs()]
         # The search converges best on roots whose geometric mean is 1.
         size = abs(descending[-1] / descending[0]) ** (mp.mpf(1) / max(1, len(descending) - 1))
         scaled, order = [c / size**n for n, c in enumerate(descending)], {}
@@ -56,9 +56,10 @@ class Analysis:
         """Where it may have a narrow peak or dip: the roots of its inner polynomials that lie close to the axis."""
         found = set()
         for inner in self._bases | self._arguments:
-            if inner.is_rational_function(self.x) and is_small(inner):
+            is_smooth = all(term.is_positive and not term.has(sp.Add) for term in sp.Add.make_args(inner))
+            if not is_smooth and inner.is_rational_function(self.x) and is_small(inner):
                 numerator = sp.Poly(sp.fraction(sp.together(inner))[0], self.x)
-                found |= {root.real for root in _roots(numerator) if abs(root.imag) < _NARROW * root.real}
+                found |= {root.real for root in roots_of(numerator) if abs(root.imag) < _NARROW * root.real}
         return sorted(found)
 
     def _sign_changes(self, margin: sp.Expr) -> list[float]:

@@ -75,16 +75,19 @@ class FormulaFunction:
         far: Callable[[], sp.Expr] | None = None,
     ) -> None:
         """`far` gives the formula's series at large values of its one variable, where a better route knows it."""
-        self._far = far
-        self._exprs, self._variables, self._limits = exprs, variables, limits
-        self._fast = None
+        self._exprs, self._variables, self._limits, self._far = exprs, variables, limits, far
+        self._functions = FOR_QUADRATURE if for_quadrature else FUNCTIONS
         self._ends: dict[int, EndSeries | None] = {}
-        if any(expr.has(sp.Derivative) for expr in exprs):
-            return
-        plain = [_trackable(expr) for expr in exprs]
-        if all(call.func.__name__ in FUNCTIONS for expr in plain for call in expr.atoms(sp.Function)):
-            functions = FOR_QUADRATURE if for_quadrature else FUNCTIONS
-            self._fast = sp.lambdify(variables, plain, [functions, "math"], cse=True, docstring_limit=0)
+
+    @cached_property
+    def _fast(self) -> Callable[..., list[Tracked]] | None:
+        """The formulas in floats, if all their functions have a form for arrays."""
+        if any(expr.has(sp.Derivative) for expr in self._exprs):
+            return None
+        plain = [_trackable(expr) for expr in self._exprs]
+        if not all(call.func.__name__ in FUNCTIONS for expr in plain for call in expr.atoms(sp.Function)):
+            return None
+        return sp.lambdify(self._variables, plain, [self._functions, "math"], cse=True, docstring_limit=0)
 
     @cached_property
     def _precise(self) -> Callable[..., list[float]]:

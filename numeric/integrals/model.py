@@ -9,7 +9,7 @@ from typing import TypeGuard
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError
+from analytic.errors import Diverges
 from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel
 from analytic.statistics import statistic_of
 
@@ -41,7 +41,7 @@ def _diverges_above(piece: Piece, kernel: Kernel) -> TypeGuard[PowerLaws]:
 
 def check_high_end(piece: Piece, kernel: Kernel) -> None:
     if _diverges_above(piece, kernel):
-        raise InputError(
+        raise Diverges(
             f"{_divergence(piece, kernel)}: S_y goes as f^{piece.alpha[-1]:.3g} "
             "at high frequencies. Give the measurement bandwidth as `f_high`"
         )
@@ -53,7 +53,7 @@ def _check_low_end(piece: Piece, kernel: Kernel) -> None:
         remedy = f"The covariance converges from order {order}" if order <= MAX_ORDER else "No order converges"
         if order == 3:
             remedy += ", as does HDEV"
-        raise InputError(
+        raise Diverges(
             f"{_divergence(piece, kernel)}: S_y goes as f^{piece.alpha[0]:.3g} at "
             f"low frequencies, and it needs α > {kernel.alpha_range[0]}. {remedy}"
         )

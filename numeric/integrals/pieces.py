@@ -43,10 +43,15 @@ class PowerLaws:
     def high(self) -> float:
         return float(self.edges[-1])
 
+    @property
+    def low_slope(self) -> float:
+        """The least α that it may have towards zero. It is 0 if the piece does not reach there."""
+        return float(self.alpha[0] - self.margin) if self.low == 0 else 0.0
+
     def below(self, f_high: float) -> "PowerLaws":
         count = max(1, np.searchsorted(self.edges[:-1], f_high))
         edges = np.append(self.edges[:count], min(f_high, self.high))
-        return PowerLaws(edges, self.anchor[:count], self.level[:count], self.alpha[:count])
+        return PowerLaws(edges, self.anchor[:count], self.level[:count], self.alpha[:count], self.margin)
 
     def within(self, low: float, high: float) -> "PowerLaws":
         """The part in a band that it overlaps."""
@@ -78,6 +83,8 @@ class Smooth:
     high: float
     peaks: Sequence[float] = ()
     kinks: Sequence[float] = ()
+    low_slope: float = 0.0
+    """The α with which the same function goes on below `low`, in a piece of its own."""
 
     def within(self, low: float, high: float) -> "Smooth":
         return replace(self, low=max(low, self.low), high=min(high, self.high))
@@ -194,4 +201,5 @@ def smooth_pieces(
         index, alpha, margin = _end(f[::-1], values[::-1])
         stop = float(max(f[::-1][index], 2 * start, *(2 * mark for mark in (*peaks, *kinks[-1:]))))
         open_end((stop, np.inf), stop, alpha, margin)
-    return [*pieces, Smooth(density, start, stop, tuple(peaks), kinks)]
+    slopes = [piece.low_slope for piece in pieces]
+    return [*pieces, Smooth(density, start, stop, tuple(peaks), kinks, min(slopes, default=0.0))]

@@ -20,6 +20,7 @@ from .pieces import TOLERANCE, ArrayFunction, Piece, PowerLaws, Smooth, Wave, sm
 
 MAX_SEGMENTS = 100_000
 _MAX_SLOPE = 100
+_GROUP = 25  # terms
 
 
 def _ascending(values: Array, name: str) -> None:
@@ -98,11 +99,15 @@ def _steady_pieces(density: sp.Expr, low: float, high: float, marks: list[float]
 
 
 def _band_pieces(density: sp.Expr, low: float, high: float) -> list[Piece]:
+    """Each peak needs panels of its own. A long sum goes in groups, or every term would be evaluated on all of them."""
     pieces: list[Piece] = []
-    marks = analysis_of(density, F).peaks
-    for interval in intervals_of(density, F, low, high, marks):
-        steady = _steady_pieces(interval.amplitude, interval.low, interval.high, marks)
-        pieces += [Wave(piece, interval.delay, interval.phase) for piece in steady] if interval.delay else steady
+    terms = sp.Add.make_args(density)
+    is_long = len(terms) > _GROUP and is_evidently_positive(density)
+    for group in [sp.Add(*terms[n : n + _GROUP]) for n in range(0, len(terms), _GROUP)] if is_long else [density]:
+        peaks = analysis_of(group, F).peaks
+        for interval in intervals_of(group, F, low, high, peaks):
+            steady = _steady_pieces(interval.amplitude, interval.low, interval.high, peaks)
+            pieces += [Wave(piece, interval.delay, interval.phase) for piece in steady] if interval.delay else steady
     return pieces
 
 

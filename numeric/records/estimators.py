@@ -5,15 +5,17 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError
+from analytic.errors import InputError, warn
+from analytic.notes import Code
 from analytic.paper.kernels import kernel_of
 
 from .. import checks
+from ..bridge.mellin import J_inf
 from ..checks import Array
 from ..integrals.kernels import Transform
 from ..integrals.pieces import ArrayFunction
 from ..integrals.spectra import from_segments
-from .differences import ESTIMATORS, bridged
+from .differences import ESTIMATORS, Estimator, bridged
 
 MIN_SAMPLES = 8
 _FEWEST_FOR_LAG_ONE, _MOST_FOR_LAG_ONE = 30, 20_000
@@ -21,6 +23,7 @@ _FEWEST_FOR_PHASE_NOISE = 8
 _PHASE_NOISE_SLOPE = -1.4
 _COMPUTED_PER_OCTAVE = 6
 _FREEDOM_NODES = 2000
+_MOST_ADDED = 0.1  # of a variance, by bridging gaps
 
 
 def phase_of(frequency: Array, tau0: float) -> Array:
@@ -122,6 +125,16 @@ def _smoothed_freedom(alpha: float, factor: float, terms: int, kind: str, overla
     return float(min(terms, np.hypot(1, freedom)))
 
 
+def _squares(estimator: Estimator, phase: Array, breaks: Array, m: int, overlapping: bool) -> tuple[float, int]:
+    """The sum of the squared terms that no gap spoils, and their number."""
+    if estimator.is_plain and not overlapping and not breaks.size:
+        differences = estimator.terms(phase[::m], breaks, 1)
+    else:
+        differences = estimator.terms(phase, breaks, m)[:: 1 if overlapping else m]
+    differences = differences[~np.isnan(differences)] if np.isnan(differences.sum()) else differences
+    return float(differences @ differences), differences.size
+
+
 def measure(
     phase: Array, breaks: Array, tau0: float, factors: Array | None, kind: str, overlapping: bool, bridge: bool = False
 ) -> tuple[Array, Array, Array]:
@@ -131,15 +144,20 @@ def measure(
     tau, longest = whole * tau0, (phase.size - 1) // estimator.span
     checks.refuse_first(whole > longest, tau, "tau", f"at most {longest * tau0:g} s for this record")
     squares: Array = np.empty(tau.size)
-    terms = np.empty(tau.size, dtype=int)
+    terms, unbridged = np.empty(tau.size, dtype=int), []
     for row, m in enumerate(whole.astype(int)):
-        known = bridged(phase, breaks, m) if bridge and breaks.size else (phase, breaks)
-        if estimator.is_plain and not overlapping and not known[1].size:
-            differences = estimator.terms(known[0][::m], known[1], 1)
-        else:
-            differences = estimator.terms(*known, m)[:: 1 if overlapping else m]
-        differences = differences[~np.isnan(differences)] if np.isnan(differences.sum()) else differences
-        squares[row], terms[row] = differences @ differences, differences.size
+        filled, left, steps = bridged(phase, breaks, m) if bridge and breaks.size else (phase, breaks, 0.0)
+        squares[row], terms[row] = _squares(estimator, filled, left, m, overlapping)
+        # The steps that bridging leaves are white frequency noise, whose τ²σ² is 4 J∞(−1)/π times m steps.
+        if steps and terms[row] * 4 / np.pi * J_inf(-1, kind) * m * steps > _MOST_ADDED * squares[row]:
+            squares[row], terms[row] = _squares(estimator, phase, breaks, m, overlapping)
+            unbridged.append(tau[row])
+    if unbridged:
+        warn(
+            f"Bridging would add over {100 * _MOST_ADDED:g} % to the variance from τ = {unbridged[0]:g} to "
+            f"{unbridged[-1]:g} s, as it does under phase noise or a tone. There the gaps are skipped instead.",
+            Code.IGNORED,
+        )
     if factors is None and terms.any():
         tau, whole, squares, terms = tau[terms > 0], whole[terms > 0], squares[terms > 0], terms[terms > 0]
     checks.refuse_first(terms == 0, tau, "tau", "short enough for a difference to fit between the gaps")

@@ -5,6 +5,11 @@ The mean frequency over each step is synthesised, and summed for the phase. Its 
 - Above the Nyquist frequency, power is folded onto the FFT's bins, as sampling does.
 - The bins of an FFT twice as long as the series take the middle, so that nothing wraps around.
 - The lowest bins give way to closely spaced tones, and the frequencies below those to a random polynomial.
+
+The polynomial's offset has a variance that goes as 1/(α + 1), and its drift as 1/(α + 3). Each is huge just above the
+slope at which it becomes infinite, and then rests on extrapolation alone. So a piece of the spectrum gives an offset
+only if its low slope is at least −1/2. Its drift counts towards the Allan variance, so that fades out from α = −2.75
+to −3. What is not drawn starts from zero.
 """
 
 from math import factorial
@@ -44,6 +49,12 @@ def _masses(piece: Piece, mesh: Array, cuts: Array) -> tuple[Array, Array]:
     return masses(piece, edges)
 
 
+def _drawn_shares(low_slope: float) -> Array:
+    """For the offset, the drift and each higher derivative of y, the share of its variance that is drawn."""
+    convergence = low_slope + 2 * np.arange(_DEGREE + 1) + 1  # the variance goes as its inverse
+    return np.append(convergence[0] >= 1 / 2, np.clip(4 * convergence[1:], 0, 1) ** 2)
+
+
 class Synthesiser:
     """The set-up for series of `n` samples `dt` apart, which any number of realisations share."""
 
@@ -55,26 +66,24 @@ class Synthesiser:
         self.step = 0.5 / (self.bins * dt)
         for piece in model.pieces:
             check_high_end(piece, difference_kernel(1))
-        open_ends = [p.alpha[0] - p.margin for p in model.pieces if isinstance(p, PowerLaws) and p.low == 0]
-        self.order = stationary_order(min(open_ends, default=0))
-        if self.order > _DEGREE + 1:
-            raise InputError(f"a simulation needs α > {-2 * _DEGREE - 1} at low frequencies, not {min(open_ends):g}")
-
+        slopes = [0.0 if isinstance(piece, Wave) else piece.low_slope for piece in model.pieces]
+        order = stationary_order(min(slopes, default=0))
+        if order > _DEGREE + 1:
+            raise InputError(f"a simulation needs α > {-2 * _DEGREE - 1} at low frequencies, not {min(slopes):g}")
         power = np.zeros(self.bins + 1)
-        aliased, tones, self.moments = (
-            np.zeros(_ALIAS_CELLS),
-            np.zeros((2, _TONE_EDGES.size - 1)),
-            np.zeros(_DEGREE + 1),
-        )
-        importance = Transform(difference_kernel(max(2, self.order)), np.array([dt, self.bins * dt]), np.zeros(2))
-        for piece in model.pieces:
+        aliased, self.moments = np.zeros(_ALIAS_CELLS), np.zeros(_DEGREE + 1)
+        tones, from_zero = np.zeros((2, _TONE_EDGES.size - 1)), np.zeros((_DEGREE + 1, _TONE_EDGES.size - 1))
+        importance = Transform(difference_kernel(max(2, order)), np.array([dt, self.bins * dt]), np.zeros(2))
+        for piece, slope in zip(model.pieces, slopes, strict=True):
             if isinstance(piece, Wave) and piece.delay * self.step > 0.5:
                 continue  # an echo that comes after the series has ended, and that the bins could not resolve
             mesh = piece.mesh(self.step * _TONE_EDGES[0], _ALIAS_IMAGES / (2 * dt), importance.envelope)
             self._add_bins(piece, mesh, power)
             aliased += self._aliased(piece, mesh)
-            tones += self._tones(piece, mesh)
-            self.moments += self._slowest_moments(piece, mesh)
+            own_tones, drawn = self._tones(piece, mesh), _drawn_shares(slope)
+            tones += own_tones
+            from_zero += np.outer(1 - drawn, own_tones[0])
+            self.moments += drawn * self._slowest_moments(piece, mesh, drawn > 0)
         for start in range(1, self.bins + 1, _CHUNK):
             index = np.arange(start, min(start + _CHUNK, self.bins + 1))
             folded = aliased[(index - 1) * _ALIAS_CELLS // self.bins] * (_ALIAS_CELLS / self.bins)
@@ -85,8 +94,14 @@ class Synthesiser:
         self.amplitude[:-1] /= 2
         self.amplitude[-1] /= np.sqrt(2)  # the last bin is real and half as wide
 
-        tones = tones[:, (tones > 0).all(axis=0)]
+        has_power = (tones > 0).all(axis=0)
+        tones = tones[:, has_power]
         self.random_tones = tones.shape[1]
+        # Each tone is the sum of a part that must start from zero and a part that need not. Given the tone, the first
+        # is this share of it, plus a random amount that joins the polynomial.
+        self.shares = np.clip(from_zero[:, has_power] / tones[0], 0, 1)
+        squared_steps = (2 * np.pi * dt) ** 2 * tones[1] / tones[0]
+        self.moments += (self.shares * (1 - self.shares) * squared_steps ** np.arange(_DEGREE + 1)[:, None]) @ tones[0]
         self.tone_f = np.append(np.sqrt(tones[1] / tones[0]), model.lines[:, 0])
         self.tone_size = np.sqrt(np.append(tones[0], 2 * model.lines[:, 1])) * np.sinc(self.tone_f * dt)
         self.block = int(np.sqrt(n)) + 1
@@ -130,11 +145,11 @@ class Synthesiser:
         cell = np.clip(np.searchsorted(_TONE_EDGES * self.step, f) - 1, 0, _TONE_EDGES.size - 2)
         return np.array([np.bincount(cell, weight, _TONE_EDGES.size - 1) for weight in (mass, mass * f**2)])
 
-    def _slowest_moments(self, piece: Piece, mesh: Array) -> Array:
-        """The variance of each derivative of y, per step, below the tones. One that diverges is left at zero."""
+    def _slowest_moments(self, piece: Piece, mesh: Array, is_drawn: Array) -> Array:
+        """The variance of each derivative of y, per step, below the tones. It is zero unless it `is_drawn`."""
         f, mass = _masses(piece, mesh, np.array([0, _TONE_EDGES[0] * self.step]))
         moments = np.zeros(_DEGREE + 1)
-        for j in range(self.order - 1, _DEGREE + 1):
+        for j in np.flatnonzero(is_drawn):
             moments[j] = np.sum(mass * (2 * np.pi * self.dt * f) ** (2 * j))
             if isinstance(piece, PowerLaws) and piece.low == 0:
                 tail = piece.density(mesh[:1])[0] * mesh[0] / (piece.alpha[0] + 2 * j + 1)
@@ -156,10 +171,9 @@ class Synthesiser:
         series += ((self.block_starts * tones).view(float) @ self.within_block).ravel()[: self.n]
 
         derivatives = np.sqrt(np.maximum(self.moments, 0)) * rng.standard_normal(_DEGREE + 1)
-        for j in range(self.order - 1):
-            # An offset or a drift of unbounded variance means nothing, so the slow part starts without one.
-            slow = slice(self.random_tones)
-            derivatives[j] = -np.sum(tones[slow] * (2j * np.pi * self.dt * self.tone_f[slow]) ** j).real
+        slow = slice(self.random_tones)
+        for j, share in enumerate(self.shares):
+            derivatives[j] -= np.sum(share * tones[slow] * (2j * np.pi * self.dt * self.tone_f[slow]) ** j).real
         derivatives[:2] += drift * self.dt * np.array([0.5, 1])
         coefficients = [value / factorial(j) for j, value in enumerate(derivatives)][::-1]
         for start in range(0, self.n, _CHUNK):

@@ -111,14 +111,16 @@ def test_time_error_against_simulation_with_a_drift():
             ap.FormulaPSD(psd).time_error(1)
 
 
-def test_linewidth_of_white_and_flicker_noise():
-    assert ap.FormulaPSD("1e-24").linewidth(1e14, 100) == pytest.approx(np.pi * 1e4, rel=1e-6)
+def test_the_beta_line_of_white_and_flicker_noise():
+    assert ap.FormulaPSD("1e-24").linewidth(1e14, 100, method="beta") == pytest.approx(np.pi * 1e4, rel=1e-6)
     edge = np.pi * np.sqrt(1e6 / (8 * np.log(2)))
     flicker = ap.FormulaPSD("1e6/f", unit="Hz")
-    assert flicker.linewidth(None, 10) == pytest.approx(np.sqrt(8 * np.log(2) * 1e6 * np.log(10 * edge)), rel=1e-6)
+    assert flicker.linewidth(None, 10, method="beta") == pytest.approx(
+        np.sqrt(8 * np.log(2) * 1e6 * np.log(10 * edge)), rel=1e-6
+    )
     for psd, cause in (("1e-40", "does not apply"), ("1e-24*f^2", "diverges"), ("1e-24*DiracDelta(f - 2)", "spur")):
         with pytest.raises(ap.InputError, match=cause):
-            ap.FormulaPSD(psd).linewidth(1e14, 1)
+            ap.FormulaPSD(psd).linewidth(1e14, 1, method="beta")
 
 
 def test_each_warns_of_extrapolation(rafs, uso):
@@ -155,6 +157,8 @@ def test_the_command(command):
     expected = locked.filtered("1/(1 + 3*s)")
     figures = [expected.deviation(5), expected.jitter(1, 9)]
     assert [*data["deviation"], data["jitter"]] == pytest.approx(figures, rel=1e-9, abs=0)
-    assert "approximately" in command("budget", "sum.json", "1e-24", "--linewidth", "1", "--carrier", "2e14")
+    assert "1.26e+05 Hz, at half maximum" in command(
+        "budget", "sum.json", "1e-24", "--linewidth", "1", "--carrier", "2e14"
+    )
     assert "two inputs" in command("budget", "1", "--lock", "1", status=2)
     assert "never overwritten" in command("budget", "1", "sum.json", "-o", "sum.json", status=2)

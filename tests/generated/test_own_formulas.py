@@ -255,6 +255,7 @@ def test_a_wrong_rule_of_phase_noise_is_caught(monkeypatch):
         Case("f", "f^(-4.7)*re(1/(1 + 1j*(f/2500)^0.5))", "hdev"),
         Case("tau", "tau^(-1)*hyper([0.5], [3], -tau) + 1"),
         Case("tau", "zeta(2 + c)*tau^0.5"),
+        Case("tau", "3e-12*tau^(-0.5)*sin((tau/3))^2 + b^2*tau^(-2)", "pdev", False),
         Case("tau", "where(tau < 3, 1, 3/tau)*exp(-tau^2) + 1"),
     ],
     ids=str,

@@ -1,21 +1,27 @@
 """``allanpsd budget``."""
 
 import argparse
-from itertools import groupby
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from analytic.errors import InputError, excerpt, warn
+from analytic.errors import Diverges, InputError, excerpt, held_warnings, warn
 from analytic.expressions import formula
-from analytic.noise.responses import in_frequency
-from analytic.notes import Code
+from analytic.noise.responses import read_formula
+from analytic.notes import Code, Note
 from analytic.statement import STANDARD, read_density
 from analytic.statistics import STATISTICS
 from numeric.checks import Array
 
 from ... import units
+from ...methods.conversion import convert
+from ...reading import read_table
+from ...reading.formats.opening import open_sheet
 from ...reports import words
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum, in_unit
@@ -24,6 +30,7 @@ from .. import inputs, options, outputs
 from .deviation import default_taus
 
 _CROSSINGS_PER_DECADE = 20
+_NUMBER, _LEAST_CARRIER = re.compile(r"\d+\.?\d*([eE]\+?\d+)?"), 1e3
 
 
 def register(commands: options.Commands) -> None:
@@ -41,7 +48,12 @@ def register(commands: options.Commands) -> None:
     parser.add_argument(
         "--jitter", nargs=2, type=float, metavar=("F_LOW", "F_HIGH"), help="the rms jitter in this band"
     )
-    parser.add_argument("--time-error", nargs="+", metavar="T", help="the rms error after these seconds of holdover")
+    parser.add_argument(
+        "--time-error",
+        nargs="+",
+        metavar="T",
+        help="the rms time error after these seconds. With --lock, it is given both in holdover and while locked",
+    )
     parser.add_argument(
         "--calibration",
         type=float,
@@ -54,7 +66,23 @@ def register(commands: options.Commands) -> None:
     options.add_plot(parser)
 
 
-def _read(arguments: argparse.Namespace) -> tuple[list[Spectrum], Any]:
+def _fitted(arguments: argparse.Namespace) -> Spectrum | None:
+    """The fit of an input, if its header shows that it is a deviation table."""
+    if not inputs.is_file(arguments.input) or inputs.is_saved(arguments.input):
+        return None
+    with held_warnings(), open_sheet(arguments.input, arguments.match, arguments.lines) as (sheet, _):
+        if not sheet.with_role("tau", "deviation"):
+            return None
+    given = {
+        name: getattr(arguments, name) for name in ("column", "x_column", "x_unit", "unit", "match", "lines", "where")
+    }
+    table = read_table(arguments.input, **given)
+    spectrum = convert(table, f_high=options.number(arguments.f_high, "--f-high"))
+    spectrum = spectrum.with_notes([Note(f"It is fitted, with a round trip of {spectrum.round_trip}.", Code.READ_AS)])
+    return inputs.over_carrier(spectrum, arguments.carrier)
+
+
+def _read(arguments: argparse.Namespace, carriers: list[float | None]) -> tuple[list[Spectrum], Any]:
     """The spectra and the response. Each formula takes those of the values that it has a use for."""
     values, spectra = options.values(arguments.set), []
     used: set[str] = set()
@@ -67,21 +95,30 @@ def _read(arguments: argparse.Namespace) -> tuple[list[Spectrum], Any]:
 
     takes_cutoff = not all(map(inputs.is_saved, arguments.input))
     reads_a_table = any(inputs.names_a_file(text) and not inputs.is_saved(text) for text in arguments.input)
-    for text in arguments.input:
-        single: dict[str, Any] = vars(arguments) | {"input": text, "set": [], "reads_a_table": reads_a_table}
+    for text, carrier in zip(arguments.input, carriers, strict=True):
+        single = argparse.Namespace(**vars(arguments) | {"input": text, "set": [], "carrier": carrier})
+        single.reads_a_table = reads_a_table
         if not inputs.names_a_file(text):
             own = own_values(read_density(text, "sy", None, STANDARD, values), formula.read_cutoff(arguments.f_high))
-            single["set"] = [f"{name}={value}" for name, value in own.items()]
+            single.set = [f"{name}={value}" for name, value in own.items()]
         elif takes_cutoff and inputs.is_saved(text):
-            single["f_high"] = None
-        spectra.append(inputs.read_psd(argparse.Namespace(**single)))
-    H = None if arguments.filter is None else in_frequency(arguments.filter)
+            single.f_high = None
+        spectra.append(_fitted(single) or inputs.read_psd(single))
+    H = None if arguments.filter is None else read_formula(arguments.filter, formula.names_of(values))
     if H is not None:
-        given = {formula.parameters(H)[name]: formula.read(value, STANDARD.f) for name, value in own_values(H).items()}
-        H = H.xreplace(given)
+        numbers = formula.numbers_of(own_values(H))
+        H = H.xreplace({symbol: numbers[name] for name, symbol in formula.parameters(H).items() if name in numbers})
     if unused := [name for name in values if name not in used]:
         raise InputError(f"no formula has the parameter '{excerpt(unused[0])}'")
     return spectra, H
+
+
+def _carriers(arguments: argparse.Namespace) -> list[float | None]:
+    """One for each input."""
+    given, count = options.numbers(arguments.carrier and [arguments.carrier], "--carrier"), len(arguments.input)
+    if given is not None and given.size not in (1, count):
+        raise InputError(f"--carrier takes one value, or one for each of the {count} inputs")
+    return [None] * count if given is None else np.broadcast_to(given, count).tolist()
 
 
 def _parts(spectra: list[Spectrum], H: Any, lock: list[float] | None) -> list[Spectrum]:
@@ -94,7 +131,7 @@ def _parts(spectra: list[Spectrum], H: Any, lock: list[float] | None) -> list[Sp
 
 
 def _leaders(named: dict[str, Spectrum], tau: Array, kind: str) -> list[dict[str, Any]]:
-    """Which part is the largest over which interval of τ."""
+    """Which part is the largest in which range of τ."""
     dense = np.geomspace(tau.min(), tau.max(), 1 + round(_CROSSINGS_PER_DECADE * np.log10(tau.max() / tau.min())))
     largest = np.argmax([part.deviation(dense, kind) for part in named.values()], axis=0)
     runs = [
@@ -104,73 +141,118 @@ def _leaders(named: dict[str, Spectrum], tau: Array, kind: str) -> list[dict[str
     return [{"part": name, "from": float(edges[rows[0]]), "to": float(edges[rows[-1] + 1])} for name, rows in runs]
 
 
-def _figures(total: Spectrum, arguments: argparse.Namespace) -> options.Result:
-    """The jitter, the time error and the linewidth, as far as they are asked for."""
-    lines: words.Report = []
-    data: dict[str, Any] = {}
-    unit = units.times_seconds(total.unit)
-    if arguments.jitter:
-        low, high = arguments.jitter
-        data["jitter"] = jitter = total.jitter(low, high)
-        lines.append(f"Jitter from {low:g} to {high:g} Hz: {jitter:.4g} {unit} rms.")
-    if (times := options.numbers(arguments.time_error, "--time-error")) is not None:
-        errors = total.time_error(times, arguments.calibration)
-        data["time_error"] = float(errors[0]) if errors.size == 1 else errors.tolist()
-        for t, error in zip(times, errors, strict=True):
-            lines.append(
-                f"Time error after {t:g} s, calibrated over {arguments.calibration or t:g} s: {error:.4g} {unit} rms."
-            )
-    elif arguments.calibration is not None:
-        warn("`calibration` has no effect without `time_error`.", Code.IGNORED)
-    if arguments.linewidth is not None:
-        data["linewidth"] = width = total.linewidth(arguments.carrier, arguments.linewidth)
-        lines.append(
-            f"Linewidth over {arguments.linewidth:g} s: {width:.3g} Hz, approximately, by the β-separation line."
-        )
-    return options.Result(lines, data)
+def _time_errors(spectrum: Spectrum, key: str, name: str, arguments: argparse.Namespace) -> options.Result:
+    times, (factor, unit) = options.numbers(arguments.time_error, "--time-error"), units.of_integral(spectrum.unit)
+    assert times is not None
+    errors = spectrum.time_error(times, arguments.calibration)
+    lines = [
+        f"{name} after {t:g} s, calibrated over {arguments.calibration or t:g} s: {factor * error:.4g} {unit} rms."
+        for t, error in zip(times, errors, strict=True)
+    ]
+    value = float(errors[0]) if errors.size == 1 else errors.tolist()
+    return options.Result([*lines], {key: value} if arguments.lock else {"time_error": value, "holdover": value})
 
 
-def run(arguments: argparse.Namespace) -> options.Result:
-    spectra, H = _read(arguments)
-    parts, kind = _parts(spectra, H, arguments.lock), arguments.kind or "adev"
-    labels = [excerpt(Path(text).name if inputs.names_a_file(text) else text, 24) for text in arguments.input]
-    is_distinct = len({*labels, "sum"}) > len(labels)
-    named = {
-        label if is_distinct else f"{n}: {label}": part
-        for n, (label, part) in enumerate(zip(labels, parts, strict=True), 1)
-    }
-    total = sum(parts[1:], parts[0])
-    asked = options.numbers(arguments.tau, "--tau")
-    tau = default_taus(total) if asked is None else asked
+def _jitter(total: Spectrum, low: float, high: float) -> options.Result:
+    jitter, (factor, unit) = total.jitter(low, high), units.of_integral(total.unit)
+    return options.Result(
+        [f"Jitter from {low:g} to {high:g} Hz: {factor * jitter:.4g} {unit} rms."], {"jitter": jitter}
+    )
+
+
+def _linewidth(total: Spectrum, carrier: float | None, duration: float) -> options.Result:
+    width = total.linewidth(carrier, duration)
+    return options.Result([f"Linewidth over {duration:g} s: {width:.3g} Hz, at half maximum."], {"linewidth": width})
+
+
+def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: str) -> options.Result:
     deviations = {name: part.deviation(tau, kind) for name, part in named.items()}
     summed, leaders = np.hypot.reduce(list(deviations.values())), _leaders(named, tau, kind)
     for doubt in total.doubts(tau, kind):
         warn(doubt)
-    figures, unit = _figures(total, arguments), units.of_deviation(kind, total.unit)
-    if arguments.plot:
-        span = tau if np.ptp(tau) else np.outer(tau, [0.01, 100])
-        plot(
-            {"sum": total, **named},
-            arguments.plot,
-            quantity=arguments.quantity or "sy",
-            carrier=arguments.carrier,
-            tau=span,
-            kind=kind,
-        )
-    outputs.write_spectrum(total, arguments.output, arguments.quantity, arguments.carrier)
-
-    lines: words.Report = []
-    for text, label, spectrum in zip(arguments.input, named, spectra, strict=True):
-        lines += [f"{label}: {line}" for line in inputs.read_as(argparse.Namespace(input=text), spectrum)]
     columns = zip(tau, *deviations.values(), summed, strict=True)
-    lines.append(f"{units.labelled(kind.upper(), unit)} of each part, and of their sum")
+    lines: words.Report = [
+        f"{units.labelled(kind.upper(), units.of_deviation(kind, total.unit))} of each part, and of their sum"
+    ]
     lines.append([["τ (s)", *named, "sum"], *([f"{t:g}", *(f"{x:.4e}" for x in row)] for t, *row in columns)])
-    if len(named) > 1:
+    if len(named) > 1 and np.ptp(tau):
         intervals = [f"{run['part']} from τ = {run['from']:.3g} to {run['to']:.3g} s" for run in leaders]
         lines.append(f"The largest part is {words.listed(intervals)}.")
     if total.drift:
         lines.append(f"A drift of {total.drift:.6g} per second is in the time error, and not in the deviations.")
-    lines += [*figures.report, *([f"Wrote the sum to {arguments.output}."] if arguments.output else [])]
-    data = {"kind": kind, "unit": unit, "tau": tau.tolist(), "deviation": summed.tolist(), "dominant": leaders}
-    data["parts"] = [{"name": name, "deviation": column.tolist()} for name, column in deviations.items()]
-    return options.Result(lines, data | figures.data)
+    parts = [{"name": name, "deviation": column.tolist()} for name, column in deviations.items()]
+    return options.Result(lines, {"deviation": summed.tolist(), "dominant": leaders, "parts": parts})
+
+
+def _each_that_exists(figures: dict[str, Callable[[], options.Result]]) -> options.Result:
+    """A figure that diverges gets a note. If all of them do, that is a refusal."""
+    lines: words.Report = []
+    data: dict[str, Any] = dict.fromkeys(figures)
+    for key, figure in figures.items():
+        try:
+            result = figure()
+        except Diverges as error:
+            refusal = error
+            lines.append(Note(f"There is no {key.replace('_', ' ')}: {error}.", Code.IGNORED))
+        else:
+            lines, data = lines + result.report, data | result.data
+    if all(value is None for value in data.values()):
+        raise refusal
+    return options.Result(lines, data)
+
+
+def run(arguments: argparse.Namespace) -> options.Result:
+    carriers = _carriers(arguments)
+    spectra, H = _read(arguments, carriers)
+    parts, kind = _parts(spectra, H, arguments.lock), arguments.kind or "adev"
+    labels = [excerpt(Path(text).name if inputs.names_a_file(text) else text, 24) for text in arguments.input]
+    if len({*labels, "sum"}) <= len(labels):
+        labels = [f"{number}: {label}" for number, label in enumerate(labels, 1)]
+    named, total = dict(zip(labels, parts, strict=True)), sum(parts[1:], parts[0])
+    asked = options.numbers(arguments.tau, "--tau")
+    tau = default_taus(total) if asked is None else asked
+
+    figures = {"deviation": partial(_deviations, named, total, tau, kind)}
+    if arguments.jitter:
+        figures["jitter"] = partial(_jitter, total, *arguments.jitter)
+    if arguments.time_error and arguments.lock:  # in holdover the loop is open
+        (free,) = _parts(spectra[:1], H, None)
+        figures["holdover"] = partial(_time_errors, free, "holdover", "Time error in holdover", arguments)
+    if arguments.time_error:
+        name = "Time error while locked" if arguments.lock else "Time error"
+        figures["time_error"] = partial(_time_errors, total, "time_error", name, arguments)
+    elif arguments.calibration is not None:
+        warn("`calibration` has no effect without `time_error`.", Code.IGNORED)
+    if arguments.linewidth is not None:
+        figures["linewidth"] = partial(_linewidth, total, carriers[0], arguments.linewidth)
+    found = _each_that_exists(figures)
+
+    if arguments.plot:
+        span, quantity = tau if np.ptp(tau) else np.outer(tau, [0.01, 100]), arguments.quantity or "sy"
+        plot({"sum": total, **named}, arguments.plot, quantity=quantity, carrier=carriers[0], tau=span, kind=kind)
+    outputs.write_spectrum(total, arguments.output, arguments.quantity, carriers[0])
+    lines: words.Report = []
+    for text, label, spectrum in zip(arguments.input, named, spectra, strict=True):
+        lines += [f"{label}: {line}" for line in inputs.read_as(argparse.Namespace(input=text), spectrum)]
+    lines += [*found.report, *([f"Wrote the sum to {arguments.output}."] if arguments.output else [])]
+    data = {
+        "kind": kind,
+        "unit": units.of_deviation(kind, total.unit),
+        "tau": tau.tolist(),
+        "dominant": [],
+        "parts": [],
+    }
+    return options.Result(lines, data | found.data)
+
+
+def with_carriers_joined(argv: list[str]) -> list[str]:
+    """``--carrier 1e8 2e9`` as ``--carrier 1e8,2e9``.
+
+    In ``--carrier 1e7 2e-22`` the second number is an input, since a fractional S_y is never as large as a carrier.
+    With a unit it may be, and then the inputs must come first.
+    """
+    if argv[:1] != ["budget"] or "--carrier" not in argv or ("--unit" in argv and argv[1].startswith("-")):
+        return argv
+    first = argv.index("--carrier") + 1
+    more = list(takewhile(lambda word: _NUMBER.fullmatch(word) and float(word) >= _LEAST_CARRIER, argv[first + 1 :]))
+    return [*argv[:first], ",".join([argv[first], *more]), *argv[first + 1 + len(more) :]] if more else argv

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,12 +11,12 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, excerpt
+from analytic.errors import Diverges, InputError, excerpt
 from analytic.expressions import formula as formulas
 from analytic.expressions.text import spectrum_text
 from analytic.isolation import isolated, isolated_methods
 from analytic.noise.responses import loop
-from analytic.notes import Note
+from analytic.notes import Code, Note
 from analytic.symbols import f as F
 from numeric import checks
 from numeric.checks import Array
@@ -24,6 +25,8 @@ from numeric.integrals.spectra import from_formula
 
 from ...reports import typeset, words
 from ..base import Spectrum
+
+_MOSTLY, _RAISED = 0.5, 0.1  # the share outside the band that raises a doubt, and how much of it the filter must add
 
 
 @isolated_methods
@@ -66,7 +69,23 @@ class FilteredPSD(Spectrum):
         return self._input.band
 
     def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[Note]:
-        return self._input.doubts(tau, kind)
+        """Those of the input, and one if the filter leaves mostly what is outside the band."""
+        doubts, taus = self._input.doubts(tau, kind), np.unique(checks.times(tau, "tau"))
+
+        def share(spectrum: Spectrum, side: int) -> Array:
+            outside = self._outside_band(spectrum._model)[side]
+            return (outside.deviation(taus, kind) / spectrum._model.deviation(taus, kind)) ** 2
+
+        for side, (word, edge) in enumerate(zip(("below", "above"), self.band or (), strict=False)):
+            after = share(self, side)
+            with suppress(Diverges):  # it may be the filter that makes the variance finite
+                after = np.where(after > share(self._input, side) + _RAISED, after, 0)
+            if after.max(initial=0) > _MOSTLY:
+                where = f"{words.percent(after.max())} of the variance at τ = {taus[np.argmax(after)]:g} s"
+                doubts.append(
+                    Note(f"Behind the filter, {where} rests on extrapolation {word} {edge:.3g} Hz.", Code.EXTRAPOLATED)
+                )
+        return doubts
 
     @property
     def has_interval(self) -> bool:

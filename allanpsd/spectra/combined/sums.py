@@ -51,7 +51,7 @@ class SumPSD(Spectrum):
             formulas = [part.expr for part in parts if isinstance(part, FormulaPSD)]
         else:
             formulas = [part._closed_form() for part in parts]
-        return FormulaPSD(sp.Add(*formulas), f_high=_widest(cutoffs), **shared)
+        return FormulaPSD._of_checked(sp.Add(*formulas), parts, f_high=_widest(cutoffs), **shared)
 
     def _build(self) -> Model:
         if not self.terms or not all(isinstance(term, Spectrum) for term in self.terms):

@@ -5,15 +5,19 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analytic.errors import warn
 from analytic.isolation import isolated_methods
+from analytic.notes import Code
 from analytic.paper.kernels import kernel_of
 from analytic.quantities import QUANTITIES
 from numeric import checks
 from numeric.checks import Array
+from numeric.integrals.spectra import from_points
 from numeric.inversion.fit import constrained_band
 
 from ... import files, units
 from ...reports import words
+from ..origin import POOR_ERROR
 from .known import Known
 
 
@@ -49,7 +53,7 @@ class Listing(Known, words.Reported):
         carrier: float | None = None,
         interval: bool = True,
     ) -> None:
-        """Write the spectrum as a table.
+        """Write the spectrum as a table. A warning says so if the table loses a line, a narrow peak or a delay.
 
         Parameters
         ----------
@@ -74,6 +78,24 @@ class Listing(Known, words.Reported):
         if interval and self.has_interval:
             columns["lower 95%"], columns["upper 95%"] = self.interval(frequencies, quantity=quantity, carrier=carrier)
         files.write_csv(path, columns)
+        if self._model.lines.size:
+            warn("A table cannot hold spectral lines, so they are left out. Save as .json to keep them.", Code.IGNORED)
+        elif f is None and (error := self._table_error(frequencies)) > POOR_ERROR:
+            warn(
+                f"The table is too coarse for a peak or a delay: its ADEV is up to {words.percent(error)} off. "
+                "Save as .json to keep the whole spectrum.",
+                Code.APPROXIMATE,
+            )
+
+    def _table_error(self, f: Array) -> float:
+        """The largest error in the ADEV of straight lines through these points, well inside their range."""
+        density, tau = self._model(f), np.geomspace(10 / f[-1], 0.1 / f[0], 25)
+        f = f[density > checks.SMALLEST]
+        if f.size < 2:
+            return 0.0
+        table = from_points(f, self._model(f), None, None).within(f[0], f[-1]).deviation(tau, "adev")
+        whole = self._model.within(f[0], f[-1]).deviation(tau, "adev")
+        return float(np.abs(table / whole - 1).max())
 
     def findings(self) -> list[str]:
         """What a report says of the spectrum, a sentence to a line: what was read, and how good the result is.
