@@ -172,3 +172,9 @@ def test_a_plot_holds_each_spectrum_against_its_own_table(rafs, uso, tmp_path):
 def test_the_nulls_of_a_delay_do_not_set_the_axis(tmp_path):
     figure = ap.plot(F("1e-24/f^2").filtered("1 - exp(-100*s)"), tmp_path / "p.png")
     assert figure.axes[0].get_ylim()[0] > 1e-36
+
+
+def test_a_table_with_a_row_at_a_null_reads_back(tmp_path):
+    with pytest.warns(ap.AccuracyWarning, match="too coarse"):
+        F("1/f").filtered("1 - exp(-170*s)").to_csv(tmp_path / "s.csv")
+    assert ap.read_spectrum(tmp_path / "s.csv")(1e-4) == pytest.approx(4e4 * np.sin(np.pi * 0.017) ** 2)

@@ -72,6 +72,8 @@ class Listing(Known, words.Reported):
             If the quantity lacks its carrier, or the file cannot be written.
         """
         frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
+        if f is None and self(frequencies).any():  # a table of a spectrum has no place for a null
+            frequencies = frequencies[self(frequencies) > 0]
         values = self(frequencies, quantity, carrier)
         heading = f"{QUANTITIES[quantity].symbol} ({units.of_density(quantity, self.unit)})"
         columns = {"f (Hz)": frequencies, units.in_ascii(heading): values}
