@@ -233,7 +233,7 @@ def derive(
     formula
         Text or a SymPy expression in `tau`. Other names are parameters: positive, unless in an exponent.
     kind
-        "adev", "hdev", "mdev", "pdev" or "tdev".
+        The statistic: "adev", "mdev", "sample(2, 1.5)" or another of the manual's kinds.
     variance
         Whether the formula is σ² and not σ. A squared left side, as in "sigma^2 = …", says so too.
     f_high

@@ -122,6 +122,8 @@ class Record(Immutable, words.Reported):
             If the record is too short for these taus.
         """
         statistic, breaks = statistic_of(kind), np.asarray(self.breaks)
+        if statistic.kernel_kind not in ESTIMATORS:
+            raise InputError(f"{statistic.name} is not measured on a record here; adev, hdev, mdev, pdev and tdev are")
         factors, rounding = (None, []) if tau is None else self._multiples(tau)
         with recorded_warnings() as doubts:
             measured, deviation, errors = estimators.measure(

@@ -39,7 +39,7 @@ class Table(Immutable, words.Reported):
     errors
         One-sigma errors in the deviation's unit, or None.
     kind
-        "adev", "hdev", "mdev" or "pdev". A "tdev" is converted to "mdev".
+        The statistic: "adev", or another of the manual's kinds. A "tdev" is converted to "mdev".
     tau0
         The sampling interval in seconds, if it is known.
     duration
@@ -93,6 +93,7 @@ class Table(Immutable, words.Reported):
         self._set(unit=units.checked(self.unit), overlapping=bool(self.overlapping), notes=checked_notes(self.notes))
         self._sort_rows()
         given = statistic_of(self.kind)
+        self._set(kind=given.kind)
         if given.kernel_kind != given.kind:
             factor = deviation_factor(self.tau, given)
             errors = None if self.errors is None else checks.frozen(self.errors / factor)
@@ -126,7 +127,7 @@ class Table(Immutable, words.Reported):
         Parameters
         ----------
         kind
-            "adev", "hdev", "mdev", "pdev" or "tdev".
+            The statistic: "adev", "mdev", "sample(2, 1.5)" or another of the manual's kinds.
 
         Returns
         -------
@@ -229,7 +230,7 @@ class Stated(NamedTuple):
     def columns(self) -> dict[str, Array]:
         unit = units.of_deviation(self.kind, self.unit)
         errors = {} if self.errors is None else {"error": self.errors}
-        return {"tau (s)": self.tau, units.labelled(self.kind.upper(), unit): self.deviation} | errors
+        return {"tau (s)": self.tau, units.labelled(statistic_of(self.kind).name, unit): self.deviation} | errors
 
     def rows(self) -> words.Rows:
         columns = self.columns()
@@ -237,12 +238,19 @@ class Stated(NamedTuple):
         return words.shortened([["τ (s)", *list(columns)[1:]], *numbers])
 
 
+def write_deviations(path: files.PathLike, stated: Stated, comment: str = "") -> None:
+    """A kind with no name of its own goes into a comment, since its text may hold a comma."""
+    columns = stated.columns()
+    if (statistic := statistic_of(stated.kind)).kind not in STATISTICS:
+        columns = {heading.replace(statistic.name, "deviation"): column for heading, column in columns.items()}
+        comment += f"# kind: {' '.join(stated.kind.split())}\n"
+    files.write_csv(path, columns, comment)
+
+
 def write_table(table: Table, stated: Stated, path: files.PathLike) -> None:
     facts = {"sampling interval": table.tau0, "duration": table.duration}
     comment = "".join(f"# {key}: {value!r} s\n" for key, value in facts.items() if value is not None)
-    files.write_csv(
-        path, stated.columns(), comment if table.overlapping else f"{comment}# estimator: non-overlapping\n"
-    )
+    write_deviations(path, stated, comment if table.overlapping else f"{comment}# estimator: non-overlapping\n")
 
 
 def with_rows(table: Table, is_used: NDArray[np.bool_], *notes: Note) -> Table:

@@ -95,7 +95,7 @@ def forward(
     >>> forward("h0 + h2*f^2", f_high="fH")
     3*fH*h2/(4*pi**2*tau**2) + h0/(2*tau)
     """
-    variables, statistic = Variables.of(tau, f), statistic_of(kind)
+    variables, statistic = Variables.of(tau, f), statistic_of(kind, symbolic=True)
     if isinstance(psd, Spectrum | SymbolicDerivation) and (quantity != "sy" or carrier is not None):
         warn("`quantity` and `carrier` have no effect, as only a formula can be other than S_y.", Code.IGNORED)
     if isinstance(psd, SymbolicDerivation):

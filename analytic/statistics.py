@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from .errors import choice
 from .paper.kernels import KERNELS, Kernel
+from .paper.kinds import kernel_of
 from .symbols import tau
 
 
@@ -27,11 +27,11 @@ class Statistic:
 
     @property
     def name(self) -> str:
-        return self.kind.upper()
+        return self.kind.upper() if self.kernel_kind in KERNELS else self.kernel.name
 
     @property
     def kernel(self) -> Kernel:
-        return KERNELS[self.kernel_kind]
+        return kernel_of(self.kernel_kind, symbolic=True)
 
     @property
     def is_time(self) -> bool:
@@ -44,6 +44,8 @@ class Statistic:
 
 # In the order in which names are tried, since the "modified Allan deviation" is no ADEV.
 _TABLE = (
+    Statistic("mhdev", "mhdev", r"\bmh(dev|var)|mod\w* had"),
+    Statistic("triangle", "triangle", r"\btri(dev|var)|triangle (dev|var)"),
     Statistic("tdev", "mdev", r"\bt(dev|var)|\btime (dev|var|sigma)|(sigma|σ) ?x\b", None, tau**2 / 3, True),
     Statistic("hdev", "hdev", r"\bo?h(dev|var)|hadamard|\bhad\b", r"^h ?(sigma|σ)|^(sigma|σ) ?h$"),
     Statistic("mdev", "mdev", r"\bm(dev|var)|\bmod(ified)?\b|\bmod(a|s|σ)", averages_samples=True),
@@ -53,9 +55,13 @@ _TABLE = (
 STATISTICS = {statistic.kind: statistic for statistic in sorted(_TABLE, key=lambda statistic: statistic.kind)}
 
 
-def statistic_of(kind: str) -> Statistic:
-    """The deviation that a `kind` argument names."""
-    return STATISTICS[choice(kind, "kind", STATISTICS)]
+def statistic_of(kind: str, symbolic: bool = False) -> Statistic:
+    """The deviation that a `kind` argument names. One with a usual kernel, as "difference(2)" has, is the usual one."""
+    if isinstance(kind, str) and kind in STATISTICS:
+        return STATISTICS[kind]
+    kernel = kernel_of(kind, symbolic)
+    usual = next((name for name, other in KERNELS.items() if other is kernel), None)
+    return STATISTICS[usual] if usual else Statistic(kind, kind, "")
 
 
 def named_by(words: str, on_left_side: bool = False) -> Statistic | None:

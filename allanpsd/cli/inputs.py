@@ -11,7 +11,6 @@ from analytic.errors import InputError, warn
 from analytic.notes import Code, as_notes
 from analytic.quantities import QUANTITIES
 from analytic.quantities import carrier as CARRIER
-from analytic.statistics import STATISTICS
 
 from .. import units
 from ..reading import load
@@ -81,7 +80,7 @@ def add_measurements(
     add_record(parser)
     parser.add_argument("--variance", action=argparse.BooleanOptionalAction, help=variance_help)
     parser.add_argument("--duration", type=float, metavar="S", help="the length of the record behind a table")
-    options.add_kind(parser, STATISTICS)
+    options.add_kind(parser)
 
 
 class Axis(NamedTuple):

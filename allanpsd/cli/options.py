@@ -2,15 +2,16 @@
 
 import argparse
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from analytic.errors import InputError, excerpt
 from analytic.notes import KEYWORD, Note
-from analytic.paper.kernels import KERNELS
+from analytic.paper.kinds import FORMS
 from analytic.quantities import QUANTITIES
+from analytic.statistics import STATISTICS
 from numeric.checks import Array
 
 from ..reports.words import Report
@@ -43,10 +44,16 @@ def add_command(
     return parser
 
 
-def add_kind(parser: argparse.ArgumentParser, kinds: Collection[str] = tuple(KERNELS)) -> None:
-    parser.add_argument(
-        "--kind", choices=kinds, type=str.lower, help="the deviation (default: the input's own, or adev)"
-    )
+class _Kinds(list[str]):
+    """The named kinds. Any other text passes too, since the library says best what is wrong with it."""
+
+    def __contains__(self, _: object) -> bool:
+        return True
+
+
+def add_kind(parser: argparse.ArgumentParser, flag: str = "--kind", meaning: str = "") -> None:
+    meaning = meaning or f"the statistic (default: the input's own, or adev): tdev, {FORMS}"
+    parser.add_argument(flag, choices=_Kinds(STATISTICS), type=str.lower, metavar="KIND", help=meaning)
 
 
 def add_values(parser: argparse.ArgumentParser) -> None:
@@ -133,6 +140,8 @@ def in_flags(text: str, arguments: argparse.Namespace) -> str:
             return flag.replace("--", "--no-", 1)
         if not value or value in ("True", "False"):
             return flag
+        if re.fullmatch(r"'.*\(.*'", value):  # a shell needs the quotes
+            return f'{flag} "{value[1:-1]}"'
         words = re.sub(r"['{}(),]", "", value.replace(": ", "="))
         return f"{flag} {words}"
 

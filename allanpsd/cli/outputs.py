@@ -10,6 +10,7 @@ import sympy as sp
 from analytic.errors import InputError
 from analytic.expressions.text import to_text
 from analytic.notes import Note
+from analytic.statistics import statistic_of
 from numeric.bridge.stable import bare
 
 from .. import files
@@ -87,7 +88,9 @@ def variance_report(variance: sp.Expr, kind: str, decimals: bool, arguments: arg
     first = first.replace(r"\sigma^2 =", "σ² =") if first.startswith(r"\sigma^2 =") else first
     is_closed = not variance.has(sp.Integral)
     report: words.Report = [
-        f"{kind.upper()}: {first}" if is_closed else "There is no closed form; numbers come from the integral."
+        f"{statistic_of(kind, symbolic=True).name}: {first}"
+        if is_closed
+        else "There is no closed form; numbers come from the integral."
     ]
     report += [f"  {line}" for line in others]
     report += equations.range_lines()

@@ -39,7 +39,12 @@ def of_fit(solver: Solver, inference: Inference, model: str, has_errors: bool) -
     """A significant misfit, and a bump that "imu" takes for its bias instability."""
     unknowns, notes = inference.solution.unknowns, []
     seen = {solver.model.parameters[index].name for index in inference.solution.free}
-    if model == "imu" and "B" in seen and (time := diagnosis.markov_time(solver, unknowns)):
+    if (
+        model == "imu"
+        and "B" in seen
+        and solver.rows.kernel.is_short
+        and (time := diagnosis.markov_time(solver, unknowns))
+    ):
         text = (
             f"The deviation has a bump, as a Gauss–Markov bias with T near {time:.2g} s makes, and B stands in for it. "
             "It is no bias instability; fit `model='markov'`."

@@ -13,6 +13,7 @@ from analytic.expressions.formula import Formula
 from analytic.isolation import isolated
 from analytic.noise.models import MODELS, SENSOR_MODELS
 from analytic.notes import Code, Note, as_notes
+from analytic.paper.kernels import KERNELS
 from numeric import checks
 from numeric.blas import one_thread
 from numeric.checks import Array
@@ -88,7 +89,7 @@ def _inferred(
 
 def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
     """For a sensor, the τ beyond its own low-pass filter, if the rows show one."""
-    if model not in SENSOR_MODELS:
+    if model not in SENSOR_MODELS or table.kind not in KERNELS:
         return None
     sampling = weighting_of(table, cutoff).rows.sampling
     with one_thread(with_scipy=True):

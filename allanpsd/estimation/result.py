@@ -260,7 +260,7 @@ class Estimate(words.Reported):
     def _headline(self) -> str:
         tau = rows_held(self).tau
         model = f"The model '{self.model}'" if self.model in MODELS else f"σ² = {typeset.plain(self.formula, True)}"
-        return f"{model}, fitted to {self.kind.upper()} from {tau[0]:g} to {tau[-1]:g} s"
+        return f"{model}, fitted to {statistic_of(self.kind).name} from {tau[0]:g} to {tau[-1]:g} s"
 
     def _psd(self) -> str:
         """A built-in model's in numbers, and a formula's in its parameters."""

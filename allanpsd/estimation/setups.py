@@ -16,8 +16,9 @@ from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.noise.models import MODELS, variance_of_term
 from analytic.notes import Code
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.statement import STANDARD, statistic_on_left
+from analytic.statistics import statistic_of
 from analytic.symbols import F_HIGH
 from numeric.checks import Array
 from numeric.estimation.measured import MeasuredRows, Sampling
@@ -45,7 +46,10 @@ class Setup(NamedTuple):
 
 def built_in(name: str, table: Table, rows: MeasuredRows, f_high: float) -> Setup:
     kernel = kernel_of(table.kind)
-    terms = [term for term in MODELS[name] if variance_of_term(term, kernel) != 0]  # HDEV is blind to a drift
+    convergent = [term for term in MODELS[name] if term.alpha is None or term.alpha > kernel.alpha_range[0]]
+    if name == "markov" and not (kernel.is_short and len(convergent) == len(MODELS[name])):
+        raise InputError(f"the model 'markov' has no closed form for {kernel.name}; use 'imu', or convert the table")
+    terms = [term for term in convergent if variance_of_term(term, kernel) != 0]  # HDEV is blind to a drift
     formula = sp.Add(*(variance_of_term(term, kernel) for term in terms)).xreplace({F_HIGH: exact(f_high)})
     # Of a dense table, the rows that this leaves out are crowded enough to interpolate.
     tau = np.union1d(
@@ -71,10 +75,10 @@ def kind_of_formula(text: Formula, table: Table) -> str:
     """The statistic that its left side names, which must have the table's kernel; or else the table's own."""
     named = statistic_on_left(text)
     if named is not None and named.kernel_kind != table.kind:
-        stated = table.stated_kind.upper()
+        stated = statistic_of(table.stated_kind).name
         raise InputError(f"the model's left side names {named.name}, but the table holds {stated}; check its `kind`")
     if named is None and table.stated_kind != table.kind:
-        stated, converted = table.stated_kind.upper(), table.kind.upper()
+        stated, converted = statistic_of(table.stated_kind).name, statistic_of(table.kind).name
         warn(
             f"The model is fitted to the table's {converted}. To fit its {stated}, write '{stated} = …'.",
             Code.AMBIGUOUS,

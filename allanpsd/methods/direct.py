@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from analytic.errors import InputError
 from analytic.notes import Code, Note
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from numeric.inversion.piecewise import piecewise
 
 from ..reports import words

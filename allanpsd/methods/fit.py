@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from analytic.errors import InputError, warn
 from analytic.notes import Code, Note
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.statistics import statistic_of
 from numeric.bridge.curve import runs_of
 from numeric.checks import Array

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError, choice, recorded_warnings
+from analytic.errors import InputError, recorded_warnings
 from analytic.notes import Code, Note, as_notes
-from analytic.statistics import STATISTICS
+from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.quantities import deviation_factor
@@ -209,7 +209,7 @@ def read_table(
     >>> read_table("clock.csv").tau
     array([ 1., 10.])
     """
-    kind = None if kind is None else choice(kind, "kind", STATISTICS)
+    kind = None if kind is None else statistic_of(kind).kind
     options = Options(column, x_column, x_unit, unit, kind, variance, duration, carrier=carrier, where=where)
     with open_sheet(path, match, lines) as (sheet, declared):
         return table_of(sheet, declared, options)

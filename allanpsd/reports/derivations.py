@@ -112,7 +112,7 @@ def command_lines(d: Derivation, with_values: Derivation, as_steps: bool, as_lat
     if as_latex:
         lines = equations.latex_lines()
     else:
-        lines = [f"{d.kind.upper()}; S_y is {'one-sided' if d.series is None else 'one-sided, and exact'}"]
+        lines = [f"{d.statistic.name}; S_y is {'one-sided' if d.series is None else 'one-sided, and exact'}"]
         for step, line in zip_longest(equations, equations.text_lines()):
             if step and step.expr is d.mu and len(line) > _LONGEST and not as_steps:
                 line = "μ = d ln σ²/d ln τ (in full with `steps`, `latex` or `json`)"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analytic.errors import InputError, excerpt
+from analytic.statistics import statistic_of
 from numeric.checks import Array
 
 from .. import files, units
@@ -117,7 +118,7 @@ def on_log_axis(values: Array) -> Array:
 
 
 def deviation_label(kind: str, unit: str) -> str:
-    return as_text(f"{kind.upper()} ({units.of_deviation(kind, unit) or 'dimensionless'})")
+    return as_text(f"{statistic_of(kind).name} ({units.of_deviation(kind, unit) or 'dimensionless'})")
 
 
 def style(index: int) -> dict[str, Any]:

@@ -174,7 +174,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
     def __truediv__(self, divisor: float) -> Self:
         if isinstance(divisor, Spectrum):
             return NotImplemented
-        return self * (1 / checks.positive(divisor, "a divisor of a spectrum"))
+        return self * (1 / float(checks.positive(divisor, "a divisor of a spectrum")))
 
     def _scaled(self, factor: float, unit: str) -> Self:
         """S_y times a factor. The drift and the source are amplitudes, and take its root."""
@@ -267,7 +267,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         tau
             Averaging times in seconds.
         kind
-            "adev", "hdev", "mdev", "pdev" or "tdev".
+            The statistic: "adev", "mdev", "sample(2, 1.5)" or another of the manual's kinds.
 
         Returns
         -------
@@ -333,7 +333,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         tau
             Averaging times in seconds.
         kind
-            "adev", "hdev", "mdev", "pdev" or "tdev".
+            The statistic: "adev", "mdev", "sample(2, 1.5)" or another of the manual's kinds.
 
         Returns
         -------

@@ -11,7 +11,7 @@ from analytic.algebra.bounded import exact
 from analytic.expressions import formula as formulas
 from analytic.expressions.text import spectrum_text
 from analytic.pairs.octave_series import OctaveSeries, octave_difference
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 from numeric import checks
@@ -36,7 +36,7 @@ class ContinuousPSD(Spectrum):
     variance
         σ² as text or SymPy in `tau`, with no parameter.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
     corrected
         Whether to apply the factor g^(−1/2).
     tau_range
@@ -90,7 +90,7 @@ class ExplicitPSD(Spectrum):
     variance
         σ² as text or SymPy in `tau`, with no parameter.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
     kept
         An exact S_y to add, as a formula in `f`.
     f_high

@@ -27,6 +27,9 @@ class Shape(NamedTuple):
         """Whether this is x^p lnᵏx."""
         return bool(self.rate == 0 and self.other == 1)
 
+    def times(self, other: "Shape") -> "Shape":
+        return Shape(self.power + other.power, self.logs + other.logs, self.rate + other.rate, self.other * other.other)
+
     def expr(self, x: sp.Symbol) -> sp.Expr:
         return x**self.power * sp.log(x) ** self.logs * sp.exp(self.rate * x) * self.other
 
@@ -55,11 +58,7 @@ def subtract(terms: Terms, taken: Terms, scale: sp.Expr = sp.S.One) -> Terms:
 def _multiply(left: Terms, right: Terms) -> Terms:
     if len(left) * len(right) > _MAX_PRODUCTS:
         raise bounded.TooLarge
-    product = collect(
-        (Shape(a.power + b.power, a.logs + b.logs, a.rate + b.rate, a.other * b.other), c * d)
-        for a, c in left.items()
-        for b, d in right.items()
-    )
+    product = collect((a.times(b), c * d) for a, c in left.items() for b, d in right.items())
     if len(product) > MAX_TERMS or sum(sp.count_ops(c) for c in product.values()) > 40 * MAX_TERMS:
         raise bounded.TooLarge
     return product

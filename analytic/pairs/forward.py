@@ -16,7 +16,7 @@ from ..paper.kernels import Kernel
 from ..statistics import Statistic
 from ..symbols import f
 from .families.catalogue import FAMILIES
-from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR, cut_as_in_textbooks, cut_exactly
+from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR, averages_out, cut_as_in_textbooks, cut_exactly
 from .families.powerlaws import diverges
 from .fourier.harmonics import variance_of_band
 from .fourier.parts import NoRow
@@ -148,6 +148,12 @@ def forward(
     """The variance of a checked S_y, whatever its parameters' assumptions. `allanpsd.forward` has the details."""
     assumed = formula.default_assumptions(psd, f_high)
     cutoff = None if f_high is None else bounded.replace(f_high, assumed)
-    variance = variance_of_spectrum(bounded.replace(psd, assumed), statistic.kernel, cutoff, asymptotic, mismatch)
+    kernel = statistic.kernel
+    if kernel.parameters and (f_high or not all(s.is_power_law and not s.logs for s in expand_terms(psd, f))):
+        raise InputError(
+            f"give {kernel.parameters[0]} a number. As a name it serves only for power laws with no cut-off"
+        )
+    asymptotic = asymptotic and (bool(kernel.parameters) or averages_out(kernel))
+    variance = variance_of_spectrum(bounded.replace(psd, assumed), kernel, cutoff, asymptotic, mismatch)
     variance = sp.Add(*(term * statistic.factor for term in sp.Add.make_args(variance)))
     return variance.xreplace({new: old for old, new in assumed.items()})

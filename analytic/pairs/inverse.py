@@ -21,6 +21,7 @@ from .families.catalogue import FAMILIES, PARTIAL
 from .families.family import Family
 from .families.powerlaws import MAX_LOGS
 from .forward import CONFIRMED, Mismatch, variance_of_spectrum
+from .fourier.parts import NoRow
 
 DRIFT = Shape(sp.Integer(2))
 
@@ -140,7 +141,10 @@ def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Divisio
     drift, noise = split_drift(_terms_of(variance), kernel)
     shares, rest = [], noise
     for family in FAMILIES:
-        spectrum, left = family.invert(rest, kernel, f_high)
+        try:
+            spectrum, left = family.invert(rest, kernel, f_high)
+        except NoRow:  # the kernel has too many harmonics for this family
+            continue
         if spectrum != 0:
             shares.append(Share(family, collect([*rest.items(), *((s, -c) for s, c in left.items())]), spectrum))
         rest = left

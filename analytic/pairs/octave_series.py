@@ -15,7 +15,8 @@ from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, subt
 from ..ends.leading import end_slope, series_at, slope_of
 from ..ends.truncated import NoSeries, Scale
 from ..errors import InputError
-from ..paper.kernels import Harmonic, Kernel, kernel_of
+from ..paper.kernels import Harmonic, Kernel
+from ..paper.kinds import kernel_of
 from ..symbols import f, tau
 from .families import powerlaws
 from .fourier import rows

@@ -72,7 +72,12 @@ def _first_octave(kernel: Kernel) -> sp.Rational:
     def largest_error(octave: float) -> float:
         return max(abs(sum(part * 2 ** (octave * gap) for part, gap in row) - 1) for row in shares.values())
 
-    return sp.Rational(min(range(-4 * len(exact), 0), key=lambda quarters: largest_error(quarters / 4)), 4)
+    # A kernel with high harmonics responds to lower frequencies, and one with low harmonics to higher ones.
+    first, last = (
+        -4 * len(exact) - 4 * math.log2(max(1, kernel.highest_k / 8)),
+        4 * math.log2(max(1, 2 / kernel.lowest_k)),
+    )
+    return sp.Rational(min(range(round(first), round(last)), key=lambda quarters: largest_error(quarters / 4)), 4)
 
 
 @cache

@@ -10,7 +10,7 @@ from ..ends.expansion import Expansion
 from ..ends.leading import end_slopes, leading_law
 from ..ends.truncated import EPSILON, NoSeries, Series
 from ..errors import InputError
-from ..paper.kernels import KERNELS, Kernel, kernel_with
+from ..paper.kernels import Kernel, kernel_with
 from ..symbols import f, tau, z
 from .families.powerlaws import variance_of
 
@@ -72,7 +72,7 @@ class ForwardIntegral(sp.Integral):
         """The leading term: from the spectrum's power law at the matching end, or else from its moment."""
         time = self.time
         if (
-            self.kernel not in KERNELS.values()
+            self.kernel.mean.coefficient < 0  # a derivative in τ
             or time not in (EPSILON, 1 / EPSILON)
             or any(part.has(EPSILON) for part in self.band)
         ):

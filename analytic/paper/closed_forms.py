@@ -12,7 +12,8 @@ from ..algebra.printing import WrittenOut
 from ..errors import InputError, excerpt
 from ..isolation import isolated
 from ..symbols import t, tau
-from .kernels import Kernel, difference_kernel, kernel_of
+from .kernels import Kernel, difference_kernel
+from .kinds import kernel_of
 from .mellin import check_slope
 from .special import SpecialFunction, functions_of
 
@@ -110,7 +111,7 @@ def as_slope(value: float | sp.Expr) -> sp.Expr:
 def _shown(function: type[SpecialFunction], mu: float | sp.Expr) -> sp.Expr:
     slope = as_slope(mu)
     check_slope(slope, function.kernel)
-    return ClosedForm.of(function(slope))
+    return ClosedForm.of(function(slope, *function.kernel.parameters))
 
 
 @isolated
@@ -125,7 +126,7 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     mu
         The exponent of τ in σ²: a number or a SymPy expression.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------
@@ -147,7 +148,7 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     >>> J_inf(0), J_inf(1, "hdev")
     (log(2), pi/6)
     """
-    return _shown(functions_of(kernel_of(kind)).J, mu)
+    return _shown(functions_of(kernel_of(kind, symbolic=True)).J, mu)
 
 
 @isolated
@@ -159,7 +160,7 @@ def I_inf(alpha: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     alpha
         The exponent of f in S_y: a number or a SymPy expression.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------
@@ -193,7 +194,7 @@ def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     mu
         The exponent of τ in σ²: a number or a SymPy expression.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------
@@ -215,7 +216,7 @@ def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     >>> Z(0)
     sqrt(2)*exp(3/2 - EulerGamma)/4
     """
-    return _shown(functions_of(kernel_of(kind)).Z, mu)
+    return _shown(functions_of(kernel_of(kind, symbolic=True)).Z, mu)
 
 
 class SpecialPoint(NamedTuple):
@@ -234,7 +235,7 @@ def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
     Parameters
     ----------
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------

@@ -17,7 +17,7 @@ from ..symbols import mu as MU
 from .kernels import Kernel
 from .mellin import factors
 
-_TERMS = 72
+_TERMS, _MOST_TERMS, _CONVERGED = 72, 576, 1e-15
 _SERIES_DIGITS = 30
 _GUARD_BITS = 40
 
@@ -55,13 +55,23 @@ def chebyshev_series(kernel: Kernel, order: int) -> tuple[float, ...]:
         for n in range(len(series) - 1, 0, -1):
             derivative.insert(0, derivative[1] + 4 * n * series[n] / (high - low))
         return derivative[0] / 2, *derivative[1:-2]
+    count = _TERMS
+    while (
+        abs((series := _chebyshev_transform(kernel, count))[-1]) + abs(series[-2]) > _CONVERGED and count < _MOST_TERMS
+    ):
+        count *= 2
+    return series
+
+
+def _chebyshev_transform(kernel: Kernel, count: int) -> tuple[float, ...]:
+    low, high = kernel.mu_range
     with mp.workdps(_SERIES_DIGITS):
-        cosines = [mp.cospi(mp.mpf(j) / (2 * _TERMS)) for j in range(4 * _TERMS)]
-        odd = range(1, 2 * _TERMS, 2)
+        cosines = [mp.cospi(mp.mpf(j) / (2 * count)) for j in range(4 * count)]
+        odd = range(1, 2 * count, 2)
         slopes = [(low + high + (high - low) * cosines[j]) / 2 for j in odd]
         values = [_closed_form(kernel, 0)(mu) + mp.log((mu - low) * (high - mu)) for mu in slopes]
-        sums = [mp.fdot(values, (cosines[n * j % (4 * _TERMS)] for j in odd)) for n in range(_TERMS)]
-        return tuple(float(total) * (2 if n else 1) / _TERMS for n, total in enumerate(sums))
+        sums = [mp.fdot(values, (cosines[n * j % (4 * count)] for j in odd)) for n in range(count)]
+        return tuple(float(total) * (2 if n else 1) / count for n, total in enumerate(sums))
 
 
 def pole_part(mu: Floats, kernel: Kernel, order: int) -> Floats:

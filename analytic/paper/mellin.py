@@ -54,13 +54,15 @@ Builder = Callable[[Factors], sp.Expr]
 def factors(kernel: Kernel) -> Factors:
     """The closed form of J∞ away from even μ."""
     lowest = min(h.power for h in kernel.harmonics)
-    primes = {prime: sp.Dummy() for h in kernel.harmonics if h.k for prime in sp.primefactors(h.k)}
+    powers: dict[sp.Expr, sp.Dummy] = {}  # each prime to the power μ, so that the sum is a polynomial
     total = sp.S.Zero
     for c, p, k in kernel.harmonics:
-        if k:
-            k_to_mu = sp.Mul(*(primes[prime] ** times for prime, times in sp.factorint(k).items()))
+        if k.is_Rational and k:
+            k_to_mu = sp.Mul(*(powers.setdefault(n, sp.Dummy()) ** times for n, times in sp.factorrat(k).items()))
             total -= c * (-sp.I / k) ** p * k_to_mu * sp.rf(MU + 1 - p, p - lowest)
-    numerator = sp.factor(total).xreplace({dummy: sp.Integer(prime) ** MU for prime, dummy in primes.items()})
+        elif k:
+            total -= c * (-sp.I) ** p * k ** (MU - p) * sp.rf(MU + 1 - p, p - lowest)
+    numerator = (sp.factor(total) if kernel.is_short else total).xreplace({d: n**MU for n, d in powers.items()})
     return Factors(numerator, sp.gamma(MU + 1 - lowest), sp.sin(sp.pi * MU / 2))
 
 

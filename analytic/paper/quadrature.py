@@ -1,6 +1,8 @@
 """The special points checked by routes that share nothing with their derivation but the kernel."""
 
+import math
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import mpmath as mp
 import sympy as sp
@@ -9,7 +11,8 @@ from ..algebra.precise import Precise
 from ..isolation import isolated
 from ..symbols import mu, z
 from .closed_forms import SpecialPoint, special_points
-from .kernels import Kernel, kernel_of
+from .kernels import Kernel
+from .kinds import kernel_of
 from .mellin import factors
 
 TOLERANCE = 1e-15
@@ -17,25 +20,37 @@ _DIGITS = 20
 _STEP = sp.Rational(1, 10**25)
 
 
+@cache
+def _harmonics(kernel: Kernel) -> list[tuple[mp.mpc, int, mp.mpf]]:
+    return [(mp.mpc(*c.evalf(3 * _DIGITS).as_real_imag()), p, mp.mpf(k.p) / k.q) for c, p, k in kernel.harmonics]
+
+
+@lru_cache(maxsize=10_000)  # each moment comes back to the same nodes
+def _waves(kernel: Kernel, x: mp.mpc) -> mp.mpc:
+    return mp.fsum(c * x**p * mp.expj(k * x) for c, p, k in _harmonics(kernel) if k and k * x.imag < 6 * _DIGITS)
+
+
 def moment(kernel: Kernel, alpha: int, logs: int) -> Precise:
-    """∫₀^∞ K(z) z^α lnᵏz dz: directly up to 1, then each harmonic up the line 1 + iy, where it decays."""
+    """∫₀^∞ K(z) z^α lnᵏz dz: directly up to a small z₀, then each harmonic up the line z₀ + iy, where it decays."""
+    start = mp.mpf(4) / kernel.highest_k
     K = sp.lambdify(z, kernel.expr, "mpmath")
 
     def head(x: Precise) -> Precise:
         with mp.extradps(3 * _DIGITS):  # a kernel may cancel near zero
             return K(x) * x**alpha * mp.log(x) ** logs
 
-    harmonics = [(mp.mpc(*c.evalf(2 * _DIGITS).as_real_imag()), p, k) for c, p, k in kernel.harmonics]
-
     def steady(u: Precise) -> Precise:
-        return sum(c.real * mp.exp(u * (alpha + p + 1)) for c, p, k in harmonics if not k) * u**logs
+        return sum(c.real * mp.exp(u * (alpha + p + 1)) for c, p, k in _harmonics(kernel) if not k) * u**logs
 
     def oscillating(y: Precise) -> Precise:
-        x = mp.mpc(1, y)
-        waves = sum(c * x ** (alpha + p) * mp.expj(k * x) for c, p, k in harmonics if k)
-        return (1j * waves * mp.log(x) ** logs).real
+        x = mp.mpc(start, y)
+        return (1j * _waves(kernel, x) * x**alpha * mp.log(x) ** logs).real
 
-    return mp.quad(head, [0, 1]) + mp.quad(steady, [0, 8, 80]) + mp.quad(oscillating, [0, 2, 40])
+    last = 80 / float(kernel.lowest_k)
+    heights = [0, *(2 * start * 20**n for n in range(math.ceil(math.log(last / (2 * start), 20)))), last]
+    with mp.extradps(kernel.low_power + 3):  # the harmonics cancel at z₀
+        total = mp.quad(head, [0, start]) + mp.quad(steady, [mp.log(start), 8, 80]) + mp.quad(oscillating, heights)
+    return +total  # rounded to the caller's digits
 
 
 @dataclass(frozen=True)
@@ -60,7 +75,7 @@ def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
     Parameters
     ----------
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------

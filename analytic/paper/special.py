@@ -1,24 +1,32 @@
 """J∞, Z and the derivatives of ln J∞ as SymPy functions, in the manner of ``erf``.
 
 Each kernel has its own three, such as `J_adev(mu)`, `Z_adev(mu)` and `lnJ_adev(mu, n)`. They are exact at whole μ,
-NaN outside the convergence range, and ``expand_func`` gives their closed forms.
+NaN outside the convergence range, and ``expand_func`` gives their closed forms. Where a kernel's dead time is a symbol,
+that is their last argument, and a number in its place gives the function of that number's own kernel.
 """
 
 import math
-from typing import Any, ClassVar, NamedTuple
+import re
+import zlib
+from functools import cache
+from typing import Any, ClassVar, NamedTuple, SupportsIndex
 
 import mpmath as mp
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
 
+from ..algebra import bounded
 from ..algebra.functions import BY_SPELLING, Function
 from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..isolation import locked
 from ..symbols import mu as MU
 from .evaluation import Floats, pole_part, precise_log_J, smooth_part
-from .kernels import KERNELS, Kernel
+from .kernels import KERNELS, Kernel, kernel_with
 from .mellin import continued
+
+_HIGHEST_POWER = 2000  # in an exponent SymPy writes c ln 5 as ln 5^c, which takes minutes for a c of many digits
 
 
 class SpecialFunction(WrittenOut, sp.Function):
@@ -26,10 +34,47 @@ class SpecialFunction(WrittenOut, sp.Function):
 
     kind: ClassVar[str]
     kernel: ClassVar[Kernel]
+    role: ClassVar[str]
+    """Its name among the `Functions`."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Another process may not have defined the functions of this kernel yet."""
+        return (
+            super().__reduce_ex__(protocol) if self.kind in KERNELS else (_applied, (self.kernel, self.role, self.args))
+        )
 
     @classmethod
-    def closed_form(cls, mu: sp.Expr, *orders: int) -> sp.Expr:
+    def general_form(cls, mu: sp.Expr, *orders: int) -> sp.Expr:
         raise NotImplementedError
+
+    @classmethod
+    def closed_form(cls, mu: sp.Expr, *others: sp.Expr) -> sp.Expr:
+        if not cls.kernel.parameters:
+            return cls.general_form(mu, *map(int, others))
+        *orders, r = others
+        general = cls.general_form(mu, *map(int, orders)).xreplace({cls.kernel.parameters[0]: r})
+        if mu.is_number and general.xreplace({r: sp.S.One}).has(sp.nan, sp.zoo):  # two harmonics meet at r = 1
+            return sp.Piecewise((cls(mu, *orders, 1), sp.Eq(r, 1)), (general, True))
+        return general
+
+    def _log_J(self, order: int) -> sp.Expr:
+        return functions_of(self.kernel).log_J(
+            self.args[0], order, *self.args[len(self.args) - len(self.kernel.parameters) :]
+        )
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        if argindex == 1:
+            return self.slope_derivative()
+        if not (self.kernel.parameters and argindex == len(self.args)):
+            raise ArgumentIndexError(self, argindex)
+        r = sp.Dummy(positive=True)
+        return self.func(*self.args[:-1], r).written_out().diff(r).xreplace({r: self.args[-1]})
+
+    def slope_derivative(self) -> sp.Expr:
+        raise NotImplementedError
+
+    def for_lambdify(self, printer: Printer) -> str:
+        return self._in_code(printer) if self.kernel.parameters else super().for_lambdify(printer)
 
     @classmethod
     def in_mpmath(cls, mu: mp.mpf, *orders: int) -> mp.mpf:
@@ -53,7 +98,14 @@ class SpecialFunction(WrittenOut, sp.Function):
         low, high = cls.kernel.mu_range
         if mu is sp.nan or mu.is_extended_real is False or (mu.is_comparable and not low < mu < high):
             return sp.nan
-        return cls.closed_form(mu, *map(int, orders)) if mu.is_Integer else None
+        if cls.kernel.parameters and (r := orders[-1]).is_number:
+            ratio = {cls.kernel.parameters[0]: sp.Rational(str(r.evalf() if not r.is_Rational else r))}
+            return (
+                _applied(kernel_with(cls.kernel.expr.xreplace(ratio)), cls.role, (mu, *orders[:-1]))
+                if r >= 1
+                else sp.nan
+            )
+        return cls.closed_form(mu, *orders) if mu.is_Integer else None
 
     def written_out(self) -> sp.Expr:
         """In SymPy's own functions alone: its limit at each even μ, its closed form, and NaN outside its range."""
@@ -63,11 +115,11 @@ class SpecialFunction(WrittenOut, sp.Function):
         return sp.Piecewise(*limits, (self._eval_expand_func(), inside), (sp.nan, True), evaluate=False)
 
     def _eval_expand_func(self, **hints: bool) -> sp.Expr:
-        return self.closed_form(self.args[0], *map(int, self.args[1:]))
+        return self.closed_form(*self.args)
 
     @locked()
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.args[0].is_comparable:
+        if not self.args[0].is_comparable or self.kernel.parameters:
             return None
         # Near an end of the range Z is so steep that μ needs far more digits than the result.
         with mp.workprec(2 * prec + 20):
@@ -117,16 +169,16 @@ class SpecialFunction(WrittenOut, sp.Function):
 
     @property
     def _subscript(self) -> str:
-        return "" if self.kind == "adev" else rf"_{{\mathrm{{{self.kernel.name}}}}}"
+        return "" if self.kind == "adev" else rf"_{{\mathrm{{{self.kind.upper().replace('_', ',')}}}}}"
 
 
 class JFunction(SpecialFunction):
     """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz."""
 
-    nargs = 1
+    role = "J"
 
     @classmethod
-    def closed_form(cls, mu: sp.Expr, *_: int) -> sp.Expr:
+    def general_form(cls, mu: sp.Expr, *_: int) -> sp.Expr:
         value = continued(lambda parts: parts.J, mu, cls.kernel, order=0)
         return value.expand() if mu.is_Integer else value
 
@@ -139,8 +191,8 @@ class JFunction(SpecialFunction):
         low, high = cls.kernel.mu_range
         return math.e ** smooth_part(mu, cls.kernel, 0) / ((mu - low) * (high - mu))
 
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return self * functions_of(self.kernel).log_J(self.args[0], 1)
+    def slope_derivative(self) -> sp.Expr:
+        return self * self._log_J(1)
 
     def _eval_is_extended_positive(self) -> bool | None:
         return self._eval_is_real()
@@ -152,12 +204,16 @@ class JFunction(SpecialFunction):
 class ZFunction(SpecialFunction):
     """Z(μ) = exp(−d ln J∞/dμ)."""
 
-    nargs = 1
+    role = "Z"
 
     @classmethod
-    def closed_form(cls, mu: sp.Expr, *_: int) -> sp.Expr:
+    def general_form(cls, mu: sp.Expr, *_: int) -> sp.Expr:
         log_Z = continued(lambda parts: parts.log_Z, mu, cls.kernel, order=1)
-        return sp.exp(sp.Add(*map(sp.factor, sp.Add.make_args(log_Z))) if mu.is_Integer else log_Z)
+        if mu.is_Integer and log_Z.is_number:
+            if any(max(abs(c.p), c.q) > _HIGHEST_POWER for c in log_Z.atoms(sp.Rational)):
+                return sp.exp(log_Z.evalf(bounded.FLOAT_DIGITS))
+            log_Z = sp.Add(*map(sp.factor, sp.Add.make_args(log_Z)))
+        return sp.exp(log_Z)
 
     @classmethod
     def in_mpmath(cls, mu: mp.mpf, *_: int) -> mp.mpf:
@@ -167,14 +223,14 @@ class ZFunction(SpecialFunction):
     def in_floats(cls, mu: Floats, *_: int) -> Floats:
         return math.e ** -functions_of(cls.kernel).log_J.in_floats(mu, 1)
 
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        return -self * functions_of(self.kernel).log_J(self.args[0], 2)
+    def slope_derivative(self) -> sp.Expr:
+        return -self * self._log_J(2)
 
     def _at_an_end(self, x: sp.Symbol, cdir: int) -> sp.Expr:
         raise sp.PoleError(f"{self} has no power series at an end of its range")
 
-    def _eval_rewrite_as_tractable(self, mu: sp.Expr, **options: object) -> sp.Expr:
-        return sp.exp(-functions_of(self.kernel).log_J(mu, 1))
+    def _eval_rewrite_as_tractable(self, *args: sp.Expr, **options: object) -> sp.Expr:
+        return sp.exp(-self._log_J(1))
 
     def _eval_is_extended_positive(self) -> bool | None:
         return self._eval_is_real()
@@ -186,10 +242,10 @@ class ZFunction(SpecialFunction):
 class LogJDerivative(SpecialFunction):
     """dⁿ ln J∞/dμⁿ for n ≥ 1, as ``polygamma`` is to ``gamma``. Its arguments are μ and n."""
 
-    nargs = 2
+    role = "log_J"
 
     @classmethod
-    def closed_form(cls, mu: sp.Expr, *orders: int) -> sp.Expr:
+    def general_form(cls, mu: sp.Expr, *orders: int) -> sp.Expr:
         return continued(lambda parts: parts.log_derivative(orders[0]), mu, cls.kernel, orders[0])
 
     @classmethod
@@ -200,10 +256,8 @@ class LogJDerivative(SpecialFunction):
     def in_floats(cls, mu: Floats, *orders: int) -> Floats:
         return smooth_part(mu, cls.kernel, orders[0]) + pole_part(mu, cls.kernel, orders[0])
 
-    def fdiff(self, argindex: int = 1) -> sp.Expr:
-        if argindex != 1:
-            raise ArgumentIndexError(self, argindex)
-        return self.func(self.args[0], self.args[1] + 1)
+    def slope_derivative(self) -> sp.Expr:
+        return self._log_J(self.args[1] + 1)
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         return self._with_symbol(printer, rf"\left(\ln J^{{\infty}}{self._subscript}\right)^{{({self.args[1]})}}", exp)
@@ -217,23 +271,29 @@ class Functions(NamedTuple):
     log_J: type[LogJDerivative]
 
 
-def _define(base: type, prefix: str, kind: str) -> Any:
+def _define(base: type, prefix: str, kind: str, kernel: Kernel) -> Any:
     """A kernel's own function, under a name in this module so that it can be pickled, and typed."""
-    name = f"{prefix}_{kind}"
-    globals()[name] = type(name, (base,), {"kind": kind, "kernel": KERNELS[kind], "__module__": __name__})
-    count = 2 if base is LogJDerivative else 1
+    name, count = f"{prefix}_{kind}", 1 + (base is LogJDerivative) + len(kernel.parameters)
+    globals()[name] = type(name, (base,), {"kind": kind, "kernel": kernel, "nargs": count, "__module__": __name__})
     for spelling in [name, *(["J∞" if kind == "adev" else f"J∞_{kind}"] if base is JFunction else [])]:
         BY_SPELLING[spelling] = Function(name, globals()[name], arguments=(count, count), takes_variable=False)
     return globals()[name]
 
 
-_FUNCTIONS = {
-    kernel: Functions(
-        _define(JFunction, "J", kind), _define(ZFunction, "Z", kind), _define(LogJDerivative, "lnJ", kind)
-    )
-    for kind, kernel in KERNELS.items()
-}
-
-
+@cache
 def functions_of(kernel: Kernel) -> Functions:
-    return _FUNCTIONS[kernel]
+    """They are named after the kernel, or after a checksum of its formula where that has no short name."""
+    words = re.findall(r"[\w.]+", kernel.name.lower().removesuffix(" deviation"))
+    is_named = words[0] not in ("k", "variance") and "/" not in kernel.name
+    kind = "_".join(words).replace(".", "p") if is_named else f"k{zlib.crc32(str(kernel.expr).encode()):08x}"
+    kind += "_" * (f"J_{kind}" in globals())
+    roles = (JFunction, "J"), (ZFunction, "Z"), (LogJDerivative, "lnJ")
+    return Functions(*(_define(base, prefix, kind, kernel) for base, prefix in roles))
+
+
+def _applied(kernel: Kernel, role: str, args: tuple[sp.Expr, ...]) -> sp.Expr:
+    return getattr(functions_of(kernel), role)(*args)
+
+
+for _kernel in KERNELS.values():  # pickles and formulas name these
+    functions_of(_kernel)

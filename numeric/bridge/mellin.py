@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from analytic.isolation import isolated
 from analytic.paper.evaluation import chebyshev_series, pole_part, smooth_part
-from analytic.paper.kernels import Kernel, kernel_of
+from analytic.paper.kernels import Kernel
+from analytic.paper.kinds import kernel_of
 
 from .. import checks
 from ..checks import Array
@@ -61,7 +62,7 @@ def J_inf(mu: ArrayLike, kind: str = "adev") -> Array:
     mu
         Exponents of τ in σ².
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------
@@ -96,7 +97,7 @@ def I_inf(alpha: ArrayLike, kind: str = "adev") -> Array:
     alpha
         Exponents of f in S_y.
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------
@@ -131,7 +132,7 @@ def Z(mu: ArrayLike, kind: str = "adev") -> Array:
     mu
         Exponents of τ in σ².
     kind
-        "adev", "hdev", "mdev" or "pdev".
+        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
 
     Returns
     -------

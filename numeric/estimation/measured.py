@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.statistics import statistic_of
 
 from ..checks import Array
@@ -119,7 +119,7 @@ class MeasuredRows:
         weighted = response * (power * np.sqrt(widths)) / variance[:, None]
         integrals = weighted @ weighted.T
         # A row cannot scatter by more than one squared difference does.
-        starts = np.maximum(0, duration - self.kernel.harmonics[-1].k / 2 * self.centres)
+        starts = np.maximum(0, duration - self.kernel.highest_k / 2 * self.centres)
         spans = np.hypot(starts, integrals.diagonal() / 2) + 1e-9 * duration
         relative = integrals / np.maximum.outer(spans, spans)
         if drift:

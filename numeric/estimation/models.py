@@ -16,7 +16,7 @@ from analytic.algebra.bands import split_spectrum
 from analytic.derivation.symbolic import SymbolicDerivation
 from analytic.noise.models import CORRELATION_TIME, MARKOV, MODELS, NoiseTerm, density_of_term, variance_of_term
 from analytic.pairs.octaves import octave_sum
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.symbols import F_HIGH
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU

@@ -15,7 +15,7 @@ from ..bridge.on_arrays import plain_function
 from ..checks import Array
 from . import panels
 
-_SERIES_TERMS = 16
+_SERIES_TERMS, _SERIES_REACH = 16, 2.8
 _INTERPOLATION_LIMIT = 1.5  # the largest phase of a kernel that the nodes of a panel can interpolate
 _TAIL_TERMS = 12
 _IMAGES = 16
@@ -28,9 +28,10 @@ def taylor(kernel: Kernel) -> Array:
 
 
 @cache
-def _harmonics(kernel: Kernel) -> list[tuple[float, float, int, int]]:
+def _harmonics(kernel: Kernel) -> list[tuple[float, float, int, float]]:
     """K(z) = Σ amplitude · z^power · cos(kz + shift), as (amplitude, shift, power, k)."""
-    return [(float(c), 0.0, p, k) if c.is_real else (float(sp.im(c)), np.pi / 2, p, k) for c, p, k in kernel.harmonics]
+    terms = [(complex(c), p, float(k)) for c, p, k in kernel.harmonics]
+    return [(c.imag, np.pi / 2, p, k) if c.imag else (c.real, 0.0, p, k) for c, p, k in terms]
 
 
 @cache
@@ -48,7 +49,7 @@ def values(kernel: Kernel, z: Array) -> Array:
     """K(z). A kernel that is a product cannot cancel; any other takes its series near zero."""
     if product := _from_squared_sine(kernel):
         return product(z, np.sin(z) ** 2)
-    result, near = np.empty_like(z), z < 0.7
+    result, near = np.empty_like(z), z * kernel.highest_k < _SERIES_REACH
     result[near] = z[near] ** kernel.low_power * np.polynomial.polynomial.polyval(z[near] ** 2, taylor(kernel))
     result[~near] = plain_function(kernel.expr, Z)(z[~near])
     return result
@@ -122,7 +123,7 @@ class Transform:
         f, half = panels.nodes(edges[:-1], edges[1:])
         centre, scale, lagged = edges[:-1] + half, np.pi * self.tau, self._is_lagged
         limit = _INTERPOLATION_LIMIT if lagged else panels.GAUSS_LIMIT
-        slow = np.outer(scale, half) * self.kernel.harmonics[-1].k < limit
+        slow = np.outer(scale, half) * self.kernel.highest_k < limit
         matrix = np.empty((scale.size, *f.shape))
 
         row, panel = np.nonzero(slow)

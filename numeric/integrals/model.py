@@ -94,7 +94,7 @@ def _integrate(piece: Piece, transform: Transform, tau0: float | None) -> Array:
         elif piece.high == np.inf:
             total += piece.density(edges[-1:]) * transform.high_tail(edges[-1], piece.alpha[-1])
         if piece.low == 0 and piece.high == np.inf and np.ptp(piece.alpha) == 0 and transform.lag.any():
-            far = transform.lag >= 2 * transform.kernel.harmonics[-1].k * transform.tau
+            far = transform.lag >= 2 * transform.kernel.highest_k * transform.tau
             if np.ptp(piece.level / piece.anchor**piece.alpha) == 0:
                 series = Transform(transform.kernel, transform.tau[far], transform.lag[far]).far_power_law(
                     piece.alpha[0]

@@ -123,13 +123,14 @@ def _slope_bounds(count: int, kernel: Kernel, is_open: bool, extra: float) -> tu
     lower, upper = np.full(count, lowest - 1.0 - extra), np.full(count, 3.0 + extra)
     lower[0] = lowest + _END_MARGIN
     # Without a cut-off, ADEV and a simulation must converge too, whatever the table's kind.
-    upper[-1] = 1 - _END_MARGIN if is_open else 3.0
+    upper[-1] = min(1, highest) - _END_MARGIN if is_open else 3.0
     return lower, np.minimum(upper, highest + 6)
 
 
-def _knots(tau: Array, f_high: float | None, settings: Settings) -> Array:
+def _knots(tau: Array, kernel: Kernel, f_high: float | None, settings: Settings) -> Array:
     top = min(1 / tau[0], f_high or np.inf)
-    bottom = min(_LOWEST_KNOT / tau[-1], top / 10)
+    longest_span = tau[-1] * max(1, kernel.highest_k / 6)  # over which the estimator takes its differences
+    bottom = min(_LOWEST_KNOT / longest_span, top / 10)
     count = 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6))
     return np.geomspace(bottom, top, min(_MAX_KNOTS, count))
 
@@ -199,7 +200,7 @@ def fit(
     f_high = None if f_high is None else f_high * time
     tau0 = None if tau0 is None else tau0 / time
 
-    knots = _knots(tau, f_high, settings)
+    knots = _knots(tau, kernel, f_high, settings)
     with one_thread(with_scipy=True):
         problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
         unknowns, covariance = _solve(problem, np.log(deviation / size), error, settings)

@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 
 from analytic.errors import InputError
 from analytic.pairs.octave_series import SLOWEST, OctaveSeries, far_difference
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.symbols import f as F
 from analytic.symbols import tau as TAU
 

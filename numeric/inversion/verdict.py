@@ -2,12 +2,14 @@
 
 Each frequency adds a term 2 S_y K(πτf) df. With μ from `low` to `high`, that term times τ^(−low) oscillates about a
 level that never falls, and times τ^(−high) under a level that never rises. So does their sum. The peak over an octave
-of τ is at least a fifth of that level, for each kernel.
+of τ is at least a fifth of that level for the four usual kernels. With any other, a violation is only a doubt.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+
+from analytic.paper.kernels import KERNELS
 
 from ..bridge.curve import Curve
 from ..checks import Array
@@ -42,7 +44,9 @@ def _violation(curve: Curve, tau: Array) -> Violation | None:
     if max(fall, rise) <= _DOUBT:
         return None
     mu = np.log(_peak(curve, last, 0) / _peak(curve, first, 0)) / np.log(tau[-1] / (2 * tau[0]))
-    return Violation(float(tau[0]), float(tau[-1]), float(mu), max(fall, rise) > _MARGIN)
+    return Violation(
+        float(tau[0]), float(tau[-1]), float(mu), max(fall, rise) > _MARGIN and curve.kernel in KERNELS.values()
+    )
 
 
 def in_range(curve: Curve) -> Violation | None:

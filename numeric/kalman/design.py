@@ -21,7 +21,7 @@ from analytic.noise.sources import (
     NoiseSource,
     Recognised,
 )
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.symbols import f as F
 
 from .. import checks

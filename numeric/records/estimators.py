@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from analytic.errors import InputError, warn
 from analytic.notes import Code
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 
 from .. import checks
 from ..bridge.mellin import J_inf

@@ -15,6 +15,7 @@ to −3. What is not drawn starts from zero.
 from math import factorial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytic.errors import InputError, choice, excerpt, warn
 from analytic.notes import Code
@@ -83,7 +84,7 @@ class Synthesiser:
             own_tones, drawn = self._tones(piece, mesh), _drawn_shares(slope)
             tones += own_tones
             from_zero += np.outer(1 - drawn, own_tones[0])
-            self.moments += drawn * self._slowest_moments(piece, mesh, drawn > 0)
+            self.moments += np.multiply(drawn, self._slowest_moments(piece, mesh, drawn > 0))
         for start in range(1, self.bins + 1, _CHUNK):
             index = np.arange(start, min(start + _CHUNK, self.bins + 1))
             folded = aliased[(index - 1) * _ALIAS_CELLS // self.bins] * (_ALIAS_CELLS / self.bins)
@@ -145,7 +146,7 @@ class Synthesiser:
         cell = np.clip(np.searchsorted(_TONE_EDGES * self.step, f) - 1, 0, _TONE_EDGES.size - 2)
         return np.array([np.bincount(cell, weight, _TONE_EDGES.size - 1) for weight in (mass, mass * f**2)])
 
-    def _slowest_moments(self, piece: Piece, mesh: Array, is_drawn: Array) -> Array:
+    def _slowest_moments(self, piece: Piece, mesh: Array, is_drawn: NDArray[np.bool_]) -> Array:
         """The variance of each derivative of y, per step, below the tones. It is zero unless it `is_drawn`."""
         f, mass = _masses(piece, mesh, np.array([0, _TONE_EDGES[0] * self.step]))
         moments = np.zeros(_DEGREE + 1)

@@ -80,7 +80,7 @@ def _variance(s, tau, kind="adev"):
 
 
 def _deviations(s, rng):
-    tau, kind = 10 ** rng.uniform(0, 4), rng.choice(["adev", "hdev", "mdev", "pdev"])
+    tau, kind = 10 ** rng.uniform(0, 4), rng.choice(["adev", "hdev", "mdev", "pdev", "triangle", "sample(2, 1.5)"])
     truth = _variance(s, tau, kind)
     agree(s.deviation(tau, kind) ** 2, truth.value, 1e-5 * truth.value + 10 * truth.error, f"{kind} at {tau}")
     # Two first differences one τ apart, less twice one of them, make a second difference.

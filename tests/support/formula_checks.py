@@ -14,6 +14,7 @@ from pathlib import Path
 import formulas
 import mpmath as mp
 import numpy as np
+import oracle
 import quadrature
 import sympy as sp
 
@@ -214,13 +215,19 @@ def _explicit_values(d, values, f):
         agree(found, near, allowed, f"the derivative of explicit in {symbol} at {values}, f = {f}")
 
 
+def _of_unit_drift(kind, tau):
+    if kind == "tdev":
+        return tau**4 / 6
+    return tau**2 / 2 * float(oracle.kernel(kind, mp.mpf(1e-9))) / 1e-18
+
+
 def _round_trip(case, d, values, rng):
     """The spectrum gives the formula back as closely as it says, by the tests' own quadrature."""
     spectrum = ap.to_spectrum(d, values=values)
     _saved(spectrum, 0.37)
     row = rng.randrange(spectrum.source.tau.size)
     tau, claimed = float(spectrum.source.tau[row]), spectrum.round_trip.residuals[row]
-    drift = (spectrum.drift * tau) ** 2 / 2 * (tau**2 / 3 if case.kind == "tdev" else 1)
+    drift = spectrum.drift**2 * _of_unit_drift(case.kind, tau)
     stated = float(_stated(case, values, tau))
     truth = quadrature.variance(spectrum, tau, case.kind, spectrum.f_high or np.inf, spectrum.lines)
     if stated - drift > 1e-6 * stated and claimed > -0.999:  # at −100 % the residual has no digits left
@@ -242,7 +249,7 @@ def _symbolic_psd(case, d, values, tau):
     function = sp.lambdify([F, *(point.keys() - {F})], d.exact)
     others = [point[symbol] for symbol in point.keys() - {F}]
     truth = quadrature.variance(lambda f: function(f, *others) + 0 * f, tau, case.kind)
-    drift = number(d.drift**2, values) * tau**2 / 2 * (tau**2 / 3 if case.kind == "tdev" else 1)
+    drift = number(d.drift**2, values) * _of_unit_drift(case.kind, tau)
     stated = float(_stated(case, values, tau))
     if abs(stated - drift) > 1e-6 * abs(stated):
         _hold(stated - drift, truth, _ACCURACY, f"the exact PSD at {values}, tau = {tau}")

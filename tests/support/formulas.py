@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import mpmath as mp
 import numpy as np
-from oracle import MU_RANGE
+from oracle import MU_RANGE, OTHER_KINDS
 from scipy import special
 
 from analytic.algebra.functions import FUNCTIONS
@@ -73,7 +73,9 @@ class Case(NamedTuple):
 class _Drawing:
     def __init__(self, rng, variable, kind, is_variance):
         self.rng, self.x, self.is_variance = rng, variable, is_variance
-        self.low, self.high = MU_RANGE["mdev" if kind == "tdev" else kind]
+        self.low, self.high = (
+            OTHER_KINDS[kind][0] if kind in OTHER_KINDS else MU_RANGE["mdev" if kind == "tdev" else kind]
+        )
         self.shift = 2 if kind == "tdev" and variable == "tau" else 0
 
     def one_of(self, *options):
@@ -125,6 +127,7 @@ def draw(seed, index):
     row = FUNCTIONS[(index // 2 + seed) % len(FUNCTIONS)] if index % 2 else None
     variable = "f" if row and row.name in LINES else rng.choice(["f", "tau"])
     kind, is_variance = rng.choice(KINDS), variable == "f" or rng.random() < 0.7
+    kind = rng.choice(list(OTHER_KINDS)) if rng.random() < 0.2 else kind
     drawing = _Drawing(rng, variable, kind, is_variance)
     terms = [drawing.term(row), *(drawing.term() for _ in range(rng.choice([0, 0, 1, 1, 2])))]
     text = " + ".join(terms)

@@ -11,11 +11,28 @@ from scipy.special import spherical_jn
 ROOT = Path(__file__).parents[2]
 KINDS = ("adev", "hdev", "mdev", "pdev")
 MU_RANGE = {"adev": (-2, 2), "hdev": (-2, 4), "mdev": (-4, 2), "pdev": (-4, 2)}
+
+# Further kinds, each as its range of μ, the power of z that it falls with, and the periodic factor.
+OTHER_KINDS = {
+    "mhdev": ((-4, 4), 4, lambda z, sin: 4 * sin(z) ** 8 / 3),
+    "triangle": ((-4, 2), 4, lambda z, sin: 16 * sin(z / 2) ** 4 * sin(z) ** 2),
+    "difference(1)": ((-2, 0), 2, lambda z, sin: sin(z) ** 2 / 2),
+    "difference(4)": ((-2, 6), 2, lambda z, sin: 8 * sin(z) ** 8 / 5),
+    "sample(2, 1.5)": ((-2, 2), 2, lambda z, sin: sin(z) ** 2 * sin(1.5 * z) ** 2),
+    "sample(3, 2, 2)": (
+        (-2, 2),
+        2,
+        lambda z, sin: 4 * sin(z / 2) ** 2 * (1 - sin(z) ** 2) * (2 * sin(2 * z) ** 2 + sin(4 * z) ** 2) / 3,
+    ),
+    "sin(z)^4*sin(z/2)^2/z^4": ((-4, 2), 4, lambda z, sin: sin(z) ** 4 * sin(z / 2) ** 2),
+}
 MARKOV = "q^2*T^2/tau*(1 - T/(2*tau)*(3 - 4*exp(-tau/T) + exp(-2*tau/T)))"
 GYRO = "3*Q^2/tau^2 + N^2/tau + 2*ln(2)/pi*B^2 + K^2*tau/3 + R^2*tau^2/2"
 
 
 def kernel(kind, z):
+    if kind in OTHER_KINDS:
+        return OTHER_KINDS[kind][2](z, mp.sin) / z ** OTHER_KINDS[kind][1]
     if kind == "pdev":
         with mp.extradps(30):
             return z**2 if z < 1e-10 else 9 * (2 * mp.sin(z) ** 2 - z * mp.sin(2 * z)) ** 2 / (4 * z**6)
@@ -25,6 +42,8 @@ def kernel(kind, z):
 
 def kernel_on_arrays(kind, z):
     """K for z up to 1."""
+    if kind in OTHER_KINDS:
+        return OTHER_KINDS[kind][2](z, np.sin) / z ** OTHER_KINDS[kind][1]
     s = np.sin(z)
     if kind == "pdev":  # sin z − z cos z cancels, and is z² j₁(z)
         return 9 * (s * spherical_jn(1, z) / z) ** 2
@@ -33,6 +52,13 @@ def kernel_on_arrays(kind, z):
 
 def harmonics(kind):
     """K = Re Σ factor(z) exp(ikz), as (k, factor)."""
+    if kind in OTHER_KINDS:  # from the FFT of one period
+        _, power, periodic = OTHER_KINDS[kind]
+        weights = np.fft.rfft(periodic(2 * np.pi * np.arange(64) / 64, np.sin)).real / 32
+        weights[0] /= 2
+        return [
+            (k, lambda z, weight=weight: weight / z**power) for k, weight in enumerate(weights) if abs(weight) > 1e-12
+        ]
     if kind == "pdev":
         factors = [lambda z: 3 + z**2, lambda z: 4j * z - 4, lambda z: 1 - z**2 - 2j * z]
         return [(2 * n, lambda z, factor=factor: 9 * factor(z) / (8 * z**6)) for n, factor in enumerate(factors)]

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import groupby, takewhile
 from pathlib import Path
@@ -15,7 +15,7 @@ from analytic.expressions import formula
 from analytic.noise.responses import read_formula
 from analytic.notes import Code, Note
 from analytic.statement import STANDARD, read_density
-from analytic.statistics import STATISTICS
+from analytic.statistics import statistic_of
 from numeric.checks import Array
 
 from ... import units
@@ -61,7 +61,7 @@ def register(commands: options.Commands) -> None:
         help="the time over which the frequency is measured before (default: T)",
     )
     parser.add_argument("--linewidth", type=float, metavar="DURATION", help="a laser's linewidth over these seconds")
-    options.add_kind(parser, STATISTICS)
+    options.add_kind(parser)
     options.add_taus(parser)
     options.add_plot(parser)
 
@@ -171,9 +171,8 @@ def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: s
     for doubt in total.doubts(tau, kind):
         warn(doubt)
     columns = zip(tau, *deviations.values(), summed, strict=True)
-    lines: words.Report = [
-        f"{units.labelled(kind.upper(), units.of_deviation(kind, total.unit))} of each part, and of their sum"
-    ]
+    name = units.labelled(statistic_of(kind).name, units.of_deviation(kind, total.unit))
+    lines: words.Report = [f"{name} of each part, and of their sum"]
     lines.append([["τ (s)", *named, "sum"], *([f"{t:g}", *(f"{x:.4e}" for x in row)] for t, *row in columns)])
     if len(named) > 1 and np.ptp(tau):
         intervals = [f"{run['part']} from τ = {run['from']:.3g} to {run['to']:.3g} s" for run in leaders]
@@ -184,7 +183,7 @@ def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: s
     return options.Result(lines, {"deviation": summed.tolist(), "dominant": leaders, "parts": parts})
 
 
-def _each_that_exists(figures: dict[str, Callable[[], options.Result]]) -> options.Result:
+def _each_that_exists(figures: Mapping[str, Callable[[], options.Result]]) -> options.Result:
     """A figure that diverges gets a note. If all of them do, that is a refusal."""
     lines: words.Report = []
     data: dict[str, Any] = dict.fromkeys(figures)

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from analytic.errors import InputError, held_warnings
-from analytic.statistics import STATISTICS
+from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
 from numeric import checks
 
@@ -30,10 +30,8 @@ def register(commands: options.Commands) -> None:
         "--method", choices=["best", *METHODS], default="best", help="the spectrum to save (default: best)"
     )
     parser.add_argument("--steps", action="store_true", help="print the derivation line by line")
-    parser.add_argument(
-        "--to", choices=STATISTICS, type=str.lower, help="also give this kind of variance of the same noise"
-    )
-    options.add_kind(parser, STATISTICS)
+    options.add_kind(parser, "--to", "also give this kind of variance of the same noise")
+    options.add_kind(parser)
     options.add_cutoff(parser)
     options.add_values(parser)
     options.add_taus(parser)
@@ -51,7 +49,7 @@ def _other_numbers(d: Derivation, arguments: argparse.Namespace) -> words.Report
     with held_warnings():  # the report has given them
         variance = forward(d, arguments.to)
     rows = [[f"{tau:g}", f"{float(variance.evalf(subs={TAU: tau})) ** 0.5:.6e}"] for tau in checks.times(taus, "tau")]
-    return [[["τ (s)", arguments.to.upper()], *rows]]
+    return [[["τ (s)", statistic_of(arguments.to).name], *rows]]
 
 
 def _methods(d: Derivation, asked: str) -> list[str]:

@@ -8,12 +8,13 @@ import sympy as sp
 from analytic.errors import warn
 from analytic.expressions import formula
 from analytic.statement import STANDARD, has_decimals, read_density
-from analytic.statistics import STATISTICS, statistic_of
+from analytic.statistics import statistic_of
 from numeric.checks import Array
 
-from ... import files, units
+from ... import units
 from ...reports import words
 from ...spectra.base import Spectrum
+from ...table import Stated, write_deviations
 from ...transform import forward
 from .. import inputs, options
 from ..outputs import variance_report
@@ -24,7 +25,7 @@ _MOST_ROWS = 40
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "deviation", run, "compute the deviation of a PSD", "write the table as CSV")
     inputs.add_psd(parser)
-    options.add_kind(parser, STATISTICS)
+    options.add_kind(parser)
     options.add_taus(parser)
     options.add_latex(parser)
     options.add_plot(parser)
@@ -65,7 +66,7 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
     kind = arguments.kind or (spectrum.source.kind if spectrum.source else "adev")
     tau = default_taus(spectrum) if asked is None else asked
     unit = units.of_deviation(kind, spectrum.unit)
-    sigma, name = spectrum.deviation(tau, kind), units.labelled(kind.upper(), unit)
+    sigma, name = spectrum.deviation(tau, kind), units.labelled(statistic_of(kind).name, unit)
     for doubt in spectrum.doubts(tau, kind):
         warn(doubt)
     if arguments.plot:
@@ -78,7 +79,7 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
             title=arguments.input,
         )
     if arguments.output:
-        files.write_csv(arguments.output, {"tau (s)": tau, name: sigma})
+        write_deviations(arguments.output, Stated(tau, sigma, None, kind, spectrum.unit))
     lines = [words.text_table([["τ (s)", name], *([f"{t:g}", f"{s:.6e}"] for t, s in zip(tau, sigma, strict=True))])]
     if inputs.is_saved(arguments.input):
         lines[:0] = inputs.read_as(arguments, spectrum)
@@ -94,6 +95,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     density = read_density(arguments.input, arguments.quantity or "sy", arguments.carrier, STANDARD, values)
     closed = _closed_form(arguments, density)
     names = formula.parameters(density, formula.read_cutoff(arguments.f_high))
+    names |= {str(r): r for r in statistic_of(arguments.kind or "adev", symbolic=True).kernel.parameters}
     if names and not (arguments.tau or arguments.output or arguments.plot or arguments.set):
         return options.Result([*closed.report, f"For numbers, give values to {', '.join(names)}."], closed.data)
     numbers = _numbers(arguments)

@@ -7,7 +7,7 @@ import sympy as sp
 
 from analytic import check_limits
 from analytic.expressions.text import to_text
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE, LimitCheck
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from analytic.statistics import STATISTICS
+from analytic.statistics import statistic_of
 
 from ...reading import read_record
 from ...reports.plotting import plot_table
@@ -18,7 +18,7 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("input", metavar="FILE", help="a record: text, gzip, .xlsx or .npy")
     inputs.add_columns(parser)
     inputs.add_record(parser)
-    options.add_kind(parser, STATISTICS)
+    options.add_kind(parser)
     options.add_carrier(parser)
     options.add_taus(parser)
     options.add_plot(parser)
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
         plot_table(stated, arguments.plot, Path(arguments.input).name)
     if arguments.output:
         write_table(table, stated, arguments.output)
-    notes = [note for note in table.notes if note != conversion_note(STATISTICS[stated.kind])]
+    notes = [note for note in table.notes if note != conversion_note(statistic_of(stated.kind))]
     return options.Result(
         [stated.rows(), *notes], document.plain(table) | document.plain(stated._asdict()) | {"notes": notes}
     )

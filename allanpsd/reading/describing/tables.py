@@ -8,7 +8,7 @@ import numpy as np
 
 from analytic.errors import InputError, warn
 from analytic.notes import Code
-from analytic.statistics import STATISTICS, Statistic
+from analytic.statistics import Statistic, statistic_of
 from numeric.checks import Array
 
 from ... import units
@@ -145,17 +145,29 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
     if found is None and declared.evidence:
         found = by_format(_ADEV, declared)
     found = found or (named[0] if len(named) == 1 else None)
+    if stated_kind := Preamble(sheet).mention(r"(?<=^kind: )(sample\(|difference\(|.*(sin|cos).*z).*"):
+        found = Item(StatisticName.of(stated_kind.value), stated_kind.evidence)
+    if declared.dead_time != 1:
+        if not options.kind:
+            kind = f"`kind='sample(2, {declared.dead_time:g})'`"
+            raise InputError(
+                f"the table was measured with dead time. If it is an ADEV with that dead time, give {kind}"
+            )
+        found = None
     if options.kind:
         stated = found.value.statistic if found else None
         if found and stated and options.kind in (stated.kind, stated.kernel_kind):
             return found
         if found:
-            warn(f"The file holds {found.value.name}, but is read as {options.kind.upper()}, as asked.", Code.OVERRULED)
+            warn(
+                f"The file holds {found.value.name}, but is read as {statistic_of(options.kind).name}, as asked.",
+                Code.OVERRULED,
+            )
         return Item(StatisticName.of(options.kind), as_option("kind"))
     if found and found.value.statistic is None:
         raise InputError(
             f"the table holds {found.value.name}, which has no kernel here and so no spectrum. "
-            f"Use {', '.join(STATISTICS).upper()} or TOTDEV"
+            f"Use ADEV, HDEV, MDEV, PDEV, TDEV or TOTDEV"
         )
     return found or Item(_ADEV, ASSUMED)
 

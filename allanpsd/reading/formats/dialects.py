@@ -27,6 +27,8 @@ class Declared:
     points: int | None = None
     """The length of the record behind a table, in steps."""
     overlapping: bool = True
+    dead_time: float = 1
+    """r = T/τ."""
     dropped: tuple[str, int] | None = None
     """What the format leaves out, and from which line on."""
 

@@ -3,8 +3,6 @@
 import re
 from statistics import NormalDist
 
-from analytic.errors import InputError
-
 from ..sheets import cells
 from ..sheets.headings import StatisticName, statistic
 from ..sheets.sheet import Sheet
@@ -47,12 +45,11 @@ def table(sheet: Sheet) -> Declared | None:
         if len(names) == len(sheet.layout.headings):
             sheet.rename(names, header[0])
     dead_time, confidence = _number(sheet, "Deadtime T/Tau"), _number(sheet, "Confidence Factor")
-    if dead_time not in (None, 1):
-        raise InputError(f"the table was measured with dead time (T/τ = {dead_time:g}), which the kernels do not model")
     points = _search(sheet, r"Data Points\W+(\d{1,12})\W+thru\W+(\d{1,12})")
     return Declared(
         "Stable32's header",
         statistic=_statistic(sheet),
+        dead_time=dead_time or 1,
         sigmas=NormalDist().inv_cdf(0.5 + confidence / 2) if confidence and 0 < confidence < 1 else None,
         points=max(1, int(points[2]) - int(points[1])) if points else None,
         overlapping=not (kind and re.fullmatch(r"(Normal Allan|Normal|Allan|Hadamard)\W*", kind[1])),

@@ -30,7 +30,6 @@ _OTHER_STATISTICS = (
         r"\b[mht]tot|(mod\w*|had\w*|time) total|total (mod|had|time)",
         StatisticName("a modified, Hadamard or time total deviation", None),
     ),
-    (r"\bmh(dev|var)|mod\w* had", StatisticName("the modified Hadamard deviation", None)),
     (r"\btot(al)? ?(dev|var|sigma)|^total$", StatisticName("TOTDEV", statistic_of("adev"))),
     (r"^time$", StatisticName.of("tdev")),  # as Stable32 calls it
 )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from analytic.errors import warn
 from analytic.isolation import isolated_methods
 from analytic.notes import Code
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from analytic.quantities import QUANTITIES
 from numeric import checks
 from numeric.checks import Array

@@ -68,7 +68,7 @@ RATIONAL = Family(
     name="Gauss–Markov and other rational spectra",
     condition="The exponentials telescope. Poles may be complex, repeated, or share an exponential.",
     examples=("2*q^2*T^2/(1 + (2*pi*f*T)^2)", "h/(1 + f^2)^2", "h/(f^4 + 4)"),
-    invert=lambda terms, kernel, _: subtract_exponentials(terms, True, partial(_pole_behind, kernel=kernel)),
+    invert=lambda terms, kernel, _: subtract_exponentials(terms, kernel, True, partial(_pole_behind, kernel=kernel)),
 )
 
 
@@ -99,6 +99,6 @@ SINUSOID = Family(
     condition="A sinusoid of amplitude A is a line of power A²/2.",
     examples=("A^2/2*DiracDelta(f - f0)",),
     forward=_forward,
-    invert=lambda terms, kernel, _: subtract_exponentials(terms, False, partial(_line_behind, kernel=kernel)),
+    invert=lambda terms, kernel, _: subtract_exponentials(terms, kernel, False, partial(_line_behind, kernel=kernel)),
     keeps_rule=True,
 )

@@ -87,7 +87,7 @@ def subtract_components(
 
 def first_harmonic(shape: Shape, kernel: Kernel) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """If the kernel's first harmonic made this term: the real and imaginary parts of its pole, and its extra order."""
-    k = min(h.k for h in kernel.harmonics if h.k)
+    k = kernel.lowest_k
     decay, omega = split_complex(-shape.rate / (k * sp.pi))
     return decay, omega, shape.power - max(h.power for h in kernel.harmonics if h.k == k)
 
@@ -96,7 +96,7 @@ def _rate(shape: Shape) -> float:
     return float(abs(generic_value(shape.rate)))
 
 
-def subtract_exponentials(terms: Terms, decaying: bool, component_of: ComponentOf) -> Inverted:
+def subtract_exponentials(terms: Terms, kernel: Kernel, decaying: bool, component_of: ComponentOf) -> Inverted:
     """Take out the components of the decaying exponentials, or of the others."""
 
     def exponentials(among: Terms) -> list[Shape]:
@@ -109,7 +109,8 @@ def subtract_exponentials(terms: Terms, decaying: bool, component_of: ComponentO
         return min(exponentials(among), key=lambda shape: (_rate(shape), -shape.power), default=None)
 
     def possible_component(shape: Shape, coefficient: sp.Expr) -> Component | None:
-        # The top harmonic of a component cannot cancel, so no component is as fast as the fastest term.
-        return component_of(shape, coefficient) if _rate(shape) < fastest else None
+        # The top harmonic of a component cannot cancel, so its first harmonic is slower than the fastest term.
+        has_one_harmonic = float(kernel.lowest_k) == kernel.highest_k
+        return component_of(shape, coefficient) if _rate(shape) < fastest or has_one_harmonic else None
 
     return subtract_components(terms, slowest, possible_component, _MAX_STEPS)

@@ -62,6 +62,13 @@ def _cutoff_share(alpha: sp.Expr, kernel: Kernel) -> float:
     return float(of_cutoff / (of_cutoff + uncut))
 
 
+def averages_out(kernel: Kernel) -> bool:
+    """Whether its oscillation is negligible at τ·f_high = 50. Each harmonic leaves c/(kz) of its mean there."""
+    mean, power, _ = kernel.mean
+    left = sum(abs(c) / (k * sp.pi * TEXTBOOK_CYCLES) for c, p, k in kernel.harmonics if k and p == power)
+    return bool(left < TEXTBOOK_ERROR * mean)
+
+
 def ignores_cutoff(alpha: sp.Expr, kernel: Kernel) -> bool:
     """Whether the variance of f^α is nearly the same with a cut-off as without."""
     low, high = kernel.alpha_range

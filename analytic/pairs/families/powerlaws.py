@@ -41,6 +41,8 @@ def _leibniz(power: int, slope: sp.Expr, logs: int, log_x: sp.Expr, kernel: Kern
     """x^(−μ) dᵏ/dμᵏ [x^μ J∞(μ)^power]: a polynomial in ln x."""
     check_slope(slope, kernel)
     J = functions_of(kernel).J
+    if kernel.parameters:
+        return ClosedForm.of(J(slope, *kernel.parameters)) ** power
     if logs > _MOST_EXACT_LOGS and slope.is_number and not slope.is_Integer:
         slope = slope.evalf(bounded.FLOAT_DIGITS + 20)
 

@@ -72,7 +72,7 @@ def _calls(shape: Shape) -> set[sp.Expr]:
 
 def _first_argument(kernel: Kernel) -> sp.Expr:
     """x = kπτ of the kernel's first harmonic."""
-    return sp.pi * tau * min(h.k for h in kernel.harmonics if h.k)
+    return sp.pi * tau * kernel.lowest_k
 
 
 def _highest_power(terms: Terms, shape: Shape) -> sp.Expr:

@@ -139,4 +139,6 @@ def harmonic_sum(envelopes: list[Envelope], harmonics: Iterable[Harmonic]) -> sp
 
 def variance_of_band(band: Band, kernel: Kernel) -> sp.Expr:
     """The finite part of a band's variance, which is its variance if that converges."""
+    if not (kernel.is_short or (band.is_whole and band.density.as_base_exp()[0] == f)):
+        raise NoRow
     return harmonic_sum(envelopes(band.density, f, band.low, band.high), kernel.harmonics)

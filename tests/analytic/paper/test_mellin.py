@@ -102,11 +102,9 @@ def test_a_symbolic_slope_is_exact_at_zero_and_undefined_outside():
 @pytest.mark.parametrize(
     ("kernel", "flaw"),
     [
-        (sp.sin(z / 2) ** 4 / z**2, "odd harmonic k = 1"),
-        (sp.sin(z) ** 4 * (1 + sp.cos(3 * z)) / z**2, "odd harmonic"),
-        (sp.sin(z / 3) ** 4 / z**2, "whole p and k"),
+        (sp.sin(sp.sqrt(2) * z) ** 4 / z**2, "rational k"),
         (sp.sin(z) ** 4 * sp.exp(-z), "finite sum"),
-        (sp.sin(z) ** 4 / z ** sp.Rational(5, 2), "whole p and k"),
+        (sp.sin(z) ** 4 / z ** sp.Rational(5, 2), "whole p"),
         (sp.sin(z) ** 4 / z**3, "even in z"),
         (sp.sin(z) ** 2 / z**4, "finite at z = 0"),
         (sp.sin(2 * z) / z, "about a mean"),

@@ -6,7 +6,7 @@ from oracle import KINDS, ROOT
 from scipy.optimize import approx_fprime
 
 import allanpsd as ap
-from analytic.paper.kernels import kernel_of
+from analytic.paper.kinds import kernel_of
 from numeric.integrals.kernels import Transform
 from numeric.inversion.fit import Problem
 
