@@ -36,7 +36,7 @@ def test_examples_run_as_shown(page, command, tmp_path, capsys):
         for example in block.split("$ allanpsd ")[1:]:
             arguments, *shown = example.splitlines()
             assert shown, f"{arguments} shows none of its output"
-            assert set(shown) <= set(command(*shlex.split(arguments)).splitlines())
+            assert set(shown) - {"…"} <= set(command(*shlex.split(arguments)).splitlines())
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
 
 

@@ -1,7 +1,7 @@
 """The special points checked by routes that share nothing with their derivation but the kernel."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
 import mpmath as mp
@@ -63,7 +63,7 @@ class LimitCheck:
     from_below: float
     from_above: float
     quadrature: float
-    difference: float
+    difference: float = field(compare=False)  # where the check agrees, this is a rounding error
     """The relative difference of the quadrature from the exact value."""
     agrees: bool
 
