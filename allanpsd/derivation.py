@@ -10,7 +10,7 @@ import sympy as sp
 
 from analytic.derivation.steps import steps_of
 from analytic.derivation.symbolic import Given, SymbolicDerivation
-from analytic.errors import InputError, held_warnings, recorded_warnings
+from analytic.errors import InputError, held_warnings, recorded_warnings, warn
 from analytic.expressions.formula import Formula, Values
 from analytic.isolation import isolated, isolated_methods
 from analytic.notes import Code, Note, as_notes
@@ -25,6 +25,7 @@ from analytic.statement import (
 )
 from analytic.statistics import statistic_of
 from numeric import checks
+from numeric.bridge.curve import FOLD
 from numeric.bridge.stable import SeriesSum, Stable, needs_mpmath
 from numeric.integrals.confirm import mismatch
 
@@ -117,8 +118,13 @@ class Derivation(SymbolicDerivation):
 
     @cached_property
     def steps(self) -> Equations:
-        """The derivation line by line: σ², μ, B, f(τ), S_y, and the rule that inverts each term."""
-        return Equations(tuple(steps_of(self)), self.in_decimals)
+        """The derivation line by line: σ², μ, B, f(τ), S_y, and the rule that inverts each term.
+
+        It ends with the `faults` of the continuous PSD. A fold of τ → f also gives a warning.
+        """
+        if fold := next((fault for fault in self.faults if fault.startswith(FOLD)), None):
+            warn(fold)
+        return Equations(tuple(steps_of(self)), self.in_decimals, self.faults)
 
     @cached_property
     def _explicit_outcome(self) -> Spectrum | str:
@@ -150,7 +156,7 @@ class Derivation(SymbolicDerivation):
         list of str
             Sentences for a report.
         """
-        verdict = "That octave sum is approximate"
+        verdict = "The octave sum is approximate"
         if self.parameters:
             return [f"{verdict}; give the parameters values to see its round trip.", *self.explicit_doubts]
         if isinstance(self._explicit_outcome, str):

@@ -148,7 +148,7 @@ def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | N
     variance = drift + (transform(by_rule, statistic, None, asymptotic, mismatch) if by_rule != 0 else 0)
     if summed != 0:
         warn(
-            f"The formula has no exact PSD, so this {statistic.name} is approximate: it is that of the octave sum.",
+            f"The PSD has no closed form, so this {statistic.name} is approximate: it is that of the octave sum.",
             Code.APPROXIMATE,
         )
         density = octave_sum(d.kernel).of(summed, digits=DIGITS)

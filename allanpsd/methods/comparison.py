@@ -122,7 +122,9 @@ class Comparison(Immutable, words.Reported):
             raise InputError(f"no method gives a spectrum: {self.refused.get('fit', '')}. {' '.join(notes)}")
         best = min(candidates, key=lambda name: round_trip_error(candidates[name]))
         errors = ", ".join(f"{name} {words.percent(round_trip_error(s))}" for name, s in candidates.items())
-        reason = Note(f"With no exact PSD, '{best}' has the smallest round-trip error ({errors}).", Code.METHOD)
+        reason = Note(
+            f"There is no closed form, and '{best}' has the smallest round-trip error ({errors}).", Code.METHOD
+        )
         return self.spectra[best].with_notes([*notes, reason])
 
     def plot(self, path: files.PathLike | None = None, **options: Any) -> Figure:

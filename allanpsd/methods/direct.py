@@ -21,7 +21,7 @@ def exact(formula: SampledFormula) -> Spectrum:
     """The closed form, where every term of the variance belongs to a family of pairs."""
     d = formula.derivation
     if d.exact is None:
-        raise InputError(f"this formula has no exact PSD. {' '.join(d.notes)}")
+        raise InputError(f"this formula has no exact PSD in closed form. {' '.join(d.notes)}")
     return FormulaPSD(d.exact, **formula.made_by("exact"))
 
 

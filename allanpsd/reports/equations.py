@@ -38,6 +38,7 @@ class Equations(Sequence[Step]):
 
     steps: tuple[Step, ...]
     decimals: bool = False
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.steps)
@@ -60,7 +61,7 @@ class Equations(Sequence[Step]):
         return steps, present
 
     def own_names(self, sentence: str) -> str:
-        """A sentence of ours, with other names for our symbols where parameters have theirs."""
+        """A sentence in which the report's symbols are renamed, if a parameter has the name of one."""
         for parameter, (ours, renamed, _, _) in _RENAMED.items():
             sentence = sentence.replace(ours, renamed) if self._presented[1].taken & set(parameter) else sentence
         return sentence
@@ -104,10 +105,11 @@ class Equations(Sequence[Step]):
         return lines
 
     def __repr__(self) -> str:
-        return spelled_for("\n".join([*self.text_lines(), *self.range_lines()]))
+        return spelled_for("\n".join([*self.text_lines(), *self.range_lines(), *self.notes]))
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join([*(f"$${line}$$" for line in self.latex_lines()), *map(html.escape, self.range_lines())])
+        sentences = map(html.escape, [*self.range_lines(), *self.notes])
+        return "\n\n".join([*(f"$${line}$$" for line in self.latex_lines()), *sentences])
 
 
 def octave_rows(kernel: Kernel) -> words.Rows:
@@ -145,7 +147,7 @@ def show(expr: sp.Expr | tuple[sp.Expr | None, ...]) -> Equations:
     Raises
     ------
     InputError
-        If it is no expression, as when a derivation has no exact PSD.
+        If it is no expression, as when a derivation has no closed form.
 
     Examples
     --------

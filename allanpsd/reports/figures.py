@@ -83,6 +83,9 @@ def new_figure(
     figure = blank_figure(path, title, (10.5, 4.8))
     axes = figure.subplot_mosaic(layout, height_ratios=[3, 1])  # type: ignore[arg-type]
     prepare(axes)
+    if "ratio" in axes:  # last in `figure.axes`, where programs count on the places of the others
+        figure.delaxes(axes["ratio"])
+        figure.add_axes(axes["ratio"])
     return figure, axes
 
 

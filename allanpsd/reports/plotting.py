@@ -18,7 +18,18 @@ from numeric.records import estimators
 from numeric.records.estimators import as_sampled
 
 from .. import files, units
-from .figures import as_label, as_text, blank_figure, deviation_label, draw_table, finish, new_figure, prepare, style
+from .figures import (
+    as_label,
+    as_text,
+    blank_figure,
+    deviation_label,
+    draw_table,
+    finish,
+    new_figure,
+    on_log_axis,
+    prepare,
+    style,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +40,7 @@ if TYPE_CHECKING:
     from ..table import Stated, Table
 
 _NULL_POINTS = 12  # a dip that is narrower than this many points of a curve is a null
+_HIGHEST_RATIO = 10
 _SYMBOLS = {"S_y": "$S_y$", "S_x": "$S_x$", "S_φ": r"$S_\varphi$"}
 
 
@@ -65,6 +77,27 @@ def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantit
     panel.set(xscale="log", xlim=(f[0], f[-1]), yscale="linear" if scale == "decibels" else "log")
     panel.set(xlabel="Fourier frequency f (Hz)", ylabel=f"{_SYMBOLS.get(symbol, symbol)} ({unit})")
     _ignore_nulls(panel)
+
+
+def true_method(spectra: Mapping[str, Spectrum]) -> str | None:
+    """The label of the exact spectrum, if the others are approximations of the same formula."""
+    exact = [label for label, s in spectra.items() if s.method in ("exact", "series") and not s.lines.size]
+    is_one_input = len({s.source for s in spectra.values()}) == 1
+    return exact[0] if exact and is_one_input and len(spectra) > len(exact) else None
+
+
+def draw_ratios(axes: Mapping[str, Axes], spectra: Mapping[str, Spectrum], f: Array) -> None:
+    """Each PSD over the exact one, under the spectra. On their logarithmic axis they all look alike."""
+    if (truth := true_method(spectra)) is None:
+        return
+    panel, exact = axes["ratio"], on_log_axis(spectra[truth](f))
+    for index, spectrum in enumerate(spectra.values()):
+        panel.plot(f, spectrum(f) / exact, **style(index))
+    panel.sharex(axes["spectrum"])
+    panel.set(xscale="log", xlabel=axes["spectrum"].get_xlabel(), ylabel="PSD / exact PSD")
+    panel.set_ylim(max(0, min(0.99, panel.get_ylim()[0])), min(_HIGHEST_RATIO, max(1.01, panel.get_ylim()[1])))
+    axes["spectrum"].set_xlabel("")
+    axes["spectrum"].tick_params(labelbottom=False)
 
 
 def _draw_welch(panel: Axes, record: Record, spectrum: Spectrum, quantity: str, carrier: float | None) -> None:
@@ -121,6 +154,9 @@ def plot(
 ) -> Figure:
     """Draw spectra on the left, and on the right their deviations against the input, with the residual below.
 
+    If one spectrum is the exact PSD of a formula and the others approximate it, a further panel shows each PSD divided
+    by the exact one.
+
     Parameters
     ----------
     spectra
@@ -167,11 +203,13 @@ def plot(
     ends = np.concatenate([np.ravel(ends), *(other.tau for other in tables)])
     taus = np.geomspace(ends.min(), ends.max(), 300)
     last = "residual" if tables else "deviation"
-    figure, axes = new_figure(path, title, [["spectrum", "deviation"], ["spectrum", last]])
+    lower_left = "ratio" if true_method(named) else "spectrum"
+    figure, axes = new_figure(path, title, [["spectrum", "deviation"], [lower_left, last]])
     if record:
         _draw_welch(axes["spectrum"], record, leading, quantity, carrier)
     draw_spectra(axes["spectrum"], named, f, quantity, carrier)
     _draw_intervals(axes["spectrum"], named, f, quantity, carrier)
+    draw_ratios(axes, named, f)
     for index, (label, spectrum) in enumerate(named.items()):
         axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
         if label in own_tables or (len(tables) == 1 and not spectrum.band):

@@ -109,7 +109,7 @@ class _Plain(StrPrinter):
             return f"{type(call).__name__}({argument}, {call.args[1]})"
         if isinstance(call, SpecialFunction):
             kind = "" if call.kind == "adev" else f"_{call.kind}"
-            return f"J∞{kind}({argument})" if isinstance(call, JFunction) else f"Z({argument})"
+            return f"J∞{kind}({argument})" if isinstance(call, JFunction) else f"Z{kind}({argument})"
         if isinstance(call, PositivePower):
             return self._print(call.args[0] ** call.args[1]) if call.args[1] else f"[{argument} > 0]"
         return str(super()._print_Function(call))

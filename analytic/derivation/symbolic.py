@@ -121,6 +121,9 @@ class SymbolicDerivation:
             vars(self)["notes"] = as_notes((note for note in again.denials if note in again.notes), self.notes)
             vars(self)["series_parts"] = again.series_parts
             vars(self).pop("standard")
+        # Up to 1.2.0 these notes said "exact PSD", although a series is exact too.
+        renamed = (Note(note.replace("No exact PSD", "No closed form"), note.code) for note in as_notes(self.notes))
+        vars(self)["notes"] = tuple(renamed)
         vars(self)["faults"] = tuple(Note(fault, Code.FAULT) for fault in self.faults)
 
     @classmethod

@@ -84,7 +84,7 @@ def _explain(rest: Terms, kernel: Kernel, f_high: sp.Expr | None) -> tuple[Note,
     ):
         if terms:
             named = excerpt(to_text(real_form(dict(list(terms.items())[:8]), tau)), 200)
-            notes.append(Note(f"No exact PSD for the term {named} of the variance: {reason}.", Code.NO_RULE))
+            notes.append(Note(f"No closed form for the term {named} of the variance: {reason}.", Code.NO_RULE))
     return tuple(notes)
 
 
@@ -171,7 +171,7 @@ def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, mismatch: 
     psd = sp.Add(*(share.spectrum for share in shares))
     is_confirmed = _returns_input(psd, noise, kernel)
     if not is_confirmed or (mismatch and not _agrees_with_quadrature(shares, kernel, f_high, mismatch)):
-        unconfirmed = Note("No exact PSD: the candidate's forward transform could not be confirmed.", Code.NO_RULE)
+        unconfirmed = Note("No closed form: the candidate's forward transform could not be confirmed.", Code.NO_RULE)
         return Inverse(None, drift, (unconfirmed,))
     if any(share.family in PARTIAL for share in shares):
         psd = bounded.tidy(psd)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from numbers import Rational, Real
 from typing import Any, NamedTuple
 
 import sympy as sp
+from mpmath.libmp import prec_to_dps
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.printer import Printer
 
@@ -15,15 +17,11 @@ from ..symbols import t, tau
 from .kernels import Kernel, difference_kernel
 from .kinds import kernel_of
 from .mellin import check_slope
-from .special import SpecialFunction, functions_of
+from .special import SpecialFunction, between, functions_of
 
 
 def _even_points(kernel: Kernel) -> range:
     return range(kernel.mu_range[0] + 2, kernel.mu_range[1], 2)
-
-
-def _between(mu: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Basic:
-    return sp.And(sp.Gt(mu, low, evaluate=False), sp.Lt(mu, high, evaluate=False))
 
 
 class ClosedForm(WrittenOut, sp.Piecewise):
@@ -45,8 +43,8 @@ class ClosedForm(WrittenOut, sp.Piecewise):
         mu, closed = function.args[0], sp.expand_func(function, deep=False)
         if mu.is_number:
             return closed
-        branches = [(function, _between(mu, n - sp.S.Half, n + sp.S.Half)) for n in _even_points(function.kernel)]
-        branches += [(closed, _between(mu, *function.kernel.mu_range)), (function, sp.true)]
+        branches = [(function, between(mu, n - sp.S.Half, n + sp.S.Half)) for n in _even_points(function.kernel)]
+        branches += [(closed, between(mu, *function.kernel.mu_range)), (function, sp.true)]
         return sp.Basic.__new__(cls, *(ExprCondPair(*branch) for branch in branches))
 
     @property
@@ -108,10 +106,14 @@ def as_slope(value: float | sp.Expr) -> sp.Expr:
     raise InputError(f"a slope must be a real number or a SymPy expression, not {excerpt(repr(value))}")
 
 
-def _shown(function: type[SpecialFunction], mu: float | sp.Expr) -> sp.Expr:
-    slope = as_slope(mu)
+def _shown(function: type[SpecialFunction], slope: sp.Expr, given: float | sp.Expr) -> sp.Expr:
+    """The function at this μ. It is a number if the argument was `given` as a float, as with SymPy's own functions."""
     check_slope(slope, function.kernel)
-    return ClosedForm.of(function(slope, *function.kernel.parameters))
+    applied = function(slope, *function.kernel.parameters)
+    if isinstance(given, sp.Float) or (isinstance(given, Real) and not isinstance(given, Rational)):
+        digits = prec_to_dps(given._prec) if isinstance(given, sp.Float) else 15
+        return (ClosedForm.of(applied) if function.kernel.parameters else applied).evalf(digits)
+    return ClosedForm.of(applied)
 
 
 @isolated
@@ -126,12 +128,12 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     mu
         The exponent of τ in σ²: a number or a SymPy expression.
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------
     sympy.Expr
-        Exact, for an exact argument.
+        Exact for an integer, a Rational or a symbol; a Float for a float.
 
     Raises
     ------
@@ -148,7 +150,7 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     >>> J_inf(0), J_inf(1, "hdev")
     (log(2), pi/6)
     """
-    return _shown(functions_of(kernel_of(kind, symbolic=True)).J, mu)
+    return _shown(functions_of(kernel_of(kind, symbolic=True)).J, as_slope(mu), mu)
 
 
 @isolated
@@ -160,12 +162,12 @@ def I_inf(alpha: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     alpha
         The exponent of f in S_y: a number or a SymPy expression.
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------
     sympy.Expr
-        Exact, for an exact argument.
+        Exact for an integer, a Rational or a symbol; a Float for a float.
 
     Raises
     ------
@@ -182,24 +184,24 @@ def I_inf(alpha: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     >>> I_inf(0)
     pi/4
     """
-    return J_inf(-as_slope(alpha) - 1, kind)
+    return _shown(functions_of(kernel_of(kind, symbolic=True)).J, -as_slope(alpha) - 1, alpha)
 
 
 @isolated
 def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
-    """Z(μ) = exp(−d ln J∞/dμ): a deviation of slope μ at τ speaks of the frequency Z/(πτ).
+    """Z(μ) = exp(−d ln J∞/dμ): a variance of slope μ at τ corresponds to the frequency Z/(πτ).
 
     Parameters
     ----------
     mu
         The exponent of τ in σ²: a number or a SymPy expression.
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------
     sympy.Expr
-        Exact, for an exact argument.
+        Exact for an integer, a Rational or a symbol; a Float for a float.
 
     Raises
     ------
@@ -216,7 +218,7 @@ def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     >>> Z(0)
     sqrt(2)*exp(3/2 - EulerGamma)/4
     """
-    return _shown(functions_of(kernel_of(kind, symbolic=True)).Z, mu)
+    return _shown(functions_of(kernel_of(kind, symbolic=True)).Z, as_slope(mu), mu)
 
 
 class SpecialPoint(NamedTuple):
@@ -235,7 +237,7 @@ def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
     Parameters
     ----------
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------

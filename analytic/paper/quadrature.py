@@ -63,7 +63,7 @@ class LimitCheck:
     from_below: float
     from_above: float
     quadrature: float
-    difference: float = field(compare=False)  # where the check agrees, this is a rounding error
+    difference: float = field(compare=False, repr=False)  # where the check agrees, this is a rounding error
     """The relative difference of the quadrature from the exact value."""
     agrees: bool
 

@@ -29,6 +29,19 @@ from .mellin import continued
 _HIGHEST_POWER = 2000  # in an exponent SymPy writes c ln 5 as ln 5^c, which takes minutes for a c of many digits
 
 
+def _solved(mu: sp.Expr, value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """x and its value, where μ = ±x + b has this value. So a condition on μ = −α − 1 is written in α."""
+    offset, rest = mu.as_coeff_Add()
+    sign, x = rest.as_coeff_Mul()
+    return (x, (value - offset) / sign) if abs(sign) == 1 and x.is_Symbol else (mu, sp.S(value))
+
+
+def between(mu: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Basic:
+    """The condition low < μ < high."""
+    (x, first), (_, second) = _solved(mu, low), _solved(mu, high)
+    return sp.And(sp.Gt(x, min(first, second), evaluate=False), sp.Lt(x, max(first, second), evaluate=False))
+
+
 class SpecialFunction(WrittenOut, sp.Function):
     """A function of μ that is analytic inside a kernel's convergence range. Further arguments are whole numbers."""
 
@@ -110,9 +123,8 @@ class SpecialFunction(WrittenOut, sp.Function):
     def written_out(self) -> sp.Expr:
         """In SymPy's own functions alone: its limit at each even μ, its closed form, and NaN outside its range."""
         (mu, *orders), (low, high) = self.args, self.kernel.mu_range
-        limits = [(self.func(n, *orders), sp.Eq(mu, n, evaluate=False)) for n in range(low + 2, high, 2)]
-        inside = sp.And(sp.Gt(mu, low, evaluate=False), sp.Lt(mu, high, evaluate=False))
-        return sp.Piecewise(*limits, (self._eval_expand_func(), inside), (sp.nan, True), evaluate=False)
+        limits = [(self.func(n, *orders), sp.Eq(*_solved(mu, n), evaluate=False)) for n in range(low + 2, high, 2)]
+        return sp.Piecewise(*limits, (self._eval_expand_func(), between(mu, low, high)), (sp.nan, True), evaluate=False)
 
     def _eval_expand_func(self, **hints: bool) -> sp.Expr:
         return self.closed_form(*self.args)
@@ -275,7 +287,8 @@ def _define(base: type, prefix: str, kind: str, kernel: Kernel) -> Any:
     """A kernel's own function, under a name in this module so that it can be pickled, and typed."""
     name, count = f"{prefix}_{kind}", 1 + (base is LogJDerivative) + len(kernel.parameters)
     globals()[name] = type(name, (base,), {"kind": kind, "kernel": kernel, "nargs": count, "__module__": __name__})
-    for spelling in [name, *(["J∞" if kind == "adev" else f"J∞_{kind}"] if base is JFunction else [])]:
+    printed = name.replace("J_", "J∞_").removesuffix("_adev")  # as a report has it
+    for spelling in [name] if base is LogJDerivative else [name, printed]:
         BY_SPELLING[spelling] = Function(name, globals()[name], arguments=(count, count), takes_variable=False)
     return globals()[name]
 

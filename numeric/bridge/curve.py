@@ -22,6 +22,7 @@ from .on_arrays import FormulaFunction, plain_function
 
 _PER_DECADE = 24
 SURVEY = np.logspace(-15, 15, 30 * _PER_DECADE + 1)
+FOLD = "The map τ → f folds"
 _EDGE = 1e-9  # a slope this close to an end of the range has left it
 _CURVED = 0.02  # of dμ/d ln τ
 _WILD = 30  # a slope beyond this belongs to a zero or an exponential, which no spectrum follows
@@ -185,7 +186,7 @@ class Curve:
                 mu >= high - _EDGE,
                 f"μ is at or above {high}, the end of the convergence range of {self.kernel.name}, {{}}.",
             ),
-            (backwards, "The map τ → f folds {}, so the continuous PSD has no single value there."),
+            (backwards, FOLD + " {}, so the continuous PSD has no single value there."),
         )
         faults = [text.format(_describe(self.surveyed, flags)) for flags, text in cases if flags.any()]
         if self.corners.size:

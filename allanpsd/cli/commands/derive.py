@@ -29,7 +29,9 @@ def register(commands: options.Commands) -> None:
     parser.add_argument(
         "--method", choices=["best", *METHODS], default="best", help="the spectrum to save (default: best)"
     )
-    parser.add_argument("--steps", action="store_true", help="print the derivation line by line")
+    parser.add_argument(
+        "--steps", action="store_true", help="print the derivation line by line, with the weights of the octave sum"
+    )
     options.add_kind(parser, "--to", "also give this kind of variance of the same noise")
     options.add_kind(parser)
     options.add_cutoff(parser)
@@ -86,12 +88,13 @@ def run(arguments: argparse.Namespace) -> options.Result:
         arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high, tau_range=arguments.tau_range
     )
     with_values = d.with_values(options.values(arguments.set), complete=writes)
-    lines: words.Report = [*derivations.command_lines(d, with_values, arguments.steps, arguments.latex)]
+    lines = derivations.command_lines(d, with_values, arguments.steps, arguments.latex)
     data: dict[str, Any] = {"kind": d.kind, "notes": with_values.notes, "faults": with_values.faults}
     if arguments.json:
         data |= derivations.as_data(d, arguments.latex)
         if arguments.steps:
-            data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
+            with held_warnings():  # the faults are listed
+                data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 
     if arguments.to:
         other = variance_report(forward(with_values, arguments.to), arguments.to, with_values.in_decimals, arguments)
@@ -110,8 +113,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     elif with_values.noise_variance != 0 or writes:
         tau = options.numbers(arguments.tau, "--tau")
         comparison = compare(with_values, tau=tau, methods=_methods(with_values, arguments.method))
-        lines += ["", *comparison.report()]
-        if "series" in comparison.spectra and arguments.method == "best":
+        if comparison.spectra or not with_values.explicit_parts.lacks_cutoff:
+            lines += comparison.report()
+        if "series" in comparison.spectra and arguments.method == "best" and arguments.output:
             lines.append("To save the exact series, give --method series.")
         data |= outputs.comparison_summary(comparison)
         if writes:
@@ -119,4 +123,4 @@ def run(arguments: argparse.Namespace) -> options.Result:
             data |= outputs.summary(chosen)
             if arguments.output:
                 lines.append(f"Wrote the {chosen.method} spectrum to {arguments.output}.")
-    return options.Result(lines, data)
+    return options.Result(derivations.asking_once(lines), data)

@@ -66,7 +66,7 @@ def _pole_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Componen
 
 RATIONAL = Family(
     name="Gauss–Markov and other rational spectra",
-    condition="The exponentials telescope. Poles may be complex, repeated, or share an exponential.",
+    condition="The spectrum is a rational function of f². Its poles can be complex or repeated.",
     examples=("2*q^2*T^2/(1 + (2*pi*f*T)^2)", "h/(1 + f^2)^2", "h/(f^4 + 4)"),
     invert=lambda terms, kernel, _: subtract_exponentials(terms, kernel, True, partial(_pole_behind, kernel=kernel)),
 )

@@ -125,7 +125,7 @@ def _invert(terms: Terms, kernel: Kernel, f_high: sp.Expr | None) -> Inverted:
 
 FAMILY = Family(
     name="White and flicker phase noise",
-    condition="Needs `f_high`, which cuts off these terms alone. Holds for τ ≫ 1/(2π f_H).",
+    condition="These need the bandwidth `f_high`, which cuts off only these terms. They hold for τ ≫ 1/(2π f_H).",
     examples=("h2*f^2*step(f_H - f)", "h1*f*step(f_H - f)"),
     forward=_forward,
     invert=_invert,

@@ -105,7 +105,7 @@ def invert_laws(terms: Terms, kernel: Kernel, logs: Collection[int]) -> Inverted
 
 FAMILY = Family(
     name="Power law",
-    condition="Any exponent in the convergence range, symbolic too.",
+    condition="The exponent can be any number in the convergence range, or a symbol.",
     examples=("h0", "hm1/f", "hm2/f^2", "h/sqrt(f)"),
     forward=lambda band, kernel, _: forward_laws(band, kernel, logs=[0]),
     invert=lambda terms, kernel, _: invert_laws(terms, kernel, logs=[0]),
@@ -117,7 +117,7 @@ _LOGS = range(1, MAX_LOGS + 1)
 
 WITH_LOGARITHMS = Family(
     name="Power law times a logarithm",
-    condition=f"τ^μ lnᵏτ, with μ in range and k up to {MAX_LOGS}.",
+    condition=f"The variance is τ^μ lnᵏτ, with μ in the convergence range and k up to {MAX_LOGS}.",
     examples=("h*ln(f)^2",),
     forward=lambda band, kernel, _: forward_laws(band, kernel, _LOGS),
     invert=lambda terms, kernel, _: invert_laws(terms, kernel, _LOGS),

@@ -129,26 +129,29 @@ def _rate(shape: Shape) -> float:
 
 FILTER = Family(
     name="Power law through a rational filter",
-    condition="Any power, and real, complex or repeated poles. A whole power comes back, unless a pole is complex.",
+    condition="`forward` takes any power of f, and real, complex or repeated poles. "
+    "`derive` needs a whole power of f, and poles that are real or imaginary.",
     examples=("h/(f*(1 + (f/fc)^2))", "h*f^2/(1 + f/fc)^2"),
     one_way=("h/(1 + ((f - f0)/g)^2)", "h/(sqrt(f)*(1 + f/fc))"),
     invert=partial(_invert, _behind_filter),
 )
 ROLL_OFF = Family(
     name="Exponential and Gaussian roll-offs",
-    condition="Any power goes forward. A whole power comes back, unless its variance is a rational function.",
+    condition="`forward` takes any power of f. "
+    "`derive` needs a whole power, and a variance that is not a rational function of τ.",
     examples=("h*exp(-f/fc)", "h*f^2*exp(-(f/fc)^2)"),
     invert=partial(_invert, _behind_roll_off),
 )
 MATERN = Family(
     name="Matérn and von Kármán",
-    condition="Times any power of f but an odd negative one. G is Meijer's function.",
+    condition="It can be multiplied by any power of f except an odd negative one. G is Meijer's function.",
     examples=("h/(f^2 + f0^2)^(4/3)",),
     invert=partial(_invert, _behind_matern),
 )
 DELAY = Family(
     name="Delay",
-    condition="Any of these spectra may be multiplied by sines and cosines of a delay. A whole power of f comes back.",
+    condition="`forward` takes any of these spectra times sines and cosines of a delay. "
+    "`derive` needs a whole power of f.",
     examples=("h*sinc(pi*f*T)^2", "4*h*sin(pi*f*T)^2/f"),
     invert=partial(_invert, _behind_delay),
 )
@@ -176,7 +179,8 @@ def _slowest_integral(terms: Terms) -> Shape | None:
 
 EDGE = Family(
     name="Power law below an edge, and masks",
-    condition="Any α goes forward, a symbol too; a whole α below 1 comes back. The first is IEEE 952's B.",
+    condition="`forward` takes any exponent α, also a symbol. `derive` needs a whole α below 1. "
+    "The first entry is the bias instability B of IEEE 952.",
     examples=("B^2/(pi*f)*step(f0 - f)", "h0*step(f0 - f)", "max(h0, hm1/f)"),
     one_way=("h*f^a*step(f0 - f)",),
     invert=lambda terms, kernel, _: subtract_components(

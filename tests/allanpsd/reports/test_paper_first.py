@@ -1,0 +1,65 @@
+"""A report puts the paper's own results first, and is short."""
+
+import pytest
+import sympy as sp
+
+import allanpsd as ap
+from analytic import I_inf, J_inf, Z, alpha
+
+
+@pytest.mark.parametrize(
+    ("formula", "most"),
+    [("a/sqrt(tau + T)", 16), ("1e-12/sqrt(tau + 3)", 16), ("a/(tau + T)^0.3", 18), ("max(3/sqrt(tau), 1)", 18)],
+)
+def test_a_report_is_short_and_has_one_meaning_of_exact(formula, most, command):
+    report = command("derive", formula)
+    assert len(report.splitlines()) <= most and report.count("wⱼ") == 1
+    assert ("exact as a series" in report) == (most == 16) == ("No closed form" not in report)
+
+
+def test_the_continuous_psd_of_a_report_is_that_of_the_formula(command):
+    line = next(line for line in command("derive", "a/sqrt(tau + T)").splitlines() if line.startswith("The paper's"))
+    density = line.partition("S_y(f(τ)) = ")[2].partition(" at f(τ) = Z(μ)/(πτ)")[0]
+    shown = ap.derive(density, variance=True).variance
+    d = ap.derive("2/sqrt(tau + 3)")
+    values = {"a": 2, "T": 3, "μ": -0.25, "mu": -0.25, "tau": 1}
+    found = shown.subs({symbol: values[symbol.name] for symbol in shown.free_symbols})
+    assert float(found) == pytest.approx(float(d.continuous.subs(ap.analytic.tau, 1)))
+
+
+def test_the_steps_have_the_weights(command):
+    assert "-0.00194625643552" in command("derive", "a/sqrt(tau + T)", "--steps")
+
+
+@pytest.mark.parametrize("formula", ["1e-11/tau", "sqrt(Q^2/tau^2 + N^2/tau)", "sqrt(1/tau^2 + 1/(tau + 4))"])
+def test_phase_noise_is_given_in_its_cutoff_which_is_asked_for_once(formula, command):
+    report = command("derive", formula)
+    assert report.count("--f-high") == 1 and "(below f_H)" in report and "· 0" not in report
+    assert repr(ap.derive(formula)).count("`f_high`") == 1
+
+
+def test_the_steps_show_a_fold():
+    with pytest.warns(ap.AccuracyWarning, match="folds"):
+        steps = ap.derive("1/(tau^-1.5 + tau^1.5)", variance=True).steps
+    assert "folds" in repr(steps) and "folds" in steps._repr_markdown_()
+
+
+def test_the_range_of_i_inf_is_written_in_alpha():
+    assert "Eq(alpha, -1)" in str(I_inf(alpha)) and "(alpha > -3) & (alpha < 1)" in str(I_inf(alpha))
+
+
+@pytest.mark.parametrize("function", [I_inf, J_inf, Z])
+def test_a_float_gives_a_number_and_a_rational_stays_exact(function):
+    exact = function(sp.Rational(3, 10))
+    assert function(0.3).is_Float and function(0.0).is_Float and not exact.has(sp.Float)
+    assert abs(function(0.3) - exact) < 1e-14 and abs(function(sp.Float("0.3", 40)) - exact) < 1e-38
+
+
+def test_a_comparison_draws_each_psd_over_the_true_one(tmp_path):
+    comparison = ap.compare(ap.derive("sqrt(1/tau + 1 + tau)"), methods=["exact", "continuous"])
+    panel = comparison.plot(tmp_path / "c.png").axes[-1]
+    exact, continuous = (line.get_ydata() for line in panel.get_lines())
+    assert panel.get_label() == "ratio" and exact == pytest.approx(1)
+    assert abs(continuous - 1).max() == pytest.approx(0.188, abs=0.002)
+    table = ap.compare(ap.Table([1, 10, 100], [3, 1, 1]))
+    assert "ratio" not in [panel.get_label() for panel in table.plot(tmp_path / "t.png").axes]
