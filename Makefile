@@ -40,6 +40,7 @@ notebooks: $(VENV)/.dev
 
 docs: $(VENV)/.run
 	$(BIN)/python docs/catalogue.py > docs/catalogue.md
+	$(BIN)/python docs/closed_forms.py
 	$(BIN)/python docs/pictures.py
 	$(BIN)/allanpsd convert examples/uso.csv --plot docs/pictures/uso.png
 

@@ -99,6 +99,11 @@ def test_every_public_name_is_in_the_manual():
     assert names <= set(re.findall(r"\w+", text(ROOT / "docs/api.md")))
 
 
+def test_the_closed_forms_in_the_manual_are_current():
+    script = runpy.run_path(str(ROOT / "docs/closed_forms.py"))
+    assert [script["filled"](page) for page in script["PAGES"]] == [text(page) for page in script["PAGES"]]
+
+
 def test_the_catalogue_is_current():
     assert runpy.run_path(str(ROOT / "docs/catalogue.py"))["page"]() == text(ROOT / "docs/catalogue.md")
 

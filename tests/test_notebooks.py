@@ -1,3 +1,5 @@
+import re
+
 import nbformat
 import pytest
 from nbclient import NotebookClient
@@ -6,9 +8,11 @@ from oracle import ROOT
 FOLDER = ROOT / "notebooks"
 LESS_COLLECTING = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)"  # as in conftest.py
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
-TUTORIALS, OF_THE_PAPER = NOTEBOOKS[:6], NOTEBOOKS[6:]
+OF_THE_PAPER = [path for path in NOTEBOOKS if re.match(r"# (Figure|Closed)", nbformat.read(path, 4).cells[0].source)]
+TUTORIALS = [path for path in NOTEBOOKS if path not in OF_THE_PAPER]
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
 def test_a_tutorial_runs_and_is_committed_with_its_figures(path, monkeypatch):
     assert_runs_as_committed(path, monkeypatch)
@@ -33,3 +37,27 @@ def assert_runs_as_committed(path, monkeypatch):
     NotebookClient(notebook, resources={"metadata": {"path": FOLDER}}, extra_arguments=[LESS_COLLECTING]).execute()
     assert figures() == committed > 0
     assert not [output.text for output in outputs() if "Warning" in output.get("text", "")]
+
+
+@pytest.mark.sweep(every=5)
+@pytest.mark.parametrize(
+    ("formula", "figures"),
+    [
+        ("max(3e-12/sqrt(tau), b)", 2),
+        ("1e-12/sqrt(tau)", 2),
+        ("a/sqrt(tau + T)", 2),
+        ("k*tau^p", 2),
+        ("sqrt(1/(tau^-1.5 + tau^1.5))", 2),
+        ("1e-11/tau", 1),
+        ("tau^3", 1),
+    ],
+)
+def test_the_first_notebook_runs_for_any_formula(formula, figures, monkeypatch):
+    notebook = nbformat.read(NOTEBOOKS[0], as_version=4)
+    (cell,) = [cell for cell in notebook.cells if cell.source.startswith("formula = ")]
+    cell.source = re.sub('".*"', f'"{formula}"', cell.source, count=1)
+    monkeypatch.delenv("MPLBACKEND")
+    NotebookClient(notebook, extra_arguments=[LESS_COLLECTING]).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) >= figures
+    assert not [output for output in outputs if output.get("name") == "stderr"]
