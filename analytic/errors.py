@@ -17,6 +17,27 @@ class Diverges(InputError):
     """The spectrum is valid, but the figure that was asked of it is infinite."""
 
 
+class Missing(InputError):
+    """All that a file leaves open, and its first rows.
+
+    As a context manager it collects the refusal of its block, and lets the code go on to find the next one.
+    """
+
+    def __init__(self, *problems: str) -> None:
+        self.problems, self.rows = list(problems), ""
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if isinstance(error, InputError):
+            self.problems += error.problems if isinstance(error, Missing) else [str(error)]
+        return isinstance(error, InputError)
+
+    def __str__(self) -> str:
+        return ".\nAlso, ".join(self.problems) + (self.rows and f".\nThe first rows were split like this:\n{self.rows}")
+
+
 class AccuracyWarning(UserWarning):
     """A result was returned, but part of it should not be taken at face value. Its argument is a `Note`."""
 

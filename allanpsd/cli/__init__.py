@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
-from analytic.errors import AccuracyWarning, InputError
+from analytic.errors import AccuracyWarning, InputError, Missing
 from analytic.notes import Note, as_notes
 
 from .. import __version__
 from ..reports import words
 from .commands import budget, convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
-from .options import data_in_flags, in_flags
+from .options import BLANK, data_in_flags, in_flags, next_command
 from .outputs import check_outputs
 
 _OBJECTS_BETWEEN_SEARCHES = 100_000
@@ -82,18 +82,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # reports hold Greek, which a legacy code page may lack
             stream.reconfigure(encoding="utf-8", errors="replace")
-    program, arguments = "allanpsd", argparse.Namespace()
+    program, arguments, typed = "allanpsd", argparse.Namespace(), list(sys.argv[1:] if argv is None else argv)
     try:
         try:
-            arguments = build_parser().parse_args(
-                budget.with_carriers_joined(list(sys.argv[1:] if argv is None else argv))
-            )
+            arguments = build_parser().parse_args(budget.with_carriers_joined(list(typed)))
             program += f" {arguments.command}"
             return _run(arguments)
         finally:
             sys.stdout.flush()
     except InputError as error:
         _tell(f"{program}: error: {in_flags(str(error), arguments)}")
+        if isinstance(error, Missing) and (command := next_command(typed, error.problems, arguments)):
+            _tell(f"Run this, with your value in place of any {BLANK}:\n  {command}")
     except MemoryError:
         _tell(f"{program}: error: out of memory; ask for less at once")
     except KeyboardInterrupt:

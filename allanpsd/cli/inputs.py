@@ -20,6 +20,7 @@ from ..reading.describing.records import RECORD_QUANTITIES
 from ..reading.formats.opening import open_sheet
 from ..reading.measurements import read_measurements
 from ..reading.saved import is_saved_spectrum
+from ..reading.sheets.decoding import STANDARD_INPUT
 from ..reading.sheets.sheet import Column
 from ..record import GAPS, Record
 from ..spectra.base import Spectrum, as_fractional, in_unit
@@ -27,13 +28,13 @@ from ..spectra.formula import FormulaPSD
 from ..table import Table
 from . import options
 
-_FILE_NAME = re.compile(r".*\.(json|csv|tsv|txt|dat|gz|npy|xlsx)", re.IGNORECASE)
+_FILE_NAME = re.compile(r".*\.(json|csv|tsv|txt|dat|gz|npy|mat|xlsx)", re.IGNORECASE)
 
 
 def is_file(text: str) -> bool:
-    """Whether an argument names a regular file. A formula may be too long to be a name at all."""
+    """Whether an argument names a regular file, or standard input. A formula may be too long to be a name at all."""
     try:
-        return Path(text).is_file()
+        return text == STANDARD_INPUT or Path(text).is_file()
     except (OSError, ValueError):
         return False
 
@@ -75,7 +76,11 @@ def add_record(parser: argparse.ArgumentParser) -> None:
 def add_measurements(
     parser: argparse.ArgumentParser, several: bool = False, variance_help: str = "the table holds the variance"
 ) -> None:
-    parser.add_argument("input", metavar="FILE", help="a deviation table or a record: text, gzip, .xlsx or .npy")
+    parser.add_argument(
+        "input",
+        metavar="FILE",
+        help="a deviation table or a record: text, gzip, .xlsx, .npy or .mat; - is standard input",
+    )
     add_columns(parser, several)
     add_record(parser)
     parser.add_argument("--variance", action=argparse.BooleanOptionalAction, help=variance_help)

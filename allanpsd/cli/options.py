@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import shlex
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -119,6 +120,7 @@ def values(settings: list[str], flag: str = "--set") -> dict[str, str]:
     return found
 
 
+BLANK = "___"
 _ALWAYS = {"values": "set", "overlapping": "non_overlapping"}
 
 
@@ -146,6 +148,18 @@ def in_flags(text: str, arguments: argparse.Namespace) -> str:
         return f"{flag} {words}"
 
     return KEYWORD.sub(as_flag, text)
+
+
+def next_command(typed: list[str], problems: list[str], arguments: argparse.Namespace) -> str:
+    """The command as it was typed, with the option that each problem names first. It is empty if they name none."""
+    added = []
+    for problem in problems:
+        # A keyword in brackets is the evidence for something, and no remedy.
+        match = KEYWORD.search(re.sub(r"\(`\w+`\)", "", problem))
+        if match and _flag(match[1], arguments):
+            is_known = match[2] and match[1] != "unit"  # a message gives a unit only as an example
+            added.append(in_flags(match[0], arguments) if is_known else f"{_flag(match[1], arguments)} {BLANK}")
+    return " ".join(["allanpsd", shlex.join(typed), *dict.fromkeys(added)]) if added else ""
 
 
 def data_in_flags(data: Any, arguments: argparse.Namespace) -> Any:

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,31 @@ from ..spectra.origin import RoundTrip
 from ..transform import asymptotes
 from . import options
 
+_OWN_FORMATS = {
+    "derive": ".json",
+    "convert": ".json",
+    "budget": ".json",
+    "estimate": ".json .yaml .yml",
+    "simulate": ".npy",
+    "covariance": ".npy",
+    "state-space": ".json .npz .mat",
+}
+_NOT_TEXT = re.compile(
+    r"\.(json|ya?ml|toml|xml|html?|tex|py|ipynb|np[yz]|mat|h5|hdf5?|nc|xlsx?|ods|parquet|pkl|tim|zip)"
+)
+_PICTURE = re.compile(r"\.(png|pdf|svg|jpe?g|eps)")
+
+
+def _check_ending(arguments: argparse.Namespace) -> None:
+    """Any command writes text under a name that does not promise another format."""
+    ending = files.suffix_of(arguments.output)
+    own = [] if getattr(arguments, "lags", None) else _OWN_FORMATS.get(arguments.command, "").split()
+    if _PICTURE.fullmatch(ending):
+        raise InputError(f"-o writes data, and {arguments.output} names a picture. A picture is written by --plot")
+    if _NOT_TEXT.fullmatch(ending) and ending not in own:
+        endings = own if arguments.command == "state-space" else [*own, ".csv"]
+        raise InputError(f"this command cannot write a {ending} file. Use a name that ends in {' or '.join(endings)}")
+
 
 def _same_file(first: str, second: str) -> bool:
     try:
@@ -44,6 +70,8 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         files.check_writable(path)
     if len(outputs) == 2 and _same_file(*outputs):
         raise InputError("-o and --plot name the same file")
+    if arguments.output is not None:
+        _check_ending(arguments)
 
 
 def write_spectrum(

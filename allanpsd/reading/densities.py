@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import choice, recorded_warnings
+from analytic.errors import choice, recorded_warnings, warn
 from analytic.notes import Code, Note
 from analytic.quantities import QUANTITIES
 from analytic.quantities import carrier as CARRIER
@@ -41,13 +41,24 @@ def _rows(sheet: Sheet, description: DensityDescription, where: str | None) -> t
     f = grid.values(f_heading, hertz, None if f_unit.is_option else units.FREQUENCY)
     values = grid.values(heading, Decimal(1), None)
     grid.require_positive(f, f_heading, "a frequency")
-    grid.require_consistent(f, values, "f")
     if not in_decibels:
         grid.require_positive(values, heading, "a spectral density")
     if phase := description.phase:
         values = phase.size**2 * checks.positive(values, "a spectral density") ** (2 if phase.is_root else 1)
-    f, rows = np.unique(checks.times(f, "a frequency"), return_index=True)
-    return f, values[rows]
+    return checks.times(f, "a frequency"), values
+
+
+def _merged(sheet: Sheet, f: Array, density: Array) -> tuple[Array, Array]:
+    """Each frequency once and in ascending order, with the mean power of the sweeps that repeat it."""
+    unique, places, counts = np.unique(f, return_inverse=True, return_counts=True)
+    if (np.diff(f) <= 0).any() and (np.diff(f) >= 0).any():
+        merged = "The frequencies repeat or overlap, as in joined sweeps. The rows are sorted, and averaged in power."
+        sheet.notes.append(Note(merged, Code.CONVERTED))
+    if f.size and counts.min() > 1:
+        warn(
+            "Every frequency is repeated. If these are several traces, keep one with `lines` or `match`.", Code.GUESSED
+        )
+    return unique, np.bincount(places, density) / counts
 
 
 def spectrum_of(sheet: Sheet, options: Options, f_high: float | None) -> TabulatedPSD:
@@ -62,6 +73,7 @@ def spectrum_of(sheet: Sheet, options: Options, f_high: float | None) -> Tabulat
         factor, unit = units.as_fraction(description.unit.value, carrier)
         report_unused(options, needs_carrier or bool(units.size(description.unit.value, units.FREQUENCY)), unit)
         density = checks.positive(quantities.to_density(f, values, quantity, carrier) * factor**2, "S_y")
+        f, density = _merged(sheet, f, density)
         if description.quantity.is_assumed and quantity == "sy" and not description.unit.value and f.size:
             doubt_size(float(np.median(np.sqrt(f * density))), 1.0, "the deviation is near {}", "`unit`")
     slope, rows = (screening.low_end_slope(f, density, _STEEPEST) if f.size > 2 else None) or (None, 2)

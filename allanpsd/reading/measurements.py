@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from analytic.errors import InputError
+from analytic.errors import InputError, Missing, held_warnings
+from analytic.notes import Note
 
 from ..files import PathLike
 from ..record import Record
 from ..table import Table
-from .describing.content import RECORD_HINT, is_even, is_record
+from .describing.content import FEWEST, MOST_UNNAMED, RECORD_HINT, is_even, is_record
 from .describing.evidence import Options
+from .describing.records import describe_record
+from .describing.time_column import rises
 from .formats.dialects import Declared
 from .formats.opening import open_sheet
 from .records import records_of
@@ -30,6 +33,19 @@ def _is_record(sheet: Sheet, declared: Declared, options: Options, is_expected: 
     return is_record(sheet, declared) or bool(is_expected and is_log and not sheet.with_role("tau", "deviation"))
 
 
+def _as_a_record(error: InputError, sheet: Sheet, declared: Declared, options: Options) -> InputError:
+    """The refusal of a table. If the file seems to be a record, it also names what a record would need."""
+    missing = Missing()
+    has_no_taus = not sheet.has_header and (
+        len(sheet.rows) > MOST_UNNAMED or not rises(sheet.sample(sheet.headings[0]))
+    )
+    if Note(str(error)).keyword == "quantity" or (has_no_taus and len(sheet.rows) >= FEWEST and not options.x_column):
+        with missing, held_warnings():
+            describe_record(sheet, declared, options)
+    keywords = {Note(problem).keyword for problem in missing.problems}
+    return missing if Note(str(error)).keyword in keywords else Missing(str(error), *missing.problems)
+
+
 def read_measurements(
     path: PathLike, axes: Sequence[Options], match: str | None, lines: Lines
 ) -> Iterator[Table | Record]:
@@ -42,7 +58,11 @@ def read_measurements(
         if not _is_record(sheet, declared, first, any(options.sensor for options in axes)):
             if first.gaps != "refuse":
                 raise InputError(f"`gaps` is for a record. {RECORD_HINT}")
-            yield from (table_of(sheet, declared, options) for options in axes)
+            try:
+                tables = [table_of(sheet, declared, options) for options in axes]
+            except InputError as error:
+                raise _as_a_record(error, sheet, declared, first) from None
+            yield from tables
             return
         if first.variance is not None or first.duration is not None:
             raise InputError("`variance` and `duration` are for a deviation table, not a record")

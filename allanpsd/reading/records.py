@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, choice, recorded_warnings, warn
+from analytic.errors import InputError, choice, excerpt, recorded_warnings, warn
 from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.checks import Array
@@ -20,6 +20,7 @@ from numeric.records.estimators import MIN_SAMPLES
 from .. import units
 from ..files import PathLike
 from ..record import GAPS, Record
+from .describing.content import is_even
 from .describing.evidence import Options, doubt_size, report_unused
 from .describing.records import RECORD_QUANTITIES, RecordDescription, describe_record
 from .describing.time_column import Clock
@@ -31,6 +32,7 @@ from .sheets.sheet import Column, Sheet
 from .spacing import places, seconds_of
 
 _ABSURD = 1e-3  # as a fractional frequency
+_SPARSE = 0.75  # a column that is filled on no more than this share of the rows may have its own interval
 _SENTINELS = (0, -999, -999.9, -9999, 9999, -9999.9, 88888, 99999, -99999, 999999, 9.91e37, 9.9e37)  # "no reading"
 
 
@@ -40,6 +42,8 @@ class _Samples(NamedTuple):
     values: Array
     lines: NDArray[np.int32]
     stamps: list[Array]
+    stride: int
+    """How many rows of the file there are for each sample."""
 
 
 def _fields(description: RecordDescription) -> list[Field]:
@@ -59,11 +63,28 @@ def _read(sheet: Sheet, descriptions: list[RecordDescription], others: list[Fiel
     return min(readings, key=lambda reading: np.nan_to_num(np.ptp(reading.columns[fields[1]]), nan=np.inf))
 
 
+def _own_rows(values: Array, time: Array | None) -> tuple[NDArray[np.intp] | None, int]:
+    """The rows of a column that is filled on only some of them, at even steps; and without a time, their step."""
+    filled = np.flatnonzero(~np.isnan(values))
+    if filled.size > _SPARSE * values.size or not is_even(filled.astype(float) if time is None else time[filled]):
+        return None, 1
+    if time is not None:
+        return filled, 1
+    stride = int(np.median(np.diff(filled)))
+    is_regular = stride > 1 and not (np.diff(filled) % stride).any()
+    return (np.arange(filled[0], filled[-1] + 1, stride), stride) if is_regular else (None, 1)
+
+
 def _series(
     sheet: Sheet, samples: Samples, description: RecordDescription, passes: NDArray[np.bool_] | None
 ) -> _Samples:
-    """Without a tail of nan or zeros, and without rows at either end that fail `where`."""
-    values, *stamps = (samples.columns[field] for field in _fields(description))
+    """The column's own rows, without a tail of nan or zeros, and without rows at either end that fail `where`."""
+    (values, *stamps), lines = (samples.columns[field] for field in _fields(description)), samples.lines
+    own, stride = _own_rows(values, stamps[-1] if stamps else None)
+    if own is not None:
+        values, lines, stamps = values[own], lines[own], [column[own] for column in stamps]
+        passes = None if passes is None else passes[own]
+        sheet.notes.append(Note(f"Only the rows with a value in {description.samples.value} count.", Code.CONVERTED))
     is_filled = ~np.isnan(values) & (values != 0)
     first, end = 0, values.size - int(np.argmax(is_filled[::-1]))
     # A zero is a reading like any other if the record holds more of them, or if it stands alone at a valid time.
@@ -72,17 +93,19 @@ def _series(
     )
     end = end if is_padding else values.size - int(np.argmax(~np.isnan(values[::-1])))
     if end < values.size:
-        sheet.note_dropped("the tail of rows that hold nan or zero", int(samples.lines[end]))
+        sheet.note_dropped("the tail of rows that hold nan or zero", int(lines[end]))
     if passes is not None:
         values = np.where(passes, values, np.nan)
         first, end = int(np.argmax(passes)), min(end, passes.size - int(np.argmax(passes[::-1])))
-    return _Samples(values[first:end], samples.lines[first:end], [column[first:end] for column in stamps])
+    return _Samples(values[first:end], lines[first:end], [column[first:end] for column in stamps], stride)
 
 
 def _places(sheet: Sheet, series: _Samples, description: RecordDescription) -> tuple[NDArray[np.intp], float]:
     if description.clock is None:
         assert description.step is not None
-        return np.arange(series.values.size), description.step.value
+        # The file states the interval of its rows, and the user that of the samples.
+        stride = 1 if description.step.is_option else series.stride
+        return np.arange(series.values.size), description.step.value * stride
     bad = ~(np.abs(series.stamps) < checks.LARGEST).all(axis=0)
     if bad.any():
         raise InputError(f"line {series.lines[np.argmax(bad)]}: the time is missing or invalid")
@@ -171,6 +194,17 @@ def _scale(description: RecordDescription) -> tuple[float, str]:
     return 1.0, units.per_second(unit) if quantity == "angle" else unit
 
 
+def _doubt_skipped(sheet: Sheet, samples: Samples) -> None:
+    """With no time column, a skipped line may be a lost sample. Lines that come at even steps belong to the format."""
+    inside = [line for line in samples.skipped if samples.lines[0] < line < samples.lines[-1]]
+    if inside and not is_even(np.array(inside)):
+        line, text = inside[0], samples.skipped[inside[0]].strip()
+        if text.isalpha() and len(sheet.layout.headings) == 1:
+            raise InputError(f"line {line}: '{excerpt(text)}' is not a number. If it is a gap, write NaN there")
+        skipped = f"Line {line} holds no sample and is skipped. If it is a gap, write NaN there."
+        warn(skipped + several_blocks(sheet), Code.SUSPECT_DATA)
+
+
 def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Iterator[Record]:
     """A record for each set of options, which may differ in their column and unit. The file is read once."""
     with recorded_warnings() as doubts:
@@ -188,9 +222,9 @@ def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Ite
         for field in others if comparison is None else ():
             if np.unique(samples.columns[field]).size > 1:
                 warn_of_flag(field.heading)
-        if descriptions[0].clock is None and samples.skipped and samples.skipped[0] < samples.lines.max(initial=0):
-            skipped = f"Line {samples.skipped[0]} holds no sample and is skipped. If it is a gap, write NaN there."
-            warn(skipped + several_blocks(sheet), Code.SUSPECT_DATA)
+        sheet.note_skipped(list(samples.skipped))
+        if descriptions[0].clock is None and samples.lines.size:
+            _doubt_skipped(sheet, samples)
     placed: dict[object, tuple[NDArray[np.intp], float]] = {}
     for description, options in zip(descriptions, axes, strict=True):
         with recorded_warnings() as own_doubts:
@@ -199,7 +233,7 @@ def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Ite
                 raise InputError(
                     f"too few values: a record needs {MIN_SAMPLES} samples or more, and a table two columns"
                 )
-            if (key := (description.clock, series.lines.size)) not in placed:
+            if (key := (description.clock, series.lines.tobytes())) not in placed:
                 placed[key] = _places(sheet, series, description)
             record = _record(series, *placed[key], description, options)
         yield replace(record, notes=as_notes(record.notes, sheet.notes, doubts, own_doubts))
@@ -248,14 +282,14 @@ def read_record(
     lines: Lines = None,
     where: str | None = None,
 ) -> Record:
-    r"""Read a record from text, a workbook or a .npy file. Its first note says how it was read.
+    r"""Read a record from text, a workbook, or a .npy or .mat file. Its first note says how it was read.
 
     An argument that is given always wins over what the file says.
 
     Parameters
     ----------
     path
-        The file.
+        The file, or "-" for standard input.
     quantity
         "phase" or "frequency" of a clock; or "rate" for any other measured quantity, and "angle" for its integral.
     tau0

@@ -19,7 +19,8 @@ from .. import units
 from ..files import PathLike
 from ..table import Table
 from .describing.content import RECORD_HINT
-from .describing.evidence import Options, doubt_size, report_unused, x_unit_size
+from .describing.evidence import Options, doubt_size, option, report_unused, x_unit_size
+from .describing.preamble import Preamble
 from .describing.tables import Bars, TableDescription, describe_table
 from .formats.dialects import Declared
 from .formats.opening import open_sheet
@@ -82,7 +83,7 @@ def _errors(grid: Grid, bars: Bars, scale: _Factor, values: Array, notes: list[N
     return np.where(known, relative, relative.max()) / bars.sigmas.value if known.any() else None
 
 
-def _taus(grid: Grid, description: TableDescription) -> tuple[Array, float | None]:
+def _taus(sheet: Sheet, grid: Grid, description: TableDescription, options: Options) -> tuple[Array, float | None]:
     """τ and τ₀ in seconds."""
     heading, unit = description.tau.value, description.tau_unit
     seconds = x_unit_size(heading, unit, units.TIME, "unit of time")
@@ -91,11 +92,12 @@ def _taus(grid: Grid, description: TableDescription) -> tuple[Array, float | Non
     tau, tau0 = checks.times(tau, "τ"), None
     if tau.size < 2:
         raise InputError("the table has one row, which gives no slope; it needs at least two")
-    if description.factors:
-        factor = checks.positive(grid.values(description.factors, Decimal(1), {}), "the averaging factor AF", 1)
+    if factors := next((h for h in sheet.headings if h.words == "af"), None):  # the column of τ/τ₀
+        factor = checks.positive(grid.values(factors, Decimal(1), {}), "the averaging factor AF", 1)
         tau0 = float((tau / factor)[np.argmin(tau)])
         tau = tau if np.unique(tau).size == np.unique(factor).size else factor * tau0  # τ is printed to five digits
-    return tau, description.tau0.value if description.tau0 else tau0
+    stated = option(options.tau0, "tau0") or Preamble(sheet).sampling_interval()
+    return tau, stated.value if stated else tau0
 
 
 def _notes(sheet: Sheet, grid: Grid, description: TableDescription, scale: _Factor) -> list[Note]:
@@ -116,18 +118,18 @@ def _notes(sheet: Sheet, grid: Grid, description: TableDescription, scale: _Fact
 
 def table_of(sheet: Sheet, declared: Declared, options: Options) -> Table:
     with recorded_warnings() as doubts:
-        table = _table_of(sheet, describe_table(sheet, declared, options), options)
+        table = _table_of(sheet, declared, describe_table(sheet, declared, options), options)
     return replace(table, notes=as_notes(table.notes, sheet.notes, doubts))
 
 
-def _table_of(sheet: Sheet, description: TableDescription, options: Options) -> Table:
+def _table_of(sheet: Sheet, declared: Declared, description: TableDescription, options: Options) -> Table:
     heading, scale = description.deviation.value, _scale(description, options.carrier)
     report_unused(options, scale != _scale(description, None), description.unit.value)
     grid = Grid(sheet, [description.tau.value, heading], options.where)
-    tau, tau0 = _taus(grid, description)
+    tau, tau0 = _taus(sheet, grid, description, options)
     values = grid.values(heading, scale.factor, scale.cell_units)
     grid.require_positive(values, heading, "a deviation", "" if heading.role == "deviation" else f". {RECORD_HINT}")
-    grid.require_consistent(tau, checks.positive(values, "a deviation"), "τ")
+    grid.require_consistent(tau, checks.positive(values, "a deviation"))
 
     notes = _notes(sheet, grid, description, scale)
     relative = None if description.bars is None else _errors(grid, description.bars, scale, values, notes)
@@ -136,18 +138,11 @@ def _table_of(sheet: Sheet, description: TableDescription, options: Options) -> 
     if description.unit.is_assumed and not options.sensor:
         fractional = values / deviation_factor(tau, description.statistic)
         doubt_size(float(np.median(fractional)), _LARGEST, "the deviation is a fractional frequency of {}", "`unit`")
-    duration = description.points * tau0 if description.points and tau0 else None
-    return Table(
-        tau,
-        values,
-        None if relative is None else relative * values,
-        description.statistic.kind,
-        tau0,
-        description.duration.value if description.duration else duration,
-        tuple(notes),
-        scale.unit,
-        description.overlapping,
-    )
+    stated = option(options.duration, "duration") or Preamble(sheet).duration()
+    duration = stated.value if stated else declared.points * tau0 if declared.points and tau0 else None
+    overlapping = declared.overlapping and not Preamble(sheet).mention(r"non-? ?overlapping")
+    errors = None if relative is None else relative * values
+    return Table(tau, values, errors, description.statistic.kind, tau0, duration, tuple(notes), scale.unit, overlapping)
 
 
 def read_table(
@@ -165,7 +160,7 @@ def read_table(
     lines: Lines = None,
     where: str | None = None,
 ) -> Table:
-    r"""Read a deviation table from text, a workbook or a .npy file. Its first note says how it was read.
+    r"""Read a deviation table from text, a workbook, or a .npy or .mat file. Its first note says how it was read.
 
     An argument that is given always wins over what the file says.
 

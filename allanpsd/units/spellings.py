@@ -78,7 +78,7 @@ def ratio(unit: str) -> Decimal | None:
     """The size of a unit that has no dimension: none at all, ppm and its kin, or a plain factor such as 1e-12."""
     if _NO_UNIT.fullmatch(unit.lower()):
         return Decimal(1)
-    if re.fullmatch(r"[x×]?[1-9]\d{0,3}(\.\d{1,9})?[eE][-+]?\d{1,2}", unit):
+    if re.fullmatch(r"[x×]?[1-9]\d{0,3}(\.\d{1,17})?[eE][-+]?\d{1,2}", unit):
         return Decimal(unit.lstrip("x×"))
     return size(unit, RATIO)
 

@@ -12,7 +12,11 @@ import traceback
 from oracle import ROOT
 
 # For each family of inputs: the modules that draw and check them, and its share of COUNT.
-FAMILIES = {"formulas": ("formulas", "formula_checks", 1), "spectra": ("budgets", "budgets", 0.2)}
+FAMILIES = {
+    "formulas": ("formulas", "formula_checks", 1),
+    "spectra": ("budgets", "budgets", 0.2),
+    "logs": ("logs", "logs", 1),
+}
 _SECONDS = 120  # of processor time, after which an input counts as one that hangs
 
 

@@ -15,7 +15,7 @@ from .. import inputs, options
 def register(commands: options.Commands) -> None:
     summary = "measure the deviation of a record, with error bars"
     parser = options.add_command(commands, "measure", run, summary, "write the table as CSV, which convert reads")
-    parser.add_argument("input", metavar="FILE", help="a record: text, gzip, .xlsx or .npy")
+    parser.add_argument("input", metavar="FILE", help="a record: text, gzip, .xlsx, .npy or .mat; - is standard input")
     inputs.add_columns(parser)
     inputs.add_record(parser)
     options.add_kind(parser)

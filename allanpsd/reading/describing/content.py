@@ -12,9 +12,9 @@ from .evidence import Item, Options
 from .preamble import Preamble
 
 RECORD_HINT = "If this is a record, give `quantity` (phase, frequency, rate or angle), as read_record takes it"
-_FEWEST = 8  # rows from which even steps mean something
+FEWEST = 8  # rows from which even steps mean something
 _STEADY = 0.01  # no deviation changes so little
-_MOST_UNNAMED = 200  # evenly spaced rows that pass for a table without a name or an option
+MOST_UNNAMED = 200  # evenly spaced rows that pass for a table without a name or an option
 
 
 def looks_like_dates(x: Array) -> bool:
@@ -24,7 +24,7 @@ def looks_like_dates(x: Array) -> bool:
 
 def is_even(x: Array) -> bool:
     steps = np.diff(x)
-    return bool(x.size >= _FEWEST and np.mean(np.abs(steps - np.median(steps)) <= 0.2 * np.median(steps)) > 0.8)
+    return bool(x.size >= FEWEST and np.mean(np.abs(steps - np.median(steps)) <= 0.2 * np.median(steps)) > 0.8)
 
 
 def is_record(sheet: Sheet, declared: Declared) -> bool:
@@ -53,14 +53,14 @@ def check_table(sheet: Sheet, tau: Item[Heading], deviation: Item[Heading], opti
         return
     x, y = sheet.sample(tau.value), sheet.sample(deviation.value)
     is_named = tau.value.role == "tau" or deviation.value.role == "deviation"
-    if sheet.has_stamps(tau.value) or (looks_like_dates(x) and not (is_named and x.size < _FEWEST)):
+    if sheet.has_stamps(tau.value) or (looks_like_dates(x) and not (is_named and x.size < FEWEST)):
         raise InputError(f"{tau.value} holds dates, not averaging times. {RECORD_HINT}; `x_unit` takes MJD and JD")
-    is_steady = y.size >= _FEWEST and np.ptp(y) < _STEADY * np.abs(y).max() and not options.kind
+    is_steady = y.size >= FEWEST and np.ptp(y) < _STEADY * np.abs(y).max() and not options.kind
     if is_steady and is_even(x) and tau.value.role != "tau":
         raise InputError(f"{deviation.value} is nearly constant under even steps, as in a log. {RECORD_HINT}")
     if is_named or options.kind or options.variance is not None or x.size != y.size or x.size < 2:
         return
-    is_doubtful = tau.value.role == "time" or (x.size > _MOST_UNNAMED and not deviation.is_option)
+    is_doubtful = tau.value.role == "time" or (x.size > MOST_UNNAMED and not deviation.is_option)
     if is_even(x) and (is_doubtful or not _moves_like_a_deviation(x, y)):
         raise InputError(
             f"{tau.value} is evenly spaced, as the time of a log is. {RECORD_HINT}. If it holds τ, give `x_column`"
@@ -70,5 +70,5 @@ def check_table(sheet: Sheet, tau: Item[Heading], deviation: Item[Heading], opti
     x_range, y_range = np.ptp(np.log(x)), np.ptp(np.log(y))
     if x_range < y_range and x.max() < y.max() and not deviation.is_option:
         raise InputError("the second column looks more like τ than the first. Give `x_column` and `column`")
-    if x.size >= _FEWEST and 0 < y_range < _STEADY:
+    if x.size >= FEWEST and 0 < y_range < _STEADY:
         raise InputError(f"{deviation.value} is nearly constant. {RECORD_HINT}. If it is a deviation, give `kind`")

@@ -3,8 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from enum import IntEnum, auto
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 from analytic.errors import InputError, excerpt, warn
 from analytic.notes import Code
@@ -19,38 +18,7 @@ from ..sheets.sheet import Column, Sheet
 T = TypeVar("T")
 
 
-class Rank(IntEnum):
-    """How much a piece of evidence counts. The lower wins."""
-
-    OPTION = auto()
-    FORMAT = auto()
-    HEADING = auto()
-    COMMENT = auto()
-    NUMBERS = auto()
-    ASSUMPTION = auto()
-
-
-class Evidence(NamedTuple):
-    """Why a value is believed, in words for the "Read as" line."""
-
-    rank: Rank
-    text: str
-
-    def __str__(self) -> str:
-        return self.text
-
-
-ASSUMED = Evidence(Rank.ASSUMPTION, "by assumption")
-HEADER = Evidence(Rank.HEADING, "its header")
-FORM = Evidence(Rank.NUMBERS, "its form")
-
-
-def on_line(number: int) -> Evidence:
-    return Evidence(Rank.COMMENT, f"line {number}")
-
-
-def as_option(keyword: str) -> Evidence:
-    return Evidence(Rank.OPTION, f"`{keyword}`")
+ASSUMED, HEADER, FORM = "by assumption", "its header", "its form"
 
 
 @dataclass(frozen=True)
@@ -78,6 +46,8 @@ class Options:
             checks.optional_time(getattr(self, name), name)
         for unit in (self.unit, self.x_unit):
             units.checked("" if unit is None else unit)
+        if re.fullmatch(r"\d*\.?\d+", self.unit or "") and Decimal(self.unit or 1) not in (0, 1):
+            object.__setattr__(self, "unit", f"{Decimal(self.unit or 1):e}")  # as a heading states a factor
 
     @property
     def has_no_x(self) -> bool:
@@ -89,23 +59,24 @@ class Item(Generic[T]):
     """A value, and why it is believed: an option, a header cell, a line, a format's signature, or an assumption."""
 
     value: T
-    evidence: Evidence
+    evidence: str
+    """In words, for the "Read as" line. An option is its keyword between backticks."""
 
     @property
     def is_assumed(self) -> bool:
-        return self.evidence.rank is Rank.ASSUMPTION
+        return self.evidence == ASSUMED
 
     @property
     def is_option(self) -> bool:
-        return self.evidence.rank is Rank.OPTION
+        return self.evidence.startswith("`")
 
 
 def option(value: T | None, keyword: str) -> Item[T] | None:
-    return None if value is None else Item(value, as_option(keyword))
+    return None if value is None else Item(value, f"`{keyword}`")
 
 
 def by_format(value: T | None, declared: Declared) -> Item[T] | None:
-    return None if value is None else Item(value, Evidence(Rank.FORMAT, declared.evidence))
+    return None if value is None else Item(value, declared.evidence)
 
 
 def in_header(value: T | None) -> Item[T] | None:
@@ -120,7 +91,7 @@ def in_cells(sheet: Sheet, heading: Heading) -> Item[str] | None:
     """The unit that follows the first of a column's numbers."""
     first = next(filter(cells.is_number, sheet.cells_of(heading)), None)
     unit = "" if first is None else cells.unit_of(first)
-    return Item(unit, Evidence(Rank.HEADING, "its cells")) if unit else None
+    return Item(unit, "its cells") if unit else None
 
 
 def x_unit_size(heading: Heading, unit: Item[str], known: units.Sizes, what: str) -> Decimal:

@@ -9,9 +9,9 @@ from analytic.errors import InputError
 
 from ... import units
 from ..sheets import cells
-from ..sheets.header import uncommented
+from ..sheets.headings import uncommented
 from ..sheets.sheet import Sheet
-from .evidence import Item, on_line
+from .evidence import Item
 
 # A whole number, not the end of one, nor a part of a fraction, a range or a date.
 _NUMBER = (
@@ -27,7 +27,11 @@ _STEP = (
     rf"(?:(?:{_TAKING}[ _-]|^\W*|(?<=[,;(] )|\b(?:with|at|an?|the) )interval"
     rf"|{_TAKING}[ _-]period|sample time|time[ _]?step|tau ?_?0|τ[₀0]|\bdt|\bgate(?:[ _]?time)?)"
 )
-_RATE = r"(?:(?:sampl\w+|data|output(?: data)?|update)[ _-]?(?:rate|freq\w*)|\bodr|\bfs|^\W*rate|sampled at)"
+_MEASURING = rf"(?:{_TAKING}|output data|acq\w*|captur\w+|scan\w*|poll\w*|conversion|refresh|frame|report\w*|read\w*)"
+_RATE = (
+    rf"(?:\b{_MEASURING}[ _-]?rate|(?:sampl\w+|data|output(?: data)?|update)[ _-]?(?:rate|freq\w*)"
+    r"|\bodr|\bfs|^\W*rate|sampled at)"
+)
 _CARRIER = r"(?:(?:nominal|carrier|signal)(?:[ _]?freq\w*)?|\bf0|ν[₀0])"
 _NOT_THE_DATA = (
     r"(?:nominal|carrier|signal|ref\w*|sampl\w+|cent(?:er|re)|offset|corner|cut-?off|input|start|stop)[ _-]?freq\w*"
@@ -50,7 +54,7 @@ class Preamble:
                 yield number, match
 
     def mention(self, pattern: str) -> Item[str] | None:
-        return next((Item(match[0].strip(), on_line(number)) for number, match in self._matches(pattern)), None)
+        return next((Item(match[0].strip(), f"line {number}") for number, match in self._matches(pattern)), None)
 
     def _measures(self, key: str, known: units.Sizes, after: str | None = None) -> list[Item[float]]:
         """Each "key: 10 ms" or "key (ms): 10", and each "10 ms" before the word `after`, in the base unit."""
@@ -60,7 +64,7 @@ class Preamble:
         if after:
             found += [(n, m[1], m[2]) for n, m in self._matches(rf"{_NUMBER}[\s-]*{unit} {after}")]
         return [
-            Item(float(cells.number(number, cells.decimal_marks([number])).value * size), on_line(line))
+            Item(float(cells.number(number, cells.decimal_marks([number])).value * size), f"line {line}")
             for line, number, name in found
             if (size := units.size(name, known))
         ]
@@ -87,7 +91,7 @@ class Preamble:
     def keyed_quantity(self) -> Item[str] | None:
         """That of a line "Quantity: rate"."""
         lines = self._matches(r"^\W*quantity\W+(phase|frequency|rate|angle)\W*$")
-        return next((Item(match[1].lower(), on_line(number)) for number, match in lines), None)
+        return next((Item(match[1].lower(), f"line {number}") for number, match in lines), None)
 
     def quantity(self) -> Item[str] | None:
         """The one quantity that the lines speak of, other than as a nominal or a sampling frequency."""
@@ -95,7 +99,7 @@ class Preamble:
         for number, text in self.lines:
             about_data = re.sub(_NOT_THE_DATA, "", text[:_LONGEST_LINE], flags=re.IGNORECASE)
             found |= {name: number for name, pattern in _QUANTITIES.items() if re.search(pattern, about_data, re.I)}
-        return Item(*next((name, on_line(line)) for name, line in found.items())) if len(found) == 1 else None
+        return Item(*next((name, f"line {line}") for name, line in found.items())) if len(found) == 1 else None
 
     def _unit_after(self, subject: str, key: str) -> Item[str] | None:
         """The unit of "subject in ns", "subject (ns)" or "subject, unit: ns", or any text after "key:"."""
@@ -110,7 +114,7 @@ class Preamble:
                 if not re.search(
                     rf"{_NOT_THE_DATA}\Z", match.string[: match.start()] + match[0].split()[0], re.IGNORECASE
                 ):
-                    return Item(match[1].removeprefix("[").removesuffix("]"), on_line(number))
+                    return Item(match[1].removeprefix("[").removesuffix("]"), f"line {number}")
         return None
 
     def unit(self, of_deviation: bool = False) -> Item[str] | None:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytic.errors import InputError, excerpt, warn
+from analytic.errors import InputError, Missing, excerpt, warn
 from analytic.notes import Code
 from numeric import checks
 from numeric.checks import Array
@@ -19,10 +19,8 @@ from .evidence import (
     ASSUMED,
     FORM,
     HEADER,
-    Evidence,
     Item,
     Options,
-    Rank,
     by_format,
     chosen,
     in_cells,
@@ -78,11 +76,8 @@ def _named_quantity(sheet: Sheet, heading: Heading) -> str | None:
     return None
 
 
-def _samples(sheet: Sheet, times: tuple[Heading, ...], options: Options) -> Item[Heading]:
-    if given := chosen(sheet, options.column, "column"):
-        return given
-    if len(sheet.headings) == 1:
-        return Item(sheet.headings[0], FORM)
+def _candidates(sheet: Sheet, times: tuple[Heading, ...], options: Options) -> list[Heading]:
+    """The columns that could hold the samples."""
     is_log = options.quantity and times and times[0].role == "time"  # whatever its samples are called
     if options.x_column is None and not is_log and (wrong := sheet.with_role("tau", "deviation")):
         raise InputError(f"{wrong[0]} belongs to a deviation table, not a record. If it is one, give `column`")
@@ -90,12 +85,8 @@ def _samples(sheet: Sheet, times: tuple[Heading, ...], options: Options) -> Item
         h for h in sheet.headings if h not in times and h.role not in ("time", "flag") and not sheet.has_stamps(h)
     ]
     others = [h for h in others if h.role != "ignored" or not h.text] or others
-    named = [
-        h
-        for h in others
-        if _named_quantity(sheet, h) in ([options.quantity] if options.quantity else RECORD_QUANTITIES)
-    ]
-    return Item(sheet.only(named or others, "the samples"), HEADER)
+    wanted = [options.quantity] if options.quantity else RECORD_QUANTITIES
+    return [heading for heading in others if _named_quantity(sheet, heading) in wanted] or others
 
 
 def _quantity(sheet: Sheet, declared: Declared, preamble: Preamble, heading: Heading, options: Options) -> Item[str]:
@@ -103,12 +94,16 @@ def _quantity(sheet: Sheet, declared: Declared, preamble: Preamble, heading: Hea
     found = option(options.quantity, "quantity") or keyed or in_header(_named_quantity(sheet, heading))
     found = found or preamble.quantity()
     values = sheet.sample(heading)
-    if found is None and options.carrier and values.size and abs(np.median(values) / options.carrier - 1) < 0.01:
-        found = Item("frequency", Evidence(Rank.NUMBERS, "its size beside `carrier`"))
+    unit = option(options.unit, "unit") or in_header(heading.unit) or in_cells(sheet, heading)
+    is_near_carrier = options.carrier and values.size and abs(np.median(values) / options.carrier - 1) < 0.01
+    if found is None and unit and units.size(unit.value, units.FREQUENCY):
+        found = Item("frequency", "its unit")
+    elif found is None and (is_near_carrier or (unit is None and _is_in_hertz(values, None))):
+        found = Item("frequency", "its size beside `carrier`" if is_near_carrier else "its size")
     if found is None:
         raise InputError(
-            "this looks like a record, but does not say of what: give `quantity` as phase, frequency, rate or "
-            "angle, and `x_unit` if its time is not in seconds. A deviation table needs a column of taus"
+            "the file does not say what it records: give `quantity` as phase, frequency, rate or angle. "
+            "A deviation table needs a column of taus"
         )
     return found
 
@@ -128,7 +123,7 @@ def _unit(sheet: Sheet, preamble: Preamble, heading: Heading, quantity: str, opt
     if unit is not None:
         return replace(unit, value=units.capital_g(unit.value, options.sensor or heading.words))
     if quantity == "frequency" and _is_in_hertz(sheet.sample(heading), options.carrier):
-        return Item("Hz", Evidence(Rank.NUMBERS, "its size"))
+        return Item("Hz", "its size")
     if not sheet.has_header and (mention := preamble.mention(_LOOSE_UNIT)) and not preamble.x_unit():
         raise InputError(f"{mention.evidence} mentions '{mention.value}', but not of what. Give `unit`")
     return Item("s" if quantity == "phase" else "", ASSUMED)
@@ -179,28 +174,53 @@ def _refuse_interleaved(sheet: Sheet, has_clock: bool) -> None:
             )
 
 
-def describe_record(sheet: Sheet, declared: Declared, options: Options) -> RecordDescription:
-    preamble, times = Preamble(sheet), time_columns(sheet, options)
-    samples = _samples(sheet, times.value if times else (), options)
-    quantity = _quantity(sheet, declared, preamble, samples.value, options)
-    if options.x_column is None:
-        _refuse_interleaved(sheet, times is not None)
-    if declared.is_scaled and options.unit is None:
-        raise InputError("the header's Multiplier is not 1. Give the size of the numbers as they stand as `unit`")
-    unit = _unit(sheet, preamble, samples.value, quantity.value, options)
-    refuse_scaled(samples.value, unit)
-
+def _step_and_clock(
+    sheet: Sheet, declared: Declared, times: Item[tuple[Heading, ...]] | None, quantity: str, options: Options
+) -> tuple[Item[float] | None, Clock | None]:
     step = option(options.tau0, "tau0") or by_format(declared.tau0, declared)
     if step is None and (times is None or times.is_assumed):
-        step = preamble.step()
+        step = Preamble(sheet).step()
     if step is not None:
         checks.time(step.value, f"the sampling interval ({step.evidence})")
-    clock = None if times is None else describe_clock(sheet, times, step, quantity.value, options)
+    clock = None if times is None else describe_clock(sheet, times, step, quantity, options)
     if clock is None and step is None:
         raise InputError(
             "the record has no time column and does not state its interval: give `tau0` in seconds, or `x_column`"
         )
     if clock is None and options.x_unit is not None:
         warn("`x_unit` has no effect, as no column is read as the time.", Code.IGNORED)
-    carrier = _carrier(sheet, samples.value, quantity.value, unit, options)
+    return step, clock
+
+
+def describe_record(sheet: Sheet, declared: Declared, options: Options) -> RecordDescription:
+    """After a refusal it goes on with the likeliest answer, so that one message can name all that is missing."""
+    preamble, times, missing = Preamble(sheet), time_columns(sheet, options), Missing()
+    samples = chosen(sheet, options.column, "column")
+    if samples is None and len(sheet.headings) == 1:
+        samples = Item(sheet.headings[0], FORM)
+    elif samples is None:
+        candidates = _candidates(sheet, times.value if times else (), options)
+        samples = Item((candidates or sheet.headings)[-1], HEADER)
+        with missing:
+            sheet.only(candidates, "the samples")
+    heading = samples.value
+    quantity = Item("rate", ASSUMED)
+    with missing:
+        quantity = _quantity(sheet, declared, preamble, heading, options)
+    with missing:
+        sheet.refuse_rival(heading)
+        if options.x_column is None:
+            _refuse_interleaved(sheet, times is not None)
+    with missing:
+        step, clock = _step_and_clock(sheet, declared, times, quantity.value, options)
+    with missing:
+        if declared.is_scaled and options.unit is None:
+            raise InputError("the header's Multiplier is not 1. Give the size of the numbers as they stand as `unit`")
+        unit = _unit(sheet, preamble, heading, quantity.value, options)
+        refuse_scaled(heading, unit)
+        carrier = _carrier(sheet, heading, quantity.value, unit, options)
+    if missing.problems:
+        raise missing
+    if declared.doubt and options.unit is None:
+        warn(declared.doubt, Code.GUESSED)
     return RecordDescription(samples, quantity, unit, carrier, clock, step, declared.zeros_are_gaps)

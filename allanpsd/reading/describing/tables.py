@@ -16,20 +16,7 @@ from ..formats.dialects import Declared
 from ..sheets.headings import Heading, StatisticName, sigmas_of, statistic
 from ..sheets.sheet import Sheet
 from .content import RECORD_HINT, check_table
-from .evidence import (
-    ASSUMED,
-    HEADER,
-    Item,
-    Options,
-    as_option,
-    by_format,
-    chosen,
-    in_cells,
-    in_header,
-    on_line,
-    option,
-    refuse_scaled,
-)
+from .evidence import ASSUMED, HEADER, Item, Options, by_format, chosen, in_cells, in_header, option, refuse_scaled
 from .preamble import Preamble
 
 _OTHER_TIME_UNITS = units.pattern(name for name, size in units.TIME.items() if size != 1)
@@ -53,12 +40,6 @@ class TableDescription:
     named: Item[StatisticName]
     is_variance: Item[bool]
     bars: Bars | None
-    factors: Heading | None
-    """The column of τ/τ₀."""
-    tau0: Item[float] | None
-    duration: Item[float] | None
-    points: int | None
-    overlapping: bool
 
     @property
     def statistic(self) -> Statistic:
@@ -141,7 +122,7 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
     if declared.statistic:
         found = by_format(declared.statistic, declared)
     titles = {statistic(text): number for number, text in Preamble(sheet).lines if text.strip("# ").lower() != "time"}
-    named = [Item(title, on_line(number)) for title, number in titles.items() if title is not None]
+    named = [Item(title, f"line {number}") for title, number in titles.items() if title is not None]
     if found is None and declared.evidence:
         found = by_format(_ADEV, declared)
     found = found or (named[0] if len(named) == 1 else None)
@@ -163,7 +144,7 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
                 f"The file holds {found.value.name}, but is read as {statistic_of(options.kind).name}, as asked.",
                 Code.OVERRULED,
             )
-        return Item(StatisticName.of(options.kind), as_option("kind"))
+        return Item(StatisticName.of(options.kind), "`kind`")
     if found and found.value.statistic is None:
         raise InputError(
             f"the table holds {found.value.name}, which has no kernel here and so no spectrum. "
@@ -220,17 +201,5 @@ def describe_table(sheet: Sheet, declared: Declared, options: Options) -> TableD
         if not unit.is_option:
             _refuse_loose(preamble, tau_unit, loose_time, "`x_unit`")
         _refuse_loose(preamble, unit, r"\bpp[mbt]\b", "`unit`")
-    return TableDescription(
-        tau,
-        tau_unit,
-        deviation,
-        unit,
-        _statistic(sheet, declared, heading, options),
-        is_variance,
-        _bars(sheet, declared, preamble, heading),
-        next((h for h in sheet.headings if h.words == "af"), None),
-        option(options.tau0, "tau0") or preamble.sampling_interval(),
-        option(options.duration, "duration") or preamble.duration(),
-        declared.points,
-        declared.overlapping and not preamble.mention(r"non-? ?overlapping"),
-    )
+    named, bars = _statistic(sheet, declared, heading, options), _bars(sheet, declared, preamble, heading)
+    return TableDescription(tau, tau_unit, deviation, unit, named, is_variance, bars)

@@ -21,6 +21,8 @@ class Declared:
     tau0: float | None = None
     zeros_are_gaps: bool = False
     is_scaled: bool = False
+    doubt: str = ""
+    """A warning about the scale of the values, which the option `unit` settles."""
     statistic: StatisticName | None = None
     sigmas: float | None = None
     """How many standard deviations a table's bounds span."""

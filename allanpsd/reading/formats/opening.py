@@ -5,18 +5,18 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO
 
-from analytic.errors import InputError
+from analytic.errors import Missing
 from analytic.isolation import default_decimals
+from analytic.notes import KEYWORD
 
 from ...files import PathLike
 from ..sheets.choice import Lines, block_of, several_blocks
 from ..sheets.decoding import decoded, naming, open_bytes, starts_with, whole_rows
 from ..sheets.sheet import FileContent, Sheet
-from . import dialects, npy, stable32, timelab, xlsx
+from . import arrays, dialects, stable32, timelab, xlsx
 from .dialects import Declared
 
-_CONTAINERS = {npy.SIGNATURE: npy.source, xlsx.SIGNATURE: xlsx.source}
-_BLOCKS = (timelab.block, dialects.sigmatheta_block)
+_CONTAINERS = {arrays.NPY: arrays.npy_source, arrays.MAT: arrays.mat_source, xlsx.SIGNATURE: xlsx.source}
 _DIALECTS = (stable32.table, stable32.data, dialects.sigmatheta_table, dialects.analyser_trace)
 
 
@@ -35,12 +35,15 @@ def open_sheet(path: PathLike, match: str | None, lines: Lines = None) -> Iterat
             source = FileContent(partial(_from_start, stack.enter_context(text), has_quotes))
         else:
             source, match = container(stream, match)
-        source, declared = next(filter(None, (block(source) for block in _BLOCKS)), (source, Declared()))
+        source, declared = timelab.block(source) or dialects.sigmatheta_block(source) or (source, Declared())
         sheet = Sheet(source if lines is None else block_of(source, lines), match)
         if declared.dropped:
             sheet.note_dropped(*declared.dropped)
-        try:
+        missing = Missing()
+        with missing:
             yield sheet, next(filter(None, (dialect(sheet) for dialect in _DIALECTS)), declared)
-        except InputError as error:
-            blocks = several_blocks(sheet) if str(error).startswith("line") else ""
-            raise InputError(f"{error}.{blocks}" if blocks else str(error)) from None
+        if missing.problems:
+            if missing.problems[0].startswith("line") and (blocks := several_blocks(sheet)):
+                missing.problems[0] += f".{blocks}"
+            missing.rows = sheet.preview() if KEYWORD.search(str(missing)) else ""
+            raise missing

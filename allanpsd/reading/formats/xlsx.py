@@ -59,7 +59,8 @@ def _lines(sheet: "ReadOnlyWorksheet") -> list[str]:
         if any(cell.value is not None for cell in row[:_MAX_COLUMNS]):  # a style alone makes no row
             rows += [*([] for _ in range(number - len(rows))), [_text(cell) for cell in row[:_MAX_COLUMNS]]]
     margin = min((next(i for i, text in enumerate(row) if text) for row in rows if any(row)), default=0)
-    return ["\t".join(row[margin:]).rstrip("\t") + "\n" for row in rows]
+    width = max((max(i for i, text in enumerate(row, 1) if text) for row in rows if any(row)), default=0)
+    return ["\t".join([*row, *[""] * width][margin:width]) + "\n" for row in rows]
 
 
 def _sheets(stream: IO[bytes], match: str | None) -> dict[str, list[str]]:

@@ -23,6 +23,7 @@ _NUMBER = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_COUNTER = re.compile(r"[\d,]+\.\d{3}(,\d{3})*,\d{1,3}")  # a counter groups its decimals too: 1,000,001.005,70
 _MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|#?n/?a|#[a-z/0]+[!?]|null|none|-+|", re.IGNORECASE)
 
 
@@ -55,6 +56,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells use beyond doubt."""
     marks = set()
     for match in filter(None, map(_NUMBER.fullmatch, cells)):
+        if _COUNTER.fullmatch(match[2]) and match[2].count(",") > 1:
+            return {"."}
         last = next((c for c in reversed(match[2]) if c in ".,"), None)
         if last and (match[3] or not _GROUPED[last].fullmatch(match[2])):
             marks.add(last)
@@ -73,6 +76,8 @@ def number(cell: str, marks: set[str]) -> Number:
         raise InputError(f"'{excerpt(cell, 40)}' is not a finite real number" if cell else "a value is missing")
     sign, digits, exponent, unit = match.groups("")
     digits = digits.replace(" ", "").replace("'", "")
+    if marks == {"."} and _COUNTER.fullmatch(digits):
+        digits = digits.replace(",", "")
     last = next((c for c in reversed(digits) if c in ".,"), ".")
     other = "," if last == "." else "."
     if not exponent and _GROUPED[last].fullmatch(digits):

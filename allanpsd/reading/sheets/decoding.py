@@ -4,17 +4,20 @@ import codecs
 import csv
 import gzip
 import io
+import sys
 import zlib
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache
 from itertools import islice
 from typing import IO, cast
 
-from analytic.errors import InputError
+from analytic.errors import InputError, Missing
 
 from ...files import PathLike, as_path
 
+STANDARD_INPUT = "-"
 MAX_BYTES = 800_000_000
 MAX_LINES = 30_000_000
 _BLOCK = 1 << 22
@@ -38,11 +41,20 @@ codecs.register_error("allanpsd-cp1252", _as_windows_1252)
 @contextmanager
 def naming(path: PathLike) -> Iterator[None]:
     """Put the file's name in front of any refusal."""
-    name = as_path(path)
+    name = "standard input" if path == STANDARD_INPUT else as_path(path)
     try:
         yield
+    except Missing as missing:
+        missing.problems[0] = f"{name}: {missing.problems[0]}"
+        raise
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+@lru_cache(maxsize=1)
+def _all_of(stream: IO[str] | None) -> bytes:
+    """Standard input can be read only once, and a command may look at its start first."""
+    return b"" if stream is None else stream.buffer.read(MAX_BYTES + 1)  # type: ignore[attr-defined]
 
 
 def _encoding(head: bytes) -> str:
@@ -76,7 +88,8 @@ def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
     """The content of a file or a pipe, unzipped if it is gzip, in a stream that can seek."""
     try:
         with ExitStack() as stack:
-            stream: IO[bytes] = stack.enter_context(as_path(path).open("rb"))
+            opened = io.BytesIO(_all_of(sys.stdin)) if path == STANDARD_INPUT else as_path(path).open("rb")
+            stream: IO[bytes] = stack.enter_context(opened)
             if not stream.seekable():
                 stream = io.BytesIO(stream.read(MAX_BYTES + 1))
             if starts_with(stream, b"\x1f\x8b"):

@@ -8,7 +8,7 @@ from itertools import compress, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError
+from analytic.errors import InputError, excerpt
 from numeric.checks import Array
 
 from ... import units
@@ -16,7 +16,7 @@ from ...table import MAX_ROWS
 from . import cells
 from .choice import RowTest, warn_of_flag
 from .data_lines import content, is_comment, split_data
-from .headings import Heading
+from .headings import Heading, statistic
 from .sheet import Sheet
 
 
@@ -30,13 +30,12 @@ class Grid:
         data = list(islice(rows, MAX_ROWS + 1))
         if len(data) > MAX_ROWS or next(lines, None):
             raise InputError(f"the table passes the limit of {MAX_ROWS:,} rows. If it is a record, give `quantity`")
-        # Words under the table are a footnote, unless they look like a row with a slip in it.
-        trailer = []
-        while len(data) > 1 and not self._looks_like_data(data[-1][1]):
-            trailer.append(data.pop())
-        if trailer:
-            sheet.note_dropped("the text under the table", trailer[-1][0])
-        cells_by_line = {line[0]: self.layout.row(line) for line in data}
+        cells_by_line = {number: row for number, text in data if (row := self.layout.row(text))}
+        others = [line for line in data if line[0] not in cells_by_line]
+        for number, text in others:
+            if self._is_needed(text, is_under_table=number > max(cells_by_line, default=0)):
+                raise InputError(f"line {number} does not have the cells of the other rows: '{excerpt(text, 60)}'")
+        sheet.note_skipped([number for number, _ in others])
         filled = {line: row for line, row in cells_by_line.items() if any(row[heading.index] for heading in wanted)}
         self.lines, self.rows = list(filled), list(filled.values())
         self._marks = cells.decimal_marks(row[index] for row in self.rows for index in self.layout.columns)
@@ -58,11 +57,13 @@ class Grid:
     def keep(self, is_kept: NDArray[np.bool_]) -> None:
         self.lines, self.rows = list(compress(self.lines, is_kept)), list(compress(self.rows, is_kept))
 
-    def _looks_like_data(self, line: str) -> bool:
+    def _is_needed(self, line: str, is_under_table: bool) -> bool:
+        """Whether a line must not be skipped: a row with a typing error, or the name of another statistic."""
         row = split_data(line, self.layout.delimiter)
         is_keyed = self.layout.columns[0] == 0 and re.match(r"[^\W\d][^\d,;\t]{3,}:", line.lstrip())
         is_short = len(row) <= len(self.layout.headings) and not is_keyed
-        return line.lstrip()[0].isdigit() or (is_short and any(map(cells.is_number, row)))
+        has_typo = any(map(cells.is_number, row if is_short else row[:1]))
+        return has_typo or (not is_under_table and statistic(line) is not None)
 
     def values(
         self, heading: Heading, scale: Decimal, cell_units: units.Sizes | None, missing: float | None = None
@@ -93,13 +94,13 @@ class Grid:
             row = int(np.argmax(values <= 0))
             raise InputError(f"line {self.lines[row]}, {heading}: {name} must be positive, not {values[row]:g}{hint}")
 
-    def require_consistent(self, keys: Array, values: Array, name: str) -> None:
-        """Refuse two rows with the same key and different values."""
-        order = np.argsort(keys, kind="stable")
-        clash = np.flatnonzero((np.diff(keys[order]) == 0) & (np.diff(values[order]) != 0))
+    def require_consistent(self, tau: Array, values: Array) -> None:
+        """Refuse two rows with the same τ and different values."""
+        order = np.argsort(tau, kind="stable")
+        clash = np.flatnonzero((np.diff(tau[order]) == 0) & (np.diff(values[order]) != 0))
         if clash.size:
             first, second = order[clash[0] : clash[0] + 2]
             raise InputError(
                 f"lines {self.lines[first]} and {self.lines[second]} give different values for the duplicate "
-                f"{name} = {keys[first]:g}; keep one"
+                f"τ = {tau[first]:g}; keep one"
             )

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -15,12 +14,11 @@ from numeric.checks import Array
 
 from ... import units
 from . import cells, stamps
-from .data_lines import NumberedLine, content, is_comment, shape_of, split_data
+from .data_lines import NumberedLine, content
 from .headings import Heading
 from .sheet import CHUNK_LINES, Sheet
 
-_NOT_PLAIN = re.compile(r"""[#%!"'=<^*]|//|[^\x00-\x7f]""")
-_BANNER_WORDS = 3
+_NOT_PLAIN = re.compile(r"""[#%!"'=<^*({]""")
 T = TypeVar("T")
 
 
@@ -40,10 +38,10 @@ class Samples:
         self._sheet, self._fields, self._day_first = sheet, fields, day_first
         self._indices = [field.heading.index for field in fields]
         self._banners = {text.strip() for _, text in (*sheet.layout.preamble, *sheet.layout.header_lines)}
+        self._stamped = {field.heading.index for field in fields if sheet.has_stamps(field.heading)}
         self._has_points = "," not in sheet.marks
-        self._width = len(sheet.rows[-1])
-        self.skipped: list[int] = []
-        self._trailer: tuple[int, InputError] | None = None
+        self._plain_forms: set[tuple[bool, ...]] = set()
+        self.skipped: dict[int, str] = {}
         array = sheet.source.array
         if array is None or sheet.match is not None:
             self.lines, rows = self._read()
@@ -58,14 +56,12 @@ class Samples:
     def _read(self) -> tuple[NDArray[np.int32], Array]:
         numbers, parts = [], []
         for lines, texts in _with_progress(self._sheet.chunks()):
-            rows = None if self._trailer else self._quickly(texts)
+            rows = self._quickly(texts)
             found, rows = self._carefully(zip(lines.tolist(), texts, strict=True)) if rows is None else (lines, rows)
             numbers.append(found)
             parts.append(rows)
             if len(self.skipped) > 10 * CHUNK_LINES + sum(map(len, parts)):
                 raise InputError("the file is mostly empty lines and comments")
-        if self._trailer:
-            self._sheet.note_dropped("the text under the record", self._trailer[0])
         columns = np.concatenate([part.T for part in parts], axis=1)  # so that each lies in one piece
         return np.concatenate(numbers), columns.T
 
@@ -94,28 +90,29 @@ class Samples:
         return rows if is_regular else rows[:, self._indices]
 
     def _row(self, line: NumberedLine) -> list[str] | None:
-        """The cells of a line, or None for one that holds no sample."""
-        layout = self._sheet.layout
-        if not _NOT_PLAIN.search(line[1]):
-            row = stamps.joined(line[1]).split() if layout.delimiter == " " else line[1].split(layout.delimiter)
-            if len(row) == self._width == len(layout.headings) and row[self._indices[0]].strip()[-1:].isdigit():
-                return None if line[1].strip() in self._banners else [cell.strip() for cell in row]
-        tidied = next(content([line]), None)
-        if tidied is not None and tidied[1].strip() in self._banners:
-            return None
-        row = [] if tidied is None or is_comment(tidied[1]) else split_data(tidied[1], layout.delimiter)
-        is_banner = len(row) >= _BANNER_WORDS and not shape_of(row) and not any(map(cells.is_missing, row))
-        if tidied is None or not row or is_banner:
-            self.skipped.append(line[0])
-            return None
-        return layout.row(tidied)
+        """The cells of a line, or None for one that holds no sample. A plain line like an earlier one is only split."""
+        layout, (number, text) = self._sheet.layout, line
+        is_spaced = layout.delimiter == " "
+        plain = stamps.joined(text).split() if is_spaced else [*map(str.strip, text.split(layout.delimiter))]
+        form = (text[:1].isalpha(), text.lstrip()[:1] == "[", ":" in text, *[cell[-1:].isdigit() for cell in plain])
+        if form in self._plain_forms and text.isascii() and "//" not in text and not _NOT_PLAIN.search(text):
+            return plain
+        _, tidied = next(content([line]), (number, ""))
+        row = layout.row(tidied)
+        if row is None:
+            self.skipped |= {} if tidied.strip() in self._banners else {number: tidied}
+        elif row == plain:
+            self._plain_forms.add(form)
+        return row
 
     def _value(self, cell: str, field: Field) -> float:
-        if self._has_points and "_" not in cell:
-            with suppress(ValueError):
-                return float(cell)
-        if stamps.is_stamp(cell):
+        if field.heading.index in self._stamped:
             return stamps.seconds(cell, self._day_first)
+        if self._has_points and "_" not in cell:
+            try:
+                return float(cell)
+            except ValueError:  # which is several times faster than `suppress`
+                pass
         if cells.is_missing(cell):
             return math.nan
         if cells.is_limit(cell):
@@ -143,22 +140,8 @@ class Samples:
         return values
 
     def _carefully(self, chunk: Iterable[NumberedLine]) -> tuple[NDArray[np.int32], Array]:
-        """Words in place of a row are refused, unless no row follows them."""
-        numbers, rows = [], []
-        for line in chunk:
-            try:
-                values = self._values(line)
-            except InputError as error:
-                if self._trailer is None and not re.match(r"[-=*<\"\s]*[^\W\d]", line[1]):
-                    raise
-                self._trailer = self._trailer or (line[0], error)
-                continue
-            if values and self._trailer:
-                raise self._trailer[1]
-            if values:
-                numbers.append(line[0])
-                rows.append(values)
-        return np.array(numbers, dtype=np.int32), np.array(rows, dtype=float).reshape(-1, len(self._fields))
+        rows = {line[0]: values for line in chunk if (values := self._values(line))}
+        return np.array(list(rows), np.int32), np.array(list(rows.values()), float).reshape(-1, len(self._fields))
 
 
 def _with_progress(chunks: Iterator[T]) -> Iterator[T]:

@@ -22,6 +22,8 @@ from .layout import detect
 
 HEAD_LINES = 1000
 CHUNK_LINES = 50_000
+_RIVAL_SHARE = 1 / 3  # of the rows of data; with fewer lines, another shape is only skipped
+_SHOWN_COLUMNS = 12
 Column: TypeAlias = str | int | None
 
 
@@ -43,10 +45,9 @@ class Sheet:
         head = list(islice(content(islice(enumerate(source.lines(), 1), 100 * HEAD_LINES)), HEAD_LINES))
         self.head = head if match is None else self._matching_head(head, match)
         self.layout = detect(self.head)
-        data = (line for line in self.head if line[0] >= self.layout.start and not is_comment(line[1]))
-        width = len(self.layout.headings)
-        rows = (split_data(text, self.layout.delimiter) for _, text in data)
-        self.rows = [row + [""] * (width - len(row)) for row in rows if shape_of(row)]
+        rows = {line: self.layout.row(line[1]) for line in self.head if line[0] >= self.layout.start}
+        self.rows = [row for row in rows.values() if row and shape_of(row)]
+        self._others = [text for (_, text), row in rows.items() if row is None and not is_comment(text)]
         if "$" in head[-1][1] and CHECKSUM.search(head[-1][1]):
             self.notes.append(Note("The checksum that ends each line is dropped.", Code.CONVERTED))
         self.marks = cells.decimal_marks(row[index] for row in self.rows for index in self.layout.columns)
@@ -105,6 +106,35 @@ class Sheet:
             listed = words.listed(list(map(str, candidates)), 12)
             raise InputError(f"several columns could hold {what}: {listed}. Choose one with {remedy}")
         return candidates[0]
+
+    def refuse_rival(self, heading: Heading) -> None:
+        """Refuse a file in which many lines of another shape hold a number in this column too."""
+        by_shape: dict[tuple[int, ...], list[str]] = {}
+        for text in self._others:
+            row = split_data(text, self.layout.delimiter)
+            if any(map(cells.is_number, row[heading.index : heading.index + 1])):
+                by_shape.setdefault((len(row), *shape_of(row)), []).append(text)
+        rival = max(by_shape.values(), key=len, default=[])
+        own = next(text for _, text in self.head[::-1] if self.layout.row(text))
+        # `match` could not choose rows of bare numbers, so beside those a line with words is no rival.
+        has_words = [bool(re.search("[A-Za-z]{2}", text)) for text in (own, *rival[:1])]
+        if len(rival) > max(2, _RIVAL_SHARE * len(self.rows)) and has_words != [False, True]:
+            raise InputError(
+                f"the file has two kinds of line that could be the data, such as '{excerpt(own)}' and "
+                f"'{excerpt(rival[0])}'. Keep one kind with `match`, or one block with `lines`"
+            )
+
+    def preview(self) -> str:
+        """The first rows as they were split, under the numbers of their columns."""
+        width = min(len(self.layout.headings), _SHOWN_COLUMNS)
+        rows = [[heading.text for heading in self.layout.headings]] * self.has_header + self.rows[:3]
+        shown = [["", *(excerpt(cell, 28) for cell in row[:width])] for row in rows]
+        return words.text_table([["column", *map(str, range(1, width + 1))], *shown])
+
+    def note_skipped(self, lines: list[int]) -> None:
+        if lines:
+            listed = words.listed(list(map(str, lines[:1000])), 4)
+            self.notes.append(Note(f"These lines are not rows of data, and are skipped: {listed}.", Code.CONVERTED))
 
     def note_dropped(self, what: str, first: int) -> None:
         self.notes.append(Note(f"From line {first} on, {what} is left out.", Code.CONVERTED))

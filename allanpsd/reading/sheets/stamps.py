@@ -1,4 +1,4 @@
-"""Dates and times of day as cells, and as seconds."""
+"""Time stamps as cells, and as seconds: dates, times of day, and the tag of a log, as in ptp4l[771.902]:."""
 
 import math
 import re
@@ -9,16 +9,19 @@ DAY = 86400.0
 _DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d"
 _TIME = r"(\d{1,3}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)? ?(?:Z|UTC|([-+]\d\d):?(\d\d)?)?"
 _STAMP = re.compile(rf"({_DATE})?(?:(?:^|[T _]+){_TIME})?", re.ASCII)
+_TAG = re.compile(r"[\w./-]*\[(\d+\.\d+|[\d./T-]+:[\d:.]+Z?)\]:?", re.ASCII)  # a whole number in a tag is no time
+_TIME_OF_DAY = re.compile(r":\d")
 _APART = re.compile(rf"(?<![\d.])({_DATE}) +(\d\d?:\d\d(?::[\d.]+)?)(?: ([AP]M|UTC)\b)?", re.ASCII)
 
 
 def joined(line: str) -> str:
-    """A line in which each date and its time of day are one word."""
-    return _APART.sub(lambda match: f"{match[1]}T{match[2]}{match[3] or ''}", line) if ":" in line else line
+    """A line in which each stamp is one word."""
+    line = re.sub(r"\[ +(?=\d)", "[", line) if "[ " in line else line
+    return _APART.sub(lambda m: f"{m[1]}T{m[2]}{m[3] or ''}", line) if _TIME_OF_DAY.search(line) else line
 
 
 def is_stamp(cell: str) -> bool:
-    return len(cell) > 3 and bool(_STAMP.fullmatch(cell))
+    return len(cell) > 3 and bool(_STAMP.fullmatch(cell) or _TAG.fullmatch(cell))
 
 
 def is_date(cell: str) -> bool:
@@ -38,6 +41,8 @@ def _midnight(text: str, day_first: bool) -> float:
 
 def seconds(cell: str, day_first: bool) -> float:
     """Since 1970, or since midnight for a time of day alone. NaN for what is no valid stamp."""
+    if "[" in cell and (tag := _TAG.fullmatch(cell)):
+        return seconds(tag[1], day_first) if ":" in tag[1] else float(tag[1])
     match = _STAMP.fullmatch(cell)
     if not cell or not match:
         return math.nan
