@@ -12,21 +12,20 @@ from analytic.errors import AccuracyWarning, InputError
 from .derivation import Derivation, derive
 from .estimation import Estimate, estimate, write_kalibr
 from .exploring import explore
-from .methods.comparison import Comparison
-from .methods.conversion import compare, convert, to_spectrum
+from .methods.comparison import Comparison, compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
 from .reports.equations import show
 from .reports.plotting import plot
 from .spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
-from .spectra.combined.filtered import lock
+from .spectra.combined import lock
 from .spectra.state_space import StateSpace
 from .table import Table
 from .transform import asymptotes, forward
 
 analytic, numeric = _layers.analytic, _layers.numeric
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "AccuracyWarning",
     "Comparison",

@@ -13,16 +13,14 @@ from analytic.algebra.complex_parts import has_complex_function
 from analytic.algebra.questions import never_positive, points
 from analytic.derivation.symbolic import ONLY_A_RANGE, SymbolicDerivation
 from analytic.ends.leading import leading_terms
-from analytic.errors import InputError, excerpt
+from analytic.errors import Code, InputError, Note, excerpt
 from analytic.expressions.formula import default_assumptions, parameters
-from analytic.notes import Code, Note
 from analytic.pairs.octave_series import OctaveSeries, octave_series
-from analytic.symbols import f as F
-from analytic.symbols import tau as TAU
+from analytic.symbols import f as F, tau as TAU
 from numeric.bridge.curve import Curve
 from numeric.integrals.spectra import is_evidently_positive, negative_frequency
-from numeric.inversion import verdict
-from numeric.inversion.octave_series import check_series
+from numeric.inversion import screening
+from numeric.inversion.derived import check_series
 
 from .reports import typeset
 
@@ -152,9 +150,9 @@ def slope_verdict(d: SymbolicDerivation) -> Note | None:
         return None
     curve = Curve(d.noise_variance, d.kernel, d.tau_range)
     if d.tau_range:
-        found = [verdict.in_range(curve)]
+        found = [screening.in_range(curve)]
     else:
-        found = [verdict.at_end(curve, end) for end in (1, -1) if d.proved_slope(end) is None]
+        found = [screening.at_end(curve, end) for end in (1, -1) if d.proved_slope(end) is None]
     worst = max(filter(None, found), key=lambda violation: violation.is_certain, default=None)
     if worst is None:
         return None

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import sympy as sp
 
 from analytic.derivation.steps import steps_of
 from analytic.derivation.symbolic import Given, SymbolicDerivation
-from analytic.errors import InputError, held_warnings, recorded_warnings, warn
+from analytic.errors import Code, InputError, Note, as_notes, held_warnings, recorded_warnings, warn
 from analytic.expressions.formula import Formula, Values
 from analytic.isolation import isolated, isolated_methods
-from analytic.notes import Code, Note, as_notes
 from analytic.paper.method import local_slope
 from analytic.statement import (
     STANDARD,
@@ -27,16 +26,14 @@ from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.bridge.curve import FOLD
 from numeric.bridge.stable import SeriesSum, Stable, needs_mpmath
-from numeric.integrals.confirm import mismatch
+from numeric.integrals.evaluated import mismatch
 
 from . import checked, files
-from .methods.conversion import compare
+from .methods.comparison import compare
 from .reports import derivations
 from .reports.equations import Equations
+from .reports.figures import Figure
 from .spectra.base import Spectrum
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @isolated_methods
@@ -71,7 +68,7 @@ class Derivation(SymbolicDerivation):
         Raises
         ------
         InputError
-            If the formula is no deviation.
+            If the formula is not a valid deviation.
         """
         d = super().of(expression, kind, variance, f_high, tau_range=tau_range)
         d = checked.with_series(checked.without_negative_inverse(checked.with_faults(d)))
@@ -86,7 +83,7 @@ class Derivation(SymbolicDerivation):
 
     @cached_property
     def explicit(self) -> sp.Expr:
-        """S_y as an expression in f: `exact` if there is one, and otherwise approximate, by the octave sum.
+        """S_y as an expression in f: `exact` if there is a closed form, and otherwise approximate, by the octave sum.
 
         Phase noise and lines keep their exact rules, and a drift is left out. A formula whose slope shows that it has
         no spectrum raises `InputError`.
@@ -99,7 +96,7 @@ class Derivation(SymbolicDerivation):
 
     @cached_property
     def series(self) -> sp.Expr | None:
-        """The exact S_y as power laws plus a `Sum` over octaves. It is `exact` where that exists.
+        """The exact S_y as power laws plus a `Sum` over octaves. If there is a closed form, it is `exact`.
 
         Where it is None, a note says why.
         """
@@ -138,14 +135,14 @@ class Derivation(SymbolicDerivation):
 
     @property
     def explicit_doubts(self) -> tuple[Note, ...]:
-        """What speaks against the octave sum, a failed check of its values included."""
+        """The reasons to doubt the octave sum, including a failed check of its values."""
         if self.parameters or self.explicit_parts.lacks_cutoff or not isinstance(self._explicit_outcome, str):
             return super().explicit_doubts
         return (Note(f"With these values {self._explicit_outcome}.", Code.APPROXIMATE),)
 
     @property
     def shows_sum(self) -> bool:
-        """Whether a report gives the octave sum, for want of an exact PSD."""
+        """Whether a report gives the octave sum, because the PSD has no closed form."""
         return self.exact is None and not self.denials
 
     def sum_verdict(self) -> list[str]:
@@ -174,7 +171,7 @@ class Derivation(SymbolicDerivation):
         return derivations.sum_equation(self)
 
     def remarks(self) -> list[str]:
-        """The notes and faults. Where no spectrum is possible, that says it all.
+        """The notes and faults. If no spectrum is possible, only the reason for that.
 
         Returns
         -------
@@ -191,7 +188,7 @@ class Derivation(SymbolicDerivation):
         Parameters
         ----------
         path
-            Where to save the figure. Without it the figure is pyplot's, to show or to edit.
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
         values
             A number for each parameter, by name.
 
@@ -203,7 +200,7 @@ class Derivation(SymbolicDerivation):
         Raises
         ------
         InputError
-            If a parameter has no value, the formula is a pure drift, or the path names no picture format.
+            If a parameter has no value, the formula is a pure drift, or the path's ending is not a picture format.
         """
         return derivations.plot(self.with_values(values).standard, compare, path)
 
@@ -247,18 +244,18 @@ def derive(
     tau, f
         Your own symbols, in which the results then come. The defaults are `analytic.tau` and `analytic.f`.
     tau_range
-        The shortest and the longest τ at which the formula holds, in seconds. Verdicts, corners, fits and round trips
-        then keep to that range, and each spectrum has the matching `band`.
+        The shortest and the longest τ at which the formula holds, in seconds. Checks, corners, fits and round trips
+        then use only that range, and each spectrum has the matching `band`.
 
     Returns
     -------
     Derivation
-        σ², its local slope, and the PSD: exact where a rule or a series exists, and always approximate too.
+        σ², its local slope, and the PSD: exact if a closed form or a series exists, and in approximate forms.
 
     Raises
     ------
     InputError
-        If the formula cannot be read, is not a positive function of τ, or is past a limit of size.
+        If the formula cannot be read, is not a positive function of τ, or exceeds a limit of size.
 
     References
     ----------

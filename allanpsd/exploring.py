@@ -19,7 +19,7 @@ from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 
 from .derivation import Derivation
-from .methods.conversion import to_spectrum
+from .methods.comparison import to_spectrum
 from .reports.figures import deviation_label, on_log_axis, style
 
 if TYPE_CHECKING:

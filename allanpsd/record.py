@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, checked_notes, choice, recorded_warnings, warn
+from analytic.errors import Code, InputError, Note, checked_notes, choice, recorded_warnings, warn
 from analytic.isolation import isolated
-from analytic.notes import Code, Note
 from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.quantities import deviation_factor
 from numeric.records import estimators
-from numeric.records.differences import ESTIMATORS
+from numeric.records.estimators import ESTIMATORS
 
 from . import units
 from .immutable import Immutable
@@ -34,9 +33,9 @@ class Record(Immutable, words.Reported):
     phase, tau0
         The samples, and their step in seconds.
     notes
-        What was assumed or converted on the way.
+        What was assumed or converted when the record was read.
     unit
-        That of the deviation, so of the phase per second; "" for fractional frequency.
+        The unit of the deviation, which is the unit of the phase per second; "" for fractional frequency.
     gaps
         "refuse" a NaN; or take it as a missing sample, and "skip" each difference that touches it. "bridge" fills a
         short gap in a rate or a frequency with the mean of the window around it. It skips the long gaps, and all of
@@ -107,7 +106,7 @@ class Record(Immutable, words.Reported):
         kind
             "adev", "hdev", "mdev", "pdev" or "tdev".
         tau
-            Averaging times in seconds, each taken at the nearest multiple of `tau0`. The default is one to an octave.
+            Averaging times in seconds, each taken at the nearest multiple of `tau0`. The default is one per octave.
         overlapping
             False gives the paper's estimator.
 
@@ -180,7 +179,7 @@ class Record(Immutable, words.Reported):
         size = f"{self.phase.size:,} {'angle' if self.unit else 'phase'} samples {self.tau0:g} s apart"
         if self.gaps == "bridge" and len(self.breaks):
             return f"{size}, with {self._missing:,} gaps bridged where they are short"
-        return f"{size}, less the differences that touch {self._missing:,} gaps" if self._missing else size
+        return f"{size}, without the differences that include {self._missing:,} gaps" if self._missing else size
 
     def report(self) -> words.Report:
         """The lines and tables that describe the result.

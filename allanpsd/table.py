@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analytic.errors import InputError, checked_notes
+from analytic.errors import Code, InputError, Note, as_notes, checked_notes
 from analytic.isolation import isolated
-from analytic.notes import Code, Note, as_notes
 from analytic.statistics import STATISTICS, Statistic, statistic_of
 from numeric import checks
 from numeric.checks import Array
@@ -43,11 +42,11 @@ class Table(Immutable, words.Reported):
     tau0
         The sampling interval in seconds, if it is known.
     duration
-        The length in seconds of the record behind the table, if it is known.
+        The length in seconds of the record that the table comes from, if it is known.
     notes
-        What was assumed or converted on the way.
+        What was assumed or converted when the record was read.
     unit
-        That of the deviation, as text; "" for fractional frequency.
+        The unit of the deviation, as text; "" for fractional frequency.
     overlapping
         Whether the rows were estimated from overlapping differences, which matters to their covariance.
     stated_kind
@@ -111,7 +110,7 @@ class Table(Immutable, words.Reported):
         Parameters
         ----------
         arguments
-            Those that any release saved or pickled, by name.
+            The arguments that any release saved or pickled, by name.
 
         Returns
         -------

@@ -9,23 +9,20 @@ import sympy as sp
 from analytic.algebra.bands import Band
 from analytic.derivation.symbolic import SymbolicDerivation
 from analytic.ends.leading import end_slope
-from analytic.errors import InputError, warn
+from analytic.errors import Code, InputError, warn
 from analytic.expressions import formula
 from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.isolation import isolated
-from analytic.notes import Code
 from analytic.pairs.forward import forward as transform
 from analytic.pairs.octaves import DIGITS, octave_sum
 from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.paper.kernels import drift_variance
 from analytic.statement import Variables, read_density, refuse_mistaken_variable, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
-from analytic.symbols import f as F
-from analytic.symbols import tau as TAU
+from analytic.symbols import f as F, tau as TAU
 from numeric.bridge.stable import bare, stabilised
-from numeric.integrals.confirm import confirmed_end, mismatch
-from numeric.integrals.evaluated import IntegralOnArrays
+from numeric.integrals.evaluated import IntegralOnArrays, confirmed_end, mismatch
 
 from .spectra.base import Spectrum, closed_form
 
@@ -45,7 +42,7 @@ def forward(
 ) -> sp.Expr:
     """The variance σ²(τ) = 2 ∫₀^∞ S_y(f) K(πτf) df of a one-sided PSD, as a SymPy expression in `tau`.
 
-    Each closed form is held against quadrature of the spectrum first. One that fails stays an integral, with a warning.
+    Each closed form is first checked by numerical integration. If it fails, you get the integral and a warning.
     Where the range of a parameter decides whether the variance converges, the result is NaN outside that range.
 
     A closed form whose terms can cancel, or that is 0/0 at some value of a parameter, comes as one function of its
@@ -129,7 +126,7 @@ def _needed_cutoff(d: SymbolicDerivation, statistic: Statistic) -> sp.Expr | Non
 def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | None, asymptotic: bool) -> sp.Expr:
     """The variance of another statistic for the same noise and drift."""
     if f_high is not None:
-        raise InputError("a derivation brings its own cut-off; give `f_high` to derive")
+        raise InputError("a derivation has its own cut-off; give `f_high` to derive")
     d = d.standard
     if statistic.kernel == d.kernel and asymptotic:
         return d.kernel_variance * statistic.factor
@@ -170,7 +167,7 @@ class Ends(NamedTuple):
 def asymptotes(variance: Formula, tau: sp.Symbol | None = None) -> Ends:
     """The leading term of a variance as τ → 0 and as τ → ∞.
 
-    Each comes from the variance's series, and is held against the variance itself far out at that end. A logarithm
+    Each comes from the variance's series, and is checked against values of the variance near that end. A logarithm
     keeps the constant beside it. Where a parameter decides which of several terms leads, their sum is given.
 
     Parameters

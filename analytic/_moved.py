@@ -28,6 +28,7 @@ for _old in ("analytic.integral", "analytic.pairs.integral"):
     moved(_old, ForwardIntegral="numeric.integrals.evaluated:IntegralOnArrays", KernelAt="analytic.pairs.unevaluated")
 moved("analytic.mellin", SpecialPoint="analytic.paper.closed_forms")
 moved("analytic.quadrature", LimitCheck="analytic.paper.quadrature")
+moved("analytic.notes", Code="analytic.errors", Note="analytic.errors")
 moved("analytic.steps", Step="analytic.derivation.steps")
 
 
@@ -39,6 +40,8 @@ moved("allanpsd.spectra.round_trip", RoundTrip="allanpsd.spectra.origin")
 moved("allanpsd.spectra.continuous", ContinuousPSD="allanpsd.spectra.derived")
 moved("allanpsd.spectra.explicit", ExplicitPSD="allanpsd.spectra.derived")
 moved("allanpsd.spectra.series", SeriesPSD="allanpsd.spectra.derived")
+moved("allanpsd.spectra.combined.sums", SumPSD="allanpsd.spectra.combined")
+moved("allanpsd.spectra.combined.filtered", FilteredPSD="allanpsd.spectra.combined")
 moved("analytic.paper.folds", PositivePower="analytic.paper.method")
 moved("numeric.bridge.sums", OctaveSum="numeric.bridge.stable:SeriesSum")
 moved("numeric.estimation.misfit", Goodness="numeric.estimation.inference")

@@ -7,12 +7,11 @@ from typing import NamedTuple, Self
 import sympy as sp
 
 from .algebra.functions import BY_SPELLING
-from .errors import InputError, warn
+from .errors import Code, InputError, warn
 from .expressions import formula as formulas
 from .expressions.formula import Formula
 from .expressions.grammar import canonical_name
 from .expressions.parser import plain_text
-from .notes import Code
 from .quantities import density_of
 from .statistics import Statistic, named_by
 from .symbols import f, tau

@@ -4,8 +4,7 @@ import numpy as np
 
 from analytic import quantities
 from analytic.statistics import Statistic
-from analytic.symbols import f as F
-from analytic.symbols import tau as TAU
+from analytic.symbols import f as F, tau as TAU
 
 from . import checks
 from .bridge.on_arrays import plain_function

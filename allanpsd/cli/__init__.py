@@ -4,38 +4,24 @@ import argparse
 import gc
 import json
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, NoReturn
 
-from analytic.errors import AccuracyWarning, InputError, Missing
-from analytic.notes import Note, as_notes
+from analytic.errors import AccuracyWarning, InputError, Missing, Note, as_notes
 
 from .. import __version__
 from ..reports import words
 from .commands import budget, convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
-from .options import BLANK, data_in_flags, in_flags, next_command
+from .options import BLANK, Parser, data_in_flags, in_flags, next_command
 from .outputs import check_outputs
 
 _OBJECTS_BETWEEN_SEARCHES = 100_000
 
 
-class _ArgumentParser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**options)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # a formula in dBc/Hz starts so, and is no flag
-
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {message}. See '{self.prog} --help'.\n")
-
-
 def build_parser() -> argparse.ArgumentParser:
-    parser = _ArgumentParser(
-        prog="allanpsd", description="Turn an Allan deviation into a power spectral density, and use it."
-    )
+    parser = Parser(prog="allanpsd", description="Turn an Allan deviation into a power spectral density, and use it.")
     parser.add_argument("--version", action="version", version=f"allanpsd {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for module in (derive, measure, convert, estimate, deviation, budget, simulate, state_space, covariance, limits):

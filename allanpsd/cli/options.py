@@ -1,27 +1,23 @@
 """The options that several commands share: how they are added and read, and how messages name them."""
 
 import argparse
+import inspect
 import re
 import shlex
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
-from analytic.errors import InputError, excerpt
-from analytic.notes import KEYWORD, Note
+from analytic.errors import KEYWORD, InputError, Note, excerpt
 from analytic.paper.kinds import FORMS
 from analytic.quantities import QUANTITIES
 from analytic.statistics import STATISTICS
 from numeric.checks import Array
 
+from ..reading.describing.records import RECORD_QUANTITIES
+from ..record import GAPS
 from ..reports.words import Report
-
-
-class Commands(Protocol):
-    """What `add_subparsers` returns."""
-
-    def add_parser(self, name: str, *, help: str, description: str, allow_abbrev: bool) -> argparse.ArgumentParser: ...
 
 
 class Result(NamedTuple):
@@ -34,17 +30,6 @@ class Result(NamedTuple):
     """Lines for standard error, where standard output holds data."""
 
 
-def add_command(
-    commands: Commands, name: str, run: Callable[[argparse.Namespace], Result], summary: str, output: str
-) -> argparse.ArgumentParser:
-    """A command with `-o` and `--json`."""
-    parser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-    parser.add_argument("-o", "--output", metavar="FILE", help=output)
-    parser.add_argument("--json", action="store_true", help="print the report as JSON")
-    parser.set_defaults(run=run)
-    return parser
-
-
 class _Kinds(list[str]):
     """The named kinds. Any other text passes too, since the library says best what is wrong with it."""
 
@@ -52,49 +37,77 @@ class _Kinds(list[str]):
         return True
 
 
-def add_kind(parser: argparse.ArgumentParser, flag: str = "--kind", meaning: str = "") -> None:
-    meaning = meaning or f"the statistic (default: the input's own, or adev): tdev, {FORMS}"
-    parser.add_argument(flag, choices=_Kinds(STATISTICS), type=str.lower, metavar="KIND", help=meaning)
+KIND: dict[str, Any] = {"choices": _Kinds(STATISTICS), "type": str.lower, "metavar": "KIND"}
+SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+"}
+TAU_RANGE: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("SHORTEST", "LONGEST")}
+_SHARED: dict[str, dict[str, Any]] = {
+    "--kind": {**KIND, "help": f"the kind of deviation (default: that of the input, or adev): tdev, {FORMS}"},
+    "--set": {**SEVERAL, "default": [], "metavar": "NAME=VALUE", "help": "the value of a parameter of a formula"},
+    "--f-high": {"metavar": "HZ", "help": "the measurement bandwidth, at which phase noise is cut off"},
+    "--tau": {**SEVERAL, "metavar": "S", "help": "the averaging times, as 1 10 100 or 1,10,100"},
+    "--quantity": {"choices": list(QUANTITIES), "type": str.lower, "help": "the form of the spectrum (default: sy)"},
+    "--carrier": {"type": float, "metavar": "HZ", "help": "the nominal frequency, for data in Hz, rad or dBc/Hz"},
+    "--column": {"metavar": "NAME", "help": "the column of the values, by name or by number from 1"},
+    "--x-column": {"metavar": "NAME", "help": "the column of the time, τ or f; or none, if there is no time column"},
+    "--x-unit": {"metavar": "UNIT", "help": "the unit of that column, such as ms, kHz, MJD or JD"},
+    "--unit": {"help": "the unit of the values, such as ns, ppm or deg/s, or a factor such as 0.125"},
+    "--match": {"metavar": "TEXT", "help": "read only the lines that contain this text, or this sheet of a workbook"},
+    "--lines": {"metavar": "FIRST:LAST", "help": "read only these lines, counted from 1"},
+    "--where": {"metavar": "TEST", "help": 'read only the rows that pass a comparison, such as "flag>0"'},
+    "--record": {"choices": RECORD_QUANTITIES, "help": "the file holds samples of this quantity"},
+    "--tau0": {"type": float, "metavar": "S", "help": "the sampling interval"},
+    "--gaps": {"choices": GAPS, "default": "refuse", "help": "refuse a gap (default), skip it, or fill it in a rate"},
+    "--non-overlapping": {"action": "store_true", "help": "use the estimator without overlap, as the paper does"},
+    "--variance": {"action": argparse.BooleanOptionalAction, "help": "the table holds the variance"},
+    "--duration": {"type": float, "metavar": "S", "help": "the length of the record that the table was measured on"},
+    "--json": {"action": "store_true", "help": "print the report as JSON"},
+    "--latex": {"action": "store_true", "help": "print formulas as LaTeX"},
+    "--plot": {"metavar": "FILE", "help": "draw the result (.png, .pdf or .svg)"},
+}
+COLUMNS = "--column", "--x-column", "--x-unit", "--unit", "--match", "--lines", "--where"
+RECORD = "--record", "--tau0", "--gaps", "--non-overlapping"
+PSD = "--set", "--f-high", "--quantity", "--carrier", *COLUMNS
+_GROUPS = {
+    "units and bandwidth": ("--quantity", "--carrier", "--f-high", "--unit", "--gyro-unit", "--accelerometer-unit"),
+    "how to read a file": (*COLUMNS, *RECORD, "--duration", "--table-variance"),
+    "output": ("--output", "--json", "--latex", "--plot", "--steps", "--rostopic"),
+}
 
 
-def add_values(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--set", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="a parameter's value"
-    )
+class Parser(argparse.ArgumentParser):
+    """Its help lists the options in groups. An option that is added again replaces the shared one."""
+
+    def __init__(self, **settings: Any) -> None:
+        self._groups: dict[str, Any] = {}
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(**settings, conflict_handler="resolve", formatter_class=layout)
+        self._groups = {title: self.add_argument_group(title) for title in _GROUPS}
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # a formula in dBc/Hz starts so, and is no flag
+
+    def add_argument(self, *flags: str, **settings: Any) -> argparse.Action:
+        groups = [group for title, group in self._groups.items() if flags[-1] in _GROUPS[title]]
+        return groups[0].add_argument(*flags, **settings) if groups else super().add_argument(*flags, **settings)
+
+    def add_shared(self, *flags: str) -> None:
+        for flag in flags:
+            self.add_argument(flag, **_SHARED[flag])
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}. See '{self.prog} --help'.\n")
 
 
-def add_cutoff(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--f-high", metavar="HZ", help="the measurement bandwidth, at which phase noise is cut off")
+Commands: TypeAlias = Any
+"""What `add_subparsers` returns, which has no public name."""
 
 
-def add_taus(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--tau", action="extend", nargs="+", metavar="S", help="averaging times, as 1 10 100 or 1,10,100"
-    )
-
-
-def add_tau_range(parser: argparse.ArgumentParser, meaning: str) -> None:
-    parser.add_argument("--tau-range", nargs=2, type=float, metavar=("SHORTEST", "LONGEST"), help=meaning)
-
-
-def add_quantity(parser: argparse.ArgumentParser, several: bool = False) -> None:
-    parser.add_argument("--quantity", choices=list(QUANTITIES), type=str.lower, help="how the spectrum is stated")
-    add_carrier(parser, several)
-
-
-def add_carrier(parser: argparse.ArgumentParser, several: bool = False) -> None:
-    meaning = "the nominal frequency, for data in Hz, rad or dBc/Hz"
-    if several:
-        meaning += ". Give one for all inputs, or one for each. The results are at the first"
-    parser.add_argument("--carrier", type=str if several else float, metavar="HZ", help=meaning)
-
-
-def add_latex(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--latex", action="store_true", help="print formulas as LaTeX")
-
-
-def add_plot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--plot", metavar="FILE", help="draw the result (.png, .pdf or .svg)")
+def add_command(commands: Commands, name: str, run: Callable[[argparse.Namespace], Result], output: str) -> Parser:
+    """A command with `-o` and `--json`. The docstring of `run` is its summary, and then its examples."""
+    summary, _, examples = (inspect.getdoc(run) or "").partition("\n\n")
+    parser = commands.add_parser(name, help=summary, description=summary, epilog=examples, allow_abbrev=False)
+    parser.add_argument("-o", "--output", metavar="FILE", help=output)
+    parser.add_shared("--json")
+    parser.set_defaults(run=run)
+    return parser
 
 
 def number(text: str | None, name: str) -> float | None:

@@ -8,9 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.errors import InputError
+from analytic.errors import InputError, Note
 from analytic.expressions.text import to_text
-from analytic.notes import Note
 from analytic.statistics import statistic_of
 from numeric.bridge.stable import bare
 
@@ -35,17 +34,14 @@ _OWN_FORMATS = {
     "state-space": ".json .npz .mat",
 }
 _NOT_TEXT = re.compile(
-    r"\.(json|ya?ml|toml|xml|html?|tex|py|ipynb|np[yz]|mat|h5|hdf5?|nc|xlsx?|ods|parquet|pkl|tim|zip)"
+    r"\.(json|ya?ml|toml|xml|html?|tex|py|ipynb|np[yz]|mat|h5|hdf5?|nc|xlsx?|ods|parquet|pkl|zip|png|pdf|svg|jpe?g)"
 )
-_PICTURE = re.compile(r"\.(png|pdf|svg|jpe?g|eps)")
 
 
 def _check_ending(arguments: argparse.Namespace) -> None:
     """Any command writes text under a name that does not promise another format."""
     ending = files.suffix_of(arguments.output)
     own = [] if getattr(arguments, "lags", None) else _OWN_FORMATS.get(arguments.command, "").split()
-    if _PICTURE.fullmatch(ending):
-        raise InputError(f"-o writes data, and {arguments.output} names a picture. A picture is written by --plot")
     if _NOT_TEXT.fullmatch(ending) and ending not in own:
         endings = own if arguments.command == "state-space" else [*own, ".csv"]
         raise InputError(f"this command cannot write a {ending} file. Use a name that ends in {' or '.join(endings)}")

@@ -1,4 +1,4 @@
-"""`estimate`: a table and a model in, an `Estimate` out."""
+"""`estimate`: from a table and a model to an `Estimate`, with warnings where the model does not fit."""
 
 from __future__ import annotations
 
@@ -7,27 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytic.derivation.symbolic import with_real_parameters
-from analytic.errors import InputError, excerpt, recorded_warnings, warn
+from analytic.errors import Code, InputError, Note, as_notes, excerpt, recorded_warnings, warn
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
 from analytic.isolation import isolated
 from analytic.noise.models import MODELS, SENSOR_MODELS
-from analytic.notes import Code, Note, as_notes
 from analytic.paper.kernels import KERNELS
 from numeric import checks
 from numeric.blas import one_thread
 from numeric.checks import Array
-from numeric.estimation import diagnosis
-from numeric.estimation.inference import Inference, infer
+from numeric.estimation.inference import SIGNIFICANT, Inference, beyond_filter, infer, markov_time, worst_miss
 from numeric.estimation.models import Parameter
-from numeric.estimation.solver import Solver
-from numeric.estimation.starts import starting_values
+from numeric.estimation.solver import Solver, starting_values
 from numeric.inversion.fit import DEFAULT_ERROR
+from numeric.records.estimators import largest_disturbance
 
+from .. import units
 from ..derivation import derive
-from ..record import Record, as_table
+from ..record import Record, as_table, rates_of
 from ..table import Table, with_rows, within_kernel
-from . import doubts
 from .result import Estimate
 from .setups import (
     Setup,
@@ -41,6 +39,56 @@ from .setups import (
     weighting_of,
     with_mark,
 )
+
+_GROSS = 1.5  # a factor in the deviation, beyond its errors
+_NOTABLE, _SMALL = 1.1, 1.05
+
+
+def _doubts_of_record(record: Record, model: str) -> list[Note]:
+    """A step or a movement. In a clock's record a jump is common, and raises only a doubt."""
+    found = largest_disturbance(rates_of(record), record.tau0)
+    if found is None or found.factor < _NOTABLE:
+        return []
+    is_gross = found.factor > _GROSS and (model in SENSOR_MODELS or found.tau > record.tau0)
+    text = (
+        f"The record has a step or a movement at t = {found.time:.6g} s, which raises its deviation "
+        f"{found.factor:.3g} times at τ = {found.tau:g} s. Keep a part of the record that is at rest."
+    )
+    return [Note(text, Code.GROSS_MISFIT if is_gross else Code.SUSPECT_DATA)]
+
+
+def _doubts_of_unit(unit: str, model: str) -> list[Note]:
+    if model not in SENSOR_MODELS or not units.may_be_gauss(unit):
+        return []
+    gravity, gauss = unit.lower(), unit.replace("G", "gauss")
+    text = f"'{unit}' is assumed to be standard gravity, not gauss. Give `unit` as {gravity} or {gauss}."
+    return [Note(text, Code.GUESSED)]
+
+
+def _doubts_of_fit(solver: Solver, inference: Inference, model: str, has_errors: bool) -> list[Note]:
+    """A significant misfit, and a bump that "imu" takes for its bias instability."""
+    unknowns, notes = inference.solution.unknowns, []
+    seen = {solver.model.parameters[index].name for index in inference.solution.free}
+    if model == "imu" and "B" in seen and solver.rows.kernel.is_short and (time := markov_time(solver, unknowns)):
+        text = (
+            f"A Gauss–Markov bias with T near {time:.2g} s fits the deviation far better than flicker noise. "
+            "B stands in for that bump, and is probably no bias instability. Fit `model='markov'`."
+        )
+        notes.append(Note(text, Code.MISFIT))
+    if inference.goodness.probability >= SIGNIFICANT:
+        return notes
+    miss = worst_miss(solver.model, solver.rows, unknowns)
+    if has_errors or max(miss.ratio, 1 / miss.ratio) > _SMALL:  # guessed errors cannot prove a small miss
+        is_gross = miss.beyond_errors > _GROSS
+        others = "" if model == "markov" else "`model='markov'` for a bump, "
+        text = (
+            f"The model {'does not fit' if is_gross else 'misses the rows by more than their errors'}: at "
+            f"τ = {miss.tau:.3g} s the measured deviation is {miss.ratio:.3g} times the model's. Try `tau_range` for a "
+            f"part of the rows, {others}or convert, which needs no model."
+        )
+        notes.append(Note(text, Code.GROSS_MISFIT if is_gross else Code.MISFIT))
+    return notes
+
 
 _FADED = 100  # times the τ beyond a filter, its mark is under 0.3 % of the variance
 _SMALL_MARK = 0.1  # of the variance, which is 5 % of the deviation
@@ -60,7 +108,7 @@ def _remarks(inference: Inference, parameters: Sequence[Parameter]) -> list[Note
         notes.append(
             Note(
                 f"The model misses the rows by more than their errors, so {' and '.join(remedies)}. "
-                "The intervals hold only as far as the model does."
+                "The intervals are only as reliable as the model."
             )
         )
     return notes
@@ -93,7 +141,7 @@ def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
         return None
     sampling = weighting_of(table, cutoff).rows.sampling
     with one_thread(with_scipy=True):
-        return diagnosis.beyond_filter(table.tau, table.deviation, sampling)
+        return beyond_filter(table.tau, table.deviation, sampling)
 
 
 def _chosen_rows(table: Table, ends: tuple[float, float] | None, filter_end: float | None) -> Table:
@@ -196,8 +244,8 @@ def estimate_rows(
         weighting, inference = _inferred(setup, table, chosen, weighting, first)
         solver = Solver(setup.model, weighting.rows, first)
         held = _holds_from(solver, inference) if is_filtered else float(chosen.tau[0]), float(chosen.tau[-1])
-        of_fit = doubts.of_fit(solver, inference, name, table.duration is not None or table.errors is not None)
-    warned = [*(doubts.of_record(record, name) if record else []), *of_fit, *doubts.of_unit(table.unit, name)]
+        of_fit = _doubts_of_fit(solver, inference, name, table.duration is not None or table.errors is not None)
+    warned = [*(_doubts_of_record(record, name) if record else []), *of_fit, *_doubts_of_unit(table.unit, name)]
     for doubt in warned:
         warn(doubt)
     notes = [Note(weighting.basis, Code.METHOD), *_remarks(inference, parameters), *of_formula, *warned]
@@ -205,7 +253,7 @@ def estimate_rows(
         notes.append(
             Note(
                 f"The sensor's own low-pass filter lowers the rows at short τ. They are fitted from {chosen.tau[0]:g} "
-                f"s on, with what is left of its mark, and the model holds to 5 % from τ = {held[0]:.3g} s.",
+                f"s on, with a term for the filter, and the model holds to 5 % from τ = {held[0]:.3g} s.",
                 Code.METHOD,
             )
         )

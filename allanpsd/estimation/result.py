@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
+from analytic.errors import Note, as_notes
 from analytic.expressions import formula as formulas
 from analytic.isolation import isolated_methods
 from analytic.noise.models import MODELS, SENSOR_MODELS, density_of_term
-from analytic.notes import Note, as_notes
 from analytic.statistics import statistic_of
-from analytic.symbols import F_HIGH
-from analytic.symbols import tau as TAU
+from analytic.symbols import F_HIGH, tau as TAU
 from numeric import checks
 from numeric.bridge.on_arrays import FormulaFunction
 from numeric.checks import Array
@@ -26,16 +25,14 @@ from numeric.integrals.kernels import drift_response
 
 from .. import files, units
 from ..derivation import Derivation
-from ..methods.conversion import to_spectrum
+from ..methods.comparison import to_spectrum
 from ..reports import typeset, words
+from ..reports.figures import Figure
 from ..reports.plotting import FittedCurves, plot_estimates
 from ..spectra.base import Spectrum
 from ..spectra.origin import Origin, RoundTrip
 from ..table import Table, with_rows
 from .inertial import datasheet_factor
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _DIGITS = 9  # of a value, which keeps the formula that holds it readable
 _LEAST_NOISE = 0.1  # of a row's variance; with less, it tells little but the drift
@@ -64,9 +61,9 @@ class Estimate(words.Reported):
     limits
         The 95 % upper limits of the terms that are not seen.
     units
-        Those of the values, as text.
+        The units of the values, as text.
     covariance
-        Of the values, in their order.
+        The covariance matrix of the values, in their order.
     chi_squared, degrees_of_freedom, probability
         The goodness of fit. The last is the chance of a χ² as large, if the model is right.
     confused
@@ -82,7 +79,7 @@ class Estimate(words.Reported):
     parameter_units: tuple[str, ...]
     inference: Inference
     residuals: Array
-    """The model's deviation over the table's, less one, at each row."""
+    """The relative error of the model's deviation at each row."""
     notes: tuple[Note, ...]
     kind: str
     tau_range: tuple[float, float] | None = None
@@ -119,7 +116,7 @@ class Estimate(words.Reported):
         return self._by_name(np.sqrt(self.covariance.diagonal()).tolist())
 
     def interval(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """(low, high) for each parameter. That of a term which is not seen starts at 0.
+        """(low, high) for each parameter. For a term that is not seen, low is 0.
 
         Parameters
         ----------
@@ -134,7 +131,7 @@ class Estimate(words.Reported):
         Raises
         ------
         InputError
-            If the level is no probability.
+            If the level is not between 0 and 1.
         """
         ends = (np.array(uncertain.interval(checks.sigmas(level))) for uncertain in self.inference.uncertain)
         return self._by_name(tuple(p.value(pair).tolist()) for p, pair in zip(self.parameters, ends, strict=True))
@@ -162,7 +159,7 @@ class Estimate(words.Reported):
 
     @cached_property
     def derivation(self) -> Derivation:
-        """That of the model with these values."""
+        """The derivation of the model, with the fitted values."""
         if self.model not in MODELS:
             (variance,) = formulas.assign(self.values, self.formula)
             return replace(Derivation.of(variance, self.kind, True, self.f_high), in_decimals=True)
@@ -175,7 +172,7 @@ class Estimate(words.Reported):
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        """The fitted model's spectrum. Its `source` is the table, less the fitted drift."""
+        """The fitted model's spectrum. Its `source` is the table, with the fitted drift subtracted."""
         spectrum = to_spectrum(self.derivation)
         origin = replace(Origin.of_rows("estimate", rows_held(self)), source=self._without_drift(spectrum.drift))
         return replace(spectrum, **origin.keywords, unit=self.table.unit, notes=as_notes(spectrum.notes, self.notes))
@@ -209,9 +206,9 @@ class Estimate(words.Reported):
         Parameters
         ----------
         path
-            Where to save the figure. Without it the figure is pyplot's, to show or to edit.
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
         title
-            A line over the figure.
+            The title of the figure.
 
         Returns
         -------
@@ -221,7 +218,7 @@ class Estimate(words.Reported):
         Raises
         ------
         InputError
-            If the path names no picture format.
+            If the path's ending is not a picture format.
         """
         return plot_estimates({"": self.curves()}, path, title)
 

@@ -10,12 +10,11 @@ import sympy as sp
 
 from analytic.algebra.bounded import exact
 from analytic.algebra.terms import expand_terms
-from analytic.errors import InputError, choice, excerpt, warn
+from analytic.errors import Code, InputError, choice, excerpt, warn
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.noise.models import MODELS, variance_of_term
-from analytic.notes import Code
 from analytic.paper.kinds import kernel_of
 from analytic.statement import STANDARD, statistic_on_left
 from analytic.statistics import statistic_of

@@ -1,34 +1,36 @@
-"""Every method on one input, side by side."""
+"""From a table or a derivation to a spectrum: by one method, or by all of them side by side."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analytic.derivation.symbolic import SymbolicDerivation
-from analytic.errors import InputError, choice, warn
-from analytic.isolation import isolated_methods
-from analytic.notes import Code, Note, as_notes
+from analytic.errors import Code, InputError, Note, as_notes, choice, excerpt, warn
+from analytic.expressions.formula import Values
+from analytic.isolation import isolated, isolated_methods
+from numeric import checks
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 
 from .. import files
 from ..immutable import Immutable
+from ..record import Record, as_table
 from ..reports import words
+from ..reports.figures import Figure
 from ..reports.plotting import plot
 from ..spectra.base import Spectrum
 from ..spectra.origin import POOR_ERROR
-from ..table import Table
-from .registry import CANDIDATES, METHODS, spectrum_of_formula, spectrum_of_table
+from ..spectra.piecewise import PiecewisePSD
+from ..table import Table, within_kernel
+from .registry import CANDIDATES, METHODS, TABLE_METHODS, spectrum_of_formula, spectrum_of_table, usual_methods
 from .sampled import SampledFormula
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def round_trip_error(spectrum: Spectrum) -> float:
@@ -49,7 +51,7 @@ def judged(spectrum: Spectrum, derivation: SymbolicDerivation) -> Spectrum:
 @isolated_methods
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Immutable, words.Reported):
-    """The methods side by side. `compare` makes it.
+    """The results of several methods for one input. `compare` returns it.
 
     Attributes
     ----------
@@ -133,7 +135,7 @@ class Comparison(Immutable, words.Reported):
         Parameters
         ----------
         path
-            Where to save the figure. Without it the figure is pyplot's, to show or to edit.
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
         **options
             As in `allanpsd.plot`.
 
@@ -145,7 +147,7 @@ class Comparison(Immutable, words.Reported):
         Raises
         ------
         InputError
-            If no method gave a spectrum, or the path names no picture format.
+            If no method gave a spectrum, or the path's ending is not a picture format.
         """
         if not self.spectra:
             raise InputError("no method gives a spectrum, so there is nothing to draw")
@@ -205,3 +207,179 @@ def compare_methods(subject: SampledFormula | Table, names: Iterable[str], f_hig
         except InputError as error:
             refused[name] = str(error)
     return Comparison(subject, spectra, refused)
+
+
+def _with_slopes(table: Table) -> Table:
+    if table.tau.size < 2:
+        raise InputError("one row gives no slope: a table needs at least two rows with different taus")
+    return within_kernel(table)
+
+
+@isolated
+def convert(
+    tau: ArrayLike | Table | Record,
+    deviation: ArrayLike | None = None,
+    kind: str | None = None,
+    method: str = "fit",
+    errors: ArrayLike | None = None,
+    f_high: float | None = None,
+    tau0: float | None = None,
+) -> PiecewisePSD:
+    """The PSD of a deviation table. Its `round_trip` says how well it gives the table back.
+
+    Parameters
+    ----------
+    tau, deviation
+        Averaging times in seconds and the deviation at each, in any order; or a `Table` or a `Record` alone.
+    kind
+        The statistic, as in `Table`. The default is the `Table`'s own, or else "adev".
+    method
+        "fit" for a smooth spectrum that matches the table, or "piecewise" for the paper's algorithm.
+    errors
+        One-sigma errors in the deviation's unit. Without them the fit takes 1 %.
+    f_high, tau0
+        The measurement bandwidth in Hz and the sampling interval in seconds. If the table starts with phase noise,
+        the fit takes f_high = 1/(2 tau0) by default. With `tau0` it takes MDEV's sampled kernel.
+
+    Returns
+    -------
+    PiecewisePSD
+        S_y in 1/Hz, or in the square of the unit per Hz. It has a `band`, a `round_trip` and, from the fit, an
+        `interval`.
+
+    Raises
+    ------
+    InputError
+        If the table has fewer than two rows or a value that is not positive, or starts with phase noise and has no
+        bandwidth.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "approximated formula to obtain
+    PSD from AVAR", for the method "piecewise".
+
+    Examples
+    --------
+    >>> s = convert([1, 10, 100, 1000], [1e-11, 3.2e-12, 1.1e-12, 6e-13])
+    >>> s.round_trip.error < 0.001
+    True
+    """
+    choice(method, "method", TABLE_METHODS)
+    given = {"errors": errors, "tau0": tau0}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    if isinstance(tau, Table | Record) != (deviation is None):
+        raise InputError("give either a Table or a Record alone, or tau and the deviation")
+    if isinstance(tau, Record) and tau0 not in (None, tau.tau0):
+        raise InputError(f"the record is sampled every {tau.tau0:g} s; give another `tau0` where it is read or made")
+    if isinstance(tau, Table | Record):
+        table = as_table(tau, kind)
+        table = replace(table, **options) if options else table
+    else:
+        assert deviation is not None
+        table = Table(tau, deviation, kind=kind or "adev", **options)
+    return spectrum_of_table(_with_slopes(table), method, checks.optional_time(f_high, "f_high"))
+
+
+@isolated
+def to_spectrum(
+    derivation: SymbolicDerivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
+) -> Spectrum:
+    """A numeric spectrum from the result of `derive`. Its `round_trip` says how accurate it is.
+
+    Parameters
+    ----------
+    derivation
+        The result of `derive`.
+    method
+        "exact", "series", "explicit", "continuous", "corrected", "piecewise" or "fit". "best" takes the exact PSD if
+        there is one, and otherwise the approximation with the smallest round-trip error.
+    values
+        A number for each parameter, by name.
+    tau
+        Where to sample and check the formula. The default is 101 taus over the decades in which its slope changes.
+
+    Returns
+    -------
+    Spectrum
+        Of the class that the method makes.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, no spectrum can have the deviation, or the method does not apply to it.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Continuous case", for the
+    method "continuous".
+
+    Examples
+    --------
+    >>> from allanpsd import derive
+    >>> s = to_spectrum(derive("a/sqrt(tau)"), values={"a": 1e-12})
+    >>> print(s.method, s(1.0))
+    exact 2e-24
+    """
+    formula = SampledFormula.of(derivation, values, tau)
+    if choice(method, "method", ["best", *METHODS]) == "best":
+        if formula.derivation.exact is None:
+            return compare_methods(formula, CANDIDATES).choose("best")
+        method = "exact"
+    spectrum = spectrum_of_formula(formula, method)
+    return judged(spectrum, formula.derivation) if METHODS[method].is_stand_in else spectrum
+
+
+@isolated
+def compare(
+    d_or_table: SymbolicDerivation | Table | Record,
+    values: Values | None = None,
+    *,
+    tau: ArrayLike | None = None,
+    f_high: float | None = None,
+    methods: Collection[str] | None = None,
+) -> Comparison:
+    """Run every method on a derivation, a table or a record. The result shows as a table, and plots.
+
+    Parameters
+    ----------
+    d_or_table
+        The result of `derive`, a `Table` or a `Record`.
+    values, tau
+        For a derivation, as in `to_spectrum`.
+    f_high
+        For a table, as in `convert`. A derivation has its own.
+    methods
+        Run only these.
+
+    Returns
+    -------
+    Comparison
+        The spectrum of each method or its refusal, with their errors.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, or an argument does not apply to this kind of input.
+
+    Examples
+    --------
+    >>> from allanpsd import derive
+    >>> c = compare(derive("sqrt(1/tau + 1 + tau)"))
+    >>> print(f"{c.psd_errors['continuous']:.3f}")
+    0.188
+    """
+    subject: SampledFormula | Table
+    if isinstance(d_or_table, Table | Record):
+        if values or tau is not None:
+            raise InputError("values and tau are for a derivation, and this is a table")
+        subject, known = _with_slopes(as_table(d_or_table)), list(TABLE_METHODS)
+        usual = known
+    elif isinstance(d_or_table, SymbolicDerivation):
+        if f_high is not None:
+            raise InputError("a derivation has its own f_high; give it to derive")
+        subject, known = SampledFormula.of(d_or_table, values, tau), list(METHODS)
+        usual = usual_methods(subject.derivation)
+    else:
+        raise InputError(f"compare takes the result of derive, a Table or a Record, not {excerpt(repr(d_or_table))}")
+    wanted = usual if methods is None else [choice(name, "method", known) for name in methods]
+    return compare_methods(subject, [name for name in known if name in wanted], checks.optional_time(f_high, "f_high"))

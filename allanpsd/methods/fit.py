@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, warn
-from analytic.notes import Code, Note
+from analytic.errors import Code, InputError, Note, warn
 from analytic.paper.kinds import kernel_of
 from analytic.statistics import statistic_of
 from numeric.bridge.curve import runs_of
@@ -75,7 +74,7 @@ def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
     kernel = kernel_of(table.kind)
     if (steep := screening.too_steep(table.tau, table.deviation, error, kernel)).any():
         rows = words.listed([f"τ = {tau:g} s" for tau in table.tau[steep]])
-        remedy = "remove it, or use HDEV, which is blind to a drift" if kernel.mu_range[1] == 2 else "remove it"
+        remedy = "remove it, or use HDEV, which does not respond to a drift" if kernel.mu_range[1] == 2 else "remove it"
         warn(
             f"The deviation rises as fast as any spectrum allows (μ = {kernel.mu_range[1]}), or faster, at {rows}. "
             f"That is a drift or a wrong row; {remedy}.",

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.derivation.symbolic import SymbolicDerivation
-from analytic.errors import InputError, excerpt
+from analytic.errors import Code, InputError, Note, excerpt
 from analytic.expressions.formula import Values
 from analytic.isolation import isolated_methods
-from analytic.notes import Code, Note
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.checks import Array

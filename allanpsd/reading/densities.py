@@ -1,16 +1,12 @@
 """Tables of a spectrum, read as they are described: S_y, its relatives, or phase noise as datasheets give it."""
 
-from __future__ import annotations
-
 import re
 from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import choice, recorded_warnings, warn
-from analytic.notes import Code, Note
-from analytic.quantities import QUANTITIES
-from analytic.quantities import carrier as CARRIER
+from analytic.errors import Code, Note, choice, recorded_warnings, warn
+from analytic.quantities import QUANTITIES, carrier as CARRIER
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion import screening
@@ -112,7 +108,7 @@ def read_spectrum(
     column, x_column, x_unit, match, lines, where
         As in `read_table`, with the frequency for τ.
     unit
-        That of the deviation, so "deg/h" for an S_y in (deg/h)²/Hz.
+        The unit of the deviation, such as "deg/h" for an S_y in (deg/h)²/Hz.
 
     Returns
     -------
@@ -122,7 +118,7 @@ def read_spectrum(
     Raises
     ------
     InputError
-        If the file cannot be read, or reading it would take a guess. The message names the argument that settles it.
+        If the file cannot be read, or reading it would need a guess. The message names the arguments to give.
 
     Examples
     --------

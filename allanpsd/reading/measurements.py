@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from analytic.errors import InputError, Missing, held_warnings
-from analytic.notes import Note
+from analytic.errors import InputError, Missing, Note, held_warnings
 
 from ..files import PathLike
 from ..record import Record

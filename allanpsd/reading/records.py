@@ -1,7 +1,5 @@
 """Records of phase, frequency, a rate or an angle, read as they are described."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, choice, excerpt, recorded_warnings, warn
-from analytic.notes import Code, Note, as_notes
+from analytic.errors import Code, InputError, Note, as_notes, choice, excerpt, recorded_warnings, warn
 from numeric import checks
 from numeric.checks import Array
 from numeric.inversion import screening
@@ -84,7 +81,7 @@ def _series(
     if own is not None:
         values, lines, stamps = values[own], lines[own], [column[own] for column in stamps]
         passes = None if passes is None else passes[own]
-        sheet.notes.append(Note(f"Only the rows with a value in {description.samples.value} count.", Code.CONVERTED))
+        sheet.notes.append(Note(f"Only the rows that fill {description.samples.value} are used.", Code.CONVERTED))
     is_filled = ~np.isnan(values) & (values != 0)
     first, end = 0, values.size - int(np.argmax(is_filled[::-1]))
     # A zero is a reading like any other if the record holds more of them, or if it stands alone at a valid time.
@@ -148,7 +145,7 @@ def _refuse_gaps(samples: _Samples, marked: NDArray[np.bool_], where: NDArray[np
     else:
         return
     raise InputError(
-        f"line {samples.lines[row]}: {what}. To leave out what touches it, give `gaps='skip'`; "
+        f"line {samples.lines[row]}: {what}. To leave out the differences that include it, give `gaps='skip'`; "
         "or for a rate `gaps='bridge'`"
     )
 
@@ -284,7 +281,7 @@ def read_record(
 ) -> Record:
     r"""Read a record from text, a workbook, or a .npy or .mat file. Its first note says how it was read.
 
-    An argument that is given always wins over what the file says.
+    An argument that you give always overrides what the file says.
 
     Parameters
     ----------
@@ -293,7 +290,7 @@ def read_record(
     quantity
         "phase" or "frequency" of a clock; or "rate" for any other measured quantity, and "angle" for its integral.
     tau0
-        The sampling interval in seconds. With it, jitter and rounding of the time stamps are no fault.
+        The sampling interval in seconds. With it, jitter and rounding of the time stamps are accepted.
     carrier
         The nominal frequency in Hz, for a frequency in Hz or a phase in rad, deg or cycles.
     column, x_column
@@ -301,12 +298,12 @@ def read_record(
     x_unit, unit
         The units of those two columns. The time may also be in "MJD" or "JD".
     match
-        Keep only the rows that hold this text; or the name of a workbook's sheet.
+        Read only the lines that contain this text; or the name of a workbook's sheet.
     gaps
         "refuse" a NaN, a missing row or a zero that marks one; or "skip" each difference that touches one; or
         "bridge" the short ones in a rate or a frequency.
     lines
-        The first and the last line to read, counted from 1, as "10:500" or (10, 500). Their header still holds.
+        The first and the last line to read, counted from 1, as "10:500" or (10, 500). Their header is still used.
     where
         A comparison of one column with a number, such as "flag>0". The rows that fail it become gaps.
 
@@ -318,7 +315,7 @@ def read_record(
     Raises
     ------
     InputError
-        If the file cannot be read, or reading it would take a guess. The message names the argument that settles it.
+        If the file cannot be read, or reading it would need a guess. The message names the arguments to give.
 
     Examples
     --------

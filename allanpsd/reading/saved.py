@@ -1,7 +1,5 @@
 """Spectra that allanpsd saved."""
 
-from __future__ import annotations
-
 import json
 
 from analytic.errors import InputError, excerpt
@@ -30,7 +28,7 @@ def load(path: files.PathLike) -> Spectrum:
     Raises
     ------
     InputError
-        If the file is no saved spectrum, is damaged, or comes from a later release.
+        If the file is not a saved spectrum, is damaged, or comes from a later release.
 
     Examples
     --------

@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, warn
 from numeric.checks import Array
 
 from .describing.evidence import Item
 from .describing.time_column import SAME_STEP, Clock
-from .sheets import stamps
+from .sheets import cells
 
 _UNEVEN = 0.05  # of a step, beyond what the stamps' rounding explains
 _IN_BURSTS = 0.3  # the share of very short steps that shows bursts
@@ -24,13 +23,13 @@ def seconds_of(clock: Clock, columns: list[Array]) -> Array:
         year, month, day, hour, minute, second = columns
         months = ((year - 1970) * 12 + month - 1).astype("int64").astype("datetime64[M]")
         days = months.astype("datetime64[D]").astype(float) + day - 1
-        time = (days - days[0]) * stamps.DAY + 3600 * hour + 60 * minute + second
+        time = (days - days[0]) * cells.DAY + 3600 * hour + 60 * minute + second
         return time - time[0]
     if clock.weights[-1] != 1:  # a float cannot hold the seconds since 1970 with their nanoseconds
         columns = [columns[0] - columns[0][0], *columns[1:]]
     time = np.dot(clock.weights, columns)
-    if clock.seconds_per_unit == 1 and time.min() >= 0 and time.max() <= stamps.DAY + 1:
-        time[1:] += stamps.DAY * np.cumsum(np.diff(time) < -stamps.DAY / 2)
+    if clock.seconds_per_unit == 1 and time.min() >= 0 and time.max() <= cells.DAY + 1:
+        time[1:] += cells.DAY * np.cumsum(np.diff(time) < -cells.DAY / 2)
     return (time - time[0]) * clock.seconds_per_unit
 
 

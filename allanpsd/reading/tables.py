@@ -1,15 +1,12 @@
 """Deviation tables, read as they are described."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError, recorded_warnings
-from analytic.notes import Code, Note, as_notes
+from analytic.errors import Code, InputError, Note, as_notes, recorded_warnings
 from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
@@ -162,7 +159,7 @@ def read_table(
 ) -> Table:
     r"""Read a deviation table from text, a workbook, or a .npy or .mat file. Its first note says how it was read.
 
-    An argument that is given always wins over what the file says.
+    An argument that you give always overrides what the file says.
 
     Parameters
     ----------
@@ -177,13 +174,13 @@ def read_table(
     variance
         Whether the column holds the variance.
     duration
-        The length in seconds of the record behind the table.
+        The length in seconds of the record that the table comes from.
     match
-        Keep only the rows that hold this text; or the name of a workbook's sheet.
+        Read only the lines that contain this text; or the name of a workbook's sheet.
     carrier
         The nominal frequency in Hz, which makes a deviation in Hz fractional.
     lines
-        The first and the last line to read, counted from 1, as "10:500" or (10, 500). Their header still holds.
+        The first and the last line to read, counted from 1, as "10:500" or (10, 500). Their header is still used.
     where
         A comparison of one column with a number, such as "flag>0". Only the rows that pass are kept.
 
@@ -195,7 +192,7 @@ def read_table(
     Raises
     ------
     InputError
-        If the file cannot be read, or reading it would take a guess. The message names the argument that settles it.
+        If the file cannot be read, or reading it would need a guess. The message names the arguments to give.
 
     Examples
     --------

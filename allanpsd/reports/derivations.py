@@ -13,14 +13,11 @@ import numpy as np
 import sympy as sp
 
 from analytic.derivation.steps import Step, series_steps
-from analytic.errors import held_warnings
+from analytic.errors import Code, held_warnings, spelled_for
 from analytic.expressions.text import to_text
-from analytic.notes import Code, spelled_for
 from analytic.pairs.octaves import octave_sum
 from analytic.paper import method
-from analytic.symbols import F_HIGH
-from analytic.symbols import f as F
-from analytic.symbols import tau as TAU
+from analytic.symbols import F_HIGH, f as F, tau as TAU
 from numeric.bridge.curve import Curve
 from numeric.bridge.on_arrays import FormulaFunction
 from numeric.bridge.stable import bare
@@ -28,13 +25,11 @@ from numeric.bridge.stable import bare
 from .. import files
 from . import typeset, words
 from .equations import Equations, octave_rows
-from .figures import blank_figure, check_plot_path, deviation_label, finish, on_log_axis, prepare
+from .figures import Figure, blank_figure, check_plot_path, deviation_label, finish, on_log_axis, prepare
 from .latex import latex
 from .plotting import draw_ratios, draw_spectra, true_method
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from ..derivation import Derivation
     from ..methods.comparison import Comparison
     from ..spectra.base import Spectrum

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..table import Stated, Table
+else:
+    Axes = Figure = Any  # for the annotations of other modules
 
 _STYLES: list[dict[str, Any]] = [
     {"color": "#0072B2", "linestyle": "-"},

@@ -19,6 +19,8 @@ from numeric.records.estimators import as_sampled
 
 from .. import files, units
 from .figures import (
+    Axes,
+    Figure,
     as_label,
     as_text,
     blank_figure,
@@ -32,9 +34,6 @@ from .figures import (
 )
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
     from ..record import Record
     from ..spectra.base import Spectrum
     from ..table import Stated, Table
@@ -163,11 +162,11 @@ def plot(
         One spectrum, or several by label. Each residual is against that spectrum's own `source`. If there is only one
         source, a formula is compared with that too.
     path
-        Where to save the figure. Without it the figure is pyplot's, to show or to edit.
+        Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
     quantity, carrier
         How to state the spectrum; see `Spectrum.__call__`.
     title
-        A line over the figure.
+        The title of the figure.
     record
         A record whose Welch spectrum is laid over the result.
     tau, kind
@@ -181,7 +180,7 @@ def plot(
     Raises
     ------
     InputError
-        If the input is no spectrum, a quantity lacks its carrier, or the path names no picture format.
+        If the input is not a spectrum, a quantity lacks its carrier, or the path's ending is not a picture format.
 
     Examples
     --------

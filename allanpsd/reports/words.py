@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from analytic.notes import spelled_for
+from analytic.errors import spelled_for
 
 Rows = Sequence[Sequence[str]]
 Report = list[str | Rows]

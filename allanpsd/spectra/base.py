@@ -6,17 +6,26 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, checked_notes, choice, held_warnings, recorded_warnings, warn
+from analytic.errors import (
+    Code,
+    InputError,
+    Note,
+    as_notes,
+    checked_notes,
+    choice,
+    held_warnings,
+    recorded_warnings,
+    warn,
+)
 from analytic.expressions.formula import Formula
 from analytic.isolation import isolated_methods
 from analytic.noise.responses import read_response
-from analytic.notes import Code, Note, as_notes
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.bridge.analysis import roots_of
@@ -25,17 +34,12 @@ from numeric.integrals.model import Model
 
 from .. import files, units
 from ..immutable import Immutable, arguments_of
+from ..reports.figures import Figure
 from ..reports.plotting import plot
 from ..table import Table
 from . import document
 from .origin import Origin, RoundTrip
-from .uses.listing import Listing
-from .uses.noise import Noise
-from .uses.timing import Timing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+from .uses import Listing, Noise, Timing
 
 CLASSES: dict[str, Any] = {}
 """Each class of spectrum, by the name that it is saved under."""
@@ -57,11 +61,11 @@ class Spectrum(Immutable, Noise, Timing, Listing):
     method, source
         How the spectrum was made and from which deviations, if it came from a conversion.
     drift
-        The linear frequency drift, in 1/s, that was split off. It is no part of the spectrum.
+        The linear frequency drift, in 1/s, that the formula contained. It is not part of the spectrum.
     notes
         What was assumed, dropped or not matched.
     unit
-        That of the deviation, as text; by default the `source`'s. S_y is in its square per Hz.
+        The unit of the deviation, as text; by default the `source`'s. S_y is in its square per Hz.
     origin
         The method and the source, with the band and the sampling interval that follow from them.
     """
@@ -207,7 +211,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         """
         H = read_response(response)
         if self.drift and H.at_zero is None:
-            raise InputError("this response is not finite at f = 0, so the drift behind it is no drift")
+            raise InputError("this response is not finite at f = 0, so it would make the drift infinite")
         noise = self._with_gain(H.gain)
         if H.poles is not None and (growing := [s for s in roots_of(H.poles) if s.real > _ROUNDING * abs(s)]):
             pole = max(growing, key=lambda s: s.real)
@@ -281,11 +285,6 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         """
         return self._model.deviation(tau, kind, self.origin.tau0)
 
-    @property
-    def has_interval(self) -> bool:
-        """Whether `interval` applies, as it does to the fit of a table."""
-        return False
-
     def _edges(self, f: Array, sigmas: float) -> tuple[Array, Array]:
         """Of the interval of S_y. Without one, both are the spectrum itself."""
         return self._model(f), self._model(f)
@@ -326,7 +325,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         )[()]
 
     def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[Note]:
-        """What to say of the deviation at these taus, where it rests on extrapolation.
+        """A note for each reason why the deviation at these taus depends on extrapolation.
 
         Parameters
         ----------
@@ -353,7 +352,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         too_short = taus[2 * taus * self.origin.band[1] < 1 - _ROUNDING]
         doubts = []
         if too_long.size:
-            doubts.append(f"From τ = {too_long.min():g} s on, the result rests on extrapolation below {low:.3g} Hz.")
+            doubts.append(f"From τ = {too_long.min():g} s on, the result depends on extrapolation below {low:.3g} Hz.")
         if too_short.size:
             doubts.append(
                 f"Up to τ = {too_short.max():g} s, which is below the table's first row, the result rests on "
@@ -366,7 +365,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         return [] if self.band is None else [model.within(0.0, self.band[0]), model.within(self.band[1], np.inf)]
 
     def residuals(self, table: Table) -> Array:
-        """The spectrum's deviation over the table's, less one, at each row.
+        """The relative error of the spectrum's deviation at each row of a table.
 
         Parameters
         ----------
@@ -392,15 +391,6 @@ class Spectrum(Immutable, Noise, Timing, Listing):
             return None
         return RoundTrip.of(self.source.tau, self.residuals(self.source))
 
-    @property
-    def band(self) -> tuple[float, float] | None:
-        """The frequencies in Hz that the input constrains, or None for a formula that holds at all of them."""
-        if self.origin.band is None:
-            return None
-        low, high = self.origin.band
-        high = min(high, self.f_high or np.inf)
-        return min(low, high / 2), high
-
     def _saved_arguments(self) -> dict[str, Any]:
         """A cut-off that is not set is left out where 1.2.0 had no place for one, so that it still opens the file."""
         arguments = arguments_of(self)
@@ -424,7 +414,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         Parameters
         ----------
         path
-            The file. One that exists is replaced only once the new one is whole.
+            The file. An existing file is replaced only when the new one is complete.
 
         Raises
         ------
@@ -444,7 +434,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         Parameters
         ----------
         path
-            Where to save the figure. Without it the figure is pyplot's, to show or to edit.
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
         **options
             As in `allanpsd.plot`.
 
@@ -456,7 +446,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         Raises
         ------
         InputError
-            If the path names no picture format.
+            If the path's ending is not a picture format.
         """
         return plot(self, path, **options)
 

@@ -12,14 +12,11 @@ from analytic.expressions import formula as formulas
 from analytic.expressions.text import spectrum_text
 from analytic.pairs.octave_series import OctaveSeries, octave_difference
 from analytic.paper.kinds import kernel_of
-from analytic.symbols import f as F
-from analytic.symbols import tau as TAU
+from analytic.symbols import f as F, tau as TAU
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.integrals.model import Model
-from numeric.inversion.continuous import continuous_model
-from numeric.inversion.explicit import explicit_model
-from numeric.inversion.octave_series import series_model
+from numeric.inversion.derived import continuous_model, explicit_model, series_model
 
 from ..immutable import arguments_of
 from ..reports import typeset, words
@@ -36,7 +33,7 @@ class ContinuousPSD(Spectrum):
     variance
         σ² as text or SymPy in `tau`, with no parameter.
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
     corrected
         Whether to apply the factor g^(−1/2).
     tau_range
@@ -83,14 +80,14 @@ class ContinuousPSD(Spectrum):
 class ExplicitPSD(Spectrum):
     """S_y ≈ (1/f) Σⱼ wⱼ σ²(cⱼ/f) for a `variance` formula, plus the spectrum `kept` of its phase noise and lines.
 
-    `to_spectrum` makes these where there is no exact PSD. Make one yourself to see the sum where there is.
+    `to_spectrum` returns one if the PSD has no closed form. Make one yourself to compare the sum with a closed form.
 
     Parameters
     ----------
     variance
         σ² as text or SymPy in `tau`, with no parameter.
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
     kept
         An exact S_y to add, as a formula in `f`.
     f_high

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from analytic.errors import InputError, excerpt, held_warnings
+from analytic.errors import Code, InputError, Note, excerpt, held_warnings
 from analytic.expressions.text import to_storable_text
 from analytic.isolation import isolated
-from analytic.notes import Code, Note
 
 from .. import files
 from ..immutable import arguments_of

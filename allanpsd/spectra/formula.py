@@ -15,7 +15,7 @@ from analytic.errors import recorded_warnings
 from analytic.expressions import formula as formulas
 from analytic.expressions.text import spectrum_text
 from analytic.isolation import isolated_methods
-from analytic.noise.sources import Recognised, recognise
+from analytic.noise.models import Recognised, recognise
 from analytic.statement import STANDARD, has_decimals, read_density, refuse_mistaken_variable
 from analytic.symbols import f as F
 from numeric import checks

@@ -6,8 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from analytic.errors import InputError
-from analytic.notes import spelled_for
+from analytic.errors import InputError, spelled_for
 from numeric import checks
 from numeric.checks import Array
 from numeric.inversion.fit import constrained_band
@@ -75,7 +74,7 @@ class RoundTrip(Immutable):
     tau: float
     """Where that lies."""
     residuals: Array
-    """The spectrum's deviation over the input's, less one, at each row."""
+    """The relative error of the spectrum's deviation at each row of the input."""
 
     def __post_init__(self) -> None:
         self._set(residuals=checks.frozen(self.residuals))

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import io
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import InputError, choice, warn
-from analytic.noise.sources import Recognised
-from analytic.notes import Code, Note, as_notes, spelled_for
+from analytic.errors import Code, InputError, Note, as_notes, choice, spelled_for, warn
+from analytic.noise.models import Recognised
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals.model import Model
@@ -20,13 +19,11 @@ from numeric.kalman import design, matrices
 from .. import files, units
 from ..immutable import Immutable
 from ..reports import words
+from ..reports.figures import Figure
 from ..reports.plotting import FittedCurves, plot_estimates
 from ..table import Table
 from . import document
 from .origin import POOR_ERROR, RoundTrip
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _FITTED_PER_DECADE, _CHECKED_PER_DECADE = 12, 20
 _MOST_STEPS = 1e12  # beyond this, exp(−dt/T) cannot be told from 1
@@ -109,7 +106,7 @@ class StateSpace(Immutable, words.Reported):
         target = Table(dt * counts[is_clear], wanted[is_clear], kind=kind, unit=unit)
         trip = RoundTrip.of(target.tau, given[is_clear] / target.deviation - 1)
         scope = (
-            "Every term maps exactly." if exact.is_whole else "Outside that band the model is not held to the spectrum."
+            "Every term maps exactly." if exact.is_whole else "Outside that band the model may not match the spectrum."
         )
         notes = [Note(scope, Code.METHOD)]
         if trip.error > POOR_ERROR:
@@ -172,9 +169,9 @@ class StateSpace(Immutable, words.Reported):
         Parameters
         ----------
         path
-            Where to save the figure. Without it the figure is pyplot's, to show or to edit.
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
         title
-            A line over the figure.
+            The title of the figure.
 
         Returns
         -------
@@ -184,7 +181,7 @@ class StateSpace(Immutable, words.Reported):
         Raises
         ------
         InputError
-            If the path names no picture format.
+            If the path's ending is not a picture format.
         """
         variance = (self.target.deviation * (1 + self.round_trip.residuals)) ** 2
         curves = FittedCurves(self.target, self.target.tau, {"": variance}, self.round_trip.residuals, "spectrum")

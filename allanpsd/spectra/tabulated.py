@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.notes import Code, Note
+from analytic.errors import Code, Note
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals import spectra
@@ -68,7 +68,7 @@ class TabulatedPSD(Spectrum):
             return []
         row = int(np.argmin(np.where(share > _NOTABLE_SHARE, taus, np.inf)))
         doubt = (
-            f"From τ = {taus[row]:g} s on, the result rests on extrapolation below {self.f[0]:.3g} Hz, and so depends "
+            f"From τ = {taus[row]:g} s on, the result depends on extrapolation below {self.f[0]:.3g} Hz, and so "
             f"on the end slope: {100 * share[row]:.0f} % of the variance there comes from below the first row."
         )
         return [Note(doubt, Code.EXTRAPOLATED)]

@@ -1,7 +1,5 @@
 """Everything that follows from a formula for a deviation."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, reduce
@@ -13,11 +11,10 @@ from ..algebra import bounded
 from ..algebra.questions import is_real, never_positive
 from ..algebra.terms import Shape, expand_terms, real_form, subtract, without
 from ..ends.leading import end_slope, leading_law
-from ..errors import InputError, excerpt, held_warnings, warn
+from ..errors import Code, InputError, Note, as_notes, excerpt, held_warnings, warn
 from ..expressions import formula
 from ..expressions.parser import EULERS_NUMBER
 from ..isolation import isolated_methods
-from ..notes import Code, Note, as_notes
 from ..pairs.families.powerlaws import spectrum_of
 from ..pairs.inverse import DRIFT, Division, divide, invert, uncut_phase_noise
 from ..pairs.octave_series import OctaveSeries
@@ -81,11 +78,11 @@ class SymbolicDerivation:
     variance
         σ²(τ) as given.
     exact
-        The one-sided S_y(f) whose forward transform is the variance less its drift, or None.
+        The one-sided S_y(f) whose forward transform is the variance without its drift. None if it has no closed form.
     drift
-        The rate of the linear frequency drift that was split off, in 1/s; zero if there is none.
+        The rate of the linear frequency drift in the formula, in 1/s; zero if there is none.
     notes
-        Why there is no exact PSD, and what the results depend on.
+        Why there is no closed form or series, and what the results depend on.
     faults
         Where μ leaves the convergence range or τ → f folds, so that the continuous PSD fails.
     variables
@@ -147,7 +144,7 @@ class SymbolicDerivation:
         inner_cutoff = None if cutoff is None else bounded.replace(cutoff, assumed)
         exact, drift, notes = invert(squared / statistic.factor, statistic.kernel, inner_cutoff, cls._mismatch)
         if not given.has(tau):
-            notes += (Note("The formula does not hold tau, so the deviation is taken as constant.", Code.ASSUMED),)
+            notes += (Note("The formula does not contain tau, so the deviation is taken as constant.", Code.ASSUMED),)
         own = {new: old for old, new in assumed.items()}
         exact = None if exact is None else exact.xreplace(own)
         return cls(squared.xreplace(own), kind, cutoff, exact, drift.xreplace(own), notes, tau_range=tau_range)
@@ -177,7 +174,7 @@ class SymbolicDerivation:
         return self.in_variables(STANDARD)
 
     def with_values(self, values: formula.Values | None, complete: bool = True) -> Self:
-        """The derivation for these parameter values. A value can change which rules apply, so it starts anew.
+        """The derivation for these parameter values. A value can change which rules apply, so it is derived again.
 
         Parameters
         ----------
@@ -229,12 +226,12 @@ class SymbolicDerivation:
 
     @cached_property
     def kernel_variance(self) -> sp.Expr:
-        """The variance of the `kernel`, in `analytic.tau`: as given, less the statistic's factor in τ."""
+        """The variance of the `kernel`, in `analytic.tau`: as given, but without the factor in τ that TDEV has."""
         return self.standard.variance / self.statistic.factor
 
     @cached_property
     def noise_variance(self) -> sp.Expr:
-        """`kernel_variance` less its drift: the part that a spectrum can account for."""
+        """`kernel_variance` without its drift. This is the part that has a spectrum."""
         if self.drift == 0:
             return self.kernel_variance
         return real_form(without(expand_terms(self.kernel_variance, tau), [DRIFT]), tau)
@@ -281,7 +278,7 @@ class SymbolicDerivation:
 
     @cached_property
     def frequency(self) -> sp.Expr:
-        """f(τ) = Z(μ)/(πτ), the frequency that the deviation at τ speaks of."""
+        """f(τ) = Z(μ)/(πτ), the frequency that corresponds to the averaging time τ."""
         return self._along_curve(method.FREQUENCY)
 
     @cached_property
@@ -342,7 +339,7 @@ class SymbolicDerivation:
         return end_slope(self.noise_variance.xreplace(formula.default_assumptions(self.noise_variance)), end)
 
     def denial(self, where: str, slope: float) -> Note:
-        """The verdict on a slope that is out of range.
+        """The note for a slope that is out of range.
 
         Parameters
         ----------
@@ -383,7 +380,7 @@ class SymbolicDerivation:
 
     @property
     def denials(self) -> list[Note]:
-        """What is known to speak against any spectrum for this deviation: its slope, or a negative inverse."""
+        """The known reasons why no spectrum has this deviation: its slope, or a negative inverse."""
         return [self.impossibility] if self.impossibility else self._negative_inverse
 
     @property
@@ -403,7 +400,7 @@ class SymbolicDerivation:
 
     @property
     def explicit_doubts(self) -> tuple[Note, ...]:
-        """What speaks against the octave sum."""
+        """The reasons to doubt the octave sum."""
         if self.explicit_parts.lacks_cutoff:
             return (
                 Note(

@@ -89,7 +89,7 @@ def read(formula: Formula, variable: sp.Symbol, alias: str | None = None, valued
         )
     if _derivative_sizes(expr, variable)[2] > MAX_DERIVATIVE_SIZE:
         raise InputError(
-            f"the formula is too involved: its second derivative passes the limit of {MAX_DERIVATIVE_SIZE} nodes"
+            f"the formula is too complicated: its second derivative exceeds the limit of {MAX_DERIVATIVE_SIZE} nodes"
         )
     return _finite(without_imaginary(expr))
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..algebra.functions import BY_SPELLING, LISTED
-from ..errors import InputError, excerpt, warn
-from ..notes import Code
+from ..errors import Code, InputError, excerpt, warn
 
 MAX_NESTING = 30
 EULER = "math.e"  # the name of e where it is beyond doubt
@@ -274,7 +273,8 @@ class _Parser:
             argument = self.atom()
         else:
             first, argument = self.next, self.signed()
-            stands_alone = first.kind == "number" and first.start == name.end and self.next.start > first.end  # ln2 f
+            is_attached = first.kind in ("number", "name") and first.start == name.end
+            stands_alone = is_attached and self.next.start > first.end  # as in ln2 f, or √τ b
             if not stands_alone and (self.next.kind == "name" or self.next.text == "("):
                 raise self.error(f"put the argument of {name.text} in brackets", name.start)
         node = Node("call", name.text, (argument,))

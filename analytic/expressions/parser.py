@@ -9,8 +9,7 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.complex_parts import modulus
 from ..algebra.functions import BY_SPELLING
-from ..errors import InputError, excerpt, warn
-from ..notes import Code
+from ..errors import Code, InputError, excerpt, warn
 from ..symbols import f, tau
 from .grammar import EULER, Node, syntax_tree
 from .latex_input import from_latex, is_latex
@@ -84,7 +83,7 @@ def _hypergeometric(name: str, arguments: tuple[Node, ...], symbols: Symbols) ->
 
 def _call(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
     if name == "Eq":
-        raise InputError("a comparison is no value; write 'a if tau < b else c'")
+        raise InputError("a comparison is not a value; write 'a if tau < b else c'")
     function = BY_SPELLING[name]
     fewest, most = function.arguments
     if not fewest <= len(arguments) <= most:
@@ -124,7 +123,7 @@ def _build(node: Node, symbols: Symbols) -> sp.Expr:
             else "a bracket is empty"
         )
     if node.kind in ("logic", "comparison"):
-        raise InputError("a comparison is no value; write 'a if tau < b else c'")
+        raise InputError("a comparison is not a value; write 'a if tau < b else c'")
     parts = [_build(child, symbols) for child in node.children]
     if node.kind == "power":
         return bounded.power(*parts)

@@ -9,17 +9,15 @@ from ..algebra import bounded
 from ..algebra.bands import Band, masks_as_steps, split_spectrum, typed_terms
 from ..algebra.terms import Shape, expand_terms
 from ..ends.leading import end_slopes
-from ..errors import InputError, warn
+from ..errors import Code, InputError, warn
 from ..expressions import formula
-from ..notes import Code
 from ..paper.kernels import Kernel
 from ..statistics import Statistic
 from ..symbols import f
 from .families.catalogue import FAMILIES
 from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR, averages_out, cut_as_in_textbooks, cut_exactly
 from .families.powerlaws import diverges
-from .fourier.harmonics import variance_of_band
-from .fourier.parts import NoRow
+from .fourier.harmonics import NoRow, variance_of_band
 from .unevaluated import ForwardIntegral
 
 Mismatch = Callable[[sp.Expr, sp.Expr, Kernel, sp.Expr | None], float]

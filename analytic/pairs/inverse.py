@@ -11,9 +11,8 @@ from ..algebra.corners import with_indicators
 from ..algebra.questions import is_real, is_zero, never_positive
 from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, sum_of, without
 from ..ends.leading import leading_terms, slope_of
-from ..errors import InputError, excerpt
+from ..errors import Code, InputError, Note, excerpt
 from ..expressions.text import to_text
-from ..notes import Code, Note
 from ..paper.kernels import Kernel, drift_variance
 from ..symbols import tau
 from .families import phase_noise
@@ -21,7 +20,7 @@ from .families.catalogue import FAMILIES, PARTIAL
 from .families.family import Family
 from .families.powerlaws import MAX_LOGS
 from .forward import CONFIRMED, Mismatch, variance_of_spectrum
-from .fourier.parts import NoRow
+from .fourier.harmonics import NoRow
 
 DRIFT = Shape(sp.Integer(2))
 

@@ -20,8 +20,7 @@ from ..paper.kinds import kernel_of
 from ..symbols import f, tau
 from .families import powerlaws
 from .fourier import rows
-from .fourier.harmonics import harmonic_sum
-from .fourier.parts import NoRow, envelopes
+from .fourier.harmonics import NoRow, envelopes, harmonic_sum
 from .inverse import Division
 
 k = sp.Symbol("k", integer=True, nonnegative=True)
@@ -61,7 +60,7 @@ class OctaveSeries(NamedTuple):
 def octave_difference(variance: sp.Expr) -> sp.Expr:
     """G. The table integrates over f and answers in τ, so the two trade places on the way in and out."""
     if any(shape.rate.has(sp.I) and split_complex(shape.rate)[0] == 0 for shape in expand_terms(variance, tau)):
-        raise InputError("a wave in it does not die away")
+        raise InputError("it has an oscillation that does not decay")
     try:
         doubled = harmonic_sum(envelopes(f**2 * variance.xreplace({tau: f}), f), [_COSINE]).xreplace({tau: f})
     except NoRow:

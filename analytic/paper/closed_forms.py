@@ -1,7 +1,5 @@
 """The public I∞, J∞, Z and R. The first three show their closed forms, and compute as the special functions."""
 
-from __future__ import annotations
-
 from numbers import Rational, Real
 from typing import Any, NamedTuple
 

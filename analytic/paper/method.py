@@ -8,9 +8,8 @@ from ..algebra.corners import as_cases
 from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..algebra.terms import expand_terms, real_form
 from ..symbols import mu, tau
-from .evaluation import Floats
 from .kernels import Kernel
-from .mellin import check_slope
+from .mellin import Floats, check_slope
 from .special import functions_of
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)

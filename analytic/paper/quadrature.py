@@ -75,7 +75,7 @@ def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
     Parameters
     ----------
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------

@@ -22,9 +22,8 @@ from ..algebra.functions import BY_SPELLING, Function
 from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..isolation import locked
 from ..symbols import mu as MU
-from .evaluation import Floats, pole_part, precise_log_J, smooth_part
 from .kernels import KERNELS, Kernel, kernel_with
-from .mellin import continued
+from .mellin import Floats, continued, pole_part, precise_log_J, smooth_part
 
 _HIGHEST_POWER = 2000  # in an exponent SymPy writes c ln 5 as ln 5^c, which takes minutes for a c of many digits
 
@@ -50,15 +49,17 @@ class SpecialFunction(WrittenOut, sp.Function):
     role: ClassVar[str]
     """Its name among the `Functions`."""
 
+    # Each subclass defines these: its closed form, its derivative in μ, and its value in mpmath and in floats.
+    general_form: ClassVar[Any]
+    slope_derivative: ClassVar[Any]
+    in_mpmath: ClassVar[Any]
+    in_floats: ClassVar[Any]
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Another process may not have defined the functions of this kernel yet."""
         return (
             super().__reduce_ex__(protocol) if self.kind in KERNELS else (_applied, (self.kernel, self.role, self.args))
         )
-
-    @classmethod
-    def general_form(cls, mu: sp.Expr, *orders: int) -> sp.Expr:
-        raise NotImplementedError
 
     @classmethod
     def closed_form(cls, mu: sp.Expr, *others: sp.Expr) -> sp.Expr:
@@ -83,19 +84,8 @@ class SpecialFunction(WrittenOut, sp.Function):
         r = sp.Dummy(positive=True)
         return self.func(*self.args[:-1], r).written_out().diff(r).xreplace({r: self.args[-1]})
 
-    def slope_derivative(self) -> sp.Expr:
-        raise NotImplementedError
-
     def for_lambdify(self, printer: Printer) -> str:
         return self._in_code(printer) if self.kernel.parameters else super().for_lambdify(printer)
-
-    @classmethod
-    def in_mpmath(cls, mu: mp.mpf, *orders: int) -> mp.mpf:
-        raise NotImplementedError
-
-    @classmethod
-    def in_floats(cls, mu: Floats, *orders: int) -> Floats:
-        raise NotImplementedError
 
     @classmethod
     @locked()

@@ -8,12 +8,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from analytic.errors import InputError
-from analytic.notes import Code, Note
+from analytic.errors import Code, InputError, Note
 from analytic.paper import method
 from analytic.paper.kernels import Kernel
-from analytic.symbols import mu as MU
-from analytic.symbols import tau as TAU
+from analytic.symbols import mu as MU, tau as TAU
 
 from ..checks import Array
 from . import mellin

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.isolation import isolated
-from analytic.paper.evaluation import chebyshev_series, pole_part, smooth_part
 from analytic.paper.kernels import Kernel
 from analytic.paper.kinds import kernel_of
+from analytic.paper.mellin import chebyshev_series, pole_part, smooth_part
 
 from .. import checks
 from ..checks import Array
@@ -62,7 +62,7 @@ def J_inf(mu: ArrayLike, kind: str = "adev") -> Array:
     mu
         Exponents of τ in σ².
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------
@@ -97,7 +97,7 @@ def I_inf(alpha: ArrayLike, kind: str = "adev") -> Array:
     alpha
         Exponents of f in S_y.
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------
@@ -132,7 +132,7 @@ def Z(mu: ArrayLike, kind: str = "adev") -> Array:
     mu
         Exponents of τ in σ².
     kind
-        The variance: "adev", or another of the manual's kinds that has a kernel of its own.
+        The variance: "adev", or any other kind in the manual except "tdev".
 
     Returns
     -------
@@ -142,7 +142,7 @@ def Z(mu: ArrayLike, kind: str = "adev") -> Array:
     Raises
     ------
     InputError
-        If a slope is out of range, or within 0.0015 of an end, where Z leaves float64.
+        If a slope is out of range, or within 0.0015 of an end, where Z does not fit a float64.
 
     References
     ----------

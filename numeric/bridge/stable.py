@@ -13,7 +13,7 @@ from sympy.printing.printer import Printer
 
 from analytic.algebra.precise import Precise, settled_value
 from analytic.algebra.printing import WrittenOut, real_or_nan
-from analytic.ends import hooks
+from analytic.ends import leading
 from analytic.errors import InputError
 from analytic.expressions.factoring import factored
 from analytic.expressions.text import to_text
@@ -98,19 +98,19 @@ class Stable(WrittenOut, sp.Function):
         return self.doit().coeff(*arguments, **options)
 
     def _eval_simplify(self, **options: object) -> sp.Expr:
-        return self if hooks.is_beyond_sympy(self.doit()) else sp.simplify(self.doit(), **options)
+        return self if leading.is_beyond_sympy(self.doit()) else sp.simplify(self.doit(), **options)
 
     def _eval_is_meromorphic(self, x: sp.Symbol, a: sp.Expr) -> None:
         return None
 
     def _eval_rewrite_as_tractable(self, *args: sp.Expr, **options: object) -> sp.Expr:
-        return hooks.tractable(self.doit(), options.get("limitvar"))
+        return leading.tractable(self.doit(), options.get("limitvar"))
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
-        return hooks.as_leading_term(self.doit(), x, logx, cdir)
+        return leading.as_leading_term(self.doit(), x, logx, cdir)
 
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int = 0) -> sp.Expr:
-        return hooks.nseries(self.doit(), x, n, logx, cdir)
+        return leading.nseries(self.doit(), x, n, logx, cdir)
 
     def written_out(self) -> sp.Expr:
         """The terms, or the formula as a function where they are 0/0 at these arguments."""
@@ -233,7 +233,7 @@ class SeriesSum(sp.Sum):
                     return sp.Float(total, precision=prec)
                 if not mp.isfinite(total):
                     return sp.nan
-        raise InputError("the series does not settle at this frequency")
+        raise InputError("the series does not converge at this frequency")
 
     def _pythoncode(self, printer: Printer) -> Any:
         index, first, _ = self.limits[0]

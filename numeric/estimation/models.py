@@ -17,9 +17,7 @@ from analytic.derivation.symbolic import SymbolicDerivation
 from analytic.noise.models import CORRELATION_TIME, MARKOV, MODELS, NoiseTerm, density_of_term, variance_of_term
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kinds import kernel_of
-from analytic.symbols import F_HIGH
-from analytic.symbols import f as F
-from analytic.symbols import tau as TAU
+from analytic.symbols import F_HIGH, f as F, tau as TAU
 
 from ..bridge.on_arrays import FormulaFunction, plain_function
 from ..checks import Array

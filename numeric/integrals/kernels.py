@@ -8,8 +8,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel, drift_variance
-from analytic.symbols import tau as TAU
-from analytic.symbols import z as Z
+from analytic.symbols import tau as TAU, z as Z
 
 from ..bridge.on_arrays import plain_function
 from ..checks import Array

@@ -7,8 +7,7 @@ import numpy as np
 from analytic.errors import InputError
 from analytic.paper import method
 from analytic.paper.kernels import Kernel
-from analytic.symbols import mu as MU
-from analytic.symbols import tau as TAU
+from analytic.symbols import mu as MU, tau as TAU
 
 from ..bridge.mellin import log_J
 from ..bridge.on_arrays import plain_function

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytic.noise.sources import (
+from analytic.noise.models import (
     DAMPING,
     MARKOV_DENSITY,
     ORDER,

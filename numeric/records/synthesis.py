@@ -7,7 +7,7 @@ The mean frequency over each step is synthesised, and summed for the phase. Its 
 - The lowest bins give way to closely spaced tones, and the frequencies below those to a random polynomial.
 
 The polynomial's offset has a variance that goes as 1/(α + 1), and its drift as 1/(α + 3). Each is huge just above the
-slope at which it becomes infinite, and then rests on extrapolation alone. So a piece of the spectrum gives an offset
+slope at which it becomes infinite, and then depends on extrapolation alone. So a piece of the spectrum gives an offset
 only if its low slope is at least −1/2. Its drift counts towards the Allan variance, so that fades out from α = −2.75
 to −3. What is not drawn starts from zero.
 """
@@ -17,8 +17,7 @@ from math import factorial
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, choice, excerpt, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, choice, excerpt, warn
 from analytic.paper.kernels import difference_kernel
 
 from .. import checks
@@ -211,7 +210,7 @@ def simulate(
             result[row] = series
     largest = max(result.max(), -result.min())
     if not np.isfinite(largest):
-        raise InputError("the series does not fit a float; scale the spectrum")
+        raise InputError("the series is too large for a float; scale the spectrum")
     if np.finfo(float).eps * largest > 0.3 * synthesiser.step_noise > 0:
         warn(
             f"The {output} wanders so far that rounding to float64 hides the noise of single steps. "

@@ -8,7 +8,7 @@ import pytest
 from oracle import ROOT
 
 import allanpsd as ap
-from analytic.notes import Code, Note
+from analytic.errors import Code, Note
 
 STEEP = ap.Table([1, 2, 4, 8, 16], [1, 0.5, 0.25, 0.15, 0.1])
 WHITE = ap.Table(2.0 ** np.arange(8), 2.0 ** (-np.arange(8) / 2))

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import allanpsd as ap
-from analytic.notes import Code
+from analytic.errors import Code
 from numeric.bridge.stable import bare
 
 FITTED = "10^(-11.3 - 0.55*log10(tau) + 0.06*log10(tau)^2)"

@@ -1,6 +1,7 @@
 """A fixed slice of the generated formulas, and the recorded outcomes of 300 of them. ``make fuzz`` draws others."""
 
 import csv
+import warnings
 
 import formula_checks
 import formulas
@@ -8,8 +9,14 @@ import numpy as np
 import oracle
 import pytest
 import quadrature
+import sympy as sp
 
+import allanpsd as ap
+from allanpsd.reports.typeset import plain
 from analytic.algebra.functions import FUNCTIONS
+from analytic.expressions.formula import read
+from analytic.expressions.text import to_text
+from numeric.bridge.stable import bare
 
 with (oracle.ROOT / "tests/data/outcomes.tsv").open(encoding="utf-8") as stream:
     RECORDED = [
@@ -52,3 +59,22 @@ def test_a_generated_formula(index):
 def test_no_outcome_gets_worse(case, recorded):
     ranks = formula_checks.RANKS
     assert ranks.index(formula_checks.outcome(case)) >= ranks.index(recorded), str(case)
+
+
+@pytest.mark.sweep(every=6)
+@pytest.mark.parametrize("index", range(120))
+def test_printed_text_reads_back(index):
+    """Within the limits that the manual states: no integral, and no NaN for a range of a parameter."""
+    case, printed = formulas.draw(77, index), []
+    with warnings.catch_warnings(), formula_checks.refusable():
+        warnings.simplefilter("ignore", ap.AccuracyWarning)
+        result = case.run(ap)
+        exprs = [bare(result)] if case.variable == "f" else [result.variance, result.mu]
+        printed = [expr for expr in exprs if not expr.has(sp.Integral, sp.nan, sp.meijerg)]
+    for expr in printed:
+        for text in (to_text(expr), plain(expr)):
+            found, expected = (
+                complex(e.xreplace(dict.fromkeys(e.free_symbols, sp.Rational(7, 10))).evalf())
+                for e in (read(text, ap.analytic.tau), expr)
+            )
+            assert found == pytest.approx(expected, rel=1e-4, nan_ok=True), text

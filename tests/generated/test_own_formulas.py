@@ -15,8 +15,8 @@ from formulas import Case
 import allanpsd as ap
 from analytic import f, tau
 from analytic.algebra.questions import is_real, is_zero, never_positive
+from analytic.errors import Code
 from analytic.expressions.formula import parameters, read
-from analytic.notes import Code
 from analytic.pairs.families import phase_noise, powerlaws
 
 

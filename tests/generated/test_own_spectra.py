@@ -8,7 +8,7 @@ import pytest
 from oracle import ROOT
 
 import allanpsd as ap
-from analytic.notes import Code
+from analytic.errors import Code
 
 F = ap.FormulaPSD
 

@@ -10,22 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from analytic.errors import Diverges, InputError, excerpt, held_warnings, warn
+from analytic.errors import Code, Diverges, InputError, Note, excerpt, held_warnings, warn
 from analytic.expressions import formula
 from analytic.noise.responses import read_formula
-from analytic.notes import Code, Note
 from analytic.statement import STANDARD, read_density
 from analytic.statistics import statistic_of
 from numeric.checks import Array
 
 from ... import units
-from ...methods.conversion import convert
+from ...methods.comparison import convert
 from ...reading import read_table
 from ...reading.formats.opening import open_sheet
 from ...reports import words
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum, in_unit
-from ...spectra.combined.filtered import in_loop
+from ...spectra.combined import in_loop
 from .. import inputs, options, outputs
 from .deviation import default_taus
 
@@ -34,36 +33,21 @@ _NUMBER, _LEAST_CARRIER = re.compile(r"\d+\.?\d*([eE]\+?\d+)?"), 1e3
 
 
 def register(commands: options.Commands) -> None:
-    summary = "add, filter or lock spectra, and give their deviation, jitter, time error or linewidth"
-    parser = options.add_command(commands, "budget", run, summary, "save the sum (.json), or a table of it (.csv)")
-    inputs.add_psd(parser, several=True)
+    parser = options.add_command(commands, "budget", run, "save the sum (.json), or a table of it (.csv)")
+    parser.add_shared("--kind", "--tau", *options.PSD, "--plot")
+    parser.add_argument(
+        "input", nargs="+", metavar="PSD", help=f"{inputs.PSD_HELP}; or a deviation table, to be fitted"
+    )
+    parser.add_argument("--carrier", metavar="HZ", help="the nominal frequency: one for all inputs, or one for each")
     parser.add_argument("--filter", metavar="H", help='a response in f or s, such as "1/(1 + 30*s)", after any lock')
-    parser.add_argument(
-        "--lock",
-        nargs="+",
-        type=float,
-        metavar=("CORNER", "DAMPING"),
-        help="steer the first input to the second, with this corner in Hz; a damping makes the loop second-order",
-    )
-    parser.add_argument(
-        "--jitter", nargs=2, type=float, metavar=("F_LOW", "F_HIGH"), help="the rms jitter in this band"
-    )
-    parser.add_argument(
-        "--time-error",
-        nargs="+",
-        metavar="T",
-        help="the rms time error after these seconds. With --lock, it is given both in holdover and while locked",
-    )
-    parser.add_argument(
-        "--calibration",
-        type=float,
-        metavar="S",
-        help="the time over which the frequency is measured before (default: T)",
-    )
+    lock = "lock the first input to the second, with this corner in Hz; a damping makes the loop second-order"
+    parser.add_argument("--lock", nargs="+", type=float, metavar=("CORNER", "DAMPING"), help=lock)
+    parser.add_argument("--jitter", nargs=2, type=float, metavar=("F_LOW", "F_HIGH"), help="the rms jitter in a band")
+    time_error = "the rms time error after these seconds. With --lock, it is given in holdover and while locked"
+    parser.add_argument("--time-error", nargs="+", metavar="T", help=time_error)
+    calibration = "the time over which the frequency is measured before the holdover starts (default: T)"
+    parser.add_argument("--calibration", type=float, metavar="S", help=calibration)
     parser.add_argument("--linewidth", type=float, metavar="DURATION", help="a laser's linewidth over these seconds")
-    options.add_kind(parser)
-    options.add_taus(parser)
-    options.add_plot(parser)
 
 
 def _fitted(arguments: argparse.Namespace) -> Spectrum | None:
@@ -73,10 +57,7 @@ def _fitted(arguments: argparse.Namespace) -> Spectrum | None:
     with held_warnings(), open_sheet(arguments.input, arguments.match, arguments.lines) as (sheet, _):
         if not sheet.with_role("tau", "deviation"):
             return None
-    given = {
-        name: getattr(arguments, name) for name in ("column", "x_column", "x_unit", "unit", "match", "lines", "where")
-    }
-    table = read_table(arguments.input, **given)
+    table = read_table(arguments.input, **inputs.reading_options(arguments))
     spectrum = convert(table, f_high=options.number(arguments.f_high, "--f-high"))
     spectrum = spectrum.with_notes([Note(f"It is fitted, with a round trip of {spectrum.round_trip}.", Code.READ_AS)])
     return inputs.over_carrier(spectrum, arguments.carrier)
@@ -201,6 +182,12 @@ def _each_that_exists(figures: Mapping[str, Callable[[], options.Result]]) -> op
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Add, filter or lock spectra. Give their deviation, jitter, time error or linewidth.
+
+    examples:
+      allanpsd budget "2e-24" "1e-28/f" --tau 1 100 1e5
+      allanpsd budget "1e-26/f^2" "2e-22" --lock 1e-3 --time-error 86400
+    """
     carriers = _carriers(arguments)
     spectra, H = _read(arguments, carriers)
     parts, kind = _parts(spectra, H, arguments.lock), arguments.kind or "adev"

@@ -4,25 +4,18 @@ import argparse
 from pathlib import Path
 
 from ... import files
-from ...methods.comparison import Comparison
-from ...methods.conversion import compare
+from ...methods.comparison import Comparison, compare
 from ...methods.registry import TABLE_METHODS
 from ...reports.plotting import plot
 from .. import inputs, options, outputs
 
 
 def register(commands: options.Commands) -> None:
-    summary = "turn a deviation table, or a record, into a PSD"
-    parser = options.add_command(
-        commands, "convert", run, summary, "save the spectrum (.json), or a table of it (.csv)"
-    )
-    inputs.add_measurements(parser)
-    parser.add_argument(
-        "--method", choices=TABLE_METHODS, default="fit", help="piecewise is the paper's (default: fit)"
-    )
-    options.add_cutoff(parser)
-    options.add_quantity(parser)
-    options.add_plot(parser)
+    parser = options.add_command(commands, "convert", run, "save the spectrum (.json), or a table of it (.csv)")
+    parser.add_argument("input", metavar="FILE", help=f"a deviation table or a record: {inputs.FILE_HELP}")
+    parser.add_argument("--method", choices=TABLE_METHODS, default="fit", help="fit (default), or the paper's method")
+    parser.add_shared("--kind", "--variance", "--duration", *options.COLUMNS, *options.RECORD)
+    parser.add_shared("--f-high", "--quantity", "--carrier", "--plot")
 
 
 def _other_methods(comparison: Comparison, chosen: str) -> list[str]:
@@ -47,6 +40,12 @@ def _next_steps(arguments: argparse.Namespace) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Turn a deviation table, or a record of samples, into a PSD.
+
+    examples:
+      allanpsd deviation "2e-24 + 1e-28/f" -o table.csv
+      allanpsd convert table.csv -o spectrum.json --plot spectrum.png
+    """
     ((table, record),) = inputs.read_tables(arguments, [inputs.Axis(arguments.column, arguments.unit)])
     method, quantity = arguments.method, arguments.quantity or "sy"
     methods = None if method == "fit" else [method]  # the default is shown beside the others

@@ -14,14 +14,14 @@ from .. import inputs, options
 
 
 def register(commands: options.Commands) -> None:
-    summary = "compute the covariance R of a PSD"
-    parser = options.add_command(commands, "covariance", run, summary, "write the matrix as .npy or CSV")
-    inputs.add_psd(parser)
+    parser = options.add_command(commands, "covariance", run, "write the matrix as .npy or CSV")
+    parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
     parser.add_argument("--tau", type=float, required=True, metavar="S", help="the averaging time")
     parser.add_argument("--order", type=int, default=2, help="1 for mean frequencies, 2 Allan (default), 3 Hadamard")
-    parser.add_argument("--size", type=int, default=10, help="the rows of the matrix (default: 10)")
+    parser.add_argument("--size", type=int, default=10, help="the number of rows of the matrix (default: 10)")
     parser.add_argument("--dt", type=float, metavar="S", help="the time between rows (default: tau)")
     parser.add_argument("--lags", nargs="+", metavar="S", help="give R at these lags, and no matrix")
+    parser.add_shared(*options.PSD)
 
 
 def _lags(arguments: argparse.Namespace) -> Array:
@@ -33,6 +33,11 @@ def _lags(arguments: argparse.Namespace) -> Array:
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Compute the covariance R of the noise that has a given PSD.
+
+    examples:
+      allanpsd covariance "2e-24 + 1e-28/f" --tau 60 --size 100 -o R.npy
+    """
     spectrum, tau, order = inputs.read_psd(arguments), arguments.tau, arguments.order
     lags = _lags(arguments)
     values = spectrum.covariance(np.append(0, lags), tau, order)

@@ -10,8 +10,7 @@ from analytic.symbols import tau as TAU
 from numeric import checks
 
 from ...derivation import Derivation, derive
-from ...methods.comparison import Comparison
-from ...methods.conversion import compare
+from ...methods.comparison import Comparison, compare
 from ...methods.registry import METHODS, usual_methods
 from ...reports import derivations, words
 from ...reports.plotting import plot
@@ -22,25 +21,14 @@ from ..outputs import variance_report
 
 
 def register(commands: options.Commands) -> None:
-    output = "save the spectrum (.json), or a table of it (.csv)"
-    parser = options.add_command(commands, "derive", run, "derive the PSD of a formula deviation", output)
+    parser = options.add_command(commands, "derive", run, "save the spectrum (.json), or a table of it (.csv)")
     parser.add_argument("formula", help='a formula in tau, such as "sqrt(a^2/tau + b^2)"')
     parser.add_argument("--variance", action="store_true", help="the formula is the variance, not the deviation")
-    parser.add_argument(
-        "--method", choices=["best", *METHODS], default="best", help="the spectrum to save (default: best)"
-    )
-    parser.add_argument(
-        "--steps", action="store_true", help="print the derivation line by line, with the weights of the octave sum"
-    )
-    options.add_kind(parser, "--to", "also give this kind of variance of the same noise")
-    options.add_kind(parser)
-    options.add_cutoff(parser)
-    options.add_values(parser)
-    options.add_taus(parser)
-    options.add_tau_range(parser, "the averaging times in seconds between which the formula holds")
-    options.add_latex(parser)
-    options.add_quantity(parser)
-    options.add_plot(parser)
+    parser.add_argument("--method", choices=["best", *METHODS], default="best", help="which to save (default: best)")
+    parser.add_argument("--steps", action="store_true", help="print each step, and the weights of the octave sum")
+    parser.add_argument("--to", **options.KIND, help="also give this kind of variance of the same noise")
+    parser.add_argument("--tau-range", **options.TAU_RANGE, help="the formula holds only for these τ, in seconds")
+    parser.add_shared("--kind", "--set", "--tau", "--f-high", "--quantity", "--carrier", "--latex", "--plot")
 
 
 def _other_numbers(d: Derivation, arguments: argparse.Namespace) -> words.Report:
@@ -83,6 +71,12 @@ def _write(comparison: Comparison, arguments: argparse.Namespace) -> Spectrum:
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Derive the PSD from a formula for a deviation.
+
+    examples:
+      allanpsd derive "sqrt(a^2/tau + b^2)"
+      allanpsd derive "a/sqrt(tau + T)" --set a=1e-12 T=3 --plot psd.png
+    """
     writes = bool(arguments.output or arguments.plot)
     d = derive(
         arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high, tau_range=arguments.tau_range

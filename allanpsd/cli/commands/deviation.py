@@ -23,12 +23,9 @@ _MOST_ROWS = 40
 
 
 def register(commands: options.Commands) -> None:
-    parser = options.add_command(commands, "deviation", run, "compute the deviation of a PSD", "write the table as CSV")
-    inputs.add_psd(parser)
-    options.add_kind(parser)
-    options.add_taus(parser)
-    options.add_latex(parser)
-    options.add_plot(parser)
+    parser = options.add_command(commands, "deviation", run, "write the table as CSV")
+    parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
+    parser.add_shared("--kind", "--tau", *options.PSD, "--latex", "--plot")
 
 
 def _closed_form(arguments: argparse.Namespace, density: sp.Expr) -> options.Result:
@@ -89,6 +86,12 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Compute the deviation of a PSD. A formula also gets its variance in closed form.
+
+    examples:
+      allanpsd deviation "h0 + hm2/f^2" --kind mdev
+      allanpsd deviation "-100 - 20*log10(f)" --quantity dbc --carrier 10e6 --tau 1 10
+    """
     if inputs.names_a_file(arguments.input):
         return _numbers(arguments)
     values = options.values(arguments.set)

@@ -4,10 +4,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from analytic.errors import InputError, warn
+from analytic.errors import Code, InputError, warn
 from analytic.expressions.text import to_text
 from analytic.noise.models import MODELS
-from analytic.notes import Code
 
 from ... import files
 from ...estimation import Estimate, write_kalibr
@@ -22,29 +21,21 @@ _YAML = ".yaml", ".yml"
 
 
 def register(commands: options.Commands) -> None:
-    summary = "fit the parameters of a noise model to a table or a record"
-    output = "write Kalibr's keys (.yaml), save the spectrum (.json), or a table of it (.csv)"
-    parser = options.add_command(commands, "estimate", run, summary, output)
-    inputs.add_measurements(
-        parser,
-        several=True,
-        variance_help="the model's formula is the variance; or with a built-in model, the table is",
-    )
-    parser.add_argument("--table-variance", action=argparse.BooleanOptionalAction, help="the table holds the variance")
+    output = "write Kalibr's keys (.yaml), save the spectrum (.json), or write a table of it (.csv)"
+    parser = options.add_command(commands, "estimate", run, output)
+    parser.add_shared("--kind", "--duration", *options.COLUMNS, *options.RECORD, "--f-high", "--carrier", "--plot")
+    several, flag = options.SEVERAL, argparse.BooleanOptionalAction
+    parser.add_argument("input", metavar="FILE", help=f"a deviation table or a record: {inputs.FILE_HELP}")
     parser.add_argument("--model", help="clock (default), imu, markov, or a formula in tau with parameters")
-    parser.add_argument(
-        "--start", action="extend", nargs="+", default=[], metavar="NAME=VALUE", help="a starting value"
-    )
+    parser.add_argument("--variance", action=flag, help="the formula is a variance; with a named model, the table is")
+    parser.add_argument("--table-variance", action=flag, help="the table holds the variance")
+    parser.add_argument("--start", **several, default=[], metavar="NAME=VALUE", help="a starting value for the fit")
+    parser.add_argument("--tau-range", **options.TAU_RANGE, help="fit only the rows with these τ, in seconds")
+    parser.add_argument("--column", **several, metavar="NAME", help="the columns to fit, by name or by number from 1")
     for sensor, unit in (("gyro", "deg/s"), ("accelerometer", "m/s^2")):
-        parser.add_argument(f"--{sensor}", action="extend", nargs="+", metavar="NAME", help=f"the {sensor}'s columns")
-        parser.add_argument(f"--{sensor}-unit", metavar="UNIT", help=f"their unit, such as {unit}")
-    parser.add_argument(
-        "--rostopic", metavar="NAME", help="the IMU's topic, for Kalibr (default: the file's, or /imu0)"
-    )
-    options.add_tau_range(parser, "the averaging times in seconds of the first and the last row to fit")
-    options.add_cutoff(parser)
-    options.add_carrier(parser)
-    options.add_plot(parser)
+        parser.add_argument(f"--{sensor}", **several, metavar="NAME", help=f"the columns of the {sensor}")
+        parser.add_argument(f"--{sensor}-unit", metavar="UNIT", help=f"the unit of the {sensor}, such as {unit}")
+    parser.add_argument("--rostopic", metavar="NAME", help="the topic for Kalibr (default: the file's own, or /imu0)")
 
 
 def _axes(arguments: argparse.Namespace) -> list[Axis]:
@@ -109,6 +100,12 @@ def _write(arguments: argparse.Namespace, results: dict[Axis, Estimate]) -> None
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Fit the parameters of a noise model to a deviation table or a record.
+
+    examples:
+      allanpsd simulate "2e-24 + 1e-28/f^2" -n 10000 --seed 1 -o phase.txt
+      allanpsd estimate phase.txt --model clock --plot fit.png
+    """
     model = arguments.model or ("imu" if arguments.gyro or arguments.accelerometer else "clock")
     # With a formula, --variance speaks of that, as it does in derive; otherwise of the table, as in convert.
     of_formula = model not in MODELS and bool(arguments.variance)

@@ -18,10 +18,7 @@ from .. import options
 
 
 def register(commands: options.Commands) -> None:
-    summary = "print I∞ and Z at each special point, checked against their limits and against quadrature"
-    parser = options.add_command(commands, "limits", run, summary, "write the values as CSV")
-    options.add_kind(parser)
-    options.add_latex(parser)
+    options.add_command(commands, "limits", run, "write the values as CSV").add_shared("--kind", "--latex")
 
 
 def _point(check: LimitCheck) -> dict[str, object]:
@@ -47,6 +44,12 @@ def _row(check: LimitCheck, show: Callable[[sp.Expr], str]) -> list[str]:
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Print the paper's I∞ and Z at each special point, and check them.
+
+    examples:
+      allanpsd limits --kind hdev
+      allanpsd limits --kind "sample(2, 2)"
+    """
     kind = arguments.kind or "adev"
     kernel, checks = kernel_of(kind), check_limits(kind)
     show = latex if arguments.latex else typeset.plain

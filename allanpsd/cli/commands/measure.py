@@ -13,32 +13,20 @@ from .. import inputs, options
 
 
 def register(commands: options.Commands) -> None:
-    summary = "measure the deviation of a record, with error bars"
-    parser = options.add_command(commands, "measure", run, summary, "write the table as CSV, which convert reads")
-    parser.add_argument("input", metavar="FILE", help="a record: text, gzip, .xlsx, .npy or .mat; - is standard input")
-    inputs.add_columns(parser)
-    inputs.add_record(parser)
-    options.add_kind(parser)
-    options.add_carrier(parser)
-    options.add_taus(parser)
-    options.add_plot(parser)
+    parser = options.add_command(commands, "measure", run, "write the table as CSV, which convert can read")
+    parser.add_argument("input", metavar="FILE", help=f"a record: {inputs.FILE_HELP}")
+    parser.add_shared("--kind", "--tau", "--carrier", *options.COLUMNS, *options.RECORD, "--plot")
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
-    record = read_record(
-        arguments.input,
-        arguments.record,
-        arguments.tau0,
-        arguments.carrier,
-        arguments.column,
-        arguments.x_column,
-        arguments.x_unit,
-        arguments.unit,
-        arguments.match,
-        arguments.gaps,
-        lines=arguments.lines,
-        where=arguments.where,
-    )
+    """Measure the deviation of a record of samples, with error bars.
+
+    examples:
+      allanpsd simulate "2e-24" -n 10000 --seed 1 -o phase.txt
+      allanpsd measure phase.txt --kind mdev -o table.csv
+    """
+    given = inputs.reading_options(arguments) | {"carrier": arguments.carrier, "gaps": arguments.gaps}
+    record = read_record(arguments.input, arguments.record, arguments.tau0, **given)
     tau = options.numbers(arguments.tau, "--tau")
     table = record.table(arguments.kind or "adev", tau, overlapping=not arguments.non_overlapping)
     stated = Stated.of(table)

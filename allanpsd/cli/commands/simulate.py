@@ -6,8 +6,7 @@ import sys
 
 import numpy as np
 
-from analytic.errors import InputError, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, warn
 from numeric.checks import Array
 
 from ... import files, units
@@ -21,17 +20,15 @@ _SAFE_CYCLES = 8  # of the lowest constrained frequency; a longer series rests o
 
 
 def register(commands: options.Commands) -> None:
-    parser = options.add_command(
-        commands, "simulate", run, "generate noise with a PSD", "write the series as .npy, or as text"
-    )
-    inputs.add_psd(parser)
-    options.add_plot(parser)
+    parser = options.add_command(commands, "simulate", run, "write the series as .npy, or as text")
+    parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
     parser.add_argument("-n", "--n", type=float, required=True, help="the number of samples")
     parser.add_argument("--dt", type=float, default=1.0, metavar="S", help="the time between samples (default: 1)")
-    parser.add_argument("--seed", type=int, help="makes the series repeatable (default: a new one, reported)")
+    parser.add_argument("--seed", type=int, help="makes the series repeatable (default: a new one, which is printed)")
     parser.add_argument("--series", choices=("phase", "frequency"), default="phase", help="(default: phase)")
-    parser.add_argument("--count", type=int, help="the number of series, one a column in text and one a row in .npy")
-    parser.add_argument("--drift", action="store_true", help="add the drift that derive split off")
+    parser.add_argument("--count", type=int, help="the number of series; each is a column in text, and a row in .npy")
+    parser.add_argument("--drift", action="store_true", help="add the drift that derive found in the formula")
+    parser.add_shared(*options.PSD, "--plot")
 
 
 def _plot(arguments: argparse.Namespace, spectrum: Spectrum, series: Array) -> None:
@@ -50,6 +47,11 @@ def _header(spectrum: Spectrum, output: str, dt: float, n: int, seed: int) -> st
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Generate noise that has a given PSD.
+
+    examples:
+      allanpsd simulate "2e-24 + 1e-28/f" -n 10000 --dt 1 --seed 1 -o phase.txt
+    """
     spectrum, dt, output = inputs.read_psd(arguments), arguments.dt, arguments.series
     if arguments.output in ("phase", "frequency"):
         raise InputError(f"-o and --output name a file; did you mean --series {arguments.output}?")
@@ -62,7 +64,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     n, count = series.shape[-1], arguments.count or 1
     if spectrum.band and spectrum.band[0] * n * dt > _SAFE_CYCLES:
         warn(
-            f"The series is long enough to rest on the spectrum's extrapolation below {spectrum.band[0]:.3g} Hz.",
+            f"The series is long enough to depend on the spectrum's extrapolation below {spectrum.band[0]:.3g} Hz.",
             Code.EXTRAPOLATED,
         )
     if arguments.plot:

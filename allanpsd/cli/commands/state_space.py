@@ -7,15 +7,19 @@ from .. import inputs, options, outputs
 
 
 def register(commands: options.Commands) -> None:
-    summary = "turn a PSD into the matrices of a Kalman filter"
-    parser = options.add_command(commands, "state-space", run, summary, "write the matrices (.json, .npz or .mat)")
-    inputs.add_psd(parser)
-    parser.add_argument("--dt", type=float, required=True, metavar="S", help="the filter's step")
-    parser.add_argument("--band", nargs="+", metavar="S", help="the shortest and the longest τ that it must follow")
-    options.add_plot(parser)
+    parser = options.add_command(commands, "state-space", run, "write the matrices (.json, .npz or .mat)")
+    parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
+    parser.add_argument("--dt", type=float, required=True, metavar="S", help="the time step of the filter")
+    parser.add_argument("--band", nargs="+", metavar="S", help="the shortest and the longest τ that it must match")
+    parser.add_shared(*options.PSD, "--plot")
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
+    """Turn a PSD into the matrices of a Kalman filter.
+
+    examples:
+      allanpsd state-space "2e-24 + 1e-30/f^2" --dt 10 -o clock.npz
+    """
     band = options.numbers(arguments.band, "--band")
     spectrum = inputs.read_psd(arguments)
     model = spectrum.state_space(arguments.dt, None if band is None else tuple(band))

@@ -57,7 +57,7 @@ def check_table(sheet: Sheet, tau: Item[Heading], deviation: Item[Heading], opti
         raise InputError(f"{tau.value} holds dates, not averaging times. {RECORD_HINT}; `x_unit` takes MJD and JD")
     is_steady = y.size >= FEWEST and np.ptp(y) < _STEADY * np.abs(y).max() and not options.kind
     if is_steady and is_even(x) and tau.value.role != "tau":
-        raise InputError(f"{deviation.value} is nearly constant under even steps, as in a log. {RECORD_HINT}")
+        raise InputError(f"{deviation.value} is nearly constant and has even steps, as in a log. {RECORD_HINT}")
     if is_named or options.kind or options.variance is not None or x.size != y.size or x.size < 2:
         return
     is_doubtful = tau.value.role == "time" or (x.size > MOST_UNNAMED and not deviation.is_option)

@@ -5,8 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from analytic.errors import InputError, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, warn
 from analytic.quantities import QUANTITIES
 
 from ... import units

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, TypeVar
 
-from analytic.errors import InputError, excerpt, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, excerpt, warn
 from numeric import checks
 
 from ... import units

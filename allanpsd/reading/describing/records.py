@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytic.errors import InputError, Missing, excerpt, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, Missing, excerpt, warn
 from numeric import checks
 from numeric.checks import Array
 

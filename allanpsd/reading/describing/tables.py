@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, warn
 from analytic.statistics import Statistic, statistic_of
 from numeric.checks import Array
 

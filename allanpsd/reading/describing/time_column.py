@@ -11,7 +11,7 @@ from analytic.errors import InputError
 from numeric.checks import Array
 
 from ... import units
-from ..sheets import stamps
+from ..sheets import cells
 from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet
 from .content import is_even
@@ -78,7 +78,7 @@ def _calendar(sheet: Sheet) -> tuple[Heading, ...]:
 def _stamped(sheet: Sheet, heading: Heading) -> tuple[Heading, ...]:
     """A column of stamps, with the time of day that follows if it holds dates alone."""
     following = [h for h in sheet.headings if h.index == heading.index + 1 and sheet.has_stamps(h)]
-    return (heading, *following) if stamps.is_date(sheet.cells_of(heading)[-1]) else (heading,)
+    return (heading, *following) if cells.is_date(sheet.cells_of(heading)[-1]) else (heading,)
 
 
 def _is_temperature(sheet: Sheet, heading: Heading, others: list[Heading]) -> bool:

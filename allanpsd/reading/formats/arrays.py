@@ -24,7 +24,7 @@ def _load(stream: IO[bytes]) -> NDArray[Any]:
     read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
     shape, _, dtype = read_header(stream)
     if math.prod(shape) * max(dtype.itemsize, 8) > MAX_BYTES:
-        raise InputError(f"the array passes the limit of {MAX_BYTES // 10**6} MB")
+        raise InputError(f"the array exceeds the limit of {MAX_BYTES // 10**6} MB")
     stream.seek(0)
     return np.lib.format.read_array(stream, allow_pickle=False)
 
@@ -51,7 +51,7 @@ def npy_source(stream: IO[bytes], _: str | None) -> tuple[FileContent, None]:
 def _as_content(rows: Array, names: Sequence[str]) -> FileContent:
     """An array with a column for each series, and the same as lines of text."""
     if rows.shape[1] > _MAX_COLUMNS:
-        raise InputError(f"the array passes the limit of {_MAX_COLUMNS} series")
+        raise InputError(f"the array exceeds the limit of {_MAX_COLUMNS} series")
 
     def lines() -> Iterator[str]:
         if names:

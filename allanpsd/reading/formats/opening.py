@@ -5,9 +5,8 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO
 
-from analytic.errors import Missing
+from analytic.errors import KEYWORD, Missing
 from analytic.isolation import default_decimals
-from analytic.notes import KEYWORD
 
 from ...files import PathLike
 from ..sheets.choice import Lines, block_of, several_blocks

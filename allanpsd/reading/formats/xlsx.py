@@ -44,7 +44,7 @@ def _text(cell: "ReadOnlyCell") -> str:
 def _lines(sheet: "ReadOnlyWorksheet") -> list[str]:
     """One line for each row, so that a line's number is the row's."""
     too_large = InputError(
-        f"the sheet '{sheet.title}' passes the limit of {_MAX_COLUMNS} columns and {_MAX_ROWS:,} rows; "
+        f"the sheet '{sheet.title}' exceeds the limit of {_MAX_COLUMNS} columns and {_MAX_ROWS:,} rows; "
         "put the data on a sheet of its own, and name that with `match`"
     )
     with sheet._get_source() as stream:  # noqa: SLF001 - parsing takes minutes, and a look at the XML a second
@@ -70,7 +70,7 @@ def _sheets(stream: IO[bytes], match: str | None) -> dict[str, list[str]]:
     with zipfile.ZipFile(stream) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNZIPPED:
             raise InputError(
-                f"the workbook passes the limit of {_MAX_UNZIPPED // 10**6} MB once unzipped; export it as CSV"
+                f"the workbook exceeds the limit of {_MAX_UNZIPPED // 10**6} MB once unzipped; export it as CSV"
             )
     with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
         named = [sheet for sheet in book.worksheets if sheet.title == match]
@@ -85,7 +85,7 @@ def source(stream: IO[bytes], match: str | None) -> tuple[FileContent, str | Non
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged archive can fail anywhere in openpyxl, zipfile or the XML parser
-        raise InputError(f"this is no readable .xlsx workbook ({excerpt(error, 40)}); export it as CSV") from None
+        raise InputError(f"this is not a readable .xlsx workbook ({excerpt(error, 40)}); export it as CSV") from None
     if match in sheets:
         return FileContent(partial(iter, sheets[match])), None
     counts = {

@@ -7,8 +7,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from analytic.errors import InputError, excerpt, warn
-from analytic.notes import Code
+from analytic.errors import Code, InputError, excerpt, warn
 
 from ...reports import words
 from .data_lines import NumberedLine, content, is_comment, shape_of, split_data

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from analytic.errors import InputError
 
 from ... import units
-from . import cells, stamps
+from . import cells
 
 _JUDGED = 200  # lines
 _MAX_LINE = 20_000
@@ -32,7 +32,7 @@ def content(lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
     for number, line in lines:
         if len(line) > _MAX_LINE:
             raise InputError(
-                f"line {number} passes the limit of {_MAX_LINE:,} characters; put each row on its own line"
+                f"line {number} exceeds the limit of {_MAX_LINE:,} characters; put each row on its own line"
             )
         if any(map(str.isalnum, line)):
             line = cells.normalise(line).strip("\r\n\x1a")
@@ -46,7 +46,7 @@ def is_comment(line: str) -> bool:
 def split(line: str, delimiter: str) -> list[str]:
     """The cells of a row, without empty ones at its end."""
     if delimiter == " ":
-        row = _LOOSE_SPACE.sub("", stamps.joined(line)).split()
+        row = _LOOSE_SPACE.sub("", cells.joined(line)).split()
     else:
         row = next(csv.reader([line.replace("\0", "?")], delimiter=delimiter, skipinitialspace=True), [])
     row = [cell.strip().removeprefix("=").strip("\"' ") for cell in row]
@@ -69,7 +69,7 @@ def split_data(line: str, delimiter: str) -> list[str]:
 
 def shape_of(row: list[str]) -> tuple[int, ...]:
     """The columns that hold a number, a date or a time."""
-    return tuple(index for index, cell in enumerate(row) if cells.is_number(cell) or stamps.is_stamp(cell))
+    return tuple(index for index, cell in enumerate(row) if cells.is_number(cell) or cells.is_stamp(cell))
 
 
 def _candidates(lines: list[str]) -> list[str]:

@@ -62,7 +62,7 @@ def _encoding(head: bytes) -> str:
     if encoding == "utf-8-sig" and head.count(0) > len(head) / 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a spreadsheet or an archive, but no .xlsx workbook; export it as CSV")
+        raise InputError("this is a spreadsheet or an archive, but not an .xlsx workbook; export it as CSV")
     if any(c < " " and c not in "\t\n\v\f\r\x1a" for c in head.decode(encoding, "replace")):
         raise InputError("this is a binary file, not text")
     return encoding
@@ -76,9 +76,9 @@ def _check_size(stream: IO[bytes]) -> bool:
         ends = max(block.count(b"\n"), block.count(b"\r"))
         size, lines = size + len(block), lines + ends
         if size > MAX_BYTES or lines > MAX_LINES:
-            raise InputError(f"the text passes the limit of {MAX_BYTES // 10**6} MB or {MAX_LINES:,} lines")
+            raise InputError(f"the text exceeds the limit of {MAX_BYTES // 10**6} MB or {MAX_LINES:,} lines")
         if not ends and len(block) == _BLOCK and size > 5 * _BLOCK:
-            raise InputError("a line passes the limit of 20 MB; put each row on a line of its own")
+            raise InputError("a line exceeds the limit of 20 MB; put each row on a line of its own")
     stream.seek(0)
     return has_quotes
 

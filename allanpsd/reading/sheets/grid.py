@@ -29,7 +29,7 @@ class Grid:
         rows = (line for line in content(islice(lines, 10 * MAX_ROWS)) if not is_comment(line[1]))
         data = list(islice(rows, MAX_ROWS + 1))
         if len(data) > MAX_ROWS or next(lines, None):
-            raise InputError(f"the table passes the limit of {MAX_ROWS:,} rows. If it is a record, give `quantity`")
+            raise InputError(f"the table exceeds the limit of {MAX_ROWS:,} rows. If it is a record, give `quantity`")
         cells_by_line = {number: row for number, text in data if (row := self.layout.row(text))}
         others = [line for line in data if line[0] not in cells_by_line]
         for number, text in others:

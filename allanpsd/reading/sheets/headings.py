@@ -10,7 +10,7 @@ from typing import NamedTuple
 from analytic.statistics import Statistic, named_by, statistic_of
 
 from ... import units
-from . import cells, stamps
+from . import cells
 from .data_lines import NumberedLine, is_comment, split
 
 
@@ -235,7 +235,7 @@ def _with_one_stamp(names: list[str], width: int, data: str) -> list[str]:
 def _names(line: str, delimiter: str, width: int, data: str) -> list[str] | None:
     """The line as one name for each column, if it can be read so."""
     text = uncommented(line).rstrip(" |") if delimiter == " " else uncommented(line)
-    if _KEY_LINE.match(text.strip()) or stamps.is_stamp(text.strip()):
+    if _KEY_LINE.match(text.strip()) or cells.is_stamp(text.strip()):
         return None
     if width == 1:
         return None if is_comment(line) else [text.strip(' "\t,;')]

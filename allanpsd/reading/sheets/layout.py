@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from analytic.errors import InputError
 
-from . import cells, stamps
+from . import cells
 from .data_lines import NumberedLine, choose_delimiter, is_comment, shape_of, split_data
 from .headings import Header, Heading, count_known, find_header
 
@@ -49,7 +49,7 @@ class Layout:
 
 
 def _shape(row: list[str]) -> Shape:
-    return tuple((index, stamps.is_stamp(row[index])) for index in shape_of(row))
+    return tuple((index, cells.is_stamp(row[index])) for index in shape_of(row))
 
 
 def _usual_shape(rows: dict[int, list[str]]) -> Shape:
@@ -71,7 +71,7 @@ def _dense(plain: list[NumberedLine], delimiter: str) -> dict[int, list[str]]:
         has_empty_cells = delimiter != " " and ("" in row or text.rstrip(" ").endswith(delimiter))
         if has_empty_cells and shape_of(row) and shapes[shape_of(row)] > 2:
             row += [""] * (max(used) + 1 - len(row))
-            rows[number] = [cell or "0" * (index in used) for index, cell in enumerate(row)]
+            rows[number] = [cell or ("0" if index in used else "") for index, cell in enumerate(row)]
     return rows
 
 

@@ -13,7 +13,7 @@ from analytic.errors import InputError, excerpt
 from numeric.checks import Array
 
 from ... import units
-from . import cells, stamps
+from . import cells
 from .data_lines import NumberedLine, content
 from .headings import Heading
 from .sheet import CHUNK_LINES, Sheet
@@ -93,7 +93,7 @@ class Samples:
         """The cells of a line, or None for one that holds no sample. A plain line like an earlier one is only split."""
         layout, (number, text) = self._sheet.layout, line
         is_spaced = layout.delimiter == " "
-        plain = stamps.joined(text).split() if is_spaced else [*map(str.strip, text.split(layout.delimiter))]
+        plain = cells.joined(text).split() if is_spaced else [*map(str.strip, text.split(layout.delimiter))]
         form = (text[:1].isalpha(), text.lstrip()[:1] == "[", ":" in text, *[cell[-1:].isdigit() for cell in plain])
         if form in self._plain_forms and text.isascii() and "//" not in text and not _NOT_PLAIN.search(text):
             return plain
@@ -107,7 +107,7 @@ class Samples:
 
     def _value(self, cell: str, field: Field) -> float:
         if field.heading.index in self._stamped:
-            return stamps.seconds(cell, self._day_first)
+            return cells.seconds(cell, self._day_first)
         if self._has_points and "_" not in cell:
             try:
                 return float(cell)

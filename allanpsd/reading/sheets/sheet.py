@@ -10,12 +10,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import InputError, excerpt
-from analytic.notes import Code, Note
+from analytic.errors import Code, InputError, Note, excerpt
 from numeric.checks import Array
 
 from ...reports import words
-from . import cells, stamps
+from . import cells
 from .data_lines import CHECKSUM, NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading
 from .layout import detect
@@ -127,8 +126,8 @@ class Sheet:
     def preview(self) -> str:
         """The first rows as they were split, under the numbers of their columns."""
         width = min(len(self.layout.headings), _SHOWN_COLUMNS)
-        rows = [[heading.text for heading in self.layout.headings]] * self.has_header + self.rows[:3]
-        shown = [["", *(excerpt(cell, 28) for cell in row[:width])] for row in rows]
+        rows = [[heading.text for heading in self.layout.headings], *self.rows[:3]]
+        shown = [["", *(excerpt(cell, 28) for cell in row[:width])] for row in rows if any(row)]
         return words.text_table([["column", *map(str, range(1, width + 1))], *shown])
 
     def note_skipped(self, lines: list[int]) -> None:
@@ -143,7 +142,7 @@ class Sheet:
         return [row[heading.index] for row in self.rows]
 
     def has_stamps(self, heading: Heading) -> bool:
-        return 2 * sum(map(stamps.is_stamp, self.cells_of(heading)[:20])) > min(20, len(self.rows))
+        return 2 * sum(map(cells.is_stamp, self.cells_of(heading)[:20])) > min(20, len(self.rows))
 
     def sample(self, heading: Heading) -> Array:
         """A column's first numbers, without their units and without the cells that hold none."""

@@ -15,8 +15,7 @@ from ...algebra.questions import generic_value, is_real
 from ...algebra.terms import Shape, Terms, expand_terms
 from ...paper.kernels import Kernel
 from ...symbols import f, tau
-from ..fourier.harmonics import variance_of_band
-from ..fourier.parts import NoRow
+from ..fourier.harmonics import NoRow, variance_of_band
 from .family import Component, Family, Inverted, subtract_components
 
 _MOST_COMPONENTS = 12

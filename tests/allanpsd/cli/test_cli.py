@@ -1,4 +1,5 @@
 import json
+import shlex
 import shutil
 from pathlib import Path
 
@@ -143,3 +144,16 @@ def test_converts_report_leads_with_its_reading_and_ends_with_the_segments(comma
     assert places == sorted(places)
     assert places[0] == 0
     assert "inf" in lines[-1]
+
+
+COMMANDS = "derive measure convert estimate deviation budget simulate state-space covariance limits"
+
+
+@pytest.mark.parametrize("name", COMMANDS.split())
+def test_help_groups_its_options_and_ends_with_examples_that_run(name, command, capsys):
+    with pytest.raises(SystemExit):
+        command(name, "--help")
+    options, examples = capsys.readouterr().out.split("\nexamples:\n")
+    assert "\noutput:\n" in options and f"  allanpsd {name} " in examples
+    for example in examples.splitlines():
+        assert command(*shlex.split(example)[1:])

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,7 @@ from oracle import ROOT
 from sensors import RATE, filtered, markov, walk, white
 
 import allanpsd as ap
-from analytic.errors import held_warnings
-from analytic.notes import Code
+from analytic.errors import Code, held_warnings
 
 
 def record(rates, unit="rad/s"):
@@ -143,3 +143,14 @@ def test_the_band_opens_under_a_servos_bump():
         assert high / low < 3 and "Welch" in repr(fitted)
     assert np.mean(inside) > 0.9
     assert fitted.interval(1e-3, quantity="dbc", carrier=1e7)[0] == -np.inf and fitted.plot(quantity="dbc", carrier=1e7)
+
+
+@pytest.mark.sweep(every=8)
+@pytest.mark.parametrize("first", range(0, 200, 25))
+def test_a_true_bias_instability_is_not_called_a_bump(first):
+    gyro = ap.FormulaPSD("2*N^2 + B^2/(pi*f) + K^2/(2*pi^2*f^2)", {"N": 5e-3, "B": 1e-3, "K": 4e-5})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for seed in range(first, first + 25):
+            ap.estimate(ap.Record(gyro.simulate(144_000, 0.1, seed), 0.1), "imu")
+    assert not [warning for warning in caught if "B stands in" in str(warning.message)]

@@ -5,8 +5,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from oracle import GYRO, ROOT
 
 import allanpsd as ap

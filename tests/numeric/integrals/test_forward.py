@@ -1,8 +1,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from oracle import KINDS, MU_RANGE, kernel, piecewise_variance, variance
 
 import allanpsd as ap

@@ -1,1 +1,0 @@
-"""Spectra that are made of other spectra."""

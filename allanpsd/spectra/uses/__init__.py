@@ -1,1 +1,0 @@
-"""What one does with a spectrum. Each module is one group of the methods of `Spectrum`."""
