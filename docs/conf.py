@@ -4,6 +4,7 @@ import inspect
 import os
 import re
 import shutil
+from functools import reduce
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -14,6 +15,26 @@ DOCS = Path(__file__).resolve().parent
 GENERATED = DOCS / "generated"
 OUTSIDE = ["README.md", "CHANGELOG.md", "notebooks/README.md", "notebooks/*.ipynb"]
 LINK = re.compile(r"(?<=\]\()[^):#]+(?=[)#])")
+# A fenced block and the text of a link are matched first, so that the code in them stays as it is.
+CODE = re.compile(r"(?s:```.*?```)|\[[^\]\n]*\]\(|`(?P<name>[\w.]+)(\([^`<>\\\n]*\))?`|`[^`\n]*`")
+OWNERS = {"d": "Derivation", "s": "Spectrum", "e": "Estimate", "c": "Comparison", "m": "StateSpace"}
+REFERENCE = {
+    "formulas": ("Formulas", "derive forward asymptotes show explore Derivation"),
+    "paper": (
+        "The paper's functions",
+        "analytic.I_inf analytic.J_inf analytic.Z analytic.special_points analytic.check_limits analytic.covariance "
+        "numeric.I_inf numeric.J_inf numeric.Z",
+    ),
+    "data": ("Tables, records and files", "read_table read_record read_spectrum load Table Record"),
+    "making": (
+        "Making a spectrum",
+        "convert to_spectrum compare Comparison FormulaPSD PiecewisePSD TabulatedPSD ContinuousPSD ExplicitPSD",
+    ),
+    "using": ("Using a spectrum", "Spectrum lock plot StateSpace"),
+    "estimating": ("Estimating parameters", "estimate write_kalibr Estimate"),
+    "errors": ("Errors and warnings", "InputError AccuracyWarning"),
+}
+PUBLIC = [name for _, names in REFERENCE.values() for name in names.split()]
 
 project, release, copyright = "allanpsd", allanpsd.__version__, "The allanpsd contributors"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
@@ -25,21 +46,34 @@ default_role, autodoc_typehints, add_module_names = "literal", "none", False
 napoleon_use_rtype, napoleon_use_ivar, napoleon_use_param = False, True, False
 
 
-def reference_page() -> str:
-    """Every name in an `__all__`. What a class of spectrum inherits stands under `Spectrum` alone."""
-    page = ["Reference", "=========", ""]
-    for module in (allanpsd, allanpsd.analytic, allanpsd.numeric):
-        path = "allanpsd" if module is allanpsd else f"allanpsd.{module.__name__}"
-        page += [path, "-" * len(path), ""]
-        for name in sorted(module.__all__, key=lambda name: (name[0].isupper(), name)):
-            thing = getattr(module, name)
-            if inspect.isfunction(thing):
-                page += [f".. autofunction:: {path}.{name}", ""]
-            elif inspect.isclass(thing):
-                page += [f".. autoclass:: {path}.{name}", "   :members:", "   :special-members: __call__"]
-                is_leaf = issubclass(thing, Exception) or allanpsd.Spectrum in thing.__mro__[1:]
-                page += [""] if is_leaf else ["   :inherited-members:", ""]
-    return "\n".join(page)
+def place_in_reference(name: str) -> str:
+    """The entry of a name. What a class of spectrum inherits stands under `Spectrum` alone."""
+    thing = reduce(getattr, name.split("."), allanpsd)
+    if inspect.isfunction(thing):
+        return f".. autofunction:: allanpsd.{name}\n"
+    is_leaf = issubclass(thing, Exception) or allanpsd.Spectrum in thing.__mro__[1:]
+    inherited = "" if is_leaf else "   :inherited-members:\n"
+    return f".. autoclass:: allanpsd.{name}\n   :members:\n   :special-members: __call__\n{inherited}"
+
+
+def write_reference() -> None:
+    (GENERATED / "reference").mkdir()
+    index = "Reference\n=========\n\n.. toctree::\n   :maxdepth: 2\n\n"
+    for page, (title, names) in REFERENCE.items():
+        text = "\n".join([title, "=" * len(title), "", *map(place_in_reference, names.split())])
+        (GENERATED / "reference" / f"{page}.rst").write_text(text, encoding="utf-8")
+        index += f"   {page}\n"
+    (GENERATED / "reference/index.rst").write_text(index, encoding="utf-8")
+
+
+def as_link(code: re.Match[str]) -> str:
+    """A public name in code type, such as `s.deviation(tau)`, as a link to its entry in the reference."""
+    if code["name"] is None:
+        return code[0]
+    first, *rest = code["name"].removeprefix("ap.").split(".")
+    path = ".".join([OWNERS.get(first, first) if rest else first, *rest])
+    is_public = any(path == name or path.startswith(f"{name}.") for name in PUBLIC)
+    return f"{{py:obj}}`{code[0][1:-1]} <allanpsd.{path}>`" if is_public else code[0]
 
 
 def place_in_site(file: Path) -> Path:
@@ -53,7 +87,7 @@ def gather(_: Sphinx) -> None:
     for pattern in OUTSIDE:
         for file in DOCS.parent.glob(pattern):
             shutil.copy(file, place_in_site(file))
-    (GENERATED / "reference.rst").write_text(reference_page(), encoding="utf-8")
+    write_reference()
 
 
 def relink(_: Sphinx, name: str, source: list[str]) -> None:
@@ -68,6 +102,8 @@ def relink(_: Sphinx, name: str, source: list[str]) -> None:
         return Path(os.path.relpath(copy if copy.exists() else file, (DOCS / name).parent)).as_posix()
 
     source[0] = LINK.sub(target, source[0])
+    if (DOCS / f"{name}.md").exists():
+        source[0] = CODE.sub(as_link, source[0])
 
 
 def setup(app: Sphinx) -> None:

@@ -35,8 +35,9 @@ def test_examples_run_as_shown(page, command, tmp_path, capsys):
     for block in re.findall(r"```console\n(.*?)```", text(page), re.DOTALL):
         for example in block.split("$ allanpsd ")[1:]:
             arguments, *shown = example.splitlines()
-            assert shown, f"{arguments} shows none of its output"
-            assert set(shown) - {"…"} <= set(command(*shlex.split(arguments)).splitlines())
+            assert set(shown) - {"…"}, f"{arguments} shows none of its output"
+            with_cuts = "".join(r"(.*\n)+" if line == "…" else re.escape(f"{line}\n") for line in shown)
+            assert re.fullmatch(with_cuts, command(*shlex.split(arguments))), arguments
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
 
 
@@ -62,7 +63,11 @@ def test_the_recipe_for_a_ros_bag_gives_the_noise_that_went_in(command):
             message = make[imu](header, level, unknown, vector(*row[:3]), unknown, vector(*row[3:]), unknown)
             bag.write(topic, stamp, store.serialize_ros1(message, imu))
     page = text(ROOT / "docs/recipes.md")
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    recipe = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
+    with pytest.raises(SystemExit, match="Its topics are: /imu0"):
+        exec(recipe.replace("/imu0", "/other"), {})
+    assert not Path("imu.csv").exists()
+    exec(recipe, {})
     command(*re.search(r"```sh\nallanpsd (.*)", page)[1].split())
     written = yaml.safe_load(text(Path("imu.yaml")))
     densities = [written[f"{sensor}_noise_density"] for sensor in ("gyroscope", "accelerometer")]
@@ -97,6 +102,14 @@ def test_links_and_named_tests_exist():
 def test_every_public_name_is_in_the_manual():
     names = {*ap.__all__, *ap.analytic.__all__, *ap.numeric.__all__}
     assert names <= set(re.findall(r"\w+", text(ROOT / "docs/api.md")))
+
+
+def test_every_public_name_is_in_the_reference():
+    source = text(ROOT / "docs/conf.py")
+    listed = set(re.findall(r"[\w.]+", source[source.index("REFERENCE =") : source.index("PUBLIC =")]))
+    for prefix, module in (("", ap), ("analytic.", ap.analytic), ("numeric.", ap.numeric)):
+        things = {prefix + name: getattr(module, name) for name in module.__all__}
+        assert {name for name, thing in things.items() if inspect.isfunction(thing) or inspect.isclass(thing)} <= listed
 
 
 def test_the_closed_forms_in_the_manual_are_current():
