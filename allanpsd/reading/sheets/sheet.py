@@ -47,6 +47,7 @@ class Sheet:
         rows = {line: self.layout.row(line[1]) for line in self.head if line[0] >= self.layout.start}
         self.rows = [row for row in rows.values() if row and shape_of(row)]
         self._others = [text for (_, text), row in rows.items() if row is None and not is_comment(text)]
+        self.note_skipped([n for n, text in self.layout.preamble if text.startswith("[") or self.layout.row(text)])
         if "$" in head[-1][1] and CHECKSUM.search(head[-1][1]):
             self.notes.append(Note("The checksum that ends each line is dropped.", Code.CONVERTED))
         self.marks = cells.decimal_marks(row[index] for row in self.rows for index in self.layout.columns)
