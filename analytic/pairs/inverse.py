@@ -174,4 +174,6 @@ def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, mismatch: 
         return Inverse(None, drift, (unconfirmed,))
     if any(share.family in PARTIAL for share in shares):
         psd = bounded.tidy(psd)
+    # SymPy multiplies out a number times a sum when it is unpickled, so the result must be in that form already.
+    psd = psd.replace(lambda e: e.is_Mul and len(e.args) == 2 and e.args[0].is_Rational, lambda e: sp.Mul(*e.args))
     return Inverse(psd, drift, ())
