@@ -96,6 +96,8 @@ class _Latex(LatexPrinter):
 
 def latex(expr: sp.Expr, decimals: bool = False) -> str:
     """With `decimals`, 3/10 is 0.3. A long number is always a decimal."""
+    # SymPy's printer simplifies a negative exponent to see if it is constant, which can take minutes for a long one.
+    expr = expr.replace(lambda e: e.is_Pow and e.exp.count_ops() > 20, lambda e: e.base ** sp.UnevaluatedExpr(e.exp))
     return str(_Latex(decimals).doprint(expr))
 
 

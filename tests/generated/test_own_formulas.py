@@ -248,6 +248,8 @@ def test_a_wrong_rule_of_phase_noise_is_caught(monkeypatch):
     [
         Case("tau", "1e-24*tau^2*max(1.3, T/tau)", "tdev"),
         Case("tau", "1e-24*tau + (c - 40)*tau", "tdev"),
+        Case("tau", "sqrt((b*tau^(0.5)*cosh(((tau/2500)^2))^2)^2 + (tau^(0.95))^2)", "hdev", False),
+        Case("tau", "3e-12*tau*(2 + sign(tau - w0))*step(1 - tau)", "adev", False, "fH"),
         Case("f", "f^(-2.8)*(2 + sign(f - 1))", "mdev"),
         Case("f", "b*f^(-1.5)/gamma(1 + f)"),
         Case("f", "max(h, 2)*Si(f)^2 + f^(-1.6)"),

@@ -202,7 +202,8 @@ def _explicit_values(d, values, f):
     psd = d.explicit.replace(sp.DiracDelta, lambda *_: 0)
     values = values | {"f_H": 1e7}
     value = number(psd, values, f=f)
-    if not 1e-200 < abs(value) < 1e200:
+    # The octave sum of τ² is zero, but for the rounding of its weights. What is left then has no digits to compare.
+    if not 1e-200 < abs(value) < 1e200 or abs(value) < 1e-12 * abs(number(d.variance, values, tau=1 / f)) / f:
         return
     agree(_lambdified(psd, values, f=f), value, 1e-4 * abs(value), f"lambdify of explicit at {values}, f = {f}")
     for symbol in sorted(psd.free_symbols, key=str):
