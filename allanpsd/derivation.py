@@ -23,6 +23,7 @@ from analytic.statement import (
     warn_of_replaced,
 )
 from analytic.statistics import statistic_of
+from analytic.symbols import F_HIGH
 from numeric import checks
 from numeric.bridge.curve import FOLD
 from numeric.bridge.stable import SeriesSum, Stable, needs_mpmath
@@ -107,6 +108,14 @@ class Derivation(SymbolicDerivation):
     @property
     def _may_fold(self) -> bool:
         return not self.is_convex_sum and bool(self.faults or self.parameters)
+
+    @cached_property
+    def with_cutoff_symbol(self) -> Self:
+        """The derivation that a report shows: where phase noise has no cut-off, it has the symbol f_H as one."""
+        if self.exact is not None or self.denials or not self.explicit_parts.lacks_cutoff:
+            return self
+        anew = self.of(self.standard.variance, self.kind, True, F_HIGH, tau_range=self.tau_range)
+        return replace(anew, in_decimals=self.in_decimals).in_variables(self.variables)
 
     @property
     def results(self) -> Equations:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -17,7 +16,7 @@ from analytic.errors import Code, held_warnings, spelled_for
 from analytic.expressions.text import to_text
 from analytic.pairs.octaves import octave_sum
 from analytic.paper import method
-from analytic.symbols import F_HIGH, f as F, tau as TAU
+from analytic.symbols import f as F, tau as TAU
 from numeric.bridge.curve import Curve
 from numeric.bridge.on_arrays import FormulaFunction
 from numeric.bridge.stable import bare
@@ -90,7 +89,7 @@ def remarks(d: Derivation) -> list[str]:
     if d.impossibility:
         return [d.impossibility]
     held = ["The formula holds for τ from {:g} to {:g} s.".format(*d.tau_range)] if d.tau_range else []
-    is_exact = _with_cutoff_symbol(d).series is not None
+    is_exact = d.with_cutoff_symbol.series is not None
     notes = [note for note in d.notes if not (is_exact and note.code is Code.NO_RULE)]
     return asking_once([*held, *notes, *d.faults])
 
@@ -99,14 +98,6 @@ def asking_once(lines: list[Line]) -> list[Line]:
     """The lines without those that ask for the cut-off again."""
     asking = [index for index, line in enumerate(lines) if isinstance(line, str) and "`f_high`" in line]
     return [line for index, line in enumerate(lines) if index not in asking[1:]]
-
-
-def _with_cutoff_symbol(d: Derivation) -> Derivation:
-    """Where phase noise has no cut-off, a report gives the PSD in f_H."""
-    if d.exact is not None or d.denials or not d.explicit_parts.lacks_cutoff:
-        return d
-    anew = d.of(d.standard.variance, d.kind, True, F_HIGH, tau_range=d.tau_range)
-    return replace(anew, in_decimals=d.in_decimals).in_variables(d.variables)
 
 
 def _headline(d: Derivation) -> str:
@@ -156,7 +147,7 @@ def _verdict(d: Derivation, shown: Derivation) -> list[str]:
 
 
 def as_text(d: Derivation) -> str:
-    shown = _with_cutoff_symbol(d)
+    shown = d.with_cutoff_symbol
     lines = [_headline(shown), *results(shown).text_lines()]
     if shown.exact is None or not d.mu.is_number:  # for one power law the paper's PSD is the exact one
         lines += _approximations(shown, d, as_latex=False)
@@ -164,7 +155,7 @@ def as_text(d: Derivation) -> str:
 
 
 def as_markdown(d: Derivation) -> str:
-    shown = _with_cutoff_symbol(d)
+    shown = d.with_cutoff_symbol
     parts = [words.html_paragraphs([_headline(shown)]), results(shown)._repr_markdown_()]
     parts += [f"$${line}$$" for line in _approximations(shown, d, as_latex=True)]
     return "\n\n".join([*parts, words.html_paragraphs(asking_once([*remarks(d), *_verdict(d, shown)]))])
@@ -185,7 +176,7 @@ def _equation_lines(d: Derivation, equations: Equations, as_steps: bool) -> list
 
 def command_lines(d: Derivation, with_values: Derivation, as_steps: bool, as_latex: bool) -> words.Report:
     """The formulas of `d` in its symbols, and the verdicts of the same derivation `with_values`."""
-    shown = _with_cutoff_symbol(d)
+    shown = d.with_cutoff_symbol
     with held_warnings():  # the remarks have the faults
         equations = shown.steps if as_steps else results(shown)
     lines: words.Report = [
