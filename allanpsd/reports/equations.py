@@ -141,11 +141,18 @@ class Presenter:
 
 
 _RENAMED = {
-    ("mu", "μ", "µ"): ("μ", "μ_local", r"\mu", r"\mu_{\mathrm{local}}"),
-    ("B",): ("B", "B_local", "B(", r"B_{\mathrm{local}}("),
-    ("sigma", "σ"): ("σ²", "σ_y²", r"\sigma^2", r"\sigma_y^2"),
+    ("mu", "μ", "µ"): {"text": ("μ", "μ_local"), "latex": (r"\mu", r"\mu_{\mathrm{local}}")},
+    ("B",): {"text": ("B", "B_local"), "latex": ("B(", r"B_{\mathrm{local}}(")},
+    ("sigma", "σ"): {"text": ("σ²", "σ_y²"), "latex": (r"\sigma^2", r"\sigma_y^2")},
 }
-"""For the names of a parameter: our symbol and what it then becomes, as text and in LaTeX."""
+"""For the names of a parameter: our symbol and what it then becomes."""
+
+
+def _renamed(words: str, taken: set[str], form: str) -> str:
+    for parameter, change in _RENAMED.items():
+        if taken & set(parameter):
+            words = words.replace(*change[form])
+    return words
 
 
 @isolated_methods
@@ -168,20 +175,13 @@ class Equations(Sequence[Step]):
         present = Presenter([expr for step in self.steps for expr in (step.expr, step.spectrum) if expr is not None])
         steps = []
         for label, latex_label, expr, spectrum in self.steps:
-            for parameter, (ours, renamed, ours_in_latex, renamed_in_latex) in _RENAMED.items():
-                if present.taken & set(parameter):
-                    label, latex_label = (
-                        label.replace(ours, renamed),
-                        latex_label.replace(ours_in_latex, renamed_in_latex),
-                    )
-            steps.append(Step(label, latex_label, present(expr), None if spectrum is None else present(spectrum)))
+            labels = _renamed(label, present.taken, "text"), _renamed(latex_label, present.taken, "latex")
+            steps.append(Step(*labels, present(expr), None if spectrum is None else present(spectrum)))
         return steps, present
 
     def own_names(self, sentence: str) -> str:
         """A sentence in which the report's symbols are renamed, if a parameter has the name of one."""
-        for parameter, (ours, renamed, _, _) in _RENAMED.items():
-            sentence = sentence.replace(ours, renamed) if self._presented[1].taken & set(parameter) else sentence
-        return sentence
+        return _renamed(sentence, self._presented[1].taken, "text")
 
     def range_lines(self) -> list[str]:
         """Where the equations hold, if the parameters decide that."""
