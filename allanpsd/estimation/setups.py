@@ -131,7 +131,7 @@ _USUAL_LENGTH = 10  # of a record, over the longest τ that is taken from it
 
 
 class Weighting(NamedTuple):
-    """The rows, and a sentence that says what their weights rest on."""
+    """The rows, and a sentence that says what their weights are based on."""
 
     rows: MeasuredRows
     basis: str
@@ -139,7 +139,7 @@ class Weighting(NamedTuple):
 
 def _weighting(table: Table, error: Array, duration: float | None, f_high: float, basis: str) -> Weighting:
     sampling = Sampling(table.kind, error, duration, table.tau0, f_high, table.overlapping)
-    return Weighting(MeasuredRows(table.tau, table.deviation, sampling), f"The intervals rest on {basis}")
+    return Weighting(MeasuredRows(table.tau, table.deviation, sampling), f"The intervals are based on {basis}")
 
 
 def weighting_of(table: Table, f_high: float) -> Weighting:

@@ -355,7 +355,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
             doubts.append(f"From τ = {too_long.min():g} s on, the result depends on extrapolation below {low:.3g} Hz.")
         if too_short.size:
             doubts.append(
-                f"Up to τ = {too_short.max():g} s, which is below the table's first row, the result rests on "
+                f"Up to τ = {too_short.max():g} s, which is below the table's first row, the result depends on "
                 f"extrapolation above {high:.3g} Hz."
             )
         return [Note(doubt, Code.EXTRAPOLATED) for doubt in doubts]

@@ -44,7 +44,7 @@ def _text(cell: "ReadOnlyCell") -> str:
 def _lines(sheet: "ReadOnlyWorksheet") -> list[str]:
     """One line for each row, so that a line's number is the row's."""
     too_large = InputError(
-        f"the sheet '{sheet.title}' passes the limit of {_MAX_COLUMNS} columns and {_MAX_ROWS:,} rows; "
+        f"the sheet '{sheet.title}' is larger than the limit of {_MAX_COLUMNS} columns and {_MAX_ROWS:,} rows; "
         "put the data on a sheet of its own, and name that with `match`"
     )
     with sheet._get_source() as stream:  # noqa: SLF001 - parsing takes minutes, and a look at the XML a second

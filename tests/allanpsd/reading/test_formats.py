@@ -41,7 +41,7 @@ def test_a_sheet_too_wide_is_refused_and_not_cut(tmp_path):
     wide = [[*row, *[None] * 198, last] for row, last in zip(table, ["error", 1e-13, 2e-13], strict=True)]
     path = workbook(tmp_path / "a.xlsx", wide=wide, narrow=table)
     for match in (None, "wide"):
-        with pytest.raises(ap.InputError, match="'wide' passes the limit of 200 columns"):
+        with pytest.raises(ap.InputError, match="'wide' is larger than the limit of 200 columns"):
             ap.read_table(path, match=match)
     assert ap.read_table(path, match="narrow").tau.tolist() == [1, 10]
 
