@@ -379,7 +379,7 @@ class Timing(Known):
 def _doubt(what: str, share: float) -> None:
     if share > _MUCH:
         warn(
-            f"{100 * min(share, 1):.0f} % of the square of {what} comes from extrapolation outside the band.",
+            f"{100 * min(share, 1):.0f} % of the square of {what} depends on extrapolation outside the band.",
             Code.EXTRAPOLATED,
         )
 

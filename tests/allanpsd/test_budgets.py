@@ -127,7 +127,7 @@ def test_each_warns_of_extrapolation(rafs, uso):
     s = ap.convert(rafs)
     s.time_error(1000), s.jitter(1e-4, 1e-2)
     for asked in (lambda: s.time_error(1e8), lambda: s.jitter(1, 10), lambda: ap.convert(uso).linewidth(1e15, 1)):
-        with pytest.warns(ap.AccuracyWarning, match="comes from extrapolation"):
+        with pytest.warns(ap.AccuracyWarning, match="depends on extrapolation"):
             asked()
 
 
