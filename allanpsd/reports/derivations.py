@@ -113,7 +113,7 @@ def _continuous_curve(d: Derivation) -> tuple[sp.Expr, sp.Expr] | None:
     slope = d.mu if d.mu.is_number else sp.Symbol(results(d).own_names("μ"), real=True)
     variance = d.kernel_variance
     if sp.count_ops(variance) > _LONGEST_VARIANCE:
-        variance = sp.Symbol("sigma_y", positive=True) ** 2 / d.statistic.factor
+        variance = sp.Symbol(results(d).own_names("σ²").removesuffix("²"), positive=True) ** 2 / d.statistic.factor
     slope -= method.local_slope(d.statistic.factor)
     frequency, density = (
         method.along_curve(of, variance, slope, d.kernel) for of in (method.FREQUENCY, method.DENSITY)

@@ -7,22 +7,27 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.pretty.pretty_symbology import greek_unicode
 
 from analytic.expressions.factoring import Bracketed, InOrder
 from analytic.expressions.text import Scientific, scientific
 
 _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"}
+_GREEK = {name: f"\\{name}" for name in _CAPITALS | (greek_letters_set - {"omicron"})}
+_LETTERS = {greek_unicode[name]: command for name, command in _GREEK.items()} | {"µ": r"\mu"}
 _NEGATIVE_LEVEL = re.compile(r"(h|b)_?m(\d)")
 _CORNER = re.compile("f([chHlL])")
 _NAME = re.compile(r"([^\W\d_]+)(?:(\d+)|_(\w+))?")
 
 
 def _word(text: str) -> str:
-    if text in _CAPITALS or (text in greek_letters_set and text != "omicron"):
-        return "\\" + text
+    """A name or a subscript. Greek letters become commands, because pdfLaTeX does not accept them as characters."""
+    if command := _GREEK.get(text) or _LETTERS.get(text):
+        return command
     if text.isalnum() and (len(text) == 1 or text.isdigit()):
         return text
-    return r"\mathrm{" + re.sub(r"[\W_]", r"\\_", text) + "}"
+    letters = (f"{_LETTERS[c]} " if c in _LETTERS else c if c.isalnum() else r"\_" for c in text)
+    return r"\mathrm{" + "".join(letters) + "}"
 
 
 class _Latex(LatexPrinter):

@@ -259,6 +259,7 @@ def _symbolic_psd(case, d, values, tau):
 def _derive(case, rng):
     d = case.run(ap)
     assert repr(d) and d._repr_markdown_() and repr(d.steps) and d.steps._repr_markdown_()
+    assert all(line.isascii() for line in d._repr_markdown_().split("$$")[1::2]), "pdfLaTeX cannot read it"
     assert pickle.loads(pickle.dumps(d)) == d
     assert len(d.asymptotes) == 2
     for index, values in enumerate(formulas.value_sets(case, rng)):

@@ -63,3 +63,15 @@ def test_a_comparison_draws_each_psd_over_the_true_one(tmp_path):
     assert abs(continuous - 1).max() == pytest.approx(0.188, abs=0.002)
     table = ap.compare(ap.Table([1, 10, 100], [3, 1, 1]))
     assert "ratio" not in [panel.get_label() for panel in table.plot(tmp_path / "t.png").axes]
+
+
+@pytest.mark.parametrize("formula", ["a/sqrt(tau + T)", "Δf*λ_α/sqrt(tau + µ)", "σ/sqrt(tau + θ)"])
+def test_latex_has_greek_letters_as_commands(formula, command):
+    equations = [line for line in command("derive", formula, "--latex", "--steps").splitlines() if "\\" in line]
+    assert any(r"Z\left(\mu" in line for line in equations) and all(line.isascii() for line in equations)
+
+
+def test_a_long_variance_has_the_name_of_its_own_line():
+    terms = "R^2*tau^2/2 + K^2*tau/3 + 2*B^2*ln(2)/pi + N^2/tau + 3*{}^2/tau^1.5"
+    assert " π σ² τ Z(μ)" in repr(ap.derive(terms.format("Q"), variance=True))
+    assert " π σ_y² τ Z(μ)" in repr(ap.derive(terms.format("sigma"), variance=True))
