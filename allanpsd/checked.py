@@ -106,12 +106,7 @@ def without_negative_inverse(d: D) -> D:
     if not any(note.code is Code.IMPOSSIBLE for note in notes):
         return replace(d, notes=(*notes, *d.notes)) if notes else d
     if d.tau_range:
-        notes = [
-            Note(
-                "No closed form: the inverse of the formula at all τ is negative somewhere.",
-                Code.NO_RULE,
-            )
-        ]
+        notes = [Note("No closed form: the inverse of the formula at all τ is negative somewhere.", Code.NO_RULE)]
     return replace(d, exact=None, notes=(*notes, *d.notes))
 
 

@@ -71,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     program, arguments, typed = "allanpsd", argparse.Namespace(), list(sys.argv[1:] if argv is None else argv)
     try:
         try:
-            arguments = build_parser().parse_args(budget.with_carriers_joined(list(typed)))
+            arguments = build_parser().parse_args(budget.with_carriers_joined(typed))
             program += f" {arguments.command}"
             return _run(arguments)
         finally:

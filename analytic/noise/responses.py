@@ -39,8 +39,7 @@ def _pade(argument: sp.Expr) -> sp.Expr:
 def _poles(H: sp.Expr) -> sp.Poly | None:
     H = H.xreplace(dict.fromkeys(H.atoms(*SWITCHES), sp.S.One)).xreplace({f: s / (2 * sp.pi * sp.I)})
     delays = {call: sp.Dummy() for call in H.atoms(sp.exp) if (call.args[0] / s).is_negative}
-    others = dict.fromkeys(H.atoms(sp.Heaviside), 1)
-    rational = H.xreplace(delays | others)
+    rational = H.xreplace(delays)
     if not (rational.is_rational_function(s) and bounded.is_small(rational)):
         return None
     numbers = {sp.pi: bounded.exact(math.pi)}

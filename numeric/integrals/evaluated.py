@@ -40,12 +40,10 @@ def _symbols(integral: ForwardIntegral) -> list[sp.Symbol]:
 
 def values_at(integral: ForwardIntegral, points: list[dict[sp.Symbol, sp.Expr]]) -> Array:
     """The integral at each point. The points that share a spectrum are integrated together."""
-    by_spectrum = defaultdict(list)
+    by_spectrum, in_symbols = defaultdict(list), integral.band.expr()
     for place, point in enumerate(points):
-        psd = integral.band.expr()
-        by_spectrum[bounded.replace(psd, {symbol: point[symbol] for symbol in psd.free_symbols & point.keys()})].append(
-            place
-        )
+        values = {symbol: point[symbol] for symbol in in_symbols.free_symbols & point.keys()}
+        by_spectrum[bounded.replace(in_symbols, values)].append(place)
     found = np.zeros(len(points))
     for psd, places in by_spectrum.items():
         tau = checks.positive([float(integral.time.xreplace(points[place])) for place in places], "tau")
