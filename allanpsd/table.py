@@ -44,7 +44,7 @@ class Table(Immutable, words.Reported):
     duration
         The length in seconds of the record that the table comes from, if it is known.
     notes
-        What was assumed or converted when the record was read.
+        What was assumed or converted when the table was read.
     unit
         The unit of the deviation, as text; "" for fractional frequency.
     overlapping

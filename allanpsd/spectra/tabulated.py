@@ -68,7 +68,7 @@ class TabulatedPSD(Spectrum):
             return []
         row = int(np.argmin(np.where(share > _NOTABLE_SHARE, taus, np.inf)))
         doubt = (
-            f"From τ = {taus[row]:g} s on, the result depends on extrapolation below {self.f[0]:.3g} Hz, and so "
+            f"From τ = {taus[row]:g} s on, the result needs extrapolation below {self.f[0]:.3g} Hz, and so "
             f"depends on the end slope: {100 * share[row]:.0f} % of the variance there comes from below the first row."
         )
         return [Note(doubt, Code.EXTRAPOLATED)]
