@@ -26,19 +26,9 @@ from .. import units
 from ..derivation import derive
 from ..record import Record, as_table, rates_of
 from ..table import Table, with_rows, within_kernel
+from . import setups
 from .result import Estimate
-from .setups import (
-    Setup,
-    Weighting,
-    as_if_measured,
-    built_in,
-    given_start,
-    kind_of_formula,
-    typed,
-    units_of,
-    weighting_of,
-    with_mark,
-)
+from .setups import Setup, Weighting
 
 _GROSS = 1.5  # a factor in the deviation, beyond its errors
 _NOTABLE, _SMALL = 1.1, 1.05
@@ -129,8 +119,8 @@ def _inferred(
     if np.abs(_residuals(setup, whole, inference)[np.isin(whole.tau, table.tau)]).max() < _CLOSE * DEFAULT_ERROR:
         return weighting, inference
     fits = [(weighting, inference)]
-    for measured in as_if_measured(table, sampling.f_high):
-        measured = with_mark(measured, table, sampling.is_filtered)
+    for measured in setups.as_if_measured(table, sampling.f_high):
+        measured = setups.with_mark(measured, table, sampling.is_filtered)
         fits.append((measured, infer(Solver(setup.model, measured.rows, start), start)))
     return max(fits, key=lambda fit: fit[1].log_likelihood)
 
@@ -139,7 +129,7 @@ def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
     """For a sensor, the τ beyond its own low-pass filter, if the rows show one."""
     if model not in SENSOR_MODELS or table.kind not in KERNELS:
         return None
-    sampling = weighting_of(table, cutoff).rows.sampling
+    sampling = setups.weighting_of(table, cutoff).rows.sampling
     with one_thread(with_scipy=True):
         return beyond_filter(table.tau, table.deviation, sampling)
 
@@ -227,20 +217,20 @@ def estimate_rows(
     is_built_in, filter_end = isinstance(model, str) and model in MODELS, _filter_end(table, model, cutoff)
     name, chosen = str(model) if is_built_in else "formula", _chosen_rows(table, tau_range, filter_end)
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end
-    weighting = with_mark(weighting_of(chosen, cutoff), chosen, is_filtered)
+    weighting = setups.with_mark(setups.weighting_of(chosen, cutoff), chosen, is_filtered)
     rows = weighting.rows
     with recorded_warnings() as of_formula:
         if is_built_in:
-            setup = built_in(name, table, rows, cutoff)
+            setup = setups.built_in(name, table, rows, cutoff)
         else:
-            d = derive(model, kind_of_formula(model, table), variance, None if f_high is None else cutoff)
-            setup = typed(with_real_parameters(d, start), table, rows, cutoff)
+            d = derive(model, setups.kind_of_formula(model, table), variance, None if f_high is None else cutoff)
+            setup = setups.typed(with_real_parameters(d, start), table, rows, cutoff)
     parameters = tuple(setup.model.parameters)
     if rows.variance.size < (2 if is_built_in else len(parameters)):
         raise InputError(f"{rows.variance.size} distinct rows cannot fix this model's parameters")
 
     with one_thread(with_scipy=True):
-        first = starting_values(setup.model, rows, given_start(start, parameters))
+        first = starting_values(setup.model, rows, setups.given_start(start, parameters))
         weighting, inference = _inferred(setup, table, chosen, weighting, first)
         solver = Solver(setup.model, weighting.rows, first)
         held = _holds_from(solver, inference) if is_filtered else float(chosen.tau[0]), float(chosen.tau[-1])
@@ -271,7 +261,7 @@ def estimate_rows(
         setup.formula,
         cutoff if setup.has_phase_noise else None,
         parameters,
-        units_of(setup.model, inference.solution.unknowns, table.unit),
+        setups.units_of(setup.model, inference.solution.unknowns, table.unit),
         inference,
         _residuals(setup, table, inference),
         as_notes(notes),
