@@ -95,7 +95,8 @@ def end_series(
     rows = [first]
     for _ in range(derivatives):
         rows.append(rows[-1].log_derivative(end))
-    series, holds, fails = EndSeries(rows, end, 0.0), -float(_DECADES), float(_DECADES)
+    # No trial point is a round number. At x = 1, a factor ln x would make any series agree with the formula.
+    series, holds, fails = EndSeries(rows, end, 0.0), -float(_DECADES), _DECADES + 1 / np.pi
     for _ in range(_HALVINGS):
         middle = (holds + fails) / 2
         point = 10.0 ** (-end * middle)
