@@ -44,6 +44,15 @@ def _near_meijerg(call: sp.meijerg) -> sp.Expr:
     return total
 
 
+def _near_expint(n: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+    """Eₙ(z). A whole order has a logarithm, which it gets from E₁ by recurrence."""
+    if n == 1:
+        return -GAMMA - sp.log(z) + z * _sum([1, 1], [2, 2], -z)
+    if n.is_Integer:
+        return (sp.exp(-z) - z * sp.expint(n - 1, z)) / (n - 1)
+    return z ** (n - 1) * sp.uppergamma(1 - n, z) if n.is_number else None
+
+
 def near_zero(call: sp.Function) -> sp.Expr | None:
     """The call as its last argument goes to zero."""
     z = call.args[-1]
@@ -55,7 +64,7 @@ def near_zero(call: sp.Function) -> sp.Expr | None:
         s = call.args[0]
         return sp.gamma(s) - z**s / s * _sum([s], [s + 1], -z)
     if isinstance(call, sp.expint):
-        return -GAMMA - sp.log(z) + z * _sum([1, 1], [2, 2], -z) if call.args[0] == 1 else None
+        return _near_expint(*call.args)
     erf = 2 * z / sp.sqrt(sp.pi) * _sum([HALF], [3 * HALF], -(z**2))
     return {
         sp.atan: z * _sum([HALF, 1], [3 * HALF], -(z**2)),

@@ -162,6 +162,8 @@ FUNCTIONS: dict[str, Callable[..., Tracked]] = {
     "polygamma": _by_difference(partial(_with_order, "polygamma")),
     "incomplete_gamma": lambda a, x: _by_difference(partial(_with_order, "gammaincc"))(a, x) * FUNCTIONS["gamma"](a),
     "hyper": _hyper,
+    "expm1": _with_error(Function("expm1", sp.exp, None, "numpy.expm1", lambda x, y: 1 + y)),
+    "log1p": _with_error(Function("log1p", sp.log, None, "numpy.log1p", lambda x, y: 1 / (1 + x))),
     "sech": _sech,
     "select": _select,
     "largest": _largest,
@@ -221,11 +223,21 @@ def _as_selects(*branches: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
     return result
 
 
+def _without_cancelling(expr: sp.Expr) -> sp.Expr:
+    """c − c exp(x) or ln(1 + x), the commonest forms that cancel at small x, as a function that does not."""
+    if expr.func is sp.log and expr.args[0].as_coeff_Add()[0] == 1:
+        return sp.Function("log1p")(expr.args[0] - 1)
+    constant, rest = expr.as_coeff_Add()
+    level, call = rest.as_coeff_Mul()
+    return level * sp.Function("expm1")(call.exp) if call.func is sp.exp and level == -constant else expr
+
+
 def _trackable(expr: sp.Expr) -> sp.Expr:
     """The expression in the functions that `Tracked` has."""
     expr = expr.replace(lambda e: isinstance(e, sp.Piecewise), lambda e: _as_selects(*e.args))
     expr = expr.replace(sp.Max, sp.Function("largest")).replace(sp.Min, sp.Function("smallest"))
     expr = expr.replace(sp.Heaviside, lambda x, *_: sp.Function("select")(x, 1, 0))
+    expr = expr.replace(lambda e: isinstance(e, sp.Add | sp.log), _without_cancelling)
     expr = with_plain_powers(_with_decimals(expr)).replace(sp.sign, lambda x: x / abs(x))
     return expr.replace(sp.uppergamma, sp.Function("incomplete_gamma"))  # SymPy's printer refuses that name
 

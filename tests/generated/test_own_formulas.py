@@ -260,6 +260,8 @@ def test_a_wrong_rule_of_phase_noise_is_caught(monkeypatch):
         Case("tau", "zeta(2 + c)*tau^0.5"),
         Case("tau", "3e-12*tau^(-0.5)*sin((tau/3))^2 + b^2*tau^(-2)", "pdev", False),
         Case("tau", "where(tau < 3, 1, 3/tau)*exp(-tau^2) + 1"),
+        Case("f", "h*f^m*re(1/(1 + 1j*(f/w0)))", "hdev"),
+        Case("tau", "(tau^1.5*expint(2, tau/0.1) + 3)*(1 - exp(-tau))", "hdev"),
     ],
     ids=str,
 )

@@ -6,6 +6,7 @@ from analytic import f
 from analytic.algebra.functions import FUNCTIONS
 from analytic.algebra.precise import precise_function
 from analytic.expressions.formula import read
+from numeric.bridge.ends import end_series
 from numeric.bridge.on_arrays import FormulaFunction, on_arrays
 
 NUMERIC = [row for row in FUNCTIONS if row.on_arrays]
@@ -37,3 +38,24 @@ def test_a_function_with_an_order_is_right_whether_or_not_scipy_serves_it(text):
     expr = read(text, f)
     expected = [float(expr.subs(f, sp.Rational(str(x))).evalf(30)) for x in X]
     assert FormulaFunction([expr], f)(X)[0] == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize("text", ["1 - exp(-f)", "2.5*(exp(f/3) - 1)", "ln(1 + f + f^2)", "1 - exp(exp(-f) - 1)"])
+def test_the_commonest_cancelling_forms_need_no_mpmath(text):
+    expr, x = read(text, f), np.geomspace(1e-30, 10, 32)
+    expected = [float(expr.subs(f, sp.Rational(point)).evalf(30, maxn=200)) for point in x]
+    assert FormulaFunction([expr], f)(x, precise=False)[0] == pytest.approx(expected, rel=1e-13)
+
+
+@pytest.mark.parametrize("factor", ["ln(f)", "ln(f)^2", "ln(f/100)"])
+def test_a_series_is_not_confirmed_where_a_factor_is_zero(factor):
+    x = np.geomspace(1e-30, 1e30, 1200)
+    found = FormulaFunction([read(f"{factor}*re(1/(1 + 3j*f))", f)], f)(x)[0]
+    assert found == pytest.approx(sp.lambdify(f, read(factor, f))(x) / (1 + 9 * x**2), rel=1e-10)
+
+
+@pytest.mark.parametrize("order", ["1", "2", "7", "7/3", "-4/3"])
+def test_the_series_of_an_exponential_integral_at_zero(order):
+    expr = read(f"expint({order}, f)", f)
+    series = end_series(expr, 0, f, -1, precise_function([expr], f))
+    assert series.covers(X[:1]) and series(X[:1])[0] == pytest.approx([float(expr.subs(f, X[0]))], rel=1e-12)
