@@ -114,8 +114,8 @@ class Smooth:
             left, right = np.append(left[split], middle), np.append(middle, right[split])
         if unresolved > 1e-6:
             raise InputError(
-                f"the spectrum cannot be integrated near {worst:.4g} Hz: it has a pole "
-                "there or oscillates without end. A cut-off `f_high` may help"
+                f"the spectrum cannot be integrated near {worst:.4g} Hz: it has a pole there or oscillates without end"
+                + (". A cut-off `f_high` may help" if self.high > SCAN[1] / 10 else "")  # it never becomes a power law
             )
         return edges
 

@@ -50,3 +50,13 @@ def test_terms_that_diverge_apart_and_converge_together():
 def test_refusals(psd, cause):
     with pytest.raises(ap.InputError, match=cause):
         value(psd, 1)
+
+
+@pytest.mark.parametrize(
+    ("psd", "f_high", "helps"),
+    [("1/(2 + cos(f))", None, True), ("1/(2 + cos(f))", 1e9, False), ("1/(f^2*(2 + cos(1/f)))", None, False)],
+)
+def test_a_cutoff_is_suggested_only_where_it_can_help(psd, f_high, helps):
+    with pytest.raises(ap.InputError, match="oscillates without end") as refusal:
+        ap.FormulaPSD(psd, f_high=f_high).deviation(1e-6 if helps or f_high else 10)
+    assert ("f_high" in str(refusal.value)) == helps
