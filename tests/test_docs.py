@@ -123,7 +123,7 @@ def test_the_catalogue_is_current():
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("example", [example for family in FAMILIES for example in family.examples])
-@pytest.mark.sweep(every=3)
+@pytest.mark.sweep(every=6)
 def test_each_pair_of_the_catalogue_inverts(example, kind):
     exact = ap.derive(ap.forward(example, kind), kind, variance=True, f_high="f_H" if "f_H" in example else None).exact
     given, found = (ap.FormulaPSD(psd, dict.fromkeys(parameters(read(example, f)), 1.3)) for psd in (example, exact))

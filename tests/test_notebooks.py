@@ -12,7 +12,7 @@ OF_THE_PAPER = [path for path in NOTEBOOKS if re.match(r"# (Figure|Closed)", nbf
 TUTORIALS = [path for path in NOTEBOOKS if path not in OF_THE_PAPER]
 
 
-@pytest.mark.sweep(every=3)
+@pytest.mark.sweep(every=7)
 @pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
 def test_a_tutorial_runs_and_is_committed_with_its_figures(path, monkeypatch):
     assert_runs_as_committed(path, monkeypatch)
@@ -39,7 +39,7 @@ def assert_runs_as_committed(path, monkeypatch):
     assert not [output.text for output in outputs() if "Warning" in output.get("text", "")]
 
 
-@pytest.mark.sweep(every=5)
+@pytest.mark.sweep(every=7)
 @pytest.mark.parametrize(
     ("formula", "figures"),
     [

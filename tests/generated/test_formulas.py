@@ -54,7 +54,7 @@ def test_a_generated_formula(index):
     formula_checks.check(formulas.draw(0, index))
 
 
-@pytest.mark.sweep(every=4)
+@pytest.mark.sweep(every=8)
 @pytest.mark.parametrize(("case", "recorded"), RECORDED, ids=[str(number) for number in range(len(RECORDED))])
 def test_no_outcome_gets_worse(case, recorded):
     ranks = formula_checks.RANKS

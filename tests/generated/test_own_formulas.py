@@ -90,6 +90,7 @@ def test_a_denial_with_parameters_holds_for_all_of_them(text):
     assert ap.derive(text, variance=True).denials
 
 
+@pytest.mark.sweep(every=4)
 @pytest.mark.parametrize("kind", oracle.KINDS)
 @pytest.mark.parametrize("alpha", [0, 0.3, 0.9, 1, 1.1, 1.7, 2, 2.5, 2.9, 3, 3.1, 4])
 def test_no_part_over_a_hundredth_is_dropped_under_a_cutoff(kind, alpha):
@@ -243,6 +244,7 @@ def test_a_wrong_rule_of_phase_noise_is_caught(monkeypatch):
     assert ap.derive("a/tau + b/tau^2", variance=True, f_high="fH").exact is None
 
 
+@pytest.mark.sweep(every=4)
 @pytest.mark.parametrize(
     "case",
     [

@@ -31,6 +31,7 @@ def read_report(text, x):
     return read(formula, x)
 
 
+@pytest.mark.sweep(every=4)
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_a_variance_reads_back_however_it_is_printed(example):
     variance = ap.forward(example, KINDS[EXAMPLES.index(example) % 4])

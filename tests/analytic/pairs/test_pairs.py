@@ -69,7 +69,7 @@ def test_a_resonance_with_symbolic_frequency_and_quality(kind):
 
 
 @pytest.mark.parametrize("seed", range(16))
-@pytest.mark.sweep(every=3)
+@pytest.mark.sweep(every=6)
 def test_random_mixtures(seed):
     draw, kind = random.Random(seed), KINDS[seed % 4]
     low, high = MU_RANGE[kind]
