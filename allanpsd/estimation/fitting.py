@@ -89,6 +89,10 @@ def _remarks(inference: Inference, parameters: Sequence[Parameter]) -> list[Note
     notes = [
         Note(f"The data cannot tell {parameters[a].name} from {parameters[b].name}.") for a, b in inference.confused
     ]
+    for index, *ends in inference.scanned:
+        name, (low, high) = parameters[index].name, parameters[index].value(np.array(ends))
+        limit = f"The upper limit of that term holds for any {name} from {low:.3g} to {high:.3g}."
+        notes.append(Note(f"{name} belongs to a term that is not seen, so the data do not determine it. {limit}"))
     remedies = []
     if inference.allowance:
         remedies.append(f"each row is allowed a further {100 * inference.allowance:g} %")

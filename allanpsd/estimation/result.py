@@ -19,7 +19,7 @@ from analytic.symbols import F_HIGH, tau as TAU
 from numeric import checks
 from numeric.bridge.on_arrays import FormulaFunction
 from numeric.checks import Array
-from numeric.estimation.inference import Inference
+from numeric.estimation.inference import Inference, undetermined
 from numeric.estimation.models import Parameter
 from numeric.integrals.kernels import drift_response
 
@@ -60,6 +60,9 @@ class Estimate(words.Reported):
         The best values and their standard errors. A term that the data cannot see has the value 0.
     limits
         The 95 % upper limits of the terms that are not seen.
+    undetermined
+        The parameters of which the data say nothing, such as the time constant of a term that is not seen. Their
+        entries in `values` only fill a place in the formula.
     units
         The units of the values, as text.
     covariance
@@ -107,7 +110,8 @@ class Estimate(words.Reported):
         slopes = []
         unknowns, errors = self.inference.solution.unknowns, np.sqrt(self.inference.covariance.diagonal())
         for parameter, x, error in zip(self.parameters, unknowns, errors, strict=True):
-            step = 1e-6 * abs(x) if x else error  # at zero a root has no slope, so one error's rise stands for it
+            # At zero a root has no slope, so one error's rise stands for it.
+            step = 1e-6 * abs(x) or (error if parameter.power else 1e-6)
             slopes.append((parameter.value(x + step) - parameter.value(x)) / step)
         return checks.frozen(self.inference.covariance * np.outer(slopes, slopes))
 
@@ -139,7 +143,12 @@ class Estimate(words.Reported):
     @property
     def limits(self) -> dict[str, float]:
         intervals, seen = self.interval(), self.inference.solution.free
-        return {p.name: intervals[p.name][1] for index, p in enumerate(self.parameters) if index not in seen}
+        unseen = (p for index, p in enumerate(self.parameters) if index not in (*seen, *self.inference.inert))
+        return {p.name: intervals[p.name][1] for p in unseen}
+
+    @property
+    def undetermined(self) -> list[str]:
+        return [self.parameters[index].name for index in undetermined(self.inference, self.parameters)]
 
     @property
     def confused(self) -> list[tuple[str, str]]:
@@ -248,7 +257,12 @@ class Estimate(words.Reported):
         rows = [["", "value", "95 % interval", "unit", "as in a datasheet", "term"]]
         for name, value in self.values.items():
             low, high = intervals[name]
-            numbers = [f"< {high:.3g}", "not seen"] if name in limits else [f"{value:.4g}", f"{low:.4g} to {high:.4g}"]
+            if name in limits:
+                numbers = [f"< {high:.3g}", "not seen"]
+            elif name in self.undetermined:
+                numbers = ["—", "not determined"]
+            else:
+                numbers = [f"{value:.4g}", f"{low:.4g} to {high:.4g}"]
             usual = "{}{:.3g} {}".format("< " if name in limits else "", *datasheet[name]) if name in datasheet else ""
             rows.append([name, *numbers, self.units[name], usual, meanings.get(name, "")])
         filled = [column for column in range(len(rows[0])) if any(row[column] for row in rows[1:])]

@@ -21,7 +21,7 @@ from analytic.noise.models import MODELS
 
 from ..checks import Array
 from .measured import MeasuredRows, Sampling
-from .models import NoiseModel, PowerLawModel, markov_shape
+from .models import NoiseModel, Parameter, PowerLawModel, markov_shape
 from .solver import Solution, Solver, starting_values
 
 _MISFIT = 0.01  # the probability of χ² below which a model misses the rows
@@ -77,6 +77,8 @@ def allow_for_misfit(solver: Solver, solution: Solution) -> tuple[Solver, Soluti
 _SEEN, _SEEN_IF_UNUSUAL = 2.71, 6.6  # the deviance of zero: 95 % and 99.5 %, one-sided, as no amplitude is negative
 _AS_GOOD = 3.84  # a fit whose χ² is worse by less than this is not ruled out at 95 %
 _ALIKE = 0.95  # a correlation beyond which two parameters may be standing in for each other
+_NO_ORDER_OF_MAGNITUDE = 10  # as the standard error of a logarithm or of an exponent
+_TRIALS = 7  # values of a parameter that shapes only a term that is not seen
 _LEAST_GROWTH, _MOST_GROWTH = 1e-3, math.sqrt(2)  # k; the most is that of a single squared Gaussian
 
 
@@ -115,6 +117,20 @@ class Inference(NamedTuple):
     allowance: float
     """The factor on every error, and the relative error added to each row, for a model that misses the rows."""
     log_likelihood: float
+    scanned: tuple[tuple[int, float, float], ...] = ()
+    """Each parameter that shapes only a term that is not seen, and the unknowns between which it was tried."""
+    inert: tuple[int, ...] = ()
+    """The amplitudes that change no row, as they stand only in a term that is not seen."""
+
+
+def undetermined(inference: Inference, parameters: Sequence[Parameter]) -> list[int]:
+    """The parameters of which the rows give neither an upper limit nor the order of magnitude."""
+    found = []
+    for index, (parameter, uncertain) in enumerate(zip(parameters, inference.uncertain, strict=True)):
+        size = max(1, abs(uncertain.unknown)) if parameter.is_signed else 1
+        if index in inference.inert or (not parameter.power and uncertain.error > _NO_ORDER_OF_MAGNITUDE * size):
+            found.append(index)
+    return found
 
 
 def _uncertain(
@@ -175,6 +191,49 @@ def _stand_ins(solver: Solver, solution: Solution, index: int, joint: Array, wid
     return found
 
 
+def _trials_of_idle(solver: Solver, solution: Solution) -> dict[int, Array]:
+    """Unknowns to try for each parameter that changes no row. A time or a frequency runs over the table's range."""
+    trials = {}
+    for index in (index for index in solution.free if not solver.is_amplitude[index]):
+        seconds = solver.model.power_of_seconds(index, solution.unknowns)
+        ends = np.sort(seconds * np.log(solver.rows.tau[[0, -1]])) if seconds else (-1, 1)
+        moved = np.tile(solution.unknowns, (_TRIALS, 1))
+        moved[:, index] = np.linspace(*ends, _TRIALS)
+        if np.allclose(solver.variance(moved), solver.variance(solution.unknowns), rtol=1e-9, atol=0):
+            trials[index] = moved[:, index]
+    return trials
+
+
+def _with_term(solver: Solver, solution: Solution, index: int, widening: float) -> tuple[Uncertain, Array]:
+    """An unseen amplitude if it is fitted after all, and its covariance with the others, in which it is the last."""
+    free = [*solution.free, index]
+    with_it = solver.solve(solution.unknowns, free).unknowns
+    joint = solver.covariance(with_it, free)
+    return _uncertain(solver, with_it, free, index, math.sqrt(joint[-1, -1]), widening), joint
+
+
+def _least_favourable(
+    solver: Solver, solution: Solution, index: int, trials: dict[int, Array], widening: float
+) -> Solution:
+    """The solution with the idle parameters of one unseen term where they allow its amplitude to be largest."""
+    column = solver.jacobian(solution.unknowns)[:, index]
+    candidates = [solution.unknowns.copy() for _ in range(_TRIALS)]
+    own = []
+    for idle, values in trials.items():
+        moved = np.where(np.arange(solution.unknowns.size) == idle, values[1], solution.unknowns)
+        if not np.allclose(solver.jacobian(moved)[:, index], column, rtol=1e-6, atol=0):
+            own.append(idle)
+            for unknowns, value in zip(candidates, values, strict=True):
+                unknowns[idle] = value
+    if not own:
+        return solution
+
+    def limit(candidate: Solution) -> float:
+        return _with_term(solver, candidate, index, widening)[0].interval(2)[1]
+
+    return max((solution._replace(unknowns=unknowns) for unknowns in candidates), key=limit)
+
+
 def infer(given: Solver, start: Array) -> Inference:
     """Fit every parameter, leave out the terms that are not seen, and give those upper limits."""
     solver, full = allow_for_misfit(given, given.solve(start, range(start.size)))
@@ -193,20 +252,26 @@ def infer(given: Solver, start: Array) -> Inference:
     confused = _confused_among_seen(solver, solution, seen, uncertain)
     for index in solution.free:  # what the unseen terms could take from it, if they were there after all
         uncertain[index] = uncertain[index]._replace(lowest=min(full.unknowns[index], solution.unknowns[index]))
+    trials = _trials_of_idle(solver, solution)
+    held = solution._replace(free=tuple(index for index in solution.free if index not in trials))
     for index in (index for index in range(start.size) if index not in solution.free):
-        free = [*solution.free, index]
-        with_it = solver.solve(solution.unknowns, free).unknowns
-        joint = solver.covariance(with_it, free)
-        limit = _uncertain(solver, with_it, free, index, math.sqrt(joint[-1, -1]), widening)
-        for other, instead in _stand_ins(solver, solution, index, joint, widening).items():
+        held = _least_favourable(solver, held, index, trials, widening)
+        limit, joint = _with_term(solver, held, index, widening)
+        for other, instead in _stand_ins(solver, held, index, joint, widening).items():
             confused.append((other, index))
             uncertain[other] = uncertain[other]._replace(lowest=0)
             limit = _all_uncertain(solver, instead, widening)[index]  # it can take no more than the other's place
         uncertain[index] = limit._replace(lowest=0)
         covariance[index, index] = limit.error**2
+    solution = solution._replace(unknowns=held.unknowns)
     goodness, likelihood = goodness_of(given, solution), log_likelihood(solver, solution)
     in_order = [uncertain[index] for index in range(start.size)]
-    return Inference(solution, in_order, covariance, confused, goodness, widening, solver.rows.allowance, likelihood)
+    scanned = tuple((index, float(values[0]), float(values[-1])) for index, values in trials.items())
+    columns = solver.jacobian(solution.unknowns).T
+    inert = tuple(index for index, column in enumerate(columns) if solver.is_amplitude[index] and not column.any())
+    return Inference(
+        solution, in_order, covariance, confused, goodness, widening, solver.rows.allowance, likelihood, scanned, inert
+    )
 
 
 SIGNIFICANT = 1e-3  # the probability of χ² below which a misfit is warned of

@@ -60,6 +60,10 @@ class NoiseModel(ABC):
     def drift(self, unknowns: Array) -> float:
         """The rate of the linear drift."""
 
+    def power_of_seconds(self, index: int, unknowns: Array) -> float:
+        """In the unit of a parameter that is no amplitude: 1 for a time, −1 for a frequency."""
+        return 1.0
+
 
 class PowerLawModel(NoiseModel):
     """A built-in model. With `tau0`, each term's variance is the exact one of a sampled record."""
@@ -176,6 +180,10 @@ class FormulaModel(NoiseModel):
 
     def drift(self, unknowns: Array) -> float:
         return 0.0 if self._drift is None else float(np.nan_to_num(self._drift(*self.values(unknowns))[0, 0]))
+
+    def power_of_seconds(self, index: int, unknowns: Array) -> float:
+        powers = dimensions(self, unknowns)[index]
+        return 0.0 if powers is None else powers[1]
 
 
 _STEP = 1e-4

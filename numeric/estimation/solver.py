@@ -24,7 +24,7 @@ _LEAST_SINGULAR = 1e-7
 
 
 class Solution(NamedTuple):
-    """The best unknowns with only the `free` ones fitted; the others are zero."""
+    """The best unknowns with only the `free` ones fitted. The other amplitudes are zero."""
 
     unknowns: Array
     free: tuple[int, ...]
@@ -97,7 +97,8 @@ class Solver:
     def solve(self, start: Array, free: Sequence[int], fixed_weights: bool = False) -> Solution:
         """With `fixed_weights` they stay those of `start`, so that the χ² of two models can be compared."""
         fixed = self.whitener(start) if fixed_weights else None
-        unknowns = np.where(np.isin(np.arange(start.size), free), start, 0.0)
+        is_left_out = self.is_amplitude & ~np.isin(np.arange(start.size), free)
+        unknowns = np.where(is_left_out, 0.0, start)
         for count in range(_MAX_STEPS):
             whitener = self.whitener(unknowns) if fixed is None else fixed
             before, step = self.chi_squared(whitener, unknowns), self._step(whitener, unknowns, list(free))

@@ -61,6 +61,7 @@ def _summary(result: Estimate) -> dict[str, Any]:
         "errors": result.errors,
         "intervals": intervals,
         "limits": limits,
+        "undetermined": result.undetermined,
         "units": result.units,
         "datasheet": {name: {"value": value, "unit": unit} for name, (value, unit) in datasheet.items()},
         "covariance": result.covariance.tolist(),

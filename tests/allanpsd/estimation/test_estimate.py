@@ -130,3 +130,30 @@ def test_an_estimate_pickles_and_draws_each_term(tmp_path):
 def test_a_bad_argument_is_refused(arguments, message):
     with pytest.raises(ap.InputError, match=message):
         ap.estimate(table_of("2"), **arguments)
+
+
+@pytest.mark.parametrize(
+    ("model", "idle"),
+    [
+        ("markov", "T"),
+        ("sqrt(a^2/tau + b^2*tau + c^2/(1 + tau/T))", "T"),
+        ("sqrt(a^2/tau + b^2*tau + c^2/(1 + w0*tau)^0.5)", "w0"),
+        ("sqrt(a^2/tau + b^2*tau + c^2*tau^m)", "m"),
+    ],
+)
+def test_the_shape_of_an_unseen_term_gets_no_value_and_does_not_move_the_limit(model, idle):
+    table = ap.Table(OCTAVES, np.sqrt(9 / OCTAVES + OCTAVES / 300), tau0=1, duration=1e6)
+    first, second = (ap.estimate(table, model, start={idle: value}) for value in (1e-7, 0.3))
+    assert first.undetermined == [idle]
+    assert [line.split()[1:4] for line in repr(first).splitlines() if line.startswith(f"  {idle} ")] == [
+        ["—", "not", "determined"]
+    ]
+    assert first.limits and first.limits == pytest.approx(second.limits, rel=1e-3)
+
+
+def test_the_limit_of_an_unseen_term_is_the_largest_for_any_time_constant_in_the_table():
+    table = ap.Table(OCTAVES, np.sqrt(9 / OCTAVES + OCTAVES / 300), tau0=1, duration=1e6)
+    free, *fixed = (
+        ap.estimate(table, f"sqrt(a^2/tau + b^2*tau + c^2/(1 + tau/{T}))").limits["c"] for T in ("T", 1, 100, 2**14)
+    )
+    assert free == pytest.approx(max(fixed), rel=1e-3)
