@@ -4,11 +4,10 @@ import json
 
 import interface
 import pytest
-from oracle import ROOT
 
 RELEASES = {
-    release: json.loads((ROOT / f"tests/data/{folder}/interface.json").read_text(encoding="utf-8"))
-    for release, folder in (("1.0.0", "v1"), ("1.1.0", "v2"), ("1.2.0", "v3"))
+    release: json.loads((folder / "interface.json").read_text(encoding="utf-8"))
+    for release, folder in interface.FOLDERS.items()
 }
 each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 

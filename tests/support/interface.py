@@ -16,8 +16,9 @@ import sympy as sp
 import allanpsd as ap
 from allanpsd.cli import build_parser, main
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 DATA = Path(__file__).parents[1] / "data"
+EXAMPLES = DATA / "examples"  # frozen, so that the project's own examples can be corrected
+FOLDERS = {"1.0.0": DATA / "v1", "1.1.0": DATA / "v2", "1.2.0": DATA / "v3", "1.3.0": DATA / "1.3.0"}
 RUNS = [
     ["derive", "sqrt(a^2/tau + b^2)"],
     ["derive", "sqrt(1/tau + 1)", "-o", "s.json"],
@@ -44,7 +45,21 @@ RUNS = [
     ["budget", "1e-26/f^2", "2e-22", "--lock", "1e-3", "--time-error", "100", "--jitter", "1", "10"],
     ["budget", "1e-26", "--carrier", "2e14", "--linewidth", "1"],
     ["budget", "--carrier", "1e7", "2e-22", "{data}/v3/piecewise.json", "--filter", "1/(1 + s)"],
+    ["derive", "1/tau + tau", "--variance", "--kind", "sample(2, 1.5)", "--to", "adev", "--latex"],
+    ["deviation", "h0 + hm2/f^2", "--kind", "triangle"],
+    ["limits", "--kind", "mhdev"],
+    ["budget", "{examples}/uso.csv", "{examples}/rafs.csv", "--lock", "1e-3", "--time-error", "86400"],
 ]
+# Texts whose reading may change for new input, but not for what was saved. Each has the values of its parameters.
+TEXTS = {
+    "latex": (r"\frac{h_{0}}{1 + (2\pi X T)^{2}} + \frac{h_{-1}}{\sqrt{X}}", {"h_0": 2, "T": 3, "h_m1": 0.5}),
+    "latex_products": (
+        r"\Gamma(1+b) \theta(2+b) \Delta\nu \gamma(2+b)/(1 + X/\mathrm{s})",
+        {"Gamma": 2, "theta": 3, "Delta": 5, "nu": 7, "b": 0.5, "s": 4},
+    ),
+    "matlab": ("(1 + sinc(X).^2)./(1 + X.^0.5)", {}),
+    "matlab_numbers": ("(abs(1./(1+1i*X/c)).^2 + 1d-12)./(1 + X)", {"i": 2, "c": 3, "d": 20}),
+}
 
 
 def parameters(function):
@@ -120,6 +135,29 @@ def samples():
         "special_point": ap.analytic.special_points()[0],
         "bridged": ap.Record.from_frequency([*np.sin(np.arange(20.0) ** 2), np.nan, 1], 0.5, gaps="bridge"),
         "markov_estimate": ap.estimate(gyro, "markov"),
+        "dead_time": ap.derive("1/sqrt(tau + 3)", "sample(2, 1.5)"),
+        "dead_time_curve": ap.derive("1/sqrt(tau + 3)", "sample(2, 1.5)").continuous,
+        "typed_kernel": ap.derive("sqrt(a^2/tau + b^2)", "sin(z)^4*sin(z/2)^2/z^4"),
+        "typed_kernel_curve": ap.derive("1/sqrt(tau + 3)", "sin(z)^4*sin(z/2)^2/z^4").frequency,
+        "symbolic_dead_time": ap.analytic.J_inf(ap.analytic.mu, "sample(2, r)"),
+        "mhdev_variance": ap.forward("h/(1 + f^2)", "mhdev"),
+        "corner_sum": ap.derive("max(3/sqrt(tau), 1)").explicit,
+        **saved_samples(),
+        **{
+            f"{name}_derivation": ap.derive(text.replace("X", " tau"), variance=True)
+            for name, (text, _) in TEXTS.items()
+        },
+    }
+
+
+@functools.cache
+def saved_samples():
+    """The spectra that are kept as files too."""
+    table = ap.Table([1, 10, 100], [3e-12, 1e-12, 8e-13], kind="sample(2, 1.5)")
+    return {
+        "dead_time_fit": ap.convert(table),
+        "triangle_sum": ap.to_spectrum(ap.derive("1/sqrt(tau + 3)", "triangle"), "explicit", tau=[1, 10]),
+        **{name: ap.FormulaPSD(text.replace("X", " f"), values) for name, (text, values) in TEXTS.items()},
     }
 
 
@@ -185,3 +223,5 @@ if __name__ == "__main__":
     (target / "interface.json").write_text("{\n" + ",\n".join(blocks) + "\n}\n")
     for label, sample in samples().items():
         (target / "pickles" / f"{label}.pickle").write_bytes(pickle.dumps(sample))
+    for label, spectrum in saved_samples().items():
+        spectrum.save(target / f"{label}.json")

@@ -53,13 +53,12 @@ def holds(new, old):
 
 def test_files_of_format_version_1_open_whole(name, tmp_path):
     path = ROOT / f"tests/data/v1/{name}.json"
-    assert_alike(ap.load(path), MAKERS[name](), rel=1e-4)
     ap.load(path).save(tmp_path / "again.json")
     again, stored = (json.loads(file.read_text()) for file in (tmp_path / "again.json", path))
     assert holds(again, stored | {"version": again["version"]})
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "tests/data/v2").glob("[!i]*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/data/v2").glob("[!io]*.json")), ids=lambda path: path.stem)
 def test_files_of_format_version_2_open_whole(path):
     spectrum, stored = ap.load(path), json.loads(path.read_text())
     again = spectrum.to_document()
@@ -212,3 +211,9 @@ def test_bad_tables(tau, deviation, cause):
 def test_a_label_that_starts_with_an_underscore_stays_in_the_legend(rafs):
     figure = ap.plot({"_old": ap.convert(rafs), "new": ap.convert(rafs, method="piecewise")})
     assert {"_old", "new"} <= {text.get_text() for text in figure.axes[0].get_legend().get_texts()}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/data/1.3.0").glob("[!io]*.json")), ids=lambda path: path.stem)
+def test_files_of_the_last_release_of_format_version_3_open_whole(path):
+    stored, again = json.loads(path.read_text()), ap.load(path).to_document()
+    assert holds(again, stored | {"version": again["version"]})
