@@ -72,10 +72,16 @@ def _parameters(node: Node, symbols: Symbols) -> sp.Basic:
     return sp.Tuple(*(_parameters(child, symbols) for child in node.children))
 
 
+def _as_list(item: sp.Basic) -> sp.Tuple:
+    """A list of one, as [a], is read as a bracket around its item."""
+    return item if isinstance(item, sp.Tuple) else sp.Tuple(item)
+
+
 def _hypergeometric(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
-    lists = [_parameters(argument, symbols) for argument in arguments[:2]]
+    rows = [_as_list(_parameters(argument, symbols)) for argument in arguments[:2]]
+    if name == "meijerg":
+        rows = [sp.Tuple(*map(_as_list, row)) for row in rows]
     try:
-        rows = [row if isinstance(row, sp.Tuple) else sp.Tuple(row) for row in lists]
         return BY_SPELLING[name].symbolic(*rows, _build(arguments[2], symbols))
     except (TypeError, ValueError, AttributeError):
         raise InputError(f"{name} takes two lists of parameters and an argument, as SymPy prints them") from None

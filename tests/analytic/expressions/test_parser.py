@@ -71,3 +71,8 @@ def test_a_sympy_expression_keeps_its_own_symbols():
     a, t = sp.symbols("a tau")
     with pytest.warns(ap.AccuracyWarning, match="replaced"):
         assert ap.derive(a / sp.sqrt(t)).exact == 2 * a**2
+
+
+@pytest.mark.parametrize("lists", ["[[0], []], [[0], []]", "((0,), ()), ((0,), ())"])
+def test_a_list_of_one_in_meijerg_needs_no_comma(lists):
+    assert ap.FormulaPSD(f"meijerg({lists}, f)")(3) == pytest.approx(1 / 4)
