@@ -169,16 +169,17 @@ def from_formula(expr: sp.Expr, f_high: float | None) -> Model:
     expr = cut_off(expr, f_high)
     if (where := negative_frequency(expr)) is not None:
         raise InputError(f"the spectrum is negative at {where:.4g} Hz, and a PSD cannot be")
-    return from_signed_formula(expr)
+    model = from_signed_formula(expr)
+    if not split_spectrum(expr)[0] and not model.lines.size:
+        raise InputError("the spectrum is zero at every frequency")
+    return model
 
 
 def from_signed_formula(expr: sp.Expr) -> Model:
-    """A formula that may be negative, as one term of a spectrum may."""
+    """A formula that may be negative or zero, as one term of a spectrum may."""
     bands, lines = split_spectrum(expr)
     table = np.array([[float(value) for value in line] for line in lines if line.power != 0]).reshape(-1, 2)
     checks.times(table[:, 0], "the frequency of a line")
-    if not bands and not table.size:
-        raise InputError("the spectrum is zero at every frequency")
 
     def pieces() -> list[Piece]:
         return [piece for density, low, high in bands for piece in _band_pieces(density, float(low), float(high))]
