@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 SEED ?= 1
 COUNT ?= 500
 
-.PHONY: demo test sweep fuzz lint bench notebooks docs site
+.PHONY: demo test sweep fuzz mutate lint bench notebooks docs site
 
 demo: $(VENV)/.run
 	$(BIN)/allanpsd derive "sqrt(1/tau + 1 + tau)" --plot formula.png
@@ -22,6 +22,10 @@ sweep:
 
 fuzz: $(VENV)/.dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/support/fuzz.py --seed $(SEED) --count $(COUNT) --only $(ONLY)
+
+mutate: COUNT = 100
+mutate: $(VENV)/.dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/support/mutate.py --seed $(SEED) --count $(COUNT) --only $(ONLY)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
