@@ -5,9 +5,12 @@ import random
 import numpy as np
 import pytest
 import sympy as sp
+from formula_checks import number
 
 import allanpsd as ap
+from analytic import f
 from analytic.errors import Code
+from analytic.expressions.formula import read
 from numeric.bridge.stable import bare
 
 FITTED = "10^(-11.3 - 0.55*log10(tau) + 0.06*log10(tau)^2)"
@@ -89,3 +92,25 @@ def test_a_bad_range_is_refused(ends):
 def test_the_command(command):
     assert "--tau-range" in command("derive", FITTED, "-o", "s.json", status=2)
     assert "holds for τ from 1 to 100000 s" in command("derive", FITTED, "--tau-range", "1", "1e5", "-o", "s.json")
+
+
+def test_a_slope_that_a_parameter_switches_off_denies_nothing():
+    d = ap.derive("1/tau + where(a > 10, 1, 0)*tau^3", variance=True)
+    assert not d.denials and d.with_values({"a": 1}).exact == 2 and d.with_values({"a": 11}).denials
+
+
+@pytest.mark.parametrize(("level", "needs"), [("T - 40", "T ≥ 40"), ("0.5 - T", "T ≤ 0.5"), ("T - 1e8*b", "T ≥ 1e8 b")])
+def test_a_level_of_either_sign_states_its_condition(level, needs):
+    d = ap.derive(f"1/tau + ({level})*tau", variance=True)
+    assert not d.denials and f"This PSD needs {needs}." in d.notes
+    assert sp.simplify(d.exact - 2 - 3 * read(level, f) / (2 * sp.pi**2 * f**2)) == 0
+
+
+def test_a_drift_of_either_sign():
+    d = ap.derive("1/tau + (T - 20)*tau^2", variance=True)
+    assert d.exact == 2 and number(d.drift, {"T": 22}) == 2 and "This PSD needs T ≥ 20." in d.notes
+
+
+@pytest.mark.parametrize("text", ["a/tau - b", "a*(1/tau + tau - 1.8)"])
+def test_a_denial_with_parameters_holds_for_all_of_them(text):
+    assert ap.derive(text, variance=True).denials

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import sympy as sp
+from formula_checks import number
 
 import allanpsd as ap
 from analytic import f, tau
@@ -80,3 +81,14 @@ def test_steps(command):
     assert "Power law: a²/τ  →  2a²" in repr(steps) and "Drift: R²τ²/2  →  0" in repr(steps)
     assert r"J^{\infty}" in steps._repr_markdown_()
     assert "terms with no rule = a²/(τ + T)" in command("derive", "a/sqrt(tau + T)", "--steps")
+
+
+@pytest.mark.parametrize("text", ["ln(1 + tau)", "erf(tau)", "ln(1 + tau^2)/tau", "Ci(tau)^2 + 1"])
+def test_a_function_of_tau_itself(text):
+    d = ap.derive(text, variance=True)
+    assert d.exact is None and d.mu.has(tau) and repr(d)
+
+
+def test_a_variance_in_hypergeometric_functions_is_derived():
+    d = ap.derive(ap.forward("exp(-f^2)/f"), variance=True)
+    assert number(d.asymptotes.low_frequency, {}, f=2) == pytest.approx(0.5)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 import quadrature
-from formula_checks import agree, refusable
 from scipy import integrate
+from tally import Tally
 
 import allanpsd as ap
 
@@ -70,47 +70,45 @@ def heard():
         yield caught
 
 
-def _near(found, expected, share, what):
-    assert np.isfinite(found), what
-    agree(float(found), float(expected), share * abs(float(expected)), what)
-
-
 def _variance(s, tau, kind="adev"):
     return quadrature.variance(s, tau, kind, s.f_high or np.inf, s.lines)
 
 
-def _deviations(s, rng):
+def _deviations(tally, s, rng):
     tau, kind = 10 ** rng.uniform(0, 4), rng.choice(["adev", "hdev", "mdev", "pdev", "triangle", "sample(2, 1.5)"])
     truth = _variance(s, tau, kind)
-    agree(s.deviation(tau, kind) ** 2, truth.value, 1e-5 * truth.value + 10 * truth.error, f"{kind} at {tau}")
+    assert truth.error < 1e-3 * truth.value, f"the oracle has no {kind} at {tau}"
+    tally.agree(s.deviation(tau, kind) ** 2, truth.value, 1e-5 * truth.value + 10 * truth.error, f"{kind} at {tau}")
     # Two first differences one τ apart, less twice one of them, make a second difference.
     R = s.covariance([0, tau], tau)
-    _near(2 / 3 * (R[0] - R[1]), s.deviation(tau, "hdev") ** 2, 1e-4, f"the covariance at {tau}")
+    tally.near(2 / 3 * (R[0] - R[1]), s.deviation(tau, "hdev") ** 2, 1e-4, f"the covariance at {tau}")
 
 
-def _phase_in_time(s):
+def _phase_in_time(tally, s):
     """The simulated phase against `time_error`."""
     phase = s.simulate(301, 1, seed=1, count=500)
     errors = phase[:, 300] - phase[:, 100] - 2 * (phase[:, 100] - phase[:, 0])
-    _near(np.sqrt(np.mean(errors**2)), s.time_error(200, 100), 0.17, "the simulated time error")
+    tally.near(np.sqrt(np.mean(errors**2)), s.time_error(200, 100), 0.17, "the simulated time error")
     return np.sqrt(np.mean(phase[:, -1] ** 2))
 
 
-def _jitter(s):
+def _jitter(tally, s):
     f = np.geomspace(0.002, 0.4, 200_001)
     spurs = sum(power / (2 * np.pi * line) ** 2 for line, power in s.lines)
-    _near(s.jitter(f[0], f[-1]) ** 2, integrate.trapezoid(s(f) / (2 * np.pi * f) ** 2, f) + spurs, 1e-3, "the jitter")
+    tally.near(
+        s.jitter(f[0], f[-1]) ** 2, integrate.trapezoid(s(f) / (2 * np.pi * f) ** 2, f) + spurs, 1e-3, "the jitter"
+    )
 
 
-def _state_space(s):
+def _state_space(tally, s):
     model = s.state_space(1, (1, 1000))
     for tau, stated in zip(model.target.tau[::20], model.target.deviation[::20], strict=True):
-        _near(stated, s.deviation(tau, model.target.kind), 1e-3, "the target of the state-space model")
+        tally.near(stated, s.deviation(tau, model.target.kind), 1e-3, "the target of the state-space model")
     assert np.linalg.eigvalsh(model.Q).min() >= -1e-12 * model.Q.max()
     assert model.round_trip.error < 0.05 or any(note.is_doubt for note in model.notes)
 
 
-def _linewidth(s):
+def _linewidth(tally, s):
     """Against the FFT of the coherence on an even grid, where that grid resolves the line."""
     if s.unit not in ("", "Hz") or s.lines.size:
         return
@@ -131,38 +129,40 @@ def _linewidth(s):
     if 0.002 < width < 0.1 and shape[0] == shape.max() and g[1] > 0.9:
         past = int(np.argmax(shape < shape[0] / 2))
         edge = np.interp(shape[0] / 2, shape[[past, past - 1]], [past, past - 1]) / (64 * duration)
-        _near(width, 2 * edge, 0.015, "the linewidth")
+        tally.near(width, 2 * edge, 0.015, "the linewidth")
 
 
-def _files(s):
+def _files(tally, s):
     with tempfile.TemporaryDirectory() as folder:
         s.save(Path(folder, "s.json"))
         loaded = ap.load(Path(folder, "s.json"))
         assert (loaded.unit, loaded.band, loaded.notes) == (s.unit, s.band, s.notes)
-        _near(loaded.deviation(33), s.deviation(33), 1e-9, "the saved spectrum")
+        tally.near(loaded.deviation(33), s.deviation(33), 1e-9, "the saved spectrum")
         with heard() as caught:
             s.to_csv(Path(folder, "s.csv"))
         table = ap.read_spectrum(Path(folder, "s.csv"))
         tau = float(np.sqrt(1 / table.f[0] / table.f[-1]))
         if not caught and s.f_high:  # otherwise the table ends where the spectrum does not
-            _near(table.deviation(tau), s.deviation(tau), 0.1, f"the table at {tau}")
+            tally.near(table.deviation(tau), s.deviation(tau), 0.1, f"the table at {tau}")
 
 
 def check(case):
-    """Raises for a fault. Every spectrum that is drawn is a valid one, so only a single figure may be refused."""
+    """What was compared. Raises for a fault. Every spectrum that is drawn is a valid one."""
+    tally = Tally()
     with warnings.catch_warnings(), np.errstate(under="ignore"):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", ap.AccuracyWarning)
         s, lower, higher = case.made(), case.made(0.999, -0.001), case.made(1.001, 0.001)
         assert repr(s)
-        _deviations(s, random.Random(case.text))
-        _jitter(s)
-        _files(s)
-        _state_space(s)
-        _near(higher.deviation(100), lower.deviation(100), 0.05, "the deviation after a small change")
-        size, other = _phase_in_time(lower), _phase_in_time(higher)
+        _deviations(tally, s, random.Random(case.text))
+        _jitter(tally, s)
+        _files(tally, s)
+        _state_space(tally, s)
+        tally.near(higher.deviation(100), lower.deviation(100), 0.05, "the deviation after a small change")
+        size, other = _phase_in_time(tally, lower), _phase_in_time(tally, higher)
         assert 1 / 3 < size / other < 3 or "-0.5" in case.text, (
             f"the simulated phase jumps from {size:.3g} to {other:.3g}"
         )
-        with refusable():
-            _linewidth(s)
+        with tally.answered_unless():
+            _linewidth(tally, s)
+    return tally

@@ -1,4 +1,4 @@
-"""All that a user does with the result of one generated formula. A refusal is allowed; a wrong number is not."""
+"""All that a user does with the result of one generated formula. Where the oracle has a number, so must the result."""
 
 import contextlib
 import io
@@ -17,6 +17,7 @@ import numpy as np
 import oracle
 import quadrature
 import sympy as sp
+from tally import Tally
 
 import allanpsd as ap
 from allanpsd.cli import main
@@ -26,8 +27,14 @@ RANKS = ("refused", "integral", "approximate", "series", "exact")
 _ACCURACY, _DERIVATIVE, _TEXTBOOK = 1e-5, 1e-3, 0.012
 
 
-def refusable():
-    return contextlib.suppress(ap.InputError)
+def _rank(result):
+    if isinstance(result, sp.Expr):
+        return "integral" if result.has(sp.Integral) else "exact"
+    if result.exact is not None:
+        return "exact"
+    if getattr(result, "series", None) is not None:
+        return "series"
+    return "refused" if result.denials else "approximate"
 
 
 def outcome(case, package=ap):
@@ -35,14 +42,7 @@ def outcome(case, package=ap):
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", package.AccuracyWarning)
-            result = case.run(package)
-            if case.variable == "f":
-                return "integral" if result.has(sp.Integral) else "exact"
-            if result.exact is not None:
-                return "exact"
-            if getattr(result, "series", None) is not None:
-                return "series"
-            return "refused" if result.denials else "approximate"
+            return _rank(case.run(package))
     except package.InputError:
         return "refused"
 
@@ -62,6 +62,7 @@ def _reports(case, rng):
     words += [] if case.f_high is None else ["--f-high", case.f_high]
     printed = command(*words, "--json", *rng.choice([[], ["--latex"]]))  # which also makes the report for a person
     assert printed is None or json.loads(printed)
+    return printed is not None
 
 
 def _point(expr, values, **variables):
@@ -69,29 +70,18 @@ def _point(expr, values, **variables):
 
 
 def number(expr, values, **variables):
-    """By `subs` and `evalf`. NaN stands for a refusal too."""
-    try:
-        value = expr.subs({s: sp.Float(str(x), 40) for s, x in _point(expr, values, **variables).items()}).evalf()
-    except ap.InputError:
-        return math.nan
-    if value.has(sp.Derivative) and value.has(sp.zeta):  # SymPy has no value for ζ′
-        return math.nan
+    """By `subs` and `evalf`."""
+    value = expr.subs({s: sp.Float(str(x), 40) for s, x in _point(expr, values, **variables).items()}).evalf()
+    if value.has(sp.Derivative) and value.has(sp.zeta):
+        raise ap.InputError("SymPy has no value for ζ′")
     assert value.is_number, f"evalf gives {str(value)[:100]}"
     return float(value) if value.is_real else math.nan
 
 
 def _lambdified(expr, values, **variables):
     point = _point(expr, values, **variables)
-    try:
-        with np.errstate(all="ignore"):
-            return complex(sp.lambdify(list(point), expr)(*map(np.float64, point.values()))).real
-    except ap.InputError:
-        return math.nan
-
-
-def agree(found, expected, allowed, what):
-    """NaN is no wrong number."""
-    assert not abs(found - expected) > allowed + 1e-250, f"{what}: {found:.9g}, but it should be {expected:.9g}"
+    with np.errstate(all="ignore"):
+        return complex(sp.lambdify(list(point), expr)(*map(np.float64, point.values()))).real
 
 
 def _as_sympy_object(expr):
@@ -112,7 +102,7 @@ def _saved(spectrum, f):
         spectrum.save(Path(folder, "s.json"))
         loaded = ap.load(Path(folder, "s.json"))
     for copy in (loaded, pickle.loads(pickle.dumps(spectrum))):
-        agree(float(copy(f)), float(spectrum(f)), 1e-9 * float(spectrum(f)), "the saved spectrum")
+        Tally().near(copy(f), spectrum(f), 1e-9, "the saved spectrum")  # no oracle, so it does not count
 
 
 def _cutoff(case, values):
@@ -124,25 +114,34 @@ def _true_variance(case, values, tau):
     return quadrature.variance(density, tau, case.kind, _cutoff(case, values), lines)
 
 
-def _hold(found, truth, accuracy, what):
-    if truth.value == np.inf:
-        assert not math.isfinite(found), f"{what}: {found:.9g}, but the integral diverges"
-    elif truth.error < 1e-3 * abs(truth.value):
-        agree(found, truth.value, accuracy * abs(truth.value) + 10 * truth.error, what)
+def _is_known(truth):
+    return truth.error < 1e-3 * abs(truth.value) < np.inf
 
 
-def _forward_derivatives(case, variance, values, tau):
+def _hold(tally, evaluate, truth, accuracy, what):
+    """`evaluate` may refuse only where the oracle has no finite value."""
+    with tally.answered_unless(lambda _: not _is_known(truth)):
+        found = evaluate()
+        if truth.value == np.inf:
+            assert not math.isfinite(found), f"{what}: {found:.9g}, but the integral diverges"
+        elif _is_known(truth):
+            tally.agree(found, truth.value, accuracy * abs(truth.value) + 10 * truth.error, what)
+
+
+def _forward_derivatives(tally, case, variance, values, tau):
     for symbol in sorted(variance.free_symbols, key=str):
         at = (values | {"tau": tau})[symbol.name]
         step = 1e-4 * (1 if symbol.name in formulas.EXPONENTS else at)
         moved = [values | {"tau": tau, symbol.name: at + n * step} for n in (-2, -1, 1, 2)]
         truths = [_true_variance(case, point, point.pop("tau")) for point in moved]
-        found = number(variance.diff(symbol), values, tau=tau)
         near, far = ((truths[2 + n].value - truths[1 - n].value) / (2 * (n + 1) * step) for n in (0, 1))
         error = 10 * abs(near - far) + 10 * max(truth.error for truth in truths) / step
-        if math.isfinite(error):
-            allowed = error + _DERIVATIVE * abs(near) + 1e-9 * abs(truths[0].value) / step
-            agree(found, near, allowed, f"the derivative in {symbol} at {values}, tau = {tau}")
+        is_known = all(map(_is_known, truths))
+        with tally.answered_unless(lambda _, is_known=is_known: not is_known):
+            found = number(variance.diff(symbol), values, tau=tau)
+            if is_known:
+                allowed = error + _DERIVATIVE * abs(near) + 1e-9 * abs(truths[0].value) / step
+                tally.agree(found, near, allowed, f"the derivative in {symbol} at {values}, tau = {tau}")
 
 
 def _edges(case, values):
@@ -151,61 +150,84 @@ def _edges(case, values):
     return [float(values.get(name, name)) for names in scales for name in names if name]
 
 
-def _forward(case, rng):
-    textbook = case.run(ap)
-    variance = ap.forward(case.text, case.kind, case.f_high, asymptotic=False)
+def _is_no_spectrum(case, values):
+    """Whether the formula is negative somewhere, or zero everywhere."""
+    density, lines = formulas.spectrum_of(case, values)
+    sampled = density(np.geomspace(1e-20, min(1e20, _cutoff(case, values)), 4001))
+    powers = [power for f, power in lines if f <= _cutoff(case, values)]
+    return bool((sampled < 0).any() or min(powers, default=0) < 0 or not (sampled.any() or any(powers)))
+
+
+def _forward_at(tally, case, textbook, variance, values, tau):
+    truth, where = _true_variance(case, values, tau), f"at {values}, tau = {tau}"
+    copy = pickle.loads(pickle.dumps(variance))
+    _hold(tally, lambda: number(variance, values, tau=tau), truth, _ACCURACY, f"evalf {where}")
+    _hold(tally, lambda: _lambdified(copy, values, tau=tau), truth, _ACCURACY, f"lambdify {where}")
+    if textbook != variance and not _is_no_spectrum(case, values) and "- 40" not in case.text:
+        long = 50 / min(_edges(case, values))
+        expected, what = _true_variance(case, values, long), f"the short form at {values}, tau = {long}"
+        _hold(tally, lambda: number(textbook, values, tau=long), expected, _TEXTBOOK, what)
+    with tally.answered_unless(lambda _: _is_no_spectrum(case, values) or not _is_known(truth)):
+        spectrum = ap.FormulaPSD.from_quantity(case.text, "sy", values, case.f_high)
+        _saved(spectrum, 0.37)
+        _hold(tally, lambda: float(spectrum.deviation(tau, case.kind)) ** 2, truth, _ACCURACY, f"FormulaPSD {where}")
+
+
+def _forward(tally, case, rng):
+    points = [
+        (values, float(f"{10 ** rng.uniform(-2, 2):.3g}") / (values.get("T", 1) if rng.random() < 0.5 else 1))
+        for values in formulas.value_sets(case, rng)
+    ]
+    with tally.answered_unless(lambda _: not all(_is_known(_true_variance(case, *point)) for point in points)):
+        textbook = case.run(ap)
+        variance = ap.forward(case.text, case.kind, case.f_high, asymptotic=False)
+        tally.outcome = _rank(textbook)
+    if tally.outcome == "refused":
+        return
     _as_sympy_object(textbook)
     ap.asymptotes(textbook)
-    for index, values in enumerate(formulas.value_sets(case, rng)):
-        tau = float(f"{10 ** rng.uniform(-2, 2):.3g}") / (values.get("T", 1) if rng.random() < 0.5 else 1)
-        truth, where = _true_variance(case, values, tau), f"at {values}, tau = {tau}"
-        _hold(number(variance, values, tau=tau), truth, _ACCURACY, f"evalf {where}")
-        _hold(_lambdified(pickle.loads(pickle.dumps(variance)), values, tau=tau), truth, _ACCURACY, f"lambdify {where}")
-        if index == 0:
-            _forward_derivatives(case, variance, values, tau)
-        if textbook != variance:
-            long = 50 / min(_edges(case, values))
-            expected = _true_variance(case, values, long)
-            if (
-                formulas.spectrum_of(case, values)[0](np.geomspace(1e-9, 1e9, 99)) >= 0
-            ).all() and "- 40" not in case.text:
-                _hold(
-                    number(textbook, values, tau=long), expected, _TEXTBOOK, f"the short form at {values}, tau = {long}"
-                )
-        with refusable():
-            spectrum = ap.FormulaPSD.from_quantity(case.text, "sy", values, case.f_high)
-            _saved(spectrum, 0.37)
-            _hold(float(spectrum.deviation(tau, case.kind)) ** 2, truth, _ACCURACY, f"FormulaPSD {where}")
+    for values, tau in points:
+        _forward_at(tally, case, textbook, variance, values, tau)
+    _forward_derivatives(tally, case, variance, *points[0])
 
 
 def _stated(case, values, tau):
-    with mp.workdps(60):
-        return formulas.precise_value(case, str(tau), values) ** (1 if case.is_variance else 2)
-
-
-def _local_values(case, d, values, tau):
-    """σ², μ, and the derivatives of σ²."""
+    """The variance in mpmath, with the sign of the formula; or NaN."""
     try:
-        variance = _stated(case, values, tau)
+        with mp.workdps(60):
+            value = formulas.precise_value(case, str(tau), values)
+            return value if case.is_variance else value * abs(value)
     except (ArithmeticError, ValueError, mp.libmp.NoConvergence):
-        return
+        return mp.nan
+
+
+def _variance(case, values, tau):
+    """The square of a deviation is positive, whatever its own sign."""
+    stated = float(_stated(case, values, tau))
+    return stated if case.is_variance else abs(stated)
+
+
+def _local_values(tally, case, d, values, tau):
+    """σ² and μ."""
+    variance = _stated(case, values, tau)
     if not 1e-200 < variance < 1e200:
         return
-    agree(number(d.variance, values, tau=tau), float(variance), 1e-9 * variance, f"σ² at {values}, tau = {tau}")
+    where = f"at {values}, tau = {tau}"
+    tally.agree(number(d.variance, values, tau=tau), float(variance), float(1e-9 * variance), f"σ² {where}")
     with mp.workdps(60):
-        mu = mp.log(_stated(case, values, mp.mpf(str(tau)) * (1 + mp.mpf(10) ** -25)) / variance) * 10**25
-    agree(number(d.mu, values, tau=tau), float(mu), 1e-8 * (1 + abs(mu)), f"μ at {values}, tau = {tau}")
+        mu = float(mp.log(_stated(case, values, mp.mpf(str(tau)) * (1 + mp.mpf(10) ** -25)) / variance) * 10**25)
+    tally.agree(number(d.mu, values, tau=tau), mu, 1e-8 * (1 + abs(mu)), f"μ {where}")
 
 
 def _explicit_values(d, values, f):
-    """`evalf`, `lambdify` and `diff` of the PSD must agree with one another."""
-    psd = d.explicit.replace(sp.DiracDelta, lambda *_: 0)
+    """`evalf`, `lambdify` and `diff` of the PSD must agree with one another. It is no oracle, so it is not counted."""
+    psd, tally = d.explicit.replace(sp.DiracDelta, lambda *_: 0), Tally()
     values = values | {"f_H": 1e7}
     value = number(psd, values, f=f)
     # The octave sum of τ² is zero, but for the rounding of its weights. What is left then has no digits to compare.
     if not 1e-200 < abs(value) < 1e200 or abs(value) < 1e-12 * abs(number(d.variance, values, tau=1 / f)) / f:
         return
-    agree(_lambdified(psd, values, f=f), value, 1e-4 * abs(value), f"lambdify of explicit at {values}, f = {f}")
+    tally.near(_lambdified(psd, values, f=f), value, 1e-4, f"lambdify of explicit at {values}, f = {f}")
     for symbol in sorted(psd.free_symbols, key=str):
         at = (values | {"f": f})[symbol.name]
         step = 1e-5 * abs(at)
@@ -213,7 +235,7 @@ def _explicit_values(d, values, f):
         near, far = (ends[2] - ends[1]) / (2 * step), (ends[3] - ends[0]) / (4 * step)
         found = number(psd.diff(symbol).replace(sp.DiracDelta, lambda *_: 0), values, f=f)
         allowed = 10 * abs(near - far) + _DERIVATIVE * abs(near) + 1e-9 * abs(value) / step
-        agree(found, near, allowed, f"the derivative of explicit in {symbol} at {values}, f = {f}")
+        tally.agree(found, near, allowed, f"the derivative of explicit in {symbol} at {values}, f = {f}")
 
 
 def _of_unit_drift(kind, tau):
@@ -222,17 +244,35 @@ def _of_unit_drift(kind, tau):
     return tau**2 / 2 * float(oracle.kernel(kind, mp.mpf(1e-9))) / 1e-18
 
 
-def _round_trip(case, d, values, rng):
+_FAR_TAUS = [f"1.37e{n}" for n in (-40, -25, -8, -4, -2, -1, 0, 1, 2, 4, 8, 25, 40)]
+_UNSURE = 0.07  # of a mean slope over 15 decades, which a logarithm or an oscillation moves so far
+
+
+def _may_have_no_spectrum(case, values):
+    """Whether the variance is not positive somewhere, or ends at or beyond the range of slopes of its kind.
+
+    At the ends of that range are a drift, and phase noise, which has a spectrum only with a cut-off.
+    """
+    variances = [_stated(case, values, tau) for tau in _FAR_TAUS]
+    if not all(0 < variance < mp.inf for variance in variances):
+        return True
+    low, high = formulas.slope_range(case.kind, of_deviation=True)
+    slopes = [float(mp.log10(later / earlier)) / 15 for earlier, later in (variances[:2], variances[-2:])]
+    return not all(low + _UNSURE < slope < high - _UNSURE for slope in slopes)
+
+
+def _round_trip(tally, case, d, values, rng):
     """The spectrum gives the formula back as closely as it says, by the tests' own quadrature."""
     spectrum = ap.to_spectrum(d, values=values)
     _saved(spectrum, 0.37)
     row = rng.randrange(spectrum.source.tau.size)
     tau, claimed = float(spectrum.source.tau[row]), spectrum.round_trip.residuals[row]
     drift = spectrum.drift**2 * _of_unit_drift(case.kind, tau)
-    stated = float(_stated(case, values, tau))
+    stated = _variance(case, values, tau)
     truth = quadrature.variance(spectrum, tau, case.kind, spectrum.f_high or np.inf, spectrum.lines)
     if stated - drift > 1e-6 * stated and claimed > -0.999:  # at −100 % the residual has no digits left
-        _hold((stated - drift) * (1 + claimed) ** 2, truth, 1e-4, f"the round trip at {values}, tau = {tau}")
+        what = f"the round trip at {values}, tau = {tau}"
+        _hold(tally, lambda: (stated - drift) * (1 + claimed) ** 2, truth, 1e-4, what)
     if spectrum.method == "exact" and case.f_high is None:
         assert spectrum.round_trip.error < 1e-4, f"the exact PSD is off by {spectrum.round_trip} at {values}"
     if case.f_high is not None:
@@ -242,46 +282,56 @@ def _round_trip(case, d, values, rng):
             assert "f_high" not in str(error), "it asks for the cut-off that was given"
 
 
-def _symbolic_psd(case, d, values, tau):
+def _symbolic_psd(tally, case, d, values, tau):
     """The exact PSD in its symbols, which is not derived again for these values."""
-    if case.f_high is not None or d.exact.has(sp.DiracDelta) or math.isnan(number(d.exact, values, f=1.0)):
+    if case.f_high is not None or d.exact.has(sp.DiracDelta):
+        return
+    if math.isnan(number(d.exact, values, f=1.0)):
+        assert _may_have_no_spectrum(case, values), f"the exact PSD is NaN at {values}"
         return
     point = _point(d.exact, values, f=0)
     function = sp.lambdify([F, *(point.keys() - {F})], d.exact)
     others = [point[symbol] for symbol in point.keys() - {F}]
     truth = quadrature.variance(lambda f: function(f, *others) + 0 * f, tau, case.kind)
     drift = number(d.drift**2, values) * _of_unit_drift(case.kind, tau)
-    stated = float(_stated(case, values, tau))
+    stated = _variance(case, values, tau)
     if abs(stated - drift) > 1e-6 * abs(stated):
-        _hold(stated - drift, truth, _ACCURACY, f"the exact PSD at {values}, tau = {tau}")
+        _hold(tally, lambda: stated - drift, truth, _ACCURACY, f"the exact PSD at {values}, tau = {tau}")
 
 
-def _derive(case, rng):
-    d = case.run(ap)
+def _derive(tally, case, rng):
+    points = [(values, float(f"{10 ** rng.uniform(-2, 2):.3g}") * 1.0007) for values in formulas.value_sets(case, rng)]
+    with tally.answered_unless(lambda _: not any(1e-200 < _stated(case, *point) < 1e200 for point in points)):
+        d = case.run(ap)
+        tally.outcome = _rank(d)
+        _derived(tally, case, d, points, rng)
+
+
+def _derived(tally, case, d, points, rng):
     assert repr(d) and d._repr_markdown_() and repr(d.steps) and d.steps._repr_markdown_()
     assert all(line.isascii() for line in d._repr_markdown_().split("$$")[1::2]), "pdfLaTeX cannot read it"
     assert pickle.loads(pickle.dumps(d)) == d
     assert len(d.asymptotes) == 2
-    for index, values in enumerate(formulas.value_sets(case, rng)):
-        tau = float(f"{10 ** rng.uniform(-2, 2):.3g}") * 1.0007
-        _local_values(case, d, values, tau)
+    for index, (values, tau) in enumerate(points):
+        _local_values(tally, case, d, values, tau)
         if d.exact is not None:
-            _symbolic_psd(case, d, values, tau)
-        with refusable():
-            if index == 0:
+            _symbolic_psd(tally, case, d, values, tau)
+        if index == 0:
+            with tally.answered_unless(lambda _, values=values: _may_have_no_spectrum(case, values)):
                 _as_sympy_object(d.explicit if d.series is None else d.series)
                 _explicit_values(d, values, 0.3 / tau)
-        with refusable():
-            if index in (0, 1):
-                _round_trip(case, d, values, rng)
+        if index in (0, 1):
+            with tally.answered_unless(lambda _, values=values: _may_have_no_spectrum(case, values)):
+                _round_trip(tally, case, d, values, rng)
 
 
 def check(case):
-    """Raises for a fault."""
-    rng = random.Random(str(case))
+    """What was compared. Raises for a fault."""
+    rng, tally = random.Random(str(case)), Tally("refused")
     with warnings.catch_warnings(), np.errstate(under="ignore"):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", ap.AccuracyWarning)
-        _reports(case, rng)
-        with refusable():
-            (_forward if case.variable == "f" else _derive)(case, rng)
+        is_reported = _reports(case, rng)
+        (_forward if case.variable == "f" else _derive)(tally, case, rng)
+    assert is_reported or tally.outcome == "refused" or not case.names, "the command refuses what the library answers"
+    return tally

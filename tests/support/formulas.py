@@ -70,12 +70,17 @@ class Case(NamedTuple):
         return sorted(set(re.findall(r"\w+", f"{self.text} {self.f_high}")) & {*LEVELS, *SCALES, *EXPONENTS, "fH"})
 
 
+def slope_range(kind, of_deviation):
+    """The ends of the range of μ. A formula for the TDEV itself has two more powers of τ."""
+    if kind == "tdev":
+        return tuple(mu + 2 for mu in MU_RANGE["mdev"]) if of_deviation else MU_RANGE["mdev"]
+    return OTHER_KINDS[kind][0] if kind in OTHER_KINDS else MU_RANGE[kind]
+
+
 class _Drawing:
     def __init__(self, rng, variable, kind, is_variance):
         self.rng, self.x, self.is_variance = rng, variable, is_variance
-        self.low, self.high = (
-            OTHER_KINDS[kind][0] if kind in OTHER_KINDS else MU_RANGE["mdev" if kind == "tdev" else kind]
-        )
+        self.low, self.high = slope_range(kind, of_deviation=False)
         self.shift = 2 if kind == "tdev" and variable == "tau" else 0
 
     def one_of(self, *options):

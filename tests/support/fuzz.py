@@ -1,4 +1,7 @@
-"""``make fuzz SEED=7 COUNT=500``: check generated inputs, and print each one that fails, ready to paste."""
+"""``make fuzz SEED=7 COUNT=500``: check generated inputs, and print each one that fails, ready to paste.
+
+It also fails if too few inputs of a family reach a comparison of numbers.
+"""
 
 import argparse
 import gc
@@ -8,14 +11,25 @@ import signal
 import sys
 import time
 import traceback
+from collections import Counter
+from typing import NamedTuple
 
 from oracle import ROOT
 
-# For each family of inputs: the modules that draw and check them, and its share of COUNT.
+
+class Family(NamedTuple):
+    """The modules that draw and check the inputs, their share of COUNT, and the share that must compare numbers."""
+
+    generator: str
+    checks: str
+    share: float
+    floor: float
+
+
 FAMILIES = {
-    "formulas": ("formulas", "formula_checks", 1),
-    "spectra": ("budgets", "budgets", 0.2),
-    "logs": ("logs", "logs", 1),
+    "formulas": Family("formulas", "formula_checks", 1, 0.6),
+    "spectra": Family("budgets", "budgets", 0.2, 1),
+    "logs": Family("logs", "logs", 1, 1),
 }
 _SECONDS = 120  # of processor time, after which an input counts as one that hangs
 
@@ -28,22 +42,38 @@ def _stop(*_):
     raise Hangs(f"no end after {_SECONDS} s")
 
 
-def _fault(job):
+def _checked(job):
     family, seed, index = job
     generator, checks = map(importlib.import_module, FAMILIES[family][:2])
-    case, start, fault = generator.draw(seed, index), time.process_time(), None
+    case, start, tally, fault = generator.draw(seed, index), time.process_time(), None, None
     gc.set_threshold(100_000)
     signal.signal(signal.SIGPROF, _stop)
     signal.setitimer(signal.ITIMER_PROF, _SECONDS)
     try:
-        checks.check(case)
+        tally = checks.check(case)
     except (Exception, Hangs) as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if "site-packages" not in frame.filename]
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(ROOT))]
+        frames = [frame for frame in frames if "site-packages" not in frame.filename]
         places = [f"{frame.filename.removeprefix(f'{ROOT}/')}:{frame.lineno}" for frame in frames[-3:]]
         fault = f"{type(error).__name__}: {' '.join(str(error).split())[:300]} ({', '.join(places)})"
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
-    return f"{family} {index}", str(case), fault, time.process_time() - start
+    if fault:
+        print(f"{case}\n    # {family} {index}, {time.process_time() - start:.0f} s: {fault}", flush=True)
+    return family, tally
+
+
+def _summary(name, tallies):
+    """A line for one family, and whether it passes. A fault has no tally."""
+    passed = [tally for tally in tallies if tally]
+    share, floor = sum(tally.compared > 0 for tally in passed) / len(tallies), FAMILIES[name].floor
+    counts = Counter(word for tally in passed for word in (tally.outcome, *(f"limit: {x}" for x in tally.limits)))
+    line = (
+        f"{name}: {len(tallies) - len(passed)} of {len(tallies)} failed; "
+        f"{share:.0%} compared numbers (floor {floor:.0%}), {sum(tally.compared for tally in passed)} in all; "
+        f"{dict(counts.most_common())}"
+    )
+    return line, len(passed) == len(tallies) and share >= floor
 
 
 def main():
@@ -53,15 +83,15 @@ def main():
     parser.add_argument("--only", choices=FAMILIES, nargs="*", help="these families of inputs")
     arguments = parser.parse_args()
     families = arguments.only or FAMILIES
-    jobs = [(name, arguments.seed, n) for name in families for n in range(round(arguments.count * FAMILIES[name][2]))]
-    faults = 0
+    counts = {name: round(arguments.count * FAMILIES[name].share) for name in families}
+    jobs = [(name, arguments.seed, index) for name, count in counts.items() for index in range(count)]
+    tallies = {}
     with multiprocessing.Pool(maxtasksperchild=100) as pool:
-        for label, case, fault, seconds in pool.imap_unordered(_fault, jobs):
-            if fault:
-                faults += 1
-                print(f"{case}\n    # {label}, {seconds:.0f} s: {fault}", flush=True)
-    print(f"Seed {arguments.seed}: {faults} of {len(jobs)} inputs failed.")
-    return int(faults > 0)
+        for name, tally in pool.imap_unordered(_checked, jobs):
+            tallies.setdefault(name, []).append(tally)
+    lines, verdicts = zip(*(_summary(name, found) for name, found in tallies.items()), strict=True)
+    print(*lines, f"Seed {arguments.seed}: {'clean' if all(verdicts) else 'FAILED'}.", sep="\n")
+    return int(not all(verdicts))
 
 
 if __name__ == "__main__":

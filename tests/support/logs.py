@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.io import savemat
+from tally import Tally
 
 import allanpsd as ap
 
@@ -79,12 +80,12 @@ def written(case):
 
 def _assert_holds(record, values, step):
     assert abs(record.tau0 / step - 1) < 1e-6, (record.tau0, step)  # a float holds the seconds since 1970 to 2e-7
-    np.testing.assert_allclose(
-        np.diff(record.phase) - np.diff(record.phase)[0], (values - values[0]) * record.tau0, atol=1e-8
-    )
+    steps = np.diff(record.phase)
+    np.testing.assert_allclose(steps - steps[0], (values - values[0]) * record.tau0, atol=1e-8, equal_nan=False)
 
 
 def check(case):
+    """What was compared. Raises for a fault."""
     text, options, values, step = written(case)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", ap.AccuracyWarning)  # of lines that are skipped
@@ -92,3 +93,4 @@ def check(case):
         _assert_holds(ap.read_record(Path(folder, "log.txt"), "rate", **options), values, step)
         savemat(Path(folder, "log.mat"), {"x": values, "other": values[:9], "fs": 3}, do_compression=case.index % 2)
         _assert_holds(ap.read_record(Path(folder, "log.mat"), "rate", step, column="x"), values, step)
+    return Tally(compared=2 * values.size)

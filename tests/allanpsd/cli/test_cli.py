@@ -157,3 +157,8 @@ def test_help_groups_its_options_and_ends_with_examples_that_run(name, command, 
     assert "\noutput:\n" in options and f"  allanpsd {name} " in examples
     for example in examples.splitlines():
         assert command(*shlex.split(example)[1:])
+
+
+@pytest.mark.parametrize("text", ["exp(-f^2)/sqrt(f)", "hyper([1], [2], 3)/f"])
+def test_a_constant_special_function_is_reported(text, command):
+    assert "ADEV: σ² =" in command("deviation", text)

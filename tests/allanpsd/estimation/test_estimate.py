@@ -157,3 +157,9 @@ def test_the_limit_of_an_unseen_term_is_the_largest_for_any_time_constant_in_the
         ap.estimate(table, f"sqrt(a^2/tau + b^2*tau + c^2/(1 + tau/{T}))").limits["c"] for T in ("T", 1, 100, 2**14)
     )
     assert free == pytest.approx(max(fixed), rel=1e-3)
+
+
+def test_a_negative_start_lets_a_parameter_be_negative():
+    taus = 2.0 ** np.arange(8)
+    e = ap.estimate(ap.Table(taus, 1e-11 / np.sqrt(taus)), "10^(a + b*log10(tau))", start={"a": -10, "b": -0.4})
+    assert e.values == pytest.approx({"a": -11, "b": -0.5}, rel=1e-4)

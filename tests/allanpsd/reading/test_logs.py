@@ -24,7 +24,8 @@ def first(record):
 
 @pytest.mark.parametrize("index", range(60))
 def test_a_generated_log(index):
-    logs.check(logs.draw(0, index))
+    tally = logs.check(logs.draw(0, index))
+    assert tally.outcome == "answered" and tally.compared >= 30
 
 
 @pytest.mark.parametrize("verb", ["measure", "convert", "estimate"])

@@ -1,7 +1,13 @@
 """The unevaluated forward integral, where the spectrum itself oscillates or its terms cancel."""
 
+import inspect
+import subprocess
+import sys
+
 import mpmath as mp
+import oracle
 import pytest
+import sympy as sp
 from oracle import kernel
 
 import allanpsd as ap
@@ -60,3 +66,35 @@ def test_a_cutoff_is_suggested_only_where_it_can_help(psd, f_high, helps):
     with pytest.raises(ap.InputError, match="oscillates without end") as refusal:
         ap.FormulaPSD(psd, f_high=f_high).deviation(1e-6 if helps or f_high else 10)
     assert ("f_high" in str(refusal.value)) == helps
+
+
+def test_code_for_an_integral_is_refused_or_runs_in_another_process():
+    variance = ap.forward("exp(-f^4)")
+    with pytest.raises(NotImplementedError):
+        sp.pycode(variance)
+    function = sp.lambdify(tau, variance)
+    imports = "from pickle import loads\nfrom numeric.integrals.evaluated import on_arrays\n"
+    code = f"{imports}{inspect.getsource(function)}print(_lambdifygenerated(2))"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, cwd=oracle.ROOT, check=True).stdout
+    assert float(printed) == function(2)
+
+
+@pytest.mark.parametrize("text", ["h*exp(-f^4)", "h^3*(exp(-f^4) + exp(-f^3))", "h*exp(-f^4) + 0.1*exp(-f^3)"])
+def test_a_level_stands_outside_its_integral(text):
+    variance = ap.forward(text).subs(tau, 1)
+    (h,) = variance.free_symbols
+    assert not any(integral.has(h) for integral in variance.atoms(sp.Integral))
+    if "^3*" not in text:
+        (solution,) = sp.solve(ap.forward(text) - 1, h)
+        assert float(variance.subs(h, solution.subs(tau, 1).evalf())) == pytest.approx(1, rel=1e-6)
+
+
+def test_the_ends_of_a_ratio_of_integrals():
+    short, long = ap.asymptotes(ap.forward("exp(-f^4)") / ap.forward("2*exp(-f^3)"))
+    assert long == sp.S.Half and float(short) == pytest.approx(float(mp.gamma(0.75) / 4 * 3 / 2))
+
+
+def test_an_integral_whose_band_the_values_close_is_zero():
+    variance = ap.forward("step(f - a)*step(b - f)/(1 + f^2.5)")
+    a, b, tau = sorted(variance.free_symbols, key=str)
+    assert variance.subs({a: 2, b: 1, tau: 1}).evalf() == 0 == sp.lambdify([a, b, tau], variance)(2, 1, 1)

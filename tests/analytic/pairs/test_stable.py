@@ -4,13 +4,15 @@ import pickle
 
 import mpmath as mp
 import numpy as np
+import oracle
 import pytest
 import sympy as sp
+from formula_checks import number
 from oracle import KINDS, MARKOV, variance
 
 import allanpsd as ap
 from analytic import f, tau
-from analytic.expressions.formula import read
+from analytic.expressions.formula import parameters, read
 
 q, T, zeta = sp.symbols("q T zeta", positive=True)
 LORENTZIAN = "2*q^2*T^2/(1 + (2*pi*f*T)^2)"
@@ -93,3 +95,28 @@ def test_a_formula_in_any_quantity(psd, quantity, command):
 def test_a_cutoff_named_and_then_set(command):
     named = command("deviation", "h2*f^2+h0", "--f-high", "fH", "--set", "fH=10", "h2=1", "h0=1", "--tau", 1)
     assert f"{ap.FormulaPSD('f^2 + 1', f_high=10).deviation(1):.6e}" in named
+
+
+@pytest.mark.parametrize(
+    ("text", "density", "a", "at"),
+    [
+        ("1/(1 + (f/0.1)^2)^a", lambda x, a: -mp.log(1 + 100 * x**2) / (1 + 100 * x**2) ** a, 2.3, 0.1),
+        ("f^a/(1 + (f/2)^2)", lambda x, a: mp.log(x) * x**a / (1 + x**2 / 4), -0.3, 1),
+        ("f^a/(1 + (f/2)^2)", lambda x, a: mp.log(x) * x**a / (1 + x**2 / 4), -1.0, 1),
+        ("f^a*exp(-f^2)", lambda x, a: mp.log(x) * x**a * mp.exp(-(x**2)), 0.4, 0.3),
+    ],
+)
+def test_a_derivative_in_an_exponent(text, density, a, at):
+    variance = ap.forward(text)
+    slope, symbol = variance.diff(parameters(variance)["a"]), parameters(variance)["a"]
+    expected = oracle.variance(
+        lambda x: density(x, a), at, "adev", high=40 if "exp" in text else mp.inf, analytic_above=40
+    )
+    assert float(slope.subs({symbol: a, tau: at})) == pytest.approx(expected, rel=1e-7)
+    assert sp.lambdify([symbol, tau], slope)(a, at) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("at", [30, 300, 1e4])
+def test_a_matern_variance_at_long_tau(at):
+    expected = ap.FormulaPSD("1/(1 + f^2)^1.5").deviation(at) ** 2
+    assert number(ap.forward("1/(1 + f^2)^1.5"), {}, tau=at) == pytest.approx(expected, rel=1e-8)

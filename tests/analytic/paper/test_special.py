@@ -114,3 +114,14 @@ def test_a_symbolic_slope_near_its_special_point():
     assert sp.lambdify((ap.analytic.f, m), d.exact)(1, 1e-15) == pytest.approx(1 / (2 * np.log(2)), rel=1e-12)
     assert ap.FormulaPSD(d.exact, {"m": 0})(1) == pytest.approx(1 / (2 * np.log(2)), rel=1e-12)
     assert ap.FormulaPSD(d.exact, {"m": 0.25}).deviation(16) == pytest.approx(2**0.5, rel=1e-9)
+
+
+def test_the_range_of_i_inf_is_written_in_alpha():
+    assert "Eq(alpha, -1)" in str(I_inf(alpha)) and "(alpha > -3) & (alpha < 1)" in str(I_inf(alpha))
+
+
+@pytest.mark.parametrize("function", [I_inf, J_inf, Z])
+def test_a_float_gives_a_number_and_a_rational_stays_exact(function):
+    exact = function(sp.Rational(3, 10))
+    assert function(0.3).is_Float and function(0.0).is_Float and not exact.has(sp.Float)
+    assert abs(function(0.3) - exact) < 1e-14 and abs(function(sp.Float("0.3", 40)) - exact) < 1e-38

@@ -78,3 +78,17 @@ def test_a_tau_is_rounded_and_a_step_is_round(tmp_path):
     days = 60500.713154 + np.arange(120) / 86400
     np.savetxt(tmp_path / "y.dat", np.column_stack([days, 1e-14 * white(6, 120)]), "%.6f %e", header="MJD frequency")
     assert ap.read_record(tmp_path / "y.dat").tau0 == 1
+
+
+@pytest.mark.parametrize("kind", ["adev", "mdev", "hdev", "pdev"])
+@pytest.mark.parametrize("noise", ["white phase", "tone"])
+def test_bridging_adds_under_a_tenth_to_any_row(noise, kind):
+    rng = np.random.default_rng(0)
+    white = rng.standard_normal(50_001)
+    whole = np.diff(white) if noise == "white phase" else white + 300 * np.sin(np.arange(white.size) / 5.3)
+    gapped = np.where(rng.random(whole.size) < 0.01, np.nan, whole)
+    with pytest.warns(ap.AccuracyWarning, match="gaps are skipped"):
+        table = ap.Record.from_frequency(gapped, 1, gaps="bridge").table(kind)
+    expected = ap.Record.from_frequency(whole, 1).table(kind, table.tau).deviation
+    assert table.tau[-1] >= 64 and (np.abs(table.deviation - expected) < 0.06 * expected + 3 * table.errors).all()
+    assert any("gaps are skipped" in note for note in table.notes)

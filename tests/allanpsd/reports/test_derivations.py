@@ -1,10 +1,8 @@
-"""A report puts the paper's own results first, and is short."""
+"""The report of a derivation puts the paper's own results first, and is short."""
 
 import pytest
-import sympy as sp
 
 import allanpsd as ap
-from analytic import I_inf, J_inf, Z, alpha
 
 
 @pytest.mark.parametrize(
@@ -42,27 +40,6 @@ def test_the_steps_show_a_fold():
     with pytest.warns(ap.AccuracyWarning, match="folds"):
         steps = ap.derive("1/(tau^-1.5 + tau^1.5)", variance=True).steps
     assert "folds" in repr(steps) and "folds" in steps._repr_markdown_()
-
-
-def test_the_range_of_i_inf_is_written_in_alpha():
-    assert "Eq(alpha, -1)" in str(I_inf(alpha)) and "(alpha > -3) & (alpha < 1)" in str(I_inf(alpha))
-
-
-@pytest.mark.parametrize("function", [I_inf, J_inf, Z])
-def test_a_float_gives_a_number_and_a_rational_stays_exact(function):
-    exact = function(sp.Rational(3, 10))
-    assert function(0.3).is_Float and function(0.0).is_Float and not exact.has(sp.Float)
-    assert abs(function(0.3) - exact) < 1e-14 and abs(function(sp.Float("0.3", 40)) - exact) < 1e-38
-
-
-def test_a_comparison_draws_each_psd_over_the_true_one(tmp_path):
-    comparison = ap.compare(ap.derive("sqrt(1/tau + 1 + tau)"), methods=["exact", "continuous"])
-    panel = comparison.plot(tmp_path / "c.png").axes[-1]
-    exact, continuous = (line.get_ydata() for line in panel.get_lines())
-    assert panel.get_label() == "ratio" and exact == pytest.approx(1)
-    assert abs(continuous - 1).max() == pytest.approx(0.188, abs=0.002)
-    table = ap.compare(ap.Table([1, 10, 100], [3, 1, 1]))
-    assert "ratio" not in [panel.get_label() for panel in table.plot(tmp_path / "t.png").axes]
 
 
 @pytest.mark.parametrize("formula", ["a/sqrt(tau + T)", "Δf*λ_α/sqrt(tau + µ)", "σ/sqrt(tau + θ)"])
