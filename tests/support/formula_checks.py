@@ -158,6 +158,18 @@ def _is_no_spectrum(case, values):
     return bool((sampled < 0).any() or min(powers, default=0) < 0 or not (sampled.any() or any(powers)))
 
 
+def _diverges_far_out(case, values):
+    """By the slope beyond the reach of quadrature, where a weak term may take over."""
+    low, high = formulas.slope_range(case.kind, of_deviation=False)
+    ends = {-1: high, 1: low} if case.f_high is None else {-1: high}
+    for end, limit in ends.items():
+        near, far = (abs(_stated(case, values, f"1.37e{end * decades}")) for decades in (100, 200))
+        mu = -1 - float(mp.log10(far / near)) / (100 * end) if near > 0 and far > 0 else math.nan
+        if end * (mu - limit) < 1e-6:
+            return True
+    return False
+
+
 def _forward_at(tally, case, textbook, variance, values, tau):
     truth, where = _true_variance(case, values, tau), f"at {values}, tau = {tau}"
     copy = pickle.loads(pickle.dumps(variance))
@@ -178,7 +190,11 @@ def _forward(tally, case, rng):
         (values, float(f"{10 ** rng.uniform(-2, 2):.3g}") / (values.get("T", 1) if rng.random() < 0.5 else 1))
         for values in formulas.value_sets(case, rng)
     ]
-    with tally.answered_unless(lambda _: not all(_is_known(_true_variance(case, *point)) for point in points)):
+
+    def may_diverge(_):
+        return any(not _is_known(_true_variance(case, *at)) or _diverges_far_out(case, at[0]) for at in points)
+
+    with tally.answered_unless(may_diverge):
         textbook = case.run(ap)
         variance = ap.forward(case.text, case.kind, case.f_high, asymptotic=False)
         tally.outcome = _rank(textbook)

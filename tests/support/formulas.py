@@ -193,6 +193,7 @@ _IN_MPMATH = {
     "where": lambda condition, first, second: first if condition else second,
     "Piecewise": lambda *cases: next(value for value, condition in cases if condition),
     "meijerg": _ON_ARRAYS["meijerg"],
+    **dict.fromkeys(LINES, lambda _: 0),
 }
 for _row in FUNCTIONS:  # a row that is new to these tests
     if _row.name not in (*_ON_ARRAYS, *LINES):

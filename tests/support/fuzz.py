@@ -27,7 +27,7 @@ class Family(NamedTuple):
 
 
 FAMILIES = {
-    "formulas": Family("formulas", "formula_checks", 1, 0.6),
+    "formulas": Family("formulas", "formula_checks", 1, 0.7),
     "spectra": Family("budgets", "budgets", 0.2, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
