@@ -33,7 +33,7 @@ _COMPARISONS = {
     ast.Eq: ast.NotEq,
     ast.NotEq: ast.Eq,
 }
-_SECONDS = 600  # after which a fault counts as noticed, as it makes the tests hang
+_SECONDS = 400  # of processor time, after which a fault counts as noticed, as it makes the tests hang
 
 
 class Fault(NamedTuple):
@@ -86,14 +86,10 @@ def _test_files(fault, checkout):
 
 
 def _passes(files, checkout):
-    command = [sys.executable, "-m", "pytest", "-x", "-q", "-p", "no:cacheprovider", *files]
-    try:
-        run = subprocess.run(
-            command, cwd=checkout, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True, timeout=_SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        return False
-    return run.returncode == 0
+    limited = f"import resource, pytest; resource.setrlimit(resource.RLIMIT_CPU, ({_SECONDS}, {_SECONDS}))"
+    command = [sys.executable, "-c", f"{limited}; raise SystemExit(pytest.main())", "-x", "-q", *files]
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    return subprocess.run(command, cwd=checkout, env=environment, capture_output=True).returncode == 0
 
 
 def survives(fault, original):
@@ -116,7 +112,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(os.cpu_count()) as pool:
         ignored = shutil.ignore_patterns(".*", "build", "notebooks", "__pycache__")
         original = shutil.copytree(ROOT, Path(folder, "original"), ignore=ignored)
-        if not all(pool.map(lambda files: _passes(files, original), TESTS.values())):
+        if not arguments.only and not all(pool.map(lambda files: _passes(files, original), TESTS.values())):
             sys.exit("The tests fail with no fault planted.")
         survivors = 0
         for number, has_survived in zip(
