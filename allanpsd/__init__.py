@@ -8,17 +8,19 @@
 from . import _layers  # isort: skip
 
 from analytic.errors import AccuracyWarning, InputError
+from analytic.notes import Code
 
+from .comparison import Comparison
+from .conversion import compare, convert, to_spectrum
 from .derivation import Derivation, derive
+from .display.equations import show
 from .estimation import Estimate, estimate, write_kalibr
 from .exploring import explore
-from .methods.comparison import Comparison, compare, convert, to_spectrum
 from .reading import load, read_record, read_spectrum, read_table
 from .record import Record
-from .reports.equations import show
 from .reports.plotting import plot
 from .spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spectrum, TabulatedPSD
-from .spectra.combined import lock
+from .spectra.filtered import lock
 from .spectra.state_space import StateSpace
 from .table import Table
 from .transform import asymptotes, forward
@@ -28,6 +30,7 @@ analytic, numeric = _layers.analytic, _layers.numeric
 __version__ = "1.3.0"
 __all__ = [
     "AccuracyWarning",
+    "Code",
     "Comparison",
     "ContinuousPSD",
     "Derivation",

@@ -1,7 +1,9 @@
-"""Import the two lower layers, whose common names a user's own module can shadow."""
+"""The import of the two lower layers, whose common names a user's own module can shadow."""
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
@@ -18,10 +20,17 @@ def _load(name: str, own_file: str) -> ModuleType:
     return import_module(name)
 
 
+class _UnderThePackage(MetaPathFinder, Loader):
+    """Makes `allanpsd.analytic.X` the very same module as `analytic.X`, and so for `numeric`."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        is_alias = f"{name}.".startswith(("allanpsd.analytic.", "allanpsd.numeric."))
+        return ModuleSpec(name, self) if is_alias and find_spec(name.removeprefix("allanpsd.")) else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(module.__name__.removeprefix("allanpsd."))
+
+
 analytic = _load("analytic", "symbols.py")
 numeric = _load("numeric", "quantities.py")
-
-# So that `from allanpsd.analytic import J_inf` finds the very same modules.
-for _name, _module in list(sys.modules.items()):
-    if _name.partition(".")[0] in ("analytic", "numeric"):
-        sys.modules[f"allanpsd.{_name}"] = _module
+sys.meta_path.insert(0, _UnderThePackage())

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
 
-from analytic.derivation.symbolic import with_real_parameters
 from analytic.errors import InputError, excerpt
 from analytic.expressions.formula import Values, assign
 from analytic.isolation import isolated, isolated_methods
@@ -18,9 +18,9 @@ from numeric.bridge.on_arrays import FormulaFunction
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 
-from .derivation import Derivation
-from .methods.comparison import to_spectrum
-from .reports.figures import deviation_label, on_log_axis, style
+from .conversion import to_spectrum
+from .derivation import Derivation, derivation_of, inversion_of, with_real_parameters
+from .figures.common import deviation_label, on_log_axis, style
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
@@ -37,12 +37,13 @@ class Curves:
     def __init__(self, d: Derivation, ends: Array) -> None:
         self.tau = np.geomspace(ends[0], ends[1], _POINTS)
         self.f = F_TIMES_TAU / self.tau[::-1]
-        self._d = d
+        stated = inversion_of(d).stated
+        self._is_exact, self._slope_range = d.exact is not None, stated.slope_range
         f, symbols, explicit = STANDARD.f, d.parameters.values(), d.explicit
         lines = explicit.atoms(sp.DiracDelta)
         places = [-line.args[0].subs(f, 0) / line.args[0].diff(f) for line in lines]
         self._variance = FormulaFunction([d.variance], STANDARD.tau, *symbols)
-        self._noise = FormulaFunction([d.noise_variance * d.statistic.factor], STANDARD.tau, *symbols)
+        self._noise = FormulaFunction([stated.noise_variance * stated.statistic.factor], STANDARD.tau, *symbols)
         self._density = FormulaFunction([explicit.xreplace(dict.fromkeys(lines, 0))], f, *symbols, limits=True)
         self._places = [FormulaFunction([place], *symbols) for place in places]
 
@@ -57,11 +58,11 @@ class Curves:
     def _doubt(self, density: Array, values: list[Array]) -> str:
         if not (np.isfinite(density) & (density >= 0)).all():
             return "With these values the PSD is negative or undefined where it is not drawn, so it is no spectrum."
-        if self._d.exact is not None:
+        if self._is_exact:
             return ""
         noise = on_log_axis(self._noise(self.tau, *values, tolerance=_TOLERANCE)[0])
         slope = np.diff(np.log(noise)) / np.diff(np.log(self.tau))
-        low, high = self._d.slope_range
+        low, high = self._slope_range
         if not ((slope > low - _TOLERANCE) & (slope < high + _TOLERANCE)).all():
             return f"With these values μ leaves the range from {low:g} to {high:g}, so the octave sum may be far off."
         return ""
@@ -159,14 +160,17 @@ def explore(d: Derivation, values: Values) -> VBox:
     if not d.parameters:
         raise InputError("this formula has no parameter to move; draw it with its plot method")
 
-    d = with_real_parameters(d, values).standard
+    d = with_real_parameters(d, values)
+    inversion = replace(inversion_of(d), variables=STANDARD)
     spectrum = to_spectrum(d, "explicit", values)
     assert spectrum.source is not None
     symbols = [d.parameters[name] for name in sorted(d.parameters)]
     start = dict(zip(symbols, map(float, assign(values, *symbols)), strict=True))
-    curves = Curves(d, np.array(d.tau_range or spectrum.source.tau[[0, -1]] * [0.1, 10]))
+    curves = Curves(
+        derivation_of(inversion), np.array(inversion.stated.tau_range or spectrum.source.tau[[0, -1]] * [0.1, 10])
+    )
     method = "octave sum" if d.exact is None else "exact"
-    picture = Picture(curves, [start[symbol] for symbol in d.parameters.values()], d.kind, method)
+    picture = Picture(curves, [start[symbol] for symbol in d.parameters.values()], inversion.stated.kind, method)
     verdict = f"The octave sum is approximate. At the start its round trip is off by at most {spectrum.round_trip}."
 
     sliders = {symbol: _slider(widgets, symbol, value) for symbol, value in start.items()}

@@ -1,4 +1,4 @@
-"""What the frozen results share: pickling without their caches, and equality by value."""
+"""The base of the frozen results, which are pickled and compared by their arguments."""
 
 from collections.abc import Mapping
 from dataclasses import fields
@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from analytic.errors import held_warnings
+from analytic.doubts import held_warnings
+from analytic.pickling import pickled_by_name
 
 
-def _rebuild(cls: type["Immutable"], arguments: dict[str, Any]) -> Any:
-    """Pickles call this by name, so it can never be renamed or moved."""
+def rebuilt(cls: type["Immutable"], arguments: dict[str, Any]) -> Any:
+    """The result that a pickle holds."""
     with held_warnings():  # they were given when the result was first made
         return cls(**cls.upgraded(arguments))
+
+
+_rebuild = rebuilt  # its name in the pickles of 1.3.0 and earlier
 
 
 def arguments_of(result: Any) -> dict[str, Any]:
@@ -27,6 +31,7 @@ def _hashable(value: object) -> object:
     return value.tobytes() if isinstance(value, np.ndarray) else value
 
 
+@pickled_by_name
 class Immutable:
     """A base for frozen dataclasses that check their arguments and may hold arrays."""
 
@@ -54,7 +59,7 @@ class Immutable:
         return _hashable(arguments_of(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), arguments_of(self))
+        return rebuilt, (type(self), arguments_of(self))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and type(other) is type(self) and self._key() == other._key()

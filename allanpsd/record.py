@@ -7,18 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import Code, InputError, Note, checked_notes, choice, recorded_warnings, warn
-from analytic.isolation import isolated
+from analytic.doubts import recorded_warnings, warn
+from analytic.errors import InputError, checked_notes, choice
+from analytic.notes import Code, Note
 from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.quantities import deviation_factor
 from numeric.records import estimators
-from numeric.records.estimators import ESTIMATORS
+from numeric.records.differences import ESTIMATORS
+from numeric.records.gaps import longest_unbroken
+from numeric.records.welch import welch
 
 from . import units
+from .display import words
 from .immutable import Immutable
-from .reports import words
 from .table import Table
 
 GAPS = ("refuse", "skip", "bridge")
@@ -97,7 +100,6 @@ class Record(Immutable, words.Reported):
         breaks = np.flatnonzero(np.isnan(series)).astype(float)
         return cls(estimators.phase_of(series, checks.time(tau0, "tau0")), tau0, notes, unit, gaps, breaks)
 
-    @isolated
     def table(self, kind: str = "adev", tau: ArrayLike | None = None, overlapping: bool = True) -> Table:
         """The deviation with one-sigma errors. As in any `Table`, a TDEV is held as the MDEV.
 
@@ -168,8 +170,8 @@ class Record(Immutable, words.Reported):
         f, density
             Frequencies in Hz, and S_y in the square of the unit per Hz.
         """
-        unbroken = _series(estimators.longest_unbroken(self.phase, np.asarray(self.breaks)), "phase", "refuse")
-        return estimators.welch(unbroken, self.tau0)
+        unbroken = _series(longest_unbroken(self.phase, np.asarray(self.breaks)), "phase", "refuse")
+        return welch(unbroken, self.tau0)
 
     @property
     def _missing(self) -> int:

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analytic.errors import Code, InputError, Note, as_notes, checked_notes
-from analytic.isolation import isolated
+from analytic.errors import InputError, checked_notes
+from analytic.notes import Code, Note, as_notes
 from analytic.statistics import STATISTICS, Statistic, statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.quantities import deviation_factor
 
 from . import files, units
+from .display import words
 from .immutable import Immutable
-from .reports import words
 
 MAX_ROWS = 100_000
 _PARABOLIC_SAMPLES, _FEWEST_ROWS = 16, 3  # with 16, the estimator is within 0.4 % of the kernel's deviation
@@ -87,7 +87,6 @@ class Table(Immutable, words.Reported):
             stated_kind: str = "",
         ) -> None: ...
 
-    @isolated
     def __post_init__(self) -> None:
         self._set(unit=units.checked(self.unit), overlapping=bool(self.overlapping), notes=checked_notes(self.notes))
         self._sort_rows()

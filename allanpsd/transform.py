@@ -1,4 +1,4 @@
-"""`forward`: the variance of a PSD as a formula, and its `asymptotes`."""
+"""`forward`: the variance of a PSD as a formula, with its `asymptotes`."""
 
 from __future__ import annotations
 
@@ -6,30 +6,33 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from analytic.algebra.bands import Band
-from analytic.derivation.symbolic import SymbolicDerivation
-from analytic.ends.leading import end_slope
-from analytic.errors import Code, InputError, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
 from analytic.expressions import formula
 from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.isolation import isolated
-from analytic.pairs.forward import forward as transform
-from analytic.pairs.octaves import DIGITS, octave_sum
+from analytic.notes import Code
 from analytic.pairs.unevaluated import ForwardIntegral
-from analytic.paper.kernels import drift_variance
-from analytic.statement import Variables, read_density, refuse_mistaken_variable, warn_of_replaced
+from analytic.pickling import pickled_by_name
+from analytic.statement import StatedPSD, Variables, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F, tau as TAU
-from numeric.bridge.stable import bare, stabilised
-from numeric.integrals.evaluated import IntegralOnArrays, confirmed_end, mismatch
+from numeric.bridge.stable_form import bare, stabilised
+from numeric.integrals.evaluated import IntegralOnArrays
+from numeric.verification.forward import checked_variance
+from numeric.verification.other_kind import other_kind
+from numeric.verification.quadrature import confirmed_end
 
+from .derivation import Derivation, inversion_of
+from .inversion import Inversion
+from .methods.sum_check import doubts_of_sum
 from .spectra.base import Spectrum, closed_form
 
 
 @isolated
 def forward(
-    psd: Formula | Spectrum | SymbolicDerivation,
+    psd: Formula | Spectrum | Derivation,
     kind: str = "adev",
     f_high: Formula | None = None,
     asymptotic: bool = True,
@@ -93,69 +96,50 @@ def forward(
     3*fH*h2/(4*pi**2*tau**2) + h0/(2*tau)
     """
     variables, statistic = Variables.of(tau, f), statistic_of(kind, symbolic=True)
-    if isinstance(psd, Spectrum | SymbolicDerivation) and (quantity != "sy" or carrier is not None):
+    if isinstance(psd, Spectrum | Derivation) and (quantity != "sy" or carrier is not None):
         warn("`quantity` and `carrier` have no effect, as only a formula can be other than S_y.", Code.IGNORED)
-    if isinstance(psd, SymbolicDerivation):
-        variables = psd.variables if tau is None and f is None else variables
-        return variables.outwards(
-            _safe(_other_kind(psd.with_values(values, complete=False), statistic, f_high, asymptotic))
-        )
+    if isinstance(psd, Derivation):
+        inversion = inversion_of(psd.with_values(values, complete=False))
+        if f_high is not None:
+            raise InputError("a derivation has its own cut-off; give `f_high` to derive")
+        variables = inversion.variables if tau is None and f is None else variables
+        return _presented(_of_same_noise(inversion, statistic, asymptotic), variables)
     if isinstance(psd, Spectrum):
-        density, asymptotic = formula.read(closed_form(psd), F), False
-    else:
-        density = read_density(psd, quantity, carrier, variables, values)
-        refuse_mistaken_variable(density, F, formula.names_of(values))
-        warn_of_replaced(psd, F, f)
-    density, cutoff = formula.assign(values, density, formula.read_cutoff(f_high), complete=False)
-    formula.refuse_negative(density, "spectrum", values)
-    return variables.outwards(_safe(transform(density, statistic, formula.read_cutoff(cutoff), asymptotic, mismatch)))
+        stated = StatedPSD(formula.read(closed_form(psd), F), formula.read_cutoff(f_high), variables, values)
+        return variance_of(stated, statistic, asymptotic=False)
+    stated = StatedPSD.read(psd, quantity, carrier, f_high, values, variables)
+    warn_of_replaced(psd, F, f)
+    return variance_of(stated, statistic, asymptotic)
 
 
-def _safe(variance: sp.Expr) -> sp.Expr:
-    """The variance in forms that stay accurate under ``lambdify``."""
-    integrals = variance.atoms(ForwardIntegral)
-    return stabilised(variance.xreplace({integral: IntegralOnArrays(*integral.args) for integral in integrals}))
+@isolated
+def variance_of(stated: StatedPSD, statistic: Statistic, asymptotic: bool) -> sp.Expr:
+    """`forward`, for a spectrum that has been read."""
+    assigned = stated.with_values_in(complete=False)
+    formula.refuse_negative(assigned.density, "spectrum", stated.values)
+    return _presented(checked_variance(assigned, statistic, asymptotic), stated.variables)
 
 
-def _needed_cutoff(d: SymbolicDerivation, statistic: Statistic) -> sp.Expr | None:
-    """The derivation's cut-off, if it has phase noise that its own kernel takes without one, and the other does not."""
-    slope = end_slope(d.explicit_parts.summed, -1) if d.f_high is not None else None
-    return d.f_high if slope is not None and slope <= statistic.kernel.mu_range[0] else None
-
-
-def _other_kind(d: SymbolicDerivation, statistic: Statistic, f_high: Formula | None, asymptotic: bool) -> sp.Expr:
-    """The variance of another statistic for the same noise and drift."""
-    if f_high is not None:
-        raise InputError("a derivation has its own cut-off; give `f_high` to derive")
-    d = d.standard
-    if statistic.kernel == d.kernel and asymptotic:
-        return d.kernel_variance * statistic.factor
-    drift = d.drift**2 * drift_variance(statistic.kernel) * statistic.factor
-    if d.tau_range and d.exact is None:
-        raise InputError(
-            "this formula holds only in its `tau_range`; take the deviation of its spectrum, from to_spectrum"
-        )
-    if d.exact is not None:
-        return transform(d.exact, statistic, _needed_cutoff(d, statistic), asymptotic, mismatch) + drift
-    if d.denials:
-        raise InputError(d.denials[0])
-    by_rule, summed, _ = d.explicit_parts
-    for doubt in d.explicit_doubts:
-        warn(doubt)
-    variance = drift + (transform(by_rule, statistic, None, asymptotic, mismatch) if by_rule != 0 else 0)
-    if summed != 0:
+def _of_same_noise(inversion: Inversion, statistic: Statistic, asymptotic: bool) -> sp.Expr:
+    variance, is_from_octave_sum = other_kind(inversion.stated, inversion.verdict, statistic, asymptotic)
+    if is_from_octave_sum:
+        for doubt in doubts_of_sum(inversion):
+            warn(doubt)
+    if is_from_octave_sum and inversion.stated.explicit_parts.summed != 0:
         warn(
             f"The PSD has no closed form, so this {statistic.name} is approximate: it is that of the octave sum.",
             Code.APPROXIMATE,
         )
-        density = octave_sum(d.kernel).of(summed, digits=DIGITS)
-        variance += (
-            ForwardIntegral.of(Band(density, high=_needed_cutoff(d, statistic) or sp.oo), statistic.kernel)
-            * statistic.factor
-        )
     return variance
 
 
+def _presented(variance: sp.Expr, variables: Variables) -> sp.Expr:
+    """In the user's symbols, and in forms that stay accurate under ``lambdify``."""
+    integrals = {integral: IntegralOnArrays(*integral.args) for integral in variance.atoms(ForwardIntegral)}
+    return variables.outwards(stabilised(variance.xreplace(integrals)))
+
+
+@pickled_by_name
 class Ends(NamedTuple):
     """The leading terms of a variance. Either is None where none is found."""
 

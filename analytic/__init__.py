@@ -1,7 +1,8 @@
 """The symbolic layer: kernels, their closed forms and limits, and exact pairs. SymPy and mpmath only."""
 
-from . import _moved as _moved
-from .paper.closed_forms import I_inf, J_inf, Z, covariance, special_points
+from . import _old_pickles as _old_pickles
+from .paper.closed_forms import I_inf, J_inf, Z, special_points
+from .paper.covariance import covariance
 from .paper.quadrature import check_limits
 from .symbols import alpha, f, mu, t, tau
 

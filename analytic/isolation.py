@@ -1,17 +1,17 @@
-"""What keeps a result the same in any thread, and under any settings of the caller's.
+"""What keeps a result the same in any thread, and under any precision that the caller has set.
 
-mpmath's precision belongs to the whole process, and SymPy and mpmath both change it as they work. Every public
-function and method therefore holds one lock, starts from mpmath's defaults, and puts the caller's settings back.
+mpmath's precision belongs to the whole process, and SymPy and mpmath both change it as they work. Whatever evaluates in
+either therefore holds one lock, starts from mpmath's defaults, and puts the caller's settings back.
 """
 
 import decimal
+import functools
 import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import cached_property, wraps
 from types import FunctionType
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from mpmath import mp
 
@@ -62,7 +62,7 @@ def locked() -> Iterator[None]:
 def isolated(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """The function, run under the lock and with the default settings."""
 
-    @wraps(function)
+    @functools.wraps(function)
     def call(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
         with _state.lock:
             if _state.has_defaults:
@@ -78,25 +78,35 @@ def isolated(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
     return call
 
 
-class _IsolatedCachedProperty(cached_property):
-    """Python 3.11 gives a cached property a lock of its own. Ours comes first, or two threads could deadlock."""
+class _CachedProperty(functools.cached_property):
+    """As in Python 3.12. That of 3.11 has one lock for all instances, which could deadlock with ours."""
 
-    @isolated
     def __get__(self, instance: object, owner: type | None = None) -> Any:
-        return super().__get__(instance, owner)
+        if instance is None:
+            return self
+        return vars(instance).setdefault(str(self.attrname), self.func(instance))
+
+
+if TYPE_CHECKING:
+    cached_property = functools.cached_property
+else:
+    cached_property = _CachedProperty
+
+
+def with_each_method(cls: _Class, decorator: Callable[[Any], Any]) -> _Class:
+    """The class, with the decorator on each method and property that it defines."""
+    for name, member in list(vars(cls).items()):
+        if isinstance(member, functools.cached_property):
+            member.func = decorator(member.func)
+        elif isinstance(member, property) and member.fget:
+            setattr(cls, name, member.getter(decorator(member.fget)))
+        elif isinstance(member, classmethod):
+            setattr(cls, name, classmethod(decorator(member.__func__)))
+        elif isinstance(member, FunctionType):
+            setattr(cls, name, decorator(member))
+    return cls
 
 
 def isolated_methods(cls: _Class) -> _Class:
     """The class, with each method and property that it defines `isolated`."""
-    for name, member in list(vars(cls).items()):
-        if isinstance(member, cached_property):
-            cached = _IsolatedCachedProperty(member.func)
-            cached.__set_name__(cls, name)
-            setattr(cls, name, cached)
-        elif isinstance(member, property) and member.fget:
-            setattr(cls, name, member.getter(isolated(member.fget)))
-        elif isinstance(member, classmethod):
-            setattr(cls, name, classmethod(isolated(member.__func__)))
-        elif isinstance(member, FunctionType):
-            setattr(cls, name, isolated(member))
-    return cls
+    return with_each_method(cls, isolated)

@@ -6,12 +6,14 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
-from .algebra.functions import BY_SPELLING
-from .errors import Code, InputError, warn
+from .doubts import warn
+from .errors import InputError
 from .expressions import formula as formulas
 from .expressions.formula import Formula
-from .expressions.grammar import canonical_name
+from .expressions.grammar import canonical_name, function_named
 from .expressions.parser import plain_text
+from .notes import Code
+from .pickling import pickled_by_name
 from .quantities import density_of
 from .statistics import Statistic, named_by
 from .symbols import f, tau
@@ -39,7 +41,7 @@ class LeftSide(NamedTuple):
 def _split(formula: Formula) -> tuple[LeftSide, Formula]:
     text = plain_text(formula) if isinstance(formula, str) else ""
     match = _LEFT_SIDE.match(text)
-    if not match or match["name"] in BY_SPELLING:
+    if not match or function_named(match["name"]):
         return LeftSide(), formula
     name = re.sub(r"[\W_]+", " ", f"{match['name']} {match['subscript'] or ''}".lower()).strip()
     is_squared = bool(match["before"] or match["after"] or re.search(r"var(iance)?\b|^(sigma|σ) ?2", name))
@@ -59,6 +61,7 @@ def has_decimals(formula: Formula | None) -> bool:
     return isinstance(formula, float) or (isinstance(formula, sp.Expr) and formula.has(sp.Float))
 
 
+@pickled_by_name
 class Variables(NamedTuple):
     """The symbols that results are given in."""
 
@@ -136,14 +139,13 @@ def read_deviation(
     return _without(variables.f, variables.tau, expr), asked.squared(asked.is_squared or left.is_squared)
 
 
-def read_density(
+def _read_density(
     formula: Formula,
     quantity: str,
     carrier: Formula | None,
     variables: Variables,
-    values: formulas.Values | None = None,
+    values: formulas.Values | None,
 ) -> sp.Expr:
-    """S_y in `f`, from a formula for any quantity. A name that has one of the `values` is a parameter."""
     left, right = _split(formula)
     named = next((names for pattern, names in _QUANTITY_NAMES.items() if re.search(pattern, left.name)), (quantity,))
     if quantity not in named and quantity == "sy":
@@ -154,3 +156,32 @@ def read_density(
     expr = _without(variables.tau, variables.f, expr)
     nominal = None if carrier is None else formulas.read_cutoff(carrier, "carrier")
     return expr if quantity == "sy" else formulas.read(density_of(expr, quantity, nominal), f)
+
+
+class StatedPSD(NamedTuple):
+    """A spectrum that has been read: S_y in `analytic.f`, its cut-off, the user's symbols, and values to put in."""
+
+    density: sp.Expr
+    f_high: sp.Expr | None = None
+    variables: Variables = STANDARD
+    values: formulas.Values | None = None
+
+    @classmethod
+    def read(
+        cls,
+        formula: Formula,
+        quantity: str,
+        carrier: Formula | None,
+        f_high: Formula | None,
+        values: formulas.Values | None,
+        variables: Variables = STANDARD,
+    ) -> Self:
+        """From a formula for any quantity. A name that has one of the `values` is a parameter."""
+        density = _read_density(formula, quantity, carrier, variables, values)
+        refuse_mistaken_variable(density, f, formulas.names_of(values))
+        return cls(density, formulas.read_cutoff(f_high), variables, values)
+
+    def with_values_in(self, complete: bool) -> Self:
+        """With `complete`, every parameter must get one."""
+        density, f_high = formulas.assign(self.values, self.density, self.f_high, complete=complete)
+        return self._replace(density=density, f_high=formulas.checked_cutoff(f_high), values=None)

@@ -10,7 +10,7 @@ import allan_variance
 import numpy as np
 
 import allanpsd as ap
-from analytic.errors import held_warnings
+from analytic.doubts import held_warnings
 
 TRUTH, SAMPLES, RECORDS = {"N": 1, "B": 0.15, "K": 0.005}, 2**16, 300
 SPECTRUM = ap.FormulaPSD("2*N^2 + B^2/(pi*f) + K^2/(2*pi^2*f^2)", TRUTH)

@@ -13,7 +13,7 @@ import numpy as np
 
 import allanpsd as ap
 from numeric.checks import Array
-from numeric.records.estimators import band_means
+from numeric.records.welch import band_means
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 DENSE = {"caesium/oadev_all": "caesium/oadev_decade", "ocxo/stable32_oadev_alltau": "ocxo/oadev_octave"}

@@ -3,7 +3,7 @@
 import sys
 
 import allanpsd as ap
-from allanpsd.reports.latex import latex
+from allanpsd.display.latex import latex
 from analytic.expressions.formula import read
 from analytic.pairs.families import exponentials, phase_noise, powerlaws
 from analytic.pairs.families.catalogue import FAMILIES

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import sympy as sp
 
-from allanpsd.reports.equations import octave_rows
+from allanpsd.display.equations import octave_rows
 from analytic import alpha, mu, special_points
 from analytic.paper.kernels import KERNELS
 from analytic.paper.mellin import factors

@@ -4,6 +4,7 @@ import inspect
 import os
 import re
 import shutil
+from enum import Enum
 from functools import reduce
 from pathlib import Path
 
@@ -32,7 +33,7 @@ REFERENCE = {
     ),
     "using": ("Using a spectrum", "Spectrum lock plot StateSpace"),
     "estimating": ("Estimating parameters", "estimate write_kalibr Estimate"),
-    "errors": ("Errors and warnings", "InputError AccuracyWarning"),
+    "errors": ("Errors and warnings", "InputError AccuracyWarning Code"),
 }
 PUBLIC = [name for _, names in REFERENCE.values() for name in names.split()]
 
@@ -51,7 +52,9 @@ def place_in_reference(name: str) -> str:
     thing = reduce(getattr, name.split("."), allanpsd)
     if inspect.isfunction(thing):
         return f".. autofunction:: allanpsd.{name}\n"
-    is_leaf = issubclass(thing, Exception) or allanpsd.Spectrum in thing.__mro__[1:]
+    is_leaf = (
+        issubclass(thing, Exception | Enum) or thing is allanpsd.Derivation or allanpsd.Spectrum in thing.__mro__[1:]
+    )
     inherited = "" if is_leaf else "   :inherited-members:\n"
     return f".. autoclass:: allanpsd.{name}\n   :members:\n   :special-members: __call__\n{inherited}"
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 
 Array = NDArray[np.floating[Any]]
 
@@ -79,7 +80,9 @@ def whole(value: float, name: str, low: int, high: int) -> int:
     """A count from `low` to `high`. A float such as 1e6 will do if it is whole."""
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if not is_whole or isinstance(value, bool) or not low <= value <= high:
-        raise InputError(f"{name} must be a whole number from {low} to the limit of {high:,}, not {excerpt(value)}")
+        raise InputError(
+            f"{name} must be a whole number from {low} to the limit of {high:,}, not {excerpt(value)}", Code.TOO_LARGE
+        )
     return int(value)
 
 

@@ -2,10 +2,12 @@
 
 import inspect
 import re
+from enum import Enum
 
 import pytest
 
 import allanpsd as ap
+from allanpsd.derivation.unlisted import UnlistedNames
 
 HANDED_OUT = {ap.Comparison, ap.Derivation, ap.Estimate, ap.Spectrum, ap.StateSpace}  # users do not construct these
 
@@ -15,12 +17,15 @@ NAMED = {
     for name in module.__all__
 }
 FUNCTIONS = {name: value for name, value in NAMED.items() if inspect.isfunction(inspect.unwrap(value))}
-CLASSES = {name: value for name, value in NAMED.items() if inspect.isclass(value) and not issubclass(value, Exception)}
+CLASSES = {
+    name: value for name, value in NAMED.items() if inspect.isclass(value) and not issubclass(value, Exception | Enum)
+}
 MEMBERS = {
     f"{name}.{attribute}": member
     for name, cls in CLASSES.items()
     for attribute, member in inspect.getmembers(cls)
     if not attribute.startswith("_") or (cls is ap.Spectrum and attribute == "__call__")
+    if not (cls is ap.Derivation and attribute in vars(UnlistedNames))
 }
 METHODS = {
     member.__qualname__: member for member in MEMBERS.values() if inspect.isfunction(member) or inspect.ismethod(member)
@@ -53,7 +58,7 @@ def test_a_docstring_agrees_with_its_signature(name):
 @pytest.mark.parametrize("name", CLASSES)
 def test_each_property_is_described(name):
     cls = CLASSES[name]
-    listed = entries(sections(cls).get("Attributes", ""))
+    listed = entries(sections(cls).get("Attributes", "")) + (list(vars(UnlistedNames)) if name == "Derivation" else [])
     properties = inspect.getmembers(cls, lambda member: "property" in type(member).__name__.lower())
     assert not [key for key, member in properties if key[0] != "_" and key not in listed and not inspect.getdoc(member)]
 

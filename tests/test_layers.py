@@ -1,4 +1,6 @@
+import ast
 import os
+import re
 import subprocess
 import sys
 
@@ -26,3 +28,26 @@ def test_a_shadowing_file_is_named_and_not_run(name, tmp_path):
 def test_a_comparison_of_small_numbers_can_fail():
     assert 1e-24 != pytest.approx(2e-24) and 1e-24 != pytest.approx(2e-24, rel=0.1)
     assert 1e-24 == pytest.approx(1.0000001e-24)
+
+
+def test_each_module_under_the_package_is_the_lower_layers_own(tmp_path):
+    code = """
+import importlib, pkgutil, allanpsd
+for layer in allanpsd.analytic, allanpsd.numeric:
+    for module in pkgutil.walk_packages(layer.__path__, layer.__name__ + "."):
+        print(importlib.import_module("allanpsd." + module.name) is importlib.import_module(module.name))
+"""
+    assert set(python(code, tmp_path).stdout.split()) == {"True"}
+
+
+def test_each_module_says_its_job_in_one_line():
+    sources = [path for top in ("allanpsd", "analytic", "numeric") for path in (ROOT / top).rglob("*.py")]
+    first_lines = {path: ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))) or "" for path in sources}
+    assert [path for path, text in first_lines.items() if not text.partition("\n")[0].endswith(".")] == []
+
+
+def test_no_cached_property_has_the_lock_that_could_deadlock_with_ours():
+    sources = [path for top in ("allanpsd", "analytic", "numeric") for path in (ROOT / top).rglob("*.py")]
+    assert [
+        path for path in sources if re.search("from functools import.*cached_property", path.read_text("utf-8"))
+    ] == []

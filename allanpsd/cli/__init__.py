@@ -9,13 +9,15 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from analytic.errors import AccuracyWarning, InputError, Missing, Note, as_notes
+from analytic.errors import AccuracyWarning, InputError, Missing
+from analytic.notes import Note, as_notes
 
 from .. import __version__
-from ..reports import words
+from ..display import words
 from .commands import budget, convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
-from .options import BLANK, Parser, data_in_flags, in_flags, next_command
-from .outputs import check_outputs
+from .flags import BLANK, data_in_flags, in_flags, next_command
+from .options import Parser
+from .targets import check_outputs
 
 _OBJECTS_BETWEEN_SEARCHES = 100_000
 

@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from analytic.errors import Code, InputError, as_notes, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.notes import Code, as_notes
 from analytic.quantities import QUANTITIES, carrier as CARRIER
 
 from .. import units

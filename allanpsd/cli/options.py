@@ -1,23 +1,22 @@
-"""The options that several commands share: how they are added and read, and how messages name them."""
+"""The options that several commands share."""
 
 import argparse
 import inspect
 import re
-import shlex
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
-from analytic.errors import KEYWORD, InputError, Note, excerpt
+from analytic.errors import InputError, excerpt
 from analytic.paper.kinds import FORMS
 from analytic.quantities import QUANTITIES
 from analytic.statistics import STATISTICS
 from numeric.checks import Array
 
+from ..display.words import Report
 from ..reading.describing.records import RECORD_QUANTITIES
 from ..record import GAPS
-from ..reports.words import Report
 
 
 class Result(NamedTuple):
@@ -131,54 +130,3 @@ def values(settings: list[str], flag: str = "--set") -> dict[str, str]:
         if found.setdefault(name, value) != value:
             raise InputError(f"{flag} gives {excerpt(name)} two values")
     return found
-
-
-BLANK = "___"
-_ALWAYS = {"values": "set", "overlapping": "non_overlapping"}
-
-
-def _flag(keyword: str, arguments: argparse.Namespace) -> str | None:
-    """A record's quantity is --record, since --quantity is that of a spectrum."""
-    name = "record" if keyword == "quantity" and "record" in arguments else _ALWAYS.get(keyword, keyword)
-    name = getattr(arguments, "own_flags", {}).get(name, name)
-    return f"--{name.replace('_', '-')}" if name in arguments else None
-
-
-def in_flags(text: str, arguments: argparse.Namespace) -> str:
-    """`f_high` becomes --f-high, `gaps='skip'` --gaps skip, and `values={'a': ...}` --set a=...."""
-
-    def as_flag(match: re.Match[str]) -> str:
-        flag, value = _flag(match[1], arguments), match[2]
-        if flag is None:
-            return match[0].strip("`")
-        if value == "False" and match[1] not in _ALWAYS:
-            return flag.replace("--", "--no-", 1)
-        if not value or value in ("True", "False"):
-            return flag
-        if re.fullmatch(r"'.*\(.*'", value):  # a shell needs the quotes
-            return f'{flag} "{value[1:-1]}"'
-        words = re.sub(r"['{}(),]", "", value.replace(": ", "="))
-        return f"{flag} {words}"
-
-    return KEYWORD.sub(as_flag, text)
-
-
-def next_command(typed: list[str], problems: list[str], arguments: argparse.Namespace) -> str:
-    """The command as it was typed, with the option that each problem names first. It is empty if they name none."""
-    added = []
-    for problem in problems:
-        # A keyword in brackets is the evidence for something, and no remedy.
-        match = KEYWORD.search(re.sub(r"\(`\w+`\)", "", problem))
-        if match and _flag(match[1], arguments):
-            is_known = match[2] and match[1] != "unit"  # a message gives a unit only as an example
-            added.append(in_flags(match[0], arguments) if is_known else f"{_flag(match[1], arguments)} {BLANK}")
-    return " ".join(["allanpsd", shlex.join(typed), *dict.fromkeys(added)]) if added else ""
-
-
-def data_in_flags(data: Any, arguments: argparse.Namespace) -> Any:
-    """The same for every note in what ``--json`` prints."""
-    if isinstance(data, dict):
-        return {key: data_in_flags(value, arguments) for key, value in data.items()}
-    if isinstance(data, list | tuple) and data and not isinstance(data[0], float):
-        return [data_in_flags(value, arguments) for value in data]
-    return in_flags(data, arguments) if isinstance(data, Note) else data

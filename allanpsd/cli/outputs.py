@@ -1,73 +1,24 @@
-"""What commands write: the checks on their files, a spectrum as a file or as JSON, and the report of a variance."""
+"""The results that several commands give, in the form of a report, a file or JSON."""
 
 import argparse
-import os
-import re
-from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
-from analytic.errors import InputError, Note
 from analytic.expressions.text import to_text
+from analytic.notes import Note
 from analytic.statistics import statistic_of
-from numeric.bridge.stable import bare
+from numeric.bridge.stable_form import bare
 
 from .. import files
-from ..methods.comparison import Comparison
-from ..reports import words
-from ..reports.equations import variance_equations
-from ..reports.figures import check_plot_path
-from ..reports.latex import latex
+from ..comparison import Comparison
+from ..display import words
+from ..display.equations import variance_equations
+from ..display.latex import latex
 from ..spectra.base import Spectrum
-from ..spectra.origin import RoundTrip
+from ..spectra.round_trip import RoundTrip
 from ..transform import asymptotes
 from . import options
-
-_OWN_FORMATS = {
-    "derive": ".json",
-    "convert": ".json",
-    "budget": ".json",
-    "estimate": ".json .yaml .yml",
-    "simulate": ".npy",
-    "covariance": ".npy",
-    "state-space": ".json .npz .mat",
-}
-_NOT_TEXT = re.compile(
-    r"\.(json|ya?ml|toml|xml|html?|tex|py|ipynb|np[yz]|mat|h5|hdf5?|nc|xlsx?|ods|parquet|pkl|zip|png|pdf|svg|jpe?g)"
-)
-
-
-def _check_ending(arguments: argparse.Namespace) -> None:
-    """Any command writes text under a name that does not promise another format."""
-    ending = files.suffix_of(arguments.output)
-    own = [] if getattr(arguments, "lags", None) else _OWN_FORMATS.get(arguments.command, "").split()
-    if _NOT_TEXT.fullmatch(ending) and ending not in own:
-        endings = own if arguments.command == "state-space" else [*own, ".csv"]
-        raise InputError(f"this command cannot write a {ending} file. Use a name that ends in {' or '.join(endings)}")
-
-
-def _same_file(first: str, second: str) -> bool:
-    try:
-        return Path(first).samefile(second)
-    except (OSError, ValueError):
-        return os.path.realpath(first) == os.path.realpath(second)
-
-
-def check_outputs(arguments: argparse.Namespace) -> None:
-    """Refuse, before any work, an output that would overwrite the input or cannot be written."""
-    outputs = [path for path in (arguments.output, getattr(arguments, "plot", None)) if path is not None]
-    if getattr(arguments, "plot", None) is not None:
-        check_plot_path(arguments.plot)
-    given = getattr(arguments, "input", [])
-    for path in outputs:
-        if any(_same_file(path, text) for text in ([given] if isinstance(given, str) else given)):
-            raise InputError(f"{path} is the input, which is never overwritten; choose another name")
-        files.check_writable(path)
-    if len(outputs) == 2 and _same_file(*outputs):
-        raise InputError("-o and --plot name the same file")
-    if arguments.output is not None:
-        _check_ending(arguments)
 
 
 def write_spectrum(

@@ -1,111 +1,37 @@
-"""`estimate`: from a table and a model to an `Estimate`, with warnings where the model does not fit."""
+"""`estimate`: from a table and a model to an `Estimate`."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from analytic.derivation.symbolic import with_real_parameters
-from analytic.errors import Code, InputError, Note, as_notes, excerpt, recorded_warnings, warn
+from analytic.doubts import recorded_warnings, warn
+from analytic.errors import InputError, excerpt
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
-from analytic.isolation import isolated
 from analytic.noise.models import MODELS, SENSOR_MODELS
+from analytic.notes import Code, Note, as_notes
 from analytic.paper.kernels import KERNELS
 from numeric import checks
 from numeric.blas import one_thread
 from numeric.checks import Array
-from numeric.estimation.inference import SIGNIFICANT, Inference, beyond_filter, infer, markov_time, worst_miss
-from numeric.estimation.models import Parameter
-from numeric.estimation.solver import Solver, starting_values
+from numeric.estimation.diagnosis import beyond_filter
+from numeric.estimation.inference import Inference, infer
+from numeric.estimation.solver import Solver
+from numeric.estimation.starting import starting_values
 from numeric.inversion.fit import DEFAULT_ERROR
-from numeric.records.estimators import largest_disturbance
 
-from .. import units
-from ..derivation import derive
-from ..record import Record, as_table, rates_of
+from ..derivation import derive, inversion_of, with_real_parameters
+from ..record import Record, as_table
 from ..table import Table, with_rows, within_kernel
 from . import setups
+from .remarks import doubts_of_fit, doubts_of_record, doubts_of_unit, remarks_on
 from .result import Estimate
-from .setups import Setup, Weighting
-
-_GROSS = 1.5  # a factor in the deviation, beyond its errors
-_NOTABLE, _SMALL = 1.1, 1.05
-
-
-def _doubts_of_record(record: Record, model: str) -> list[Note]:
-    """A step or a movement. In a clock's record a jump is common, and raises only a doubt."""
-    found = largest_disturbance(rates_of(record), record.tau0)
-    if found is None or found.factor < _NOTABLE:
-        return []
-    is_gross = found.factor > _GROSS and (model in SENSOR_MODELS or found.tau > record.tau0)
-    text = (
-        f"The record has a step or a movement at t = {found.time:.6g} s, which raises its deviation "
-        f"{found.factor:.3g} times at τ = {found.tau:g} s. Keep a part of the record that is at rest."
-    )
-    return [Note(text, Code.GROSS_MISFIT if is_gross else Code.SUSPECT_DATA)]
-
-
-def _doubts_of_unit(unit: str, model: str) -> list[Note]:
-    if model not in SENSOR_MODELS or not units.may_be_gauss(unit):
-        return []
-    gravity, gauss = unit.lower(), unit.replace("G", "gauss")
-    text = f"'{unit}' is assumed to be standard gravity, not gauss. Give `unit` as {gravity} or {gauss}."
-    return [Note(text, Code.GUESSED)]
-
-
-def _doubts_of_fit(solver: Solver, inference: Inference, model: str, has_errors: bool) -> list[Note]:
-    """A significant misfit, and a bump that "imu" takes for its bias instability."""
-    unknowns, notes = inference.solution.unknowns, []
-    seen = {solver.model.parameters[index].name for index in inference.solution.free}
-    if model == "imu" and "B" in seen and solver.rows.kernel.is_short and (time := markov_time(solver, unknowns)):
-        text = (
-            f"A Gauss–Markov bias with T near {time:.2g} s fits the deviation far better than flicker noise. "
-            "B stands in for that bump, and is probably no bias instability. Fit `model='markov'`."
-        )
-        notes.append(Note(text, Code.MISFIT))
-    if inference.goodness.probability >= SIGNIFICANT:
-        return notes
-    miss = worst_miss(solver.model, solver.rows, unknowns)
-    if has_errors or max(miss.ratio, 1 / miss.ratio) > _SMALL:  # guessed errors cannot prove a small miss
-        is_gross = miss.beyond_errors > _GROSS
-        others = "" if model == "markov" else "`model='markov'` for a bump, "
-        text = (
-            f"The model {'does not fit' if is_gross else 'misses the rows by more than their errors'}: at "
-            f"τ = {miss.tau:.3g} s the measured deviation is {miss.ratio:.3g} times the model's. Try `tau_range` for a "
-            f"part of the rows, {others}or convert, which needs no model."
-        )
-        notes.append(Note(text, Code.GROSS_MISFIT if is_gross else Code.MISFIT))
-    return notes
-
+from .setups import Setup
+from .weighting import Weighting, as_if_measured, weighting_of, with_mark
 
 _FADED = 100  # times the τ beyond a filter, its mark is under 0.3 % of the variance
 _SMALL_MARK = 0.1  # of the variance, which is 5 % of the deviation
 _CLOSE = 4  # in sigmas, the largest residual that the default errors account for
-
-
-def _remarks(inference: Inference, parameters: Sequence[Parameter]) -> list[Note]:
-    notes = [
-        Note(f"The data cannot tell {parameters[a].name} from {parameters[b].name}.") for a, b in inference.confused
-    ]
-    for index, *ends in inference.scanned:
-        name, (low, high) = parameters[index].name, parameters[index].value(np.array(ends))
-        limit = f"The upper limit of that term holds for any {name} from {low:.3g} to {high:.3g}."
-        notes.append(Note(f"{name} belongs to a term that is not seen, so the data do not determine it. {limit}"))
-    remedies = []
-    if inference.allowance:
-        remedies.append(f"each row is allowed a further {100 * inference.allowance:g} %")
-    if inference.widening > 1:
-        remedies.append(f"each error is widened {inference.widening:.2g} times")
-    if remedies:
-        notes.append(
-            Note(
-                f"The model misses the rows by more than their errors, so {' and '.join(remedies)}. "
-                "The intervals are only as reliable as the model."
-            )
-        )
-    return notes
 
 
 def _residuals(setup: Setup, table: Table, inference: Inference) -> Array:
@@ -123,8 +49,8 @@ def _inferred(
     if np.abs(_residuals(setup, whole, inference)[np.isin(whole.tau, table.tau)]).max() < _CLOSE * DEFAULT_ERROR:
         return weighting, inference
     fits = [(weighting, inference)]
-    for measured in setups.as_if_measured(table, sampling.f_high):
-        measured = setups.with_mark(measured, table, sampling.is_filtered)
+    for measured in as_if_measured(table, sampling.f_high):
+        measured = with_mark(measured, table, sampling.is_filtered)
         fits.append((measured, infer(Solver(setup.model, measured.rows, start), start)))
     return max(fits, key=lambda fit: fit[1].log_likelihood)
 
@@ -133,7 +59,7 @@ def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
     """For a sensor, the τ beyond its own low-pass filter, if the rows show one."""
     if model not in SENSOR_MODELS or table.kind not in KERNELS:
         return None
-    sampling = setups.weighting_of(table, cutoff).rows.sampling
+    sampling = weighting_of(table, cutoff).rows.sampling
     with one_thread(with_scipy=True):
         return beyond_filter(table.tau, table.deviation, sampling)
 
@@ -153,7 +79,6 @@ def _holds_from(solver: Solver, inference: Inference) -> float:
     return float(rows.tau[0] * max(1, mark / _SMALL_MARK) ** (1 / (-1 - rows.mark_slope)))
 
 
-@isolated
 def estimate(
     table: Table | Record,
     model: Formula = "clock",
@@ -205,7 +130,6 @@ def estimate(
     return estimate_rows(as_table(table), record, model, variance, f_high, start, tau_range)
 
 
-@isolated
 def estimate_rows(
     table: Table,
     record: Record | None,
@@ -221,14 +145,14 @@ def estimate_rows(
     is_built_in, filter_end = isinstance(model, str) and model in MODELS, _filter_end(table, model, cutoff)
     name, chosen = str(model) if is_built_in else "formula", _chosen_rows(table, tau_range, filter_end)
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end
-    weighting = setups.with_mark(setups.weighting_of(chosen, cutoff), chosen, is_filtered)
+    weighting = with_mark(weighting_of(chosen, cutoff), chosen, is_filtered)
     rows = weighting.rows
     with recorded_warnings() as of_formula:
         if is_built_in:
             setup = setups.built_in(name, table, rows, cutoff)
         else:
             d = derive(model, setups.kind_of_formula(model, table), variance, None if f_high is None else cutoff)
-            setup = setups.typed(with_real_parameters(d, start), table, rows, cutoff)
+            setup = setups.typed(inversion_of(with_real_parameters(d, start)).stated, table, rows, cutoff)
     parameters = tuple(setup.model.parameters)
     if rows.variance.size < (2 if is_built_in else len(parameters)):
         raise InputError(f"{rows.variance.size} distinct rows cannot fix this model's parameters")
@@ -238,11 +162,11 @@ def estimate_rows(
         weighting, inference = _inferred(setup, table, chosen, weighting, first)
         solver = Solver(setup.model, weighting.rows, first)
         held = _holds_from(solver, inference) if is_filtered else float(chosen.tau[0]), float(chosen.tau[-1])
-        of_fit = _doubts_of_fit(solver, inference, name, table.duration is not None or table.errors is not None)
-    warned = [*(_doubts_of_record(record, name) if record else []), *of_fit, *_doubts_of_unit(table.unit, name)]
+        of_fit = doubts_of_fit(solver, inference, name, table.duration is not None or table.errors is not None)
+    warned = [*(doubts_of_record(record, name) if record else []), *of_fit, *doubts_of_unit(table.unit, name)]
     for doubt in warned:
         warn(doubt)
-    notes = [Note(weighting.basis, Code.METHOD), *_remarks(inference, parameters), *of_formula, *warned]
+    notes = [Note(weighting.basis, Code.METHOD), *remarks_on(inference, parameters), *of_formula, *warned]
     if is_filtered:
         notes.append(
             Note(

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from analytic.errors import Note, as_notes
+from analytic import typeset
+from analytic.derivation.stated import StatedVariance
 from analytic.expressions import formula as formulas
-from analytic.isolation import isolated_methods
+from analytic.isolation import cached_property, isolated
 from analytic.noise.models import MODELS, SENSOR_MODELS, density_of_term
+from analytic.notes import Note, as_notes
+from analytic.pickling import pickled_by_name
 from analytic.statistics import statistic_of
 from analytic.symbols import F_HIGH, tau as TAU
 from numeric import checks
@@ -22,15 +24,19 @@ from numeric.checks import Array
 from numeric.estimation.inference import Inference, undetermined
 from numeric.estimation.models import Parameter
 from numeric.integrals.kernels import drift_response
+from numeric.verification.verdict import Verdict
 
 from .. import files, units
-from ..derivation import Derivation
-from ..methods.comparison import to_spectrum
-from ..reports import typeset, words
-from ..reports.figures import Figure
-from ..reports.plotting import FittedCurves, plot_estimates
+from ..conversion import to_spectrum
+from ..derivation import Derivation, derivation_of
+from ..display import words
+from ..figures.common import Figure
+from ..figures.models import FittedCurves, plot_estimates
+from ..inversion import Inversion, inverted
+from ..reports.derivations import sum_equation
 from ..spectra.base import Spectrum
-from ..spectra.origin import Origin, RoundTrip
+from ..spectra.origin import Origin
+from ..spectra.round_trip import RoundTrip
 from ..table import Table, with_rows
 from .inertial import datasheet_factor
 
@@ -49,7 +55,7 @@ _CONVENTIONS = {
 }
 
 
-@isolated_methods
+@pickled_by_name
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(words.Reported):
     """What `estimate` gives. Each mapping is by parameter name.
@@ -87,6 +93,9 @@ class Estimate(words.Reported):
     kind: str
     tau_range: tuple[float, float] | None = None
     """The shortest and the longest τ at which the model holds, if that is not the whole table."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Leave out what a pickle had cached, which another release may have got wrong."""
@@ -167,17 +176,22 @@ class Estimate(words.Reported):
         return self.inference.goodness.probability
 
     @cached_property
+    @isolated
     def derivation(self) -> Derivation:
         """The derivation of the model, with the fitted values."""
         if self.model not in MODELS:
             (variance,) = formulas.assign(self.values, self.formula)
-            return replace(Derivation.of(variance, self.kind, True, self.f_high), in_decimals=True)
+            return derivation_of(replace(self._inverted(variance), in_decimals=True))
         terms = [term for term in MODELS[self.model] if term.name in self.values]
         cutoff = formulas.read_cutoff(self.f_high)
         density = sp.Add(*map(density_of_term, terms)).xreplace({F_HIGH: cutoff})
         drift = sp.Add(*(term.symbol for term in terms if term.alpha is None))
         variance, density, drift = formulas.assign(self.values, self.formula, density, drift)
-        return Derivation(variance, self.table.kind, cutoff, density, drift, in_decimals=True)
+        stated = StatedVariance(variance, self.table.kind, cutoff, drift)
+        return derivation_of(Inversion(stated, Verdict(density), in_decimals=True))
+
+    def _inverted(self, variance: sp.Expr) -> Inversion:
+        return inverted(variance, self.kind, True, formulas.read_cutoff(self.f_high))
 
     @cached_property
     def spectrum(self) -> Spectrum:
@@ -189,7 +203,7 @@ class Estimate(words.Reported):
     def _without_drift(self, drift: float) -> Table | None:
         """The rows that tell of more than the drift, with that taken out."""
         table = rows_held(self)
-        noise = table.deviation**2 - drift**2 * drift_response(self.derivation.kernel, table.tau)
+        noise = table.deviation**2 - drift**2 * drift_response(statistic_of(self.kind).kernel, table.tau)
         is_used = noise > _LEAST_NOISE * table.deviation**2
         if not is_used.any():
             return None
@@ -231,6 +245,7 @@ class Estimate(words.Reported):
         """
         return plot_estimates({"": self.curves()}, path, title)
 
+    @isolated
     def curves(self) -> FittedCurves:
         """What `plot` draws.
 
@@ -279,10 +294,10 @@ class Estimate(words.Reported):
         if self.model in MODELS and self.derivation.exact is not None:
             psd = typeset.plain(typeset.in_decimals(self.derivation.exact), decimals=True)
             return f"S_y = {psd}, one-sided, in {unit}."
-        d = Derivation.of(self.formula, self.kind, True, self.f_high)
-        if d.exact is not None:
-            return f"S_y = {typeset.plain(d.exact, decimals=True)}, one-sided, in {unit}."
-        return f"{d.sum_equation().text()}, one-sided, in {unit}: the octave sum, as 'allanpsd derive' lists it."
+        d = self._inverted(self.formula)
+        if d.verdict.exact is not None:
+            return f"S_y = {typeset.plain(d.verdict.exact, decimals=True)}, one-sided, in {unit}."
+        return f"{sum_equation(d).text()}, one-sided, in {unit}: the octave sum, as 'allanpsd derive' lists it."
 
     def _findings(self) -> list[str]:
         held = np.isin(self.table.tau, rows_held(self).tau)
@@ -293,6 +308,7 @@ class Estimate(words.Reported):
         )
         return [fit, self._psd(), *self.notes, *_CONVENTIONS.get(self.model, ())]
 
+    @isolated
     def report(self) -> words.Report:
         """The lines and tables that describe the result.
 

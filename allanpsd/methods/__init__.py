@@ -1,1 +1,1 @@
-"""The ways from a deviation to a spectrum: one file for each, a table of them, and their comparison."""
+"""The methods that turn a deviation into a spectrum."""

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import Code, InputError, Note, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.notes import Code, Note
 from analytic.paper.kinds import kernel_of
 from analytic.statistics import statistic_of
 from numeric.bridge.curve import runs_of
@@ -14,7 +16,7 @@ from numeric.integrals.spectra import from_segments
 from numeric.inversion import screening
 from numeric.inversion.fit import DEFAULT_ERROR, F_TIMES_TAU, FORMULA, default_errors, fit
 
-from ..reports import words
+from ..display import words
 from ..spectra.base import Spectrum
 from ..spectra.origin import Origin
 from ..spectra.piecewise import PiecewisePSD

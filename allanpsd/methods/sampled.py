@@ -1,36 +1,37 @@
 """A derivation with all its values, and the table of it that each method is checked against."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from analytic.derivation.symbolic import SymbolicDerivation
-from analytic.errors import Code, InputError, Note, excerpt
-from analytic.expressions.formula import Values
-from analytic.isolation import isolated_methods
+from analytic.derivation.stated import StatedVariance
+from analytic.errors import InputError
+from analytic.isolation import cached_property, isolated
+from analytic.notes import Code, Note
 from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.checks import Array
 from numeric.inversion.fit import constrained_band
+from numeric.verification.verdict import Verdict
 
+from ..display import words
 from ..immutable import Immutable
-from ..reports import words
+from ..inversion import Inversion
 from ..spectra.origin import Origin
 from ..table import Table
 
 _ROWS = 101
-NEEDS_CUTOFF = "the formula starts with phase noise, whose level depends on the bandwidth: give `f_high`"
+NEEDS_CUTOFF = Note(
+    "the formula starts with phase noise, whose level depends on the bandwidth: give `f_high`", Code.NEEDS_CUTOFF
+)
 
 
-@isolated_methods
 @dataclass(frozen=True, eq=False)
 class SampledFormula(Immutable):
     """`asked_tau` are the caller's own taus. Without them the table spans the decades where the slope changes."""
 
-    derivation: SymbolicDerivation
+    inversion: Inversion
     asked_tau: Array | None
 
     curve: Curve = field(init=False)
@@ -38,17 +39,27 @@ class SampledFormula(Immutable):
     table: Table = field(init=False)
 
     @classmethod
-    def of(cls, derivation: SymbolicDerivation, values: Values | None, tau: ArrayLike | None) -> Self:
-        if not isinstance(derivation, SymbolicDerivation):
-            raise InputError(f"expected the result of derive, not {excerpt(repr(derivation))}")
-        return cls(derivation.with_values(values).standard, None if tau is None else checks.times(tau, "tau"))
+    def upgraded(cls, arguments: dict[str, Any]) -> dict[str, Any]:
+        """Up to 1.3.0 it held a whole `Derivation`."""
+        if "derivation" not in arguments:
+            return arguments
+        return {"inversion": arguments["derivation"]._inversion, "asked_tau": arguments["asked_tau"]}  # noqa: SLF001
 
+    @property
+    def stated(self) -> StatedVariance:
+        return self.inversion.stated
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.inversion.verdict
+
+    @isolated
     def __post_init__(self) -> None:
-        d = self.derivation
+        d = self.stated
         if d.noise_variance == 0:
             raise InputError("the formula is a pure drift, which has no spectrum")
-        if d.impossibility and self.asked_tau is None and d.tau_range is None:
-            raise InputError(d.impossibility)
+        if self.verdict.impossibility and self.asked_tau is None and d.tau_range is None:
+            raise InputError(self.verdict.impossibility)
         if d.tau_range and self.asked_tau is not None:
             is_outside = (self.asked_tau < d.tau_range[0]) | (self.asked_tau > d.tau_range[1])
             checks.refuse_first(is_outside, self.asked_tau, "tau", "within `tau_range`")
@@ -72,7 +83,7 @@ class SampledFormula(Immutable):
         for decades in range(margin + 1):
             around = np.outer([0.1**decades, 10.0**decades], self._sharp_places).ravel()
             ends += np.clip(around, checks.SHORTEST_TIME, checks.LONGEST_TIME)[self.curve.is_defined(around)].tolist()
-        low, high = self.derivation.tau_range or (min(ends), max(ends))
+        low, high = self.stated.tau_range or (min(ends), max(ends))
         grid = np.geomspace(low, high, _ROWS if per_decade is None else 1 + round(per_decade * np.log10(high / low)))
         if not self._sharp_places.size:
             return grid
@@ -86,22 +97,22 @@ class SampledFormula(Immutable):
 
     @property
     def kind(self) -> str:
-        return self.derivation.statistic.kernel_kind
+        return self.stated.statistic.kernel_kind
 
     @property
     def drift(self) -> float:
-        return float(self.derivation.drift)
+        return float(self.stated.drift)
 
     def made_by(self, label: str) -> dict[str, Any]:
         """The arguments of a spectrum that a method makes from the formula itself, and not from its rows."""
-        ends = self.derivation.tau_range
+        ends = self.stated.tau_range
         band = None if ends is None else constrained_band(np.array(ends), None)
         return Origin(label, self.table, band).keywords | {"drift": self.drift}
 
     @cached_property
     def wide_table(self) -> Table:
         """The table with two more decades at each end, so that a fit is as good there as in the middle."""
-        if self.asked_tau is not None or self.derivation.tau_range:
+        if self.asked_tau is not None or self.stated.tau_range:
             return self.table
         return self._sample(self._grid(margin=3, per_decade=16))
 

@@ -5,7 +5,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from analytic.errors import Code, Note, choice, recorded_warnings, warn
+from analytic.doubts import recorded_warnings, warn
+from analytic.errors import choice
+from analytic.notes import Code, Note
 from analytic.quantities import QUANTITIES, carrier as CARRIER
 from numeric import checks, quantities
 from numeric.checks import Array

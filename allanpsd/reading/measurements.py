@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from analytic.errors import InputError, Missing, Note, held_warnings
+from analytic.doubts import held_warnings
+from analytic.errors import InputError, Missing
 
 from ..files import PathLike
 from ..record import Record
@@ -38,11 +39,11 @@ def _as_a_record(error: InputError, sheet: Sheet, declared: Declared, options: O
     has_no_taus = not sheet.has_header and (
         len(sheet.rows) > MOST_UNNAMED or not rises(sheet.sample(sheet.headings[0]))
     )
-    if Note(str(error)).keyword == "quantity" or (has_no_taus and len(sheet.rows) >= FEWEST and not options.x_column):
+    if error.keyword == "quantity" or (has_no_taus and len(sheet.rows) >= FEWEST and not options.x_column):
         with missing, held_warnings():
             describe_record(sheet, declared, options)
-    keywords = {Note(problem).keyword for problem in missing.problems}
-    return missing if Note(str(error)).keyword in keywords else Missing(str(error), *missing.problems)
+    keywords = {problem.keyword for problem in missing.problems}
+    return missing if error.keyword in keywords else Missing(error, *missing.problems)
 
 
 def read_measurements(

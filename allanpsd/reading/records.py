@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import Code, InputError, Note, as_notes, choice, excerpt, recorded_warnings, warn
+from analytic.doubts import recorded_warnings, warn
+from analytic.errors import InputError, choice, excerpt
+from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.checks import Array
-from numeric.inversion import screening
+from numeric.records.disturbances import has_meaningless_zeros, is_jump, is_wrapped
 from numeric.records.estimators import MIN_SAMPLES
 
 from .. import units
@@ -105,7 +107,7 @@ def _places(sheet: Sheet, series: _Samples, description: RecordDescription) -> t
         return np.arange(series.values.size), description.step.value * stride
     bad = ~(np.abs(series.stamps) < checks.LARGEST).all(axis=0)
     if bad.any():
-        raise InputError(f"line {series.lines[np.argmax(bad)]}: the time is missing or invalid")
+        raise InputError(f"line {series.lines[np.argmax(bad)]}: the time is missing or invalid", Code.BAD_LINE)
     time = seconds_of(description.clock, series.stamps)
     return places(time, series.lines, description.step, _rounding(sheet, description.clock))
 
@@ -122,10 +124,10 @@ def _marked_gaps(values: Array, description: RecordDescription) -> NDArray[np.bo
     if not any((values == mark).any() for mark in _SENTINELS):
         return np.zeros(values.size, dtype=bool)
     known = np.flatnonzero(~np.isnan(values))
-    jumps = known[screening.jumps(values[known])]
+    jumps = known[is_jump(values[known])]
     marks = set(values[jumps].tolist()) & set(_SENTINELS)
     is_clock = description.quantity.value in ("phase", "frequency")
-    if (values == 0).any() and (description.zeros_are_gaps or (is_clock and screening.has_meaningless_zeros(values))):
+    if (values == 0).any() and (description.zeros_are_gaps or (is_clock and has_meaningless_zeros(values))):
         marks.add(0)
     marked = np.isin(values, list(marks))
     if description.quantity.value in ("phase", "angle") or not description.zeros_are_gaps:
@@ -146,7 +148,8 @@ def _refuse_gaps(samples: _Samples, marked: NDArray[np.bool_], where: NDArray[np
         return
     raise InputError(
         f"line {samples.lines[row]}: {what}. To leave out the differences that include it, give `gaps='skip'`; "
-        "or for a rate `gaps='bridge'`"
+        "or for a rate `gaps='bridge'`",
+        Code.BAD_LINE,
     )
 
 
@@ -164,9 +167,9 @@ def _warn_of_flaws(values: Array, lines: NDArray[np.int32], description: RecordD
     turn = units.size(description.unit.value, units.TURNS)
     second = units.size(description.unit.value, units.TIME)
     periods = [1 / float(size) for size in (turn, second) if size]
-    jumps = np.flatnonzero(screening.jumps(values))
+    jumps = np.flatnonzero(is_jump(values))
     flaws = []
-    if quantity in ("phase", "angle") and screening.is_wrapped(values, np.array(periods)):
+    if quantity in ("phase", "angle") and is_wrapped(values, np.array(periods)):
         line = lines[np.argmax(np.abs(np.diff(values))) + 1]
         flaws.append(f"The {quantity} looks wrapped, as at line {line}. Unwrap it, or the result is too high.")
     elif jumps.size:
@@ -197,7 +200,9 @@ def _doubt_skipped(sheet: Sheet, samples: Samples) -> None:
     if inside and not is_even(np.array(inside)):
         line, text = inside[0], samples.skipped[inside[0]].strip()
         if text.isalpha() and len(sheet.layout.headings) == 1:
-            raise InputError(f"line {line}: '{excerpt(text)}' is not a number. If it is a gap, write NaN there")
+            raise InputError(
+                f"line {line}: '{excerpt(text)}' is not a number. If it is a gap, write NaN there", Code.BAD_LINE
+            )
         skipped = f"Line {line} holds no sample and is skipped. If it is a gap, write NaN there."
         warn(skipped + several_blocks(sheet), Code.SUSPECT_DATA)
 

@@ -3,10 +3,12 @@
 import json
 
 from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 
 from .. import files
 from ..spectra import document
-from ..spectra.base import CLASSES, Spectrum
+from ..spectra.base import Spectrum
+from ..spectra.classes import CLASSES
 from .sheets.decoding import naming, open_bytes, open_text
 
 _MAX_CHARACTERS = 50_000_000
@@ -40,7 +42,9 @@ def load(path: files.PathLike) -> Spectrum:
     with naming(path), open_text(path) as stream:
         text = stream.read(_MAX_CHARACTERS + 1)
         if len(text) > _MAX_CHARACTERS:
-            raise InputError(f"a saved spectrum may hold up to the limit of {_MAX_CHARACTERS:,} characters")
+            raise InputError(
+                f"a saved spectrum may hold up to the limit of {_MAX_CHARACTERS:,} characters", Code.TOO_LARGE
+            )
         try:
             content = json.loads(text)
         except (ValueError, RecursionError) as error:

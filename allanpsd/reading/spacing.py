@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import Code, InputError, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.notes import Code
 from numeric.checks import Array
 
 from .describing.evidence import Item
@@ -94,11 +96,13 @@ def places(
     missing = _missing_rows(time, usual, rounding)
     if (missing < 0).any():
         raise InputError(
-            f"line {lines[np.argmax(missing < 0) + 1]}: the time runs backwards. Keep one part, as with `match`"
+            f"line {lines[np.argmax(missing < 0) + 1]}: the time runs backwards. Keep one part, as with `match`",
+            Code.BAD_LINE,
         )
     if not missing.sum() + time.size < _MAX_SAMPLES:
         raise InputError(
-            f"line {lines[np.argmax(missing) + 1]}: this gap takes the record past the limit of {_MAX_SAMPLES:,}"
+            f"line {lines[np.argmax(missing) + 1]}: this gap takes the record past the limit of {_MAX_SAMPLES:,}",
+            Code.BAD_LINE,
         )
     counts = np.concatenate([[0], np.cumsum(missing + 1)])
     if step is not None:
@@ -111,6 +115,7 @@ def places(
         raise InputError(
             f"line {lines[row + 1]}: an uneven time stamp, with a step of {time[row + 1] - time[row]:g} s where "
             f"{usual:g} s is usual ({uneven.size} in all). If the samples are even and only their stamps are not, "
-            "give `tau0`; if the rows are of several series, give `match`"
+            "give `tau0`; if the rows are of several series, give `match`",
+            Code.BAD_LINE,
         )
     return counts.astype(np.intp), _shortest(mean, max(float(errors.max()), rounding) / counts[-1])

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import Code, InputError, Note, as_notes, recorded_warnings
+from analytic.doubts import recorded_warnings
+from analytic.errors import InputError
+from analytic.notes import Code, Note, as_notes
 from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
@@ -70,7 +72,9 @@ def _errors(grid: Grid, bars: Bars, scale: _Factor, values: Array, notes: list[N
         are_offsets = "err" in bars.columns[0].words and (high < 1).any()
         wrong = (low > 1.001) | ((high < 0.999) & (high > 0))
         if wrong.any() and not are_offsets:
-            raise InputError(f"line {grid.lines[int(np.argmax(wrong))]}: the bounds do not enclose the deviation")
+            raise InputError(
+                f"line {grid.lines[int(np.argmax(wrong))]}: the bounds do not enclose the deviation", Code.BAD_LINE
+            )
         relative = (high + low) / 2 if are_offsets else np.where((low > 0) & (high > 0), (high - low) / 2, 0)
     known = relative > 0
     if known.any() and not known.all():

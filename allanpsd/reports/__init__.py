@@ -1,1 +1,1 @@
-"""Results set for a person: formulas, tables, words and figures."""
+"""The reports and figures of results. They stand above what they show."""

@@ -1,42 +1,34 @@
-"""The figures of spectra, of a derivation, of a simulated series and of fitted models."""
+"""The figure of spectra, beside their deviations."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import InputError
-from analytic.isolation import isolated
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
-from numeric.records import estimators
-from numeric.records.estimators import as_sampled
+from numeric.records.welch import as_sampled, band_means
 
 from .. import files, units
-from .figures import (
+from ..figures.common import (
     Axes,
     Figure,
     as_label,
     as_text,
-    blank_figure,
     deviation_label,
     draw_table,
     finish,
     new_figure,
     on_log_axis,
-    prepare,
     style,
 )
-
-if TYPE_CHECKING:
-    from ..record import Record
-    from ..spectra.base import Spectrum
-    from ..table import Stated, Table
+from ..record import Record
+from ..spectra.base import Spectrum
 
 _NULL_POINTS = 12  # a dip that is narrower than this many points of a curve is a null
 _HIGHEST_RATIO = 10
@@ -101,7 +93,7 @@ def draw_ratios(axes: Mapping[str, Axes], spectra: Mapping[str, Spectrum], f: Ar
 
 def _draw_welch(panel: Axes, record: Record, spectrum: Spectrum, quantity: str, carrier: float | None) -> None:
     """The record holds the power that aliases in, and the curve does not, so that share is taken out."""
-    f, means = estimators.band_means(*record.welch(), per_octave=6)
+    f, means = band_means(*record.welch(), per_octave=6)
     sampled = as_sampled(spectrum, f, record.tau0, spectrum.f_high)
     share = np.divide(spectrum(f), sampled, out=np.ones(f.size), where=spectrum(f) > 0)
     measured = quantities.express(f, means * share, quantity, carrier)
@@ -133,13 +125,12 @@ def _draw_intervals(
 
 def _by_label(spectra: Spectrum | Mapping[str, Spectrum]) -> dict[str, Spectrum]:
     given = list(spectra.values()) if isinstance(spectra, Mapping) else [spectra]
-    if not given or not all(hasattr(spectrum, "frequencies") for spectrum in given):
+    if not given or not all(isinstance(spectrum, Spectrum) for spectrum in given):
         raise InputError("plot takes a spectrum, or a dict of spectra by label")
     labels = list(spectra) if isinstance(spectra, Mapping) else [spectra.method or "spectrum"]
     return {as_label(label): spectrum for label, spectrum in zip(labels, given, strict=True)}
 
 
-@isolated
 def plot(
     spectra: Spectrum | Mapping[str, Spectrum],
     path: files.PathLike | None = None,
@@ -219,73 +210,4 @@ def plot(
         draw_table(axes, drawn, "" if index else "input")
     _ignore_nulls(axes["deviation"])
     axes["deviation"].set_ylabel(deviation_label(kind, leading.unit))
-    return finish(figure, path)
-
-
-def plot_table(table: Table | Stated, path: files.PathLike | None, title: str | None) -> Figure:
-    """A measured deviation with its error bars."""
-    figure, axes = new_figure(path, title, [["deviation"], ["deviation"]])
-    draw_table(axes, table, "measured, ±1σ")
-    axes["deviation"].set_ylabel(deviation_label(table.kind, table.unit))
-    return finish(figure, path)
-
-
-def plot_series(
-    series: Array, dt: float, output: str, table: Table | Stated, spectrum: Spectrum, path: files.PathLike | None
-) -> Figure:
-    """A simulated series on the left, and on the right its measured deviation against the model's."""
-    kind = table.kind
-    figure, axes = new_figure(path, None, [["series", "deviation"], ["series", "residual"]])
-    # The extremes of each block look like the whole series, at a fraction of the points.
-    starts = np.arange(0, series.size, max(1, series.size // 2000))
-    extremes = np.column_stack([np.minimum.reduceat(series, starts), np.maximum.reduceat(series, starts)])
-    axes["series"].plot(np.repeat(starts, 2) * dt, extremes.ravel(), linewidth=0.6, **style(0))
-    axes["series"].set(xlabel="time (s)", ylabel=as_text(units.labelled(*units.of_series(output, spectrum.unit))))
-    model = spectrum.deviation(table.tau, kind)
-    axes["deviation"].plot(table.tau, model, label="model, without drift" if spectrum.drift else "model", **style(0))
-    axes["residual"].plot(table.tau, 100 * (table.deviation / model - 1), "k.")
-    draw_table(axes, table, "measured")
-    axes["deviation"].set_ylabel(deviation_label(kind, spectrum.unit))
-    return finish(figure, path)
-
-
-_AXES_PER_ROW = 3
-
-
-class FittedCurves(NamedTuple):
-    """A table, the variance of each term of its model at `tau`, and the model's residual at each row."""
-
-    table: Table | Stated
-    tau: Array
-    terms: Mapping[str, Array]
-    residuals: Array
-    label: str = "measured"
-    held: tuple[float, float] | None = None
-    """The taus at which the model is said to hold, if not at all of them."""
-
-
-def plot_estimates(curves: Mapping[str, FittedCurves], path: files.PathLike | None, title: str | None) -> Figure:
-    columns = min(len(curves), _AXES_PER_ROW)
-    rows = -(-len(curves) // columns)
-    figure = blank_figure(path, title, (max(7.5, 4.6 * columns), 4.8 * rows))
-    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3, 1] * rows)
-    for number, (name, (table, tau, terms, residuals, label, held)) in enumerate(curves.items()):
-        row, column = divmod(number, columns)
-        upper = figure.add_subplot(grid[2 * row, column], label="deviation", title=as_text(name))
-        lower = figure.add_subplot(grid[2 * row + 1, column], label="residual")
-        axes = {"deviation": upper, "residual": lower}
-        prepare(axes)
-        draw_table(axes, table, label)
-        upper.plot(tau, np.sqrt(np.maximum(sum(terms.values()), 0)), label="model", zorder=4, **style(0))
-        upper.set_ylim(table.deviation.min() / 4, table.deviation.max() * 2)
-        for index, (term, variance) in enumerate(terms.items()):
-            if len(terms) > 1 and (variance > 0).all():
-                upper.plot(tau, np.sqrt(variance), label=as_label(term), linewidth=1.1, **style(1 + index))
-        shown = np.full(table.tau.size, True) if held is None else (table.tau >= held[0]) & (table.tau <= held[1])
-        lower.plot(table.tau[shown], 100 * residuals[shown], marker="." if table.tau.size < 50 else None, **style(0))
-        for ends in ((table.tau[0], held[0]), (held[1], table.tau[-1])) if held else ():
-            if ends[0] < ends[1]:
-                upper.axvspan(*ends, color="0.92", zorder=0, label="not described")
-                lower.axvspan(*ends, color="0.92", zorder=0)
-        upper.set_ylabel(deviation_label(table.kind, table.unit))
     return finish(figure, path)

@@ -1,56 +1,50 @@
-"""What every spectrum offers, however it was made."""
+"""What every spectrum offers, however it was made.
+
+A sum, a filtered spectrum, the table of classes and the plot are built on this class, so its methods import them late.
+"""
 
 from __future__ import annotations
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from analytic.errors import (
-    Code,
-    InputError,
-    Note,
-    as_notes,
-    checked_notes,
-    choice,
-    held_warnings,
-    recorded_warnings,
-    warn,
-)
+from analytic.doubts import held_warnings, recorded_warnings, warn
+from analytic.errors import InputError, checked_notes, choice
 from analytic.expressions.formula import Formula
-from analytic.isolation import isolated_methods
+from analytic.isolation import cached_property, isolated
 from analytic.noise.responses import read_response
+from analytic.noise.sources import Recognised
+from analytic.notes import Code, Note, as_notes
 from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.bridge.analysis import roots_of
 from numeric.checks import Array
 from numeric.integrals.model import Model
+from numeric.inversion.fit import constrained_band
+from numeric.records import synthesis
 
 from .. import files, units
+from ..display import words
+from ..figures.common import Figure
 from ..immutable import Immutable, arguments_of
-from ..reports.figures import Figure
-from ..reports.plotting import plot
 from ..table import Table
-from . import document
-from .origin import Origin, RoundTrip
-from .uses import Listing, Noise, Timing
-
-CLASSES: dict[str, Any] = {}
-"""Each class of spectrum, by the name that it is saved under."""
+from . import document, listing, timing
+from .origin import Origin
+from .round_trip import RoundTrip
+from .state_space import StateSpace, checked_band
 
 _UNKNOWN = Origin()
 _ROUNDING = 1e-9
 
 
-@isolated_methods
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Spectrum(Immutable, Noise, Timing, Listing):
+class Spectrum(Immutable, words.Reported, ABC):
     """A one-sided PSD of fractional frequency, S_y(f), in 1/Hz.
 
     ``s1 + s2`` and ``sum(spectra)`` add independent noises, and ``3 * s`` or ``s / 2`` scales S_y. A sum is made of
@@ -82,10 +76,6 @@ class Spectrum(Immutable, Noise, Timing, Listing):
     saved_as: ClassVar[str]
     __array_ufunc__ = None  # so that a NumPy number times a spectrum comes here
     f_high = None  # type: float | None  # the cut-off in Hz; a field in the classes that can have one
-
-    def __init_subclass__(cls) -> None:
-        if "saved_as" in vars(cls):
-            CLASSES[cls.saved_as] = cls
 
     def __post_init__(self) -> None:
         self._set(drift=checks.single(checks.finite(self.drift, "drift"), "drift"))
@@ -160,7 +150,9 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         return (self,)
 
     def __add__(self, other: Spectrum) -> Spectrum:
-        return CLASSES["sum"].of([self, other]) if isinstance(other, Spectrum) else NotImplemented
+        from .sums import SumPSD
+
+        return SumPSD.of([self, other]) if isinstance(other, Spectrum) else NotImplemented
 
     def __radd__(self, other: int) -> Spectrum:
         """``sum`` starts from 0."""
@@ -190,6 +182,7 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         with held_warnings():  # they are among the notes already
             return replace(self, **self._times(factor), **origin.keywords, drift=root * self.drift, unit=unit)
 
+    @isolated
     def filtered(self, response: Formula) -> Spectrum:
         """The noise behind a linear filter: S_y times `|H|²`, and a drift times H(0).
 
@@ -222,7 +215,9 @@ class Spectrum(Immutable, Noise, Timing, Listing):
 
     def _with_gain(self, gain: sp.Expr) -> Spectrum:
         """S_y times a formula in f, without the drift."""
-        return CLASSES["filtered"]((self,), gain, **self._unchanged_by_filter)
+        from .filtered import FilteredPSD
+
+        return FilteredPSD((self,), gain, **self._unchanged_by_filter)
 
     @property
     def _unchanged_by_filter(self) -> dict[str, Any]:
@@ -360,10 +355,6 @@ class Spectrum(Immutable, Noise, Timing, Listing):
             )
         return [Note(doubt, Code.EXTRAPOLATED) for doubt in doubts]
 
-    def _outside_band(self, model: Model) -> list[Model]:
-        """The parts of a model below and above the band."""
-        return [] if self.band is None else [model.within(0.0, self.band[0]), model.within(self.band[1], np.inf)]
-
     def residuals(self, table: Table) -> Array:
         """The relative error of the spectrum's deviation at each row of a table.
 
@@ -390,6 +381,333 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         if self.source is None:
             return None
         return RoundTrip.of(self.source.tau, self.residuals(self.source))
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The frequencies in Hz that the input constrains, or None for a formula that holds at all of them."""
+        if self.origin.band is None:
+            return None
+        low, high = self.origin.band
+        high = min(high, self.f_high or np.inf)
+        return min(low, high / 2), high
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether `interval` applies, as it does to the fit of a table."""
+        return False
+
+    def covariance(self, lags: ArrayLike, tau: float, order: int = 2) -> Array:
+        """The paper's R_{y,n}(lag, τ) = 2 ∫ S_y K_n(πτf) cos(2πf·lag) df, with lags in seconds.
+
+        At lag 0 it is the Allan variance for order 2 and the Hadamard variance for order 3.
+
+        Parameters
+        ----------
+        lags
+            In seconds.
+        tau
+            The averaging time in seconds.
+        order
+            n, the order of the differences of phase.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the shape of `lags`, and in the square of the unit.
+
+        Raises
+        ------
+        InputError
+            If the integral diverges at this order.
+
+        References
+        ----------
+        De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Mathematical framework".
+        """
+        return self._model.covariance(lags, tau, order)
+
+    def covariance_matrix(self, size: int, tau: float, order: int = 2, dt: float | None = None) -> Array:
+        """The Toeplitz matrix of `covariance` for `size` samples `dt` apart, by default `tau`.
+
+        Parameters
+        ----------
+        size
+            The number of rows.
+        tau
+            The averaging time in seconds.
+        order
+            n, the order of the differences of phase.
+        dt
+            The step in seconds.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (size, size).
+
+        Raises
+        ------
+        InputError
+            If the integral diverges at this order, or the matrix is too large.
+        """
+        return self._model.covariance_matrix(size, tau, order, dt)
+
+    def simulate(
+        self,
+        n: int,
+        dt: float,
+        seed: int | np.random.Generator | None = None,
+        output: str = "phase",
+        *,
+        count: int | None = None,
+        drift: bool = False,
+        progress: bool = False,
+    ) -> Array:
+        """`n` samples of Gaussian noise with this spectrum, `dt` seconds apart.
+
+        Parameters
+        ----------
+        n, dt
+            The number of samples, and their step in seconds.
+        seed
+            An integer or a NumPy generator, for a series that can be repeated.
+        output
+            "phase" in seconds, from zero, or "frequency": the mean fractional frequency over each step.
+        count
+            Return this many independent series as rows, from one set-up.
+        drift
+            Add the spectrum's `drift`.
+        progress
+            Show a progress bar on a terminal.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape (n,), or (count, n).
+
+        Raises
+        ------
+        InputError
+            If the samples are too many, or the noise has no finite variance.
+        """
+        return synthesis.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
+
+    def _exact_sources(self, dt: float) -> Recognised:
+        return Recognised([], is_whole=False)
+
+    def state_space(self, dt: float, band: tuple[float, float] | None = None) -> StateSpace:
+        """The matrices of a Kalman filter, with the fewest states that follow the spectrum.
+
+        Parameters
+        ----------
+        dt
+            The filter's step in seconds.
+        band
+            The shortest and the longest τ in seconds at which they must follow it. The default is the range of the
+            table that the spectrum was fitted to, and otherwise from `dt` over at least five decades and any
+            crossover of a deviation formula.
+
+        Returns
+        -------
+        StateSpace
+            With its own round trip.
+
+        Raises
+        ------
+        InputError
+            If the band is empty or exceeds a limit.
+        """
+        dt = checks.time(dt, "dt")
+        ends = checked_band(self._taus_to_follow(dt) if band is None else band, dt)
+        return StateSpace.of(self._model, self._exact_sources(dt), self.drift, self.unit, dt, ends)
+
+    def _taus_to_follow(self, dt: float) -> tuple[float, float]:
+        """The default band of `state_space`."""
+        last_row = float(self.source.tau[-1]) if self.source else 0.0
+        if self.source and self.band:
+            return float(self.source.tau[0]), max(last_row, 10 * dt)
+        if self.origin.band:
+            return 0.5 / self.origin.band[1], max(0.25 / self.origin.band[0], 10 * dt)
+        return dt, float(np.clip(last_row, 1e5 * dt, 1e12 * dt))
+
+    @property
+    def _noise(self) -> timing.Noise:
+        parts = [timing.Part(part._model, part.band, part.f_high) for part in self.parts]
+        return timing.Noise(self._model, parts, self.drift, self.unit)
+
+    def jitter(self, f_low: float, f_high: float) -> float:
+        """The rms time jitter in a band of frequencies: the root of ∫ S_x df, with any spurs.
+
+        Parameters
+        ----------
+        f_low, f_high
+            The band in Hz. It may start at 0, and end at infinity.
+
+        Returns
+        -------
+        float
+            In seconds, or in the spectrum's unit times seconds.
+
+        Raises
+        ------
+        InputError
+            If the band is empty, or the integral diverges.
+        """
+        return timing.jitter(self._noise, f_low, f_high)
+
+    def time_error(self, t: ArrayLike, calibration: ArrayLike | None = None) -> Array:
+        """The rms time error of this noise after a time t, with the phase set at 0 and the frequency measured before.
+
+        For a free oscillator, that is the error in holdover. For the result of `lock`, it is the error while the lock
+        holds. It includes the bias of any drift. With the default calibration, the noise gives √2 t σ(t).
+
+        Parameters
+        ----------
+        t
+            The time since the phase was set, in seconds.
+        calibration
+            The time over which the frequency is measured, in seconds. The default is `t`.
+
+        Returns
+        -------
+        ndarray
+            In seconds, or in the spectrum's unit times seconds: for a gyro, an angle.
+
+        Raises
+        ------
+        InputError
+            If the integral diverges, or a time is more than 1e7 times the other.
+        """
+        return timing.time_error(self._noise, t, calibration)
+
+    def linewidth(self, carrier: float | None, duration: float, *, method: str = "shape") -> float:
+        """The full width at half maximum of a laser's line.
+
+        The line's shape is the Fourier transform of the field's coherence, which follows from the frequency noise above
+        1/duration. Its width is computed to 1 %. If the central peak holds less than half of the power, a warning says
+        so: the rest is then in a pedestal or in sidebands.
+
+        Parameters
+        ----------
+        carrier
+            The laser's frequency in Hz. If the spectrum's unit is the hertz, give None.
+        duration
+            The length of the observation, in seconds.
+        method
+            "shape", or "beta" for the estimate by the β-separation line. That is √(8 ln2 · A), where A is the power of
+            the frequency noise that lies above the line. It warns if it is more than 25 % off the true width.
+
+        Returns
+        -------
+        float
+            The width in Hz.
+
+        Raises
+        ------
+        InputError
+            If phase noise has no cut-off. With "beta", also if no noise lies above the line, or a spur is strong.
+
+        References
+        ----------
+        Di Domenico, Schilt and Thomann, Applied Optics 49 (2010) 4801, for the β-separation line.
+        """
+        return timing.linewidth(self._noise, carrier, duration, method)
+
+    def _span(self) -> tuple[float, float]:
+        """The frequencies worth showing."""
+        low, high = self.band or (constrained_band(self.source.tau, None) if self.source else (1e-4, 1e3))
+        high = min(10 * high, self.f_high or np.inf)
+        return min(low / 10, high / 1e3), high
+
+    def frequencies(self, per_decade: int) -> Array:
+        """A logarithmic grid over the default range of frequencies for plots and tables.
+
+        Parameters
+        ----------
+        per_decade
+            The number of frequencies per decade.
+
+        Returns
+        -------
+        numpy.ndarray
+            In Hz, ascending.
+        """
+        low, high = self._span()
+        return np.geomspace(low, high, 1 + round(per_decade * np.log10(high / low)))
+
+    def to_csv(
+        self,
+        path: files.PathLike,
+        f: ArrayLike | None = None,
+        quantity: str = "sy",
+        carrier: float | None = None,
+        interval: bool = True,
+    ) -> None:
+        """Write the spectrum as a table. A warning says so if the table loses a line, a narrow peak or a delay.
+
+        Parameters
+        ----------
+        path
+            The file.
+        f
+            Frequencies in Hz. The default is 20 per decade.
+        quantity, carrier
+            How to state the spectrum, as in a call of it. The carrier is in Hz.
+        interval
+            Whether to add the edges of any 95 % band.
+
+        Raises
+        ------
+        InputError
+            If the quantity lacks its carrier, or the file cannot be written.
+        """
+        frequencies = self.frequencies(20) if f is None else np.ravel(checks.positive(f, "f"))
+        if f is None and self(frequencies).any():  # a table of a spectrum has no place for a null
+            frequencies = frequencies[self(frequencies) > 0]
+        values = self(frequencies, quantity, carrier)
+        heading = f"{QUANTITIES[quantity].symbol} ({units.of_density(quantity, self.unit)})"
+        columns = {"f (Hz)": frequencies, units.in_ascii(heading): values}
+        if interval and self.has_interval:
+            columns["lower 95%"], columns["upper 95%"] = self.interval(frequencies, quantity=quantity, carrier=carrier)
+        files.write_csv(path, columns)
+        listing.warn_of_losses(self._model, frequencies if f is None else None)
+
+    def findings(self) -> list[str]:
+        """The sentences of the spectrum's report: what was read, and how accurate the result is.
+
+        Returns
+        -------
+        list of str
+            The sentences.
+        """
+        of_source = listing.source_lines(self.source, self.method, self.round_trip) if self.source else []
+        return [*of_source, *self.notes, *listing.scope_lines(self.unit, self.band, self.f_high, self.drift)]
+
+    @abstractmethod
+    def _describe(self) -> tuple[str, words.Rows]:
+        """A headline, and any table that goes under it."""
+
+    def listing(self) -> str:
+        """The spectrum itself, as text.
+
+        Returns
+        -------
+        str
+            A headline, and any table under it.
+        """
+        headline, rows = self._describe()
+        return f"{headline}\n{words.text_table(rows)}" if rows else headline
+
+    def report(self) -> words.Report:
+        """The lines and tables that describe the result.
+
+        Returns
+        -------
+        list
+            Each a sentence, or the rows of a table.
+        """
+        headline, rows = self._describe()
+        return [*self.findings(), headline, rows] if rows else [headline, *self.findings()]
 
     def _saved_arguments(self) -> dict[str, Any]:
         """A cut-off that is not set is left out where 1.2.0 had no place for one, so that it still opens the file."""
@@ -421,6 +739,8 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         InputError
             If the file cannot be written, or would not load again.
         """
+        from .classes import CLASSES
+
         content = self.to_document()
         try:
             document.rebuild(content, CLASSES)
@@ -448,6 +768,8 @@ class Spectrum(Immutable, Noise, Timing, Listing):
         InputError
             If the path's ending is not a picture format.
         """
+        from ..reports.plotting import plot
+
         return plot(self, path, **options)
 
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from analytic.errors import Code, InputError, Note, excerpt, held_warnings
+from analytic.doubts import held_warnings
+from analytic.errors import InputError, excerpt
 from analytic.expressions.text import to_storable_text
-from analytic.isolation import isolated
+from analytic.notes import Code, Note
 
 from .. import files
 from ..immutable import arguments_of
@@ -69,12 +70,11 @@ def _class_of(document: object, classes: Mapping[str, Any]) -> Any:
     return classes[name]
 
 
-@isolated
 def rebuild(document: Any, classes: Mapping[str, Any], depth: int = 0) -> Any:
     """The spectrum in a document of any released version, as one of the `classes`."""
     cls = _class_of(document, classes)
     if depth > _MOST_NESTED:
-        raise InputError(f"the saved spectrum nests deeper than the limit of {_MOST_NESTED} levels")
+        raise InputError(f"the saved spectrum nests deeper than the limit of {_MOST_NESTED} levels", Code.TOO_LARGE)
     try:
         arguments = _with_notes(
             {key: value for key, value in document.items() if key not in ("format", "version", "type")}

@@ -9,26 +9,25 @@ from typing import Any, ClassVar, Self
 
 import sympy as sp
 
+from analytic import typeset
 from analytic.algebra.bands import cut_off
 from analytic.algebra.bounded import exact
-from analytic.errors import recorded_warnings
+from analytic.doubts import recorded_warnings
 from analytic.expressions import formula as formulas
 from analytic.expressions.text import spectrum_text
-from analytic.isolation import isolated_methods
-from analytic.noise.models import Recognised, recognise
-from analytic.statement import STANDARD, has_decimals, read_density, refuse_mistaken_variable
-from analytic.symbols import f as F
+from analytic.isolation import isolated
+from analytic.noise.sources import Recognised, recognise
+from analytic.statement import StatedPSD, has_decimals
 from numeric import checks
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
 
+from ..display import words
+from ..display.latex import latex
 from ..immutable import arguments_of
-from ..reports import typeset, words
-from ..reports.latex import latex
 from .base import Spectrum
 
 
-@isolated_methods
 @dataclass(frozen=True, eq=False, repr=False)
 class FormulaPSD(Spectrum):
     """S_y as a formula in `f`, with `values` for its parameters. The whole of it is zero above `f_high`.
@@ -66,6 +65,7 @@ class FormulaPSD(Spectrum):
     expr: sp.Expr = field(init=False)
 
     @classmethod
+    @isolated
     def from_quantity(
         cls,
         formula: formulas.Formula,
@@ -98,12 +98,12 @@ class FormulaPSD(Spectrum):
             If the formula cannot be read, or lacks a value or its carrier.
         """
         with recorded_warnings() as doubts:
-            density, cutoff = read_density(formula, quantity, carrier, STANDARD, values), formulas.read_cutoff(f_high)
-        refuse_mistaken_variable(density, F, formulas.names_of(values))
-        density, cutoff = formulas.assign(values, density, cutoff)
+            stated = StatedPSD.read(formula, quantity, carrier, f_high, values)
+        density, cutoff, *_ = stated.with_values_in(complete=True)
         return cls(density, f_high=None if cutoff is None else float(cutoff), notes=tuple(doubts))
 
     @classmethod
+    @isolated
     def _of_checked(cls, expr: sp.Expr, parts: list[Spectrum], **fields: Any) -> Spectrum:
         """The sum of some formulas. They are checked already, and to check them again at each + is slow."""
         whole = cache(lambda: spectra.from_signed_formula(cut_off(expr, fields["f_high"])))
@@ -111,14 +111,14 @@ class FormulaPSD(Spectrum):
         model = Model(lambda f: whole().density(f), lambda: whole().pieces, lines)
         return cls(1)._with(formula=expr, expr=expr, _model=model, **fields)
 
+    @isolated
     def _build(self) -> Model:
-        expr = read_density(self.formula, "sy", None, STANDARD, self.values)
-        refuse_mistaken_variable(expr, F, formulas.names_of(self.values))
-        (expr,) = formulas.assign(self.values, expr)
+        expr = StatedPSD.read(self.formula, "sy", None, None, self.values).with_values_in(complete=True).density
         values = {str(name): value for name, value in (self.values or {}).items()}
         self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
         return spectra.from_formula(expr, self.f_high)
 
+    @isolated
     def _times(self, factor: float) -> dict[str, Any]:
         return {"formula": sp.Add(*(exact(factor) * term for term in sp.Add.make_args(self.expr))), "values": None}
 
@@ -131,24 +131,29 @@ class FormulaPSD(Spectrum):
     def _closed_form(self) -> sp.Expr:
         return cut_off(self.expr, self.f_high)
 
+    @isolated
     def _exact_sources(self, dt: float) -> Recognised:
         return recognise(self.expr, self.f_high, dt)
 
+    @isolated
     def _saved_arguments(self) -> dict[str, Any]:
         if isinstance(self.formula, str):
             return arguments_of(self)
         # A SymPy symbol may have a name or assumptions that text cannot carry, so its value goes in.
         return arguments_of(self) | {"formula": spectrum_text(self.expr), "values": {}}
 
+    @isolated
     def _key(self) -> object:
         return spectrum_text(self.expr), self.f_high, self.origin, self.drift, self.notes, self.unit
 
+    @isolated
     def _describe(self) -> tuple[str, words.Rows]:
         return f"S_y = {typeset.plain(self.expr, has_decimals(self.formula))}", ()
 
     def _repr_html_(self) -> None:
         return None  # so that a notebook takes the typeset form below
 
+    @isolated
     def _repr_markdown_(self) -> str:
         return (
             f"$$S_y(f) = {latex(self.expr, has_decimals(self.formula))}$$\n\n{words.html_paragraphs(self.findings())}"

@@ -1,21 +1,19 @@
-"""How a spectrum was made, and how well it gives its source back."""
+"""How a spectrum was made."""
 
 import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
-from analytic.errors import InputError, spelled_for
+from analytic.errors import InputError
+from analytic.pickling import pickled_by_name
 from numeric import checks
-from numeric.checks import Array
 from numeric.inversion.fit import constrained_band
 
-from ..immutable import Immutable
-from ..reports import words
 from ..table import Table
+from .round_trip import RoundTrip as RoundTrip  # the pickles of 1.2.0 and 1.3.0 look for it here
 
 
+@pickled_by_name
 @dataclass(frozen=True)
 class Origin:
     """The method that makes a spectrum fills this in. The `label` is for people, and changes no number.
@@ -60,29 +58,3 @@ class Origin:
     def keywords(self) -> dict[str, Any]:
         """The arguments that give a new spectrum this origin."""
         return {"method": self.label, "source": self.source, "origin": self}
-
-
-POOR_ERROR = 0.05  # a round trip beyond this is warned of
-
-
-@dataclass(frozen=True, eq=False)
-class RoundTrip(Immutable):
-    """How well a spectrum gives back the deviation that it came from."""
-
-    error: float
-    """The largest relative error."""
-    tau: float
-    """Where that lies."""
-    residuals: Array
-    """The relative error of the spectrum's deviation at each row of the input."""
-
-    def __post_init__(self) -> None:
-        self._set(residuals=checks.frozen(self.residuals))
-
-    @classmethod
-    def of(cls, tau: Array, residuals: Array) -> Self:
-        worst = int(np.argmax(np.abs(residuals)))
-        return cls(float(abs(residuals[worst])), float(tau[worst]), residuals)
-
-    def __str__(self) -> str:
-        return spelled_for(f"{words.percent(self.error)} at τ = {self.tau:.6g} s")

@@ -19,7 +19,7 @@ from numeric.integrals.model import Model
 from numeric.inversion.fit import log_error
 
 from .. import units
-from ..reports import words
+from ..display import words
 from .base import Spectrum
 from .origin import Origin
 

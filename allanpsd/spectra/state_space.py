@@ -9,21 +9,24 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import Code, InputError, Note, as_notes, choice, spelled_for, warn
-from analytic.noise.models import Recognised
+from analytic.doubts import warn
+from analytic.encoding import spelled_for
+from analytic.errors import InputError, choice
+from analytic.noise.sources import Recognised
+from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals.model import Model
 from numeric.kalman import design, matrices
 
 from .. import files, units
+from ..display import words
+from ..figures.common import Figure
+from ..figures.models import FittedCurves, plot_estimates
 from ..immutable import Immutable
-from ..reports import words
-from ..reports.figures import Figure
-from ..reports.plotting import FittedCurves, plot_estimates
 from ..table import Table
 from . import document
-from .origin import POOR_ERROR, RoundTrip
+from .round_trip import POOR_ERROR, RoundTrip
 
 _FITTED_PER_DECADE, _CHECKED_PER_DECADE = 12, 20
 _MOST_STEPS = 1e12  # beyond this, exp(−dt/T) cannot be told from 1

@@ -8,14 +8,14 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.errors import Code, Note
+from analytic.notes import Code, Note
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
 
 from .. import units
-from ..reports import words
+from ..display import words
 from .base import Spectrum
 
 _NOTABLE_SHARE = 0.05

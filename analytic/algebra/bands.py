@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..errors import InputError, excerpt
+from ..notes import Code
 from ..symbols import f
 from .bounded import exact, power
 from .corners import with_indicators
@@ -102,7 +103,7 @@ def _pieces(expr: sp.Expr) -> list[Band]:
         for arg in expr.args if expr.is_Mul else [expr.base] * expr.exp:
             bands = [band.times(factor) for band in bands for factor in _pieces(arg)]
             if len(bands) > MAX_BANDS:
-                raise InputError(f"the formula has more bands than the limit of {MAX_BANDS}")
+                raise InputError(f"the formula has more bands than the limit of {MAX_BANDS}", Code.TOO_LARGE)
         return bands
     if isinstance(expr, sp.Piecewise):
         return [piece.within(band.low, band.high) for band in _branches(expr) for piece in _pieces(band.density)]

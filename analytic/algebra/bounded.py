@@ -7,6 +7,7 @@ from functools import lru_cache
 import sympy as sp
 
 from ..errors import InputError
+from ..notes import Code
 from ..symbols import f
 
 MAX_EXPONENT = 100
@@ -42,14 +43,14 @@ def check_number(expr: sp.Expr) -> sp.Expr:
     number = expr.as_coeff_Mul()[0] if expr.is_Mul else expr.as_coeff_Add()[0]
     bits = _bits(number) if number.is_Rational else abs(sum(number._mpf_[2:])) if number.is_Float else 0
     if bits > MAX_DIGITS * math.log2(10):
-        raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
+        raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits", Code.TOO_LARGE)
     return expr
 
 
 def _check_exponent(exponent: sp.Expr) -> None:
     constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
     if not constant.is_finite or abs(constant.evalf(5)) > MAX_EXPONENT:
-        raise InputError(f"an exponent in the formula lies beyond the limit of ±{MAX_EXPONENT}")
+        raise InputError(f"an exponent in the formula lies beyond the limit of ±{MAX_EXPONENT}", Code.TOO_LARGE)
 
 
 def _is_high_degree(exponent: sp.Expr) -> bool:
@@ -83,7 +84,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if exponent.is_Rational:
         bits = sum(_bits(n) for n in number.atoms(sp.Rational) if abs(n) != 1)
         if bits * abs(exponent) > 4 * MAX_DIGITS * math.log2(10):
-            raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
+            raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits", Code.TOO_LARGE)
         if exponent.q > 1 and (bits * exponent.q > _MAX_RADICAL_BITS or (number != 1 and _is_high_degree(exponent))):
             value = number.evalf(FLOAT_DIGITS)
             if value.is_negative:
@@ -118,7 +119,7 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
         if argument.is_number and constant.is_finite and abs(constant.evalf(5)) > MAX_DIGITS * math.log(10):
             if function is sp.exp and constant.is_negative:
                 return sp.exp(argument, evaluate=False)
-            raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits")
+            raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits", Code.TOO_LARGE)
     if function is sp.exp:
         # SymPy turns exp(c ln x) into x^c, which must pass the same checks as a typed power.
         powers, others = [], []

@@ -9,6 +9,11 @@ SWITCHES = (sp.Heaviside, sp.Piecewise, sp.Abs, sp.sign, sp.Max, sp.Min)
 _MAX_CASES = 32
 
 
+def has_corners(expr: sp.Expr) -> bool:
+    """Whether a formula is joined from pieces, by max, min, cases or a step."""
+    return bool(expr.has(sp.Max, sp.Min, sp.Piecewise, sp.Heaviside))
+
+
 def margins(expr: sp.Expr) -> list[sp.Expr]:
     """Expressions, one of which changes sign at each corner."""
     found = []

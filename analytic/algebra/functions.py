@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import mpmath as mp
 import sympy as sp
 
+from ..pickling import pickled_by_name
 from . import bounded
 
 MAX_CORNERS = 24
@@ -59,6 +60,7 @@ def _where(condition: sp.Basic, if_true: sp.Expr, if_false: sp.Expr) -> sp.Expr:
     return sp.Piecewise((if_true, condition), (if_false, True))
 
 
+@pickled_by_name
 class re(sp.re):
     """The real part of a sum of special functions. SymPy's own would expand each of them, slowly and in vain."""
 

@@ -6,6 +6,8 @@ from typing import Any
 import sympy as sp
 from sympy.printing.printer import Printer
 
+from ..isolation import locked
+
 
 class WrittenOut:
     """An object that code printers get in SymPy's own functions. Only ``lambdify`` gets its safe form."""
@@ -17,6 +19,7 @@ class WrittenOut:
         """By default a call, for which ``lambdify`` finds the class's ``_imp_``."""
         return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"  # type: ignore[attr-defined]
 
+    @locked()
     def _in_code(self, printer: Printer) -> str:
         return f"({printer._print(self.written_out())})"
 

@@ -1,5 +1,7 @@
-"""All that follows from a formula for a deviation. Pickles of earlier releases look for these names here."""
+"""What follows from a formula for a deviation, in symbols."""
 
-from .symbolic import Asymptotes, ExplicitParts, SymbolicDerivation
+# The pickles of 1.0.0 and 1.1.0 look for these names here.
+from .ends import Asymptotes
+from .stated import ExplicitParts
 
-__all__ = ["Asymptotes", "ExplicitParts", "SymbolicDerivation"]
+__all__ = ["Asymptotes", "ExplicitParts"]

@@ -13,10 +13,11 @@ from ..algebra.complex_parts import is_complex, modulus, without_imaginary
 from ..algebra.functions import BY_CLASS, BY_SPELLING, LISTED
 from ..algebra.questions import value_at
 from ..errors import InputError, excerpt
+from ..notes import Code
 from ..symbols import f, tau
 from .grammar import MAX_NESTING, canonical_name
 from .parser import parse
-from .text import is_special
+from .text import is_special, to_text
 
 MAX_DERIVATIVE_SIZE = 200_000
 _SIGN_SAMPLES = 120
@@ -31,7 +32,7 @@ def _check_depth(expr: sp.Expr) -> None:
     for _ in range(3 * MAX_NESTING):
         level = {arg for node in level for arg in node.args}
     if level:
-        raise InputError(f"the formula nests deeper than the limit of {MAX_NESTING} levels")
+        raise InputError(f"the formula nests deeper than the limit of {MAX_NESTING} levels", Code.TOO_LARGE)
 
 
 @lru_cache(maxsize=4096)
@@ -89,7 +90,8 @@ def read(formula: Formula, variable: sp.Symbol, alias: str | None = None, valued
         )
     if _derivative_sizes(expr, variable)[2] > MAX_DERIVATIVE_SIZE:
         raise InputError(
-            f"the formula is too complicated: its second derivative exceeds the limit of {MAX_DERIVATIVE_SIZE} nodes"
+            f"the formula is too complicated: its second derivative exceeds the limit of {MAX_DERIVATIVE_SIZE} nodes",
+            Code.TOO_LARGE,
         )
     return _finite(without_imaginary(expr))
 
@@ -106,14 +108,15 @@ def _finite(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
-def read_cutoff(f_high: Formula | None, name: str = "f_high") -> sp.Expr | None:
+def checked_cutoff(cutoff: sp.Expr | None, name: str = "f_high") -> sp.Expr | None:
     """A cut-off frequency: a positive number or a parameter."""
-    if f_high is None:
-        return None
-    cutoff = read(f_high, f)
-    if cutoff.has(f) or cutoff.is_positive is False:
-        raise InputError(f"{name} must be a positive frequency in Hz, not {excerpt(f_high)}")
+    if cutoff is not None and (cutoff.has(f) or cutoff.is_positive is False):
+        raise InputError(f"{name} must be a positive frequency in Hz, not {excerpt(to_text(cutoff))}")
     return cutoff
+
+
+def read_cutoff(f_high: Formula | None, name: str = "f_high") -> sp.Expr | None:
+    return None if f_high is None else checked_cutoff(read(f_high, f), name)
 
 
 def parameters(*exprs: sp.Expr | None) -> dict[str, sp.Symbol]:

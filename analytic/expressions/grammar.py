@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..algebra.functions import BY_SPELLING, LISTED
-from ..errors import Code, InputError, excerpt, warn
+from ..algebra.functions import BY_SPELLING, LISTED, Function
+from ..doubts import warn
+from ..errors import InputError, excerpt
+from ..notes import Code
 
 MAX_NESTING = 30
 EULER = "math.e"  # the name of e where it is beyond doubt
@@ -21,11 +23,12 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉₋", "0123456789m")
 _SPELLINGS = {"τ": "tau", "Tau": "tau", "TAU": "tau", "π": "pi", "Pi": "pi", "PI": "pi", "√": "sqrt"}
 _LETTER = "A-Za-zΑ-Ωα-ορ-συ-ωµ"  # without π and τ, which stand alone in 2πfτ
 _IMAGINARY = re.compile(rf"j(?![{_LETTER}0-9_₋₀-₉])")  # straight after a number
+_SPECIAL = re.compile(r"(?P<prefix>J∞?|Z|lnJ)_(?P<kind>[a-z]+dev|triangle|(sample|difference)_\w+)")
 _TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<module>(?:np|numpy|math|sp|sympy|mp|mpmath|scipy\.special|special)\.(?=[A-Za-z]))
       | (?P<superscript>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-      | (?P<name>ln(?=[0-9])|J∞(?:_[a-z]+)?|[π√]|τ(?:[0-9₀-₉]+|_[A-Za-z0-9]+)?
+      | (?P<name>ln(?=[0-9])|J∞(?:_[a-z0-9_]+)?|[π√]|τ(?:[0-9₀-₉]+|_[A-Za-z0-9]+)?
                |[{_LETTER}](?:[{_LETTER}0-9_]*)(?:₋?[₀-₉]+)?)
       | (?P<sign>\*\*|\.[*/^]|[<>]=?|[-+*/^(),≤≥&|])
       | (?P<space>\s+)""",
@@ -62,6 +65,15 @@ _DECIMAL_HINT = "; decimals take a point"
 def canonical_name(name: str) -> str:
     """The name under which a typed symbol is known: τ is tau, h₀ is h0 and h₋₁ is hm1."""
     return _SPELLINGS.get(name) or name.replace("τ", "tau").translate(_SUBSCRIPTS)
+
+
+def function_named(name: str) -> Function | None:
+    """The row of the table of functions, or else the J∞, Z or lnJ of the kind that the name ends in."""
+    if name in BY_SPELLING or not (special := _SPECIAL.fullmatch(f"{name}_adev" if name in ("J∞", "Z") else name)):
+        return BY_SPELLING.get(name)
+    from ..paper.kinds import special_function  # a kind is itself read with this grammar
+
+    return special_function(special["prefix"], special["kind"])
 
 
 class _Parser:
@@ -238,9 +250,10 @@ class _Parser:
         name, is_tight = token.text, self.next.start == token.end
         if name == "Eq" and is_tight:
             return Node("call", name, self.bracket())
-        if name in BY_SPELLING and (is_tight or self.bracket_holds_list()):
-            return Node("call", BY_SPELLING[name].name, self.bracket())
-        if name in BY_SPELLING and name.isascii():
+        function = function_named(name)
+        if function and (is_tight or self.bracket_holds_list()):
+            return Node("call", function.name, self.bracket())
+        if function and name.isascii():
             warn(
                 f"'{token.text} (' is read as a parameter times a bracket. For the function, leave out the blank.",
                 Code.AMBIGUOUS,

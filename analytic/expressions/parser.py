@@ -9,9 +9,11 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.complex_parts import modulus
 from ..algebra.functions import BY_SPELLING
-from ..errors import Code, InputError, excerpt, warn
+from ..doubts import warn
+from ..errors import InputError, excerpt
+from ..notes import Code
 from ..symbols import f, tau
-from .grammar import EULER, Node, syntax_tree
+from .grammar import EULER, Node, function_named, syntax_tree
 from .latex_input import from_latex, is_latex
 
 MAX_LENGTH = 5000
@@ -35,7 +37,7 @@ def _signed_names(node: Node, variables: Collection[str]) -> set[str]:
 def _number(text: str) -> sp.Rational:
     digits, _, exponent = text.lower().partition("e")
     if len(digits) > bounded.MAX_DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > bounded.MAX_DIGITS:
-        raise InputError(f"the number {excerpt(text)} has more than {bounded.MAX_DIGITS} digits")
+        raise InputError(f"the number {excerpt(text)} has more than {bounded.MAX_DIGITS} digits", Code.TOO_LARGE)
     return sp.Rational(*Fraction(text).as_integer_ratio())
 
 
@@ -90,7 +92,8 @@ def _hypergeometric(name: str, arguments: tuple[Node, ...], symbols: Symbols) ->
 def _call(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
     if name == "Eq":
         raise InputError("a comparison is not a value; write 'a if tau < b else c'")
-    function = BY_SPELLING[name]
+    function = function_named(name)
+    assert function is not None  # the grammar has found it
     fewest, most = function.arguments
     if not fewest <= len(arguments) <= most:
         count = fewest if fewest == most else f"{fewest} to the limit of {most}"
@@ -142,7 +145,7 @@ def _build(node: Node, symbols: Symbols) -> sp.Expr:
 def plain_text(text: str) -> str:
     """A typed formula within the limit of length, and out of LaTeX if it is in that."""
     if len(text) > MAX_LENGTH:
-        raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
+        raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}", Code.TOO_LARGE)
     return from_latex(text) if is_latex(text) else text.replace(" (below ", " * step(-f + ")  # as reports print a band
 
 

@@ -7,6 +7,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..algebra.bands import split_spectrum
+from ..isolation import isolated
 
 _LONG = 10**5  # from here on a number reads better as a decimal
 _LONG_FRACTION = 10**7  # and from here on, so does a fraction that does not terminate, over what is left of it
@@ -83,6 +84,7 @@ def to_text(expr: sp.Expr) -> str:
     return str(_Printer().doprint(expr)).replace("**", "^")
 
 
+@isolated
 def to_storable_text(expr: sp.Expr) -> str:
     """Like `to_text`, with constants that have no typed form, such as Γ(7/2), written out as decimals."""
     constants = filter(is_special, expr.atoms(sp.Function))

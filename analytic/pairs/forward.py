@@ -1,32 +1,20 @@
-"""PSD → variance in closed form, term by term: power laws and lines by their families, and the rest by the table."""
+"""From a PSD to its variance, term by term: power laws and lines by their families, and the rest by the table."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra import bounded
 from ..algebra.bands import Band, masks_as_steps, split_spectrum, typed_terms
 from ..algebra.terms import Shape, expand_terms
 from ..ends.leading import end_slopes
-from ..errors import Code, InputError, warn
-from ..expressions import formula
+from ..errors import InputError
+from ..notes import Code
 from ..paper.kernels import Kernel
-from ..statistics import Statistic
 from ..symbols import f
 from .families.catalogue import FAMILIES
-from .families.phase_noise import TEXTBOOK_CYCLES, TEXTBOOK_ERROR, averages_out, cut_as_in_textbooks, cut_exactly
 from .families.powerlaws import diverges
 from .fourier.harmonics import NoRow, variance_of_band
 from .unevaluated import ForwardIntegral
-
-Mismatch = Callable[[sp.Expr, sp.Expr, Kernel, sp.Expr | None], float]
-"""The largest relative error of a variance against quadrature of a spectrum, at one τ or else around its corners.
-
-It is NaN if the spectrum cannot be integrated.
-"""
-
-CONFIRMED = 1e-5  # quadrature holds 1e-6
 
 
 class Split(NamedTuple):
@@ -51,7 +39,7 @@ def _range(band: Band, kernel: Kernel) -> sp.Basic:
         near_end = Band(band.density, high=sp.S.One) if end < 0 else Band(band.density, low=sp.S.One)
         for slope in (end_slopes(band.density, end) or []) if is_open else []:
             if reason := diverges(Shape(slope), near_end, kernel):
-                raise InputError(reason)
+                raise InputError(reason, Code.DIVERGES)
             conditions.append(slope > low if end < 0 else slope < high)
     return sp.And(*conditions)
 
@@ -96,62 +84,38 @@ def _integral(band: Band, kernel: Kernel) -> sp.Expr:
     return sp.Add(*(level * ForwardIntegral.of(band._replace(density=d), kernel) for level, d in by_level.items()))
 
 
-def _transform(psd: sp.Expr, kernel: Kernel, asymptotic: bool, mismatch: Mismatch | None) -> sp.Expr:
-    bands, lines = split_spectrum(psd)
+class Transform(NamedTuple):
+    """The variance of a spectrum, band by band. No number has checked the table's part of it yet."""
+
+    splits: tuple[Split, ...]
+    kernel: Kernel
+
+    @property
+    def in_table(self) -> sp.Expr:
+        """The part of the spectrum that the table has transformed."""
+        return sp.Add(*(split.in_table.expr() for split in self.splits))
+
+    @property
+    def by_table(self) -> sp.Expr:
+        """Its variance."""
+        return sp.Add(*(split.by_table for split in self.splits))
+
+    @property
+    def variance(self) -> sp.Expr:
+        others = (split.by_families + _integral(split.left, self.kernel) for split in self.splits)
+        return self.by_table + sp.Add(*others)
+
+    def without_table(self) -> "Transform":
+        """With the table's part left as an integral too."""
+        left = (split.left._replace(density=split.left.density + split.in_table.density) for split in self.splits)
+        splits = (Split(split.by_families, left=band) for split, band in zip(self.splits, left, strict=True))
+        return Transform(tuple(splits), self.kernel)
+
+
+def transformed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> Transform:
+    """Split a spectrum into bands and lines, and transform each. `asymptotic` gives phase noise its usual form."""
+    bands, lines = split_spectrum(masks_as_steps(psd))
     # A band with a neighbour is part of a piecewise power law, not phase noise under its cut-off.
     asymptotic = asymptotic and all(band.low == 0 for band in bands)
-    splits = [_split(band, kernel, asymptotic) for band in (*bands, *(Band(line.expr()) for line in lines))]
-    by_table = sp.Add(*(split.by_table for split in splits))
-    if mismatch and by_table != 0:
-        in_table = sp.Add(*(split.in_table.expr() for split in splits))
-        if not mismatch(in_table, by_table, kernel, None) <= CONFIRMED:
-            warn("Quadrature does not confirm the closed form, so the variance is left as an integral.", Code.NO_RULE)
-            by_table = sp.Add(*(_integral(_unconfirmed(split), kernel) for split in splits))
-            return by_table + sp.Add(*(split.by_families for split in splits))
-    return by_table + sp.Add(*(split.by_families + _integral(split.left, kernel) for split in splits))
-
-
-def _unconfirmed(split: Split) -> Band:
-    return split.left._replace(density=split.left.density + split.in_table.density)
-
-
-def _textbook_holds(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, f_high: sp.Expr, mismatch: Mismatch) -> bool:
-    """Where all values are numbers, the asymptotic form is held against the spectrum with its cut-off."""
-    if any(integral.band.high == f_high for integral in variance.atoms(ForwardIntegral)):
-        return False  # it would be approximate, and still no closed form
-    if formula.parameters(psd, f_high):
-        return True
-    return mismatch(cut_exactly(psd, f_high), variance, kernel, TEXTBOOK_CYCLES / f_high) <= TEXTBOOK_ERROR
-
-
-def variance_of_spectrum(
-    psd: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, asymptotic: bool, mismatch: Mismatch | None = None
-) -> sp.Expr:
-    """The forward transform of a checked expression; see `forward`."""
-    psd = masks_as_steps(psd)
-    if f_high is None:
-        return _transform(psd, kernel, asymptotic, mismatch)
-    is_checked = bool(mismatch) and not formula.parameters(psd, f_high)
-    textbook = cut_as_in_textbooks(psd, kernel, f_high, is_checked) if asymptotic else None
-    if textbook is not None:
-        variance = _transform(textbook, kernel, True, mismatch)
-        if mismatch is None or _textbook_holds(psd, variance, kernel, f_high, mismatch):
-            return variance
-    return _transform(cut_exactly(psd, f_high), kernel, False, mismatch)
-
-
-def forward(
-    psd: sp.Expr, statistic: Statistic, f_high: sp.Expr | None, asymptotic: bool, mismatch: Mismatch
-) -> sp.Expr:
-    """The variance of a checked S_y, whatever its parameters' assumptions. `allanpsd.forward` has the details."""
-    assumed = formula.default_assumptions(psd, f_high)
-    cutoff = None if f_high is None else bounded.replace(f_high, assumed)
-    kernel = statistic.kernel
-    if kernel.parameters and (f_high or not all(s.is_power_law and not s.logs for s in expand_terms(psd, f))):
-        raise InputError(
-            f"give {kernel.parameters[0]} a number. As a name it serves only for power laws with no cut-off"
-        )
-    asymptotic = asymptotic and (bool(kernel.parameters) or averages_out(kernel))
-    variance = variance_of_spectrum(bounded.replace(psd, assumed), kernel, cutoff, asymptotic, mismatch)
-    variance = sp.Add(*(term * statistic.factor for term in sp.Add.make_args(variance)))
-    return variance.xreplace({new: old for old, new in assumed.items()})
+    parts = *bands, *(Band(line.expr()) for line in lines)
+    return Transform(tuple(_split(band, kernel, asymptotic) for band in parts), kernel)

@@ -1,4 +1,4 @@
-"""Variance → PSD exactly: each family takes the terms that it knows, and the forward transform confirms the sum."""
+"""From a variance to its PSD in closed form: each family takes the terms that it knows."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -11,15 +11,15 @@ from ..algebra.corners import with_indicators
 from ..algebra.questions import is_real, is_zero, never_positive
 from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, sum_of, without
 from ..ends.leading import leading_terms, slope_of
-from ..errors import Code, InputError, Note, excerpt
+from ..errors import InputError, excerpt
 from ..expressions.text import to_text
+from ..notes import Code, Note
 from ..paper.kernels import Kernel, drift_variance
 from ..symbols import tau
-from .families import phase_noise
 from .families.catalogue import FAMILIES, PARTIAL
 from .families.family import Family
 from .families.powerlaws import MAX_LOGS
-from .forward import CONFIRMED, Mismatch, variance_of_spectrum
+from .forward import transformed
 from .fourier.harmonics import NoRow
 
 DRIFT = Shape(sp.Integer(2))
@@ -44,17 +44,6 @@ def _is_slower_than_drift(shape: Shape) -> bool:
     return all(
         term.scale.growth < 0 or (term.scale.growth == 0 and (slope_of(term, 1) < 2) == sp.true) for term in leading
     )
-
-
-_FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to better than `CONFIRMED`
-
-
-class Inverse(NamedTuple):
-    """The PSD if every term had a rule, the rate of the drift that was split off, and what stood in the way."""
-
-    psd: sp.Expr | None
-    drift: sp.Expr
-    notes: tuple[Note, ...]
 
 
 def uncut_phase_noise(rest: Terms, kernel: Kernel) -> Terms:
@@ -89,7 +78,7 @@ def _explain(rest: Terms, kernel: Kernel, f_high: sp.Expr | None) -> tuple[Note,
 
 def _returns_input(psd: sp.Expr, terms: Terms, kernel: Kernel) -> bool:
     try:
-        back = variance_of_spectrum(psd, kernel, None, asymptotic=True)
+        back = transformed(psd, kernel, asymptotic=True).variance
     except InputError:
         return False
     # SymPy would subtract two floats at once, and their rounding error would then pass for a term.
@@ -150,30 +139,29 @@ def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Divisio
     return Division(drift, noise, shares, rest)
 
 
-def _agrees_with_quadrature(shares: list[Share], kernel: Kernel, f_high: sp.Expr | None, mismatch: Mismatch) -> bool:
-    """Phase noise is held apart, far beyond its cut-off, where its formula holds. NaN, for no verdict, passes."""
-    for is_phase_noise in (False, True):
-        group = [share for share in shares if (share.family is phase_noise.FAMILY) == is_phase_noise]
-        if group:
-            psd = sp.Add(*(share.spectrum for share in group))
-            variance = real_form(collect(term for share in group for term in share.terms.items()), tau)
-            if mismatch(psd, variance, kernel, _FAR_CYCLES / f_high if f_high and is_phase_noise else None) > CONFIRMED:
-                return False
-    return True
+class Inverse(NamedTuple):
+    """The PSD if every term had a rule, the rate of the drift that was split off, and what stood in the way."""
+
+    psd: sp.Expr | None
+    drift: sp.Expr
+    notes: tuple[Note, ...]
+    shares: tuple[Share, ...] = ()
+    """The parts of the PSD, each with the terms of the variance that it must give back."""
 
 
-def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, mismatch: Mismatch | None) -> Inverse:
-    """Apply every family, and offer the sum only if its forward formula and quadrature both return the variance."""
+UNCONFIRMED = Note("No closed form: the candidate's forward transform could not be confirmed.", Code.NO_RULE)
+
+
+def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
+    """Apply every family, and offer the sum only if its forward formula returns the variance."""
     drift, noise, shares, rest = divide(variance, kernel, f_high)
     if rest:
         return Inverse(None, drift, _explain(rest, kernel, f_high))
     psd = sp.Add(*(share.spectrum for share in shares))
-    is_confirmed = _returns_input(psd, noise, kernel)
-    if not is_confirmed or (mismatch and not _agrees_with_quadrature(shares, kernel, f_high, mismatch)):
-        unconfirmed = Note("No closed form: the candidate's forward transform could not be confirmed.", Code.NO_RULE)
-        return Inverse(None, drift, (unconfirmed,))
+    if not _returns_input(psd, noise, kernel):
+        return Inverse(None, drift, (UNCONFIRMED,))
     if any(share.family in PARTIAL for share in shares):
         psd = bounded.tidy(psd)
     # SymPy multiplies out a number times a sum when it is unpickled, so the result must be in that form already.
     psd = psd.replace(lambda e: e.is_Mul and len(e.args) == 2 and e.args[0].is_Rational, lambda e: sp.Mul(*e.args))
-    return Inverse(psd, drift, ())
+    return Inverse(psd, drift, (), tuple(shares))

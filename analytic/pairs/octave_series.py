@@ -17,6 +17,7 @@ from ..ends.truncated import NoSeries, Scale
 from ..errors import InputError
 from ..paper.kernels import Harmonic, Kernel
 from ..paper.kinds import kernel_of
+from ..pickling import pickled_by_name
 from ..symbols import f, tau
 from .families import powerlaws
 from .fourier import rows
@@ -32,6 +33,7 @@ _DEPTH = 14
 _NO_ROW = "the table of transforms has no row for its terms"
 
 
+@pickled_by_name
 class OctaveSeries(NamedTuple):
     """S_y = ruled + Σ 2⁻ᵏ G(f/2ᵏ) over k ≥ 0, or in the mirror form ruled − Σ 2ᵏ G(2ᵏf) over k ≥ 1."""
 

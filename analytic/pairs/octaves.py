@@ -16,6 +16,7 @@ import mpmath as mp
 import sympy as sp
 
 from ..algebra import bounded
+from ..isolation import isolated
 from ..paper.kernels import Kernel
 from ..paper.special import functions_of
 from ..symbols import f, tau
@@ -81,6 +82,7 @@ def _first_octave(kernel: Kernel) -> sp.Rational:
 
 
 @cache
+@isolated
 def octave_sum(kernel: Kernel) -> OctaveSum:
     """The nodes and weights of a kernel."""
     first = _first_octave(kernel)

@@ -5,16 +5,18 @@ from sympy.printing.printer import Printer
 
 from ..algebra.bands import Band
 from ..algebra.printing import WrittenOut
-from ..ends import leading
+from ..ends import hooks
 from ..ends.expansion import Expansion
 from ..ends.leading import end_slopes, leading_law
 from ..ends.truncated import EPSILON, NoSeries, Series
 from ..errors import InputError
 from ..paper.kernels import Kernel, kernel_with
+from ..pickling import pickled_by_name
 from ..symbols import f, tau, z
 from .families.powerlaws import variance_of
 
 
+@pickled_by_name
 class KernelAt(WrittenOut, sp.Function):
     """K(z), kept whole inside an integral. Its arguments are z, and the kernel as a Lambda."""
 
@@ -98,16 +100,16 @@ class ForwardIntegral(sp.Integral):
         at_zero = self.xreplace({x: sp.S.Zero})
         time = self.time.xreplace({x: sp.S.Zero})
         is_inside = time != 0 and not time.has(sp.zoo) and not any(part.has(x) for part in self.band)
-        return at_zero if is_inside else leading.as_leading_term(self, x, logx, cdir)
+        return at_zero if is_inside else hooks.as_leading_term(self, x, logx, cdir)
 
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
-        return leading.nseries(self, x, n, logx, cdir)
+        return hooks.nseries(self, x, n, logx, cdir)
 
     def _eval_lseries(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
         raise sp.PoleError("no series of the integral is known; asymptotes gives its leading terms")
 
     def _eval_rewrite_as_tractable(self, *args: sp.Expr, **options: object) -> sp.Expr:
-        return leading.tractable(self, options.get("limitvar"))
+        return hooks.tractable(self, options.get("limitvar"))
 
     def _eval_simplify(self, **options: object) -> sp.Expr:
         return self

@@ -1,4 +1,4 @@
-"""The public I∞, J∞, Z and R. The first three show their closed forms, and compute as the special functions."""
+"""The public I∞, J∞ and Z, which show their closed forms but compute as the special functions."""
 
 from numbers import Rational, Real
 from typing import Any, NamedTuple
@@ -11,8 +11,8 @@ from sympy.printing.printer import Printer
 from ..algebra.printing import WrittenOut
 from ..errors import InputError, excerpt
 from ..isolation import isolated
-from ..symbols import t, tau
-from .kernels import Kernel, difference_kernel
+from ..pickling import pickled_by_name
+from .kernels import Kernel
 from .kinds import kernel_of
 from .mellin import check_slope
 from .special import SpecialFunction, between, functions_of
@@ -22,6 +22,7 @@ def _even_points(kernel: Kernel) -> range:
     return range(kernel.mu_range[0] + 2, kernel.mu_range[1], 2)
 
 
+@pickled_by_name
 class ClosedForm(WrittenOut, sp.Piecewise):
     """A special function of a symbol, with a branch around each even μ, then its closed form, then the rest.
 
@@ -219,6 +220,7 @@ def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     return _shown(functions_of(kernel_of(kind, symbolic=True)).Z, as_slope(mu), mu)
 
 
+@pickled_by_name
 class SpecialPoint(NamedTuple):
     """An integer slope, where the Γ·sin form of I∞ is indeterminate, with the exact limits there."""
 
@@ -260,56 +262,3 @@ def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
     low, high = kernel_of(kind).alpha_range
     slopes = [sp.Integer(alpha) for alpha in range(low + 1, high)]
     return tuple(SpecialPoint(a, -a - 1, I_inf(a, kind), Z(-a - 1, kind)) for a in slopes)
-
-
-@isolated
-def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
-    """R_{y,n}(t, τ) of S_y = f^α, as an expression in the lag `t` and in `tau`.
-
-    Each harmonic of the kernel is the cosine transform of f^(α−2), which is a power of `|t ± jτ|`; for odd α
-    that power gains a logarithm. The sum cancels at long lags, so evaluate it with ``evalf``, not in floats.
-
-    Parameters
-    ----------
-    alpha
-        The exponent of f in S_y.
-    order
-        n, the order of the differences of phase.
-
-    Returns
-    -------
-    sympy.Expr
-        In `analytic.t` and `analytic.tau`, both in seconds.
-
-    Raises
-    ------
-    InputError
-        If the integral diverges for this α and order.
-
-    References
-    ----------
-    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Mathematical framework".
-
-    Examples
-    --------
-    >>> R = covariance(-2)
-    >>> R.subs(t, tau) / R.subs(t, 0)
-    1/4
-    """
-    kernel, slope = difference_kernel(order), as_slope(alpha)
-    low, high = kernel.alpha_range
-    if slope.is_number and not low < slope < high:
-        raise InputError(f"the {kernel.name} converges only for {low} < α < {high}, and α = {slope}")
-    power = 1 - slope
-
-    def transform(lag: sp.Expr) -> sp.Expr:
-        """The finite part of ∫ f^(α−2) cos(2π f lag) df, less a polynomial that the harmonics cancel."""
-        scaled = (2 * sp.pi * abs(lag)) ** power / sp.gamma(power + 1)
-        if power.is_even:
-            logarithmic = -((-1) ** (power / 2)) * scaled * sp.log(abs(lag) / tau)
-            return sp.Piecewise((0, sp.Eq(lag, 0)), (logarithmic, True))
-        return -sp.pi * scaled / (2 * sp.sin(sp.pi * power / 2))
-
-    return sp.Add(
-        *(c * (sp.pi * tau) ** p * transform(t + s * k * tau / 2) for c, p, k in kernel.harmonics for s in (1, -1))
-    )

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import count
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -11,6 +11,9 @@ import sympy as sp
 
 from ..algebra.terms import Shape, Terms, collect, expand_terms
 from ..errors import InputError, excerpt
+from ..isolation import cached_property, isolated
+from ..notes import Code
+from ..pickling import pickled_by_name
 from ..symbols import tau, z
 
 MAX_ORDER = 8
@@ -36,10 +39,11 @@ def _multiplied_out(expr: sp.Expr) -> Terms:
     for factor in map(_multiplied_out, expr.args) if expr.is_Mul else [_multiplied_out(expr.base)] * expr.exp:
         product = collect((a.times(b), c * d) for a, c in product.items() for b, d in factor.items())
         if len(product) > 2 * MAX_HARMONICS:
-            raise InputError(f"the kernel has more harmonics than the limit of {MAX_HARMONICS}")
+            raise InputError(f"the kernel has more harmonics than the limit of {MAX_HARMONICS}", Code.TOO_LARGE)
     return product
 
 
+@pickled_by_name
 @dataclass(frozen=True)
 class Kernel:
     """An even kernel K(z) that is a finite sum of z^p cos kz and z^p sin kz, with whole p and rational k.
@@ -150,6 +154,7 @@ SAMPLING_FACTOR = (z / sp.sin(z)) ** 2
 
 
 @cache
+@isolated
 def _difference_kernel(order: int) -> Kernel:
     return Kernel(f"covariance of order {order}", difference(order))
 
@@ -162,6 +167,7 @@ def difference_kernel(order: int) -> Kernel:
 
 
 @cache
+@isolated
 def kernel_with(expr: sp.Expr, name: str = "variance") -> Kernel:
     """The kernel with this K(z), under its usual name if it has one."""
     kernel = Kernel(name, expr)

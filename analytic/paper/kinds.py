@@ -6,10 +6,14 @@ from functools import lru_cache
 
 import sympy as sp
 
+from ..algebra.functions import Function
 from ..errors import InputError, excerpt
 from ..expressions.parser import parse
+from ..isolation import isolated
+from ..notes import Code
 from ..symbols import z
 from .kernels import KERNELS, MAX_HARMONICS, MAX_ORDER, Kernel, difference, kernel_with
+from .special import functions_of
 
 FORMS = 'adev, hdev, mdev, pdev, mhdev, triangle, "difference(n)", "sample(N, r, M)", or a kernel as a formula in z'
 _NAMED = {"mhdev": ("MHDEV", "4/3*sin(z)^8/z^4"), "triangle": ("triangle deviation", "16*sin(z/2)^4*sin(z)^2/z^4")}
@@ -46,7 +50,7 @@ def _of_family(family: str, texts: list[str]) -> sp.Expr:
     if not ((r.is_Rational and r >= 1) or (r.is_Symbol and r.name not in ("z", "tau", "f"))):
         raise InputError(f"r in sample(N, r) is T/τ, which must be 1 or more, or a name; it is {excerpt(r)}")
     if first.is_Integer and M.is_Integer and first * M > MAX_HARMONICS:
-        raise InputError(f"the kernel has more harmonics than the limit of {MAX_HARMONICS}")
+        raise InputError(f"the kernel has more harmonics than the limit of {MAX_HARMONICS}", Code.TOO_LARGE)
     return _n_sample(
         _whole(first, "N in sample(N)", 2, MAX_HARMONICS), r, _whole(M, "M in sample(N, r, M)", 1, MAX_HARMONICS)
     )
@@ -68,9 +72,11 @@ def _negative_place(kernel: Kernel) -> float | None:
 
 
 @lru_cache(maxsize=64)
+@isolated
 def _read(kind: str) -> Kernel:
     if family := re.fullmatch(r"\s*(sample|difference)\s*\((.*)\)\s*", kind):
-        kernel = kernel_with(_of_family(family[1], family[2].split(",")), kind.strip())
+        arguments = [text.strip() for text in family[2].split(",")]
+        kernel = kernel_with(_of_family(family[1], arguments), f"{family[1]}({', '.join(arguments)})")
     elif kind in _NAMED:
         kernel = kernel_with(parse(_NAMED[kind][1], z), _NAMED[kind][0])
     elif re.search(r"(?<![a-z])z\b", kind):
@@ -97,3 +103,15 @@ def kernel_of(kind: str, symbolic: bool = False) -> Kernel:
             "Z, and in forward of power laws"
         )
     return kernel
+
+
+def special_function(prefix: str, spelled_kind: str) -> Function | None:
+    """The function that is printed as J_mhdev or Z_sample_2_1p5, say, if the second part spells a kind."""
+    family, *numbers = re.sub(r"(?<=\d)p(?=\d)", ".", spelled_kind).split("_")
+    try:
+        kernel = kernel_of(f"{family}({', '.join(numbers)})" if numbers else family, symbolic=True)
+    except InputError:
+        return None
+    function = getattr(functions_of(kernel), {"Z": "Z", "lnJ": "log_J"}.get(prefix, "J"))
+    (count,) = map(int, function.nargs)
+    return Function(f"{prefix}_{spelled_kind}", function, arguments=(count, count), takes_variable=False)

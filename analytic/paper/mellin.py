@@ -1,26 +1,21 @@
-"""I∞, J∞ and Z from the Mellin transform of a kernel's harmonics: their closed forms, and the values of those.
+"""The closed forms of I∞, J∞ and Z, from the Mellin transform of a kernel's harmonics.
 
 Term by term, ∫₀^∞ z^(s−1) exp(ikz) dz = Γ(s) k^(−s) exp(iπs/2). Reflecting Γ(s) gathers the sum into
 
     J∞(μ) = π N(μ) / (2 Γ(μ + 1 − p) sin(πμ/2)),
 
 where p is the kernel's lowest power of z and N is entire. Only even μ are left as 0/0.
-
-The closed form of J∞ is 0/0 at even μ. Without its two poles, though, ln J∞ is smooth over the whole
-convergence range, so one Chebyshev series gives it and its derivatives with no special point left.
 """
 
-import math
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-import mpmath as mp
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.precise import Precise
 from ..errors import InputError, excerpt
+from ..notes import Code
 from ..symbols import mu as MU
 from .kernels import Kernel
 
@@ -94,7 +89,8 @@ def check_slope(mu: sp.Expr, kernel: Kernel) -> None:
     if mu.is_number and not (mu.is_real and low < mu < high):
         raise InputError(
             f"{kernel.name} converges only for {low} < μ < {high}, that is {-high - 1} < α < {-low - 1}; "
-            f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}"
+            f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}",
+            Code.DIVERGES,
         )
 
 
@@ -105,77 +101,3 @@ def continued(build: Builder, mu: sp.Expr, kernel: Kernel, order: int) -> sp.Exp
         # The extra digits make up for the cancellation close to an even μ.
         mu = mu.evalf(bounded.FLOAT_DIGITS + (order + 1) * len(str(mu.q)))
     return build(local).xreplace({MU: mu})
-
-
-_TERMS, _MOST_TERMS, _CONVERGED = 72, 576, 1e-15
-_SERIES_DIGITS = 30
-_GUARD_BITS = 40
-
-Floats: TypeAlias = Any
-"""A float or an array of them. Only arithmetic is done on it, so this layer needs no NumPy."""
-
-
-@cache
-def _closed_form(kernel: Kernel, order: int) -> Callable[[Precise], Precise]:
-    namespace = [{"polygamma": mp.psi}, "mpmath"]
-    return sp.lambdify(MU, factors(kernel).log_derivative(order), namespace, cse=True, docstring_limit=0)
-
-
-def precise_log_J(mu: mp.mpf, kernel: Kernel, order: int) -> mp.mpf:
-    """dⁿ ln J∞/dμⁿ at mpmath's current precision, or NaN outside the convergence range."""
-    low, high = kernel.mu_range
-    if not low < mu < high:
-        return mp.nan
-    even = 2 * mp.nint(mu / 2)
-    # Closer to a 0/0 than this, no digit of the result differs from the limit.
-    negligible = mp.ldexp(1, -mp.mp.prec - _GUARD_BITS)
-    distance = abs(mu - even)
-    lost = -(order + 2) * int(mp.mag(max(distance, negligible)))
-    with mp.extraprec(max(0, lost) + 2 * _GUARD_BITS):
-        is_at_limit = distance < negligible and low < even < high
-        return _closed_form(kernel, order)(even + negligible if is_at_limit else mu)
-
-
-@cache
-def chebyshev_series(kernel: Kernel, order: int) -> tuple[float, ...]:
-    """The n-th derivative of ln[J∞ (μ − low)(high − μ)], as a Chebyshev series over the convergence range."""
-    low, high = kernel.mu_range
-    if order:
-        series, derivative = chebyshev_series(kernel, order - 1), [0.0, 0.0]
-        for n in range(len(series) - 1, 0, -1):
-            derivative.insert(0, derivative[1] + 4 * n * series[n] / (high - low))
-        return derivative[0] / 2, *derivative[1:-2]
-    count = _TERMS
-    while (
-        abs((series := _chebyshev_transform(kernel, count))[-1]) + abs(series[-2]) > _CONVERGED and count < _MOST_TERMS
-    ):
-        count *= 2
-    return series
-
-
-def _chebyshev_transform(kernel: Kernel, count: int) -> tuple[float, ...]:
-    low, high = kernel.mu_range
-    with mp.workdps(_SERIES_DIGITS):
-        cosines = [mp.cospi(mp.mpf(j) / (2 * count)) for j in range(4 * count)]
-        odd = range(1, 2 * count, 2)
-        slopes = [(low + high + (high - low) * cosines[j]) / 2 for j in odd]
-        values = [_closed_form(kernel, 0)(mu) + mp.log((mu - low) * (high - mu)) for mu in slopes]
-        sums = [mp.fdot(values, (cosines[n * j % (4 * count)] for j in odd)) for n in range(count)]
-        return tuple(float(total) * (2 if n else 1) / count for n, total in enumerate(sums))
-
-
-def pole_part(mu: Floats, kernel: Kernel, order: int) -> Floats:
-    """The n-th derivative of −ln[(μ − low)(high − μ)], for n ≥ 1: what the Chebyshev series leaves out."""
-    low, high = kernel.mu_range
-    return math.factorial(order - 1) * ((low - mu) ** -order + (high - mu) ** -order)
-
-
-def smooth_part(mu: Floats, kernel: Kernel, order: int) -> Floats:
-    """The Chebyshev series at μ, by Clenshaw's recurrence."""
-    low, high = kernel.mu_range
-    x = (2 * mu - low - high) / (high - low)
-    first, *others = chebyshev_series(kernel, order)
-    latest = previous = 0.0
-    for coefficient in reversed(others):
-        latest, previous = 2 * x * latest - previous + coefficient, latest
-    return x * latest - previous + first

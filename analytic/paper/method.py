@@ -7,9 +7,11 @@ from ..algebra import bounded
 from ..algebra.corners import as_cases
 from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..algebra.terms import expand_terms, real_form
+from ..pickling import pickled_by_name
 from ..symbols import mu, tau
+from .evaluation import Floats
 from .kernels import Kernel
-from .mellin import Floats, check_slope
+from .mellin import check_slope
 from .special import functions_of
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
@@ -81,6 +83,7 @@ def _at_slope(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Ke
     return formula.xreplace(local)
 
 
+@pickled_by_name
 class PositivePower(WrittenOut, sp.Function):
     """g^p where g > 0, and NaN elsewhere. It keeps a density undefined where τ → f runs backwards."""
 

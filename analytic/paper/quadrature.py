@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.precise import Precise
 from ..isolation import isolated
+from ..pickling import pickled_by_name
 from ..symbols import mu, z
 from .closed_forms import SpecialPoint, special_points
 from .kernels import Kernel
@@ -53,6 +54,7 @@ def moment(kernel: Kernel, alpha: int, logs: int) -> Precise:
     return +total  # rounded to the caller's digits
 
 
+@pickled_by_name
 @dataclass(frozen=True)
 class LimitCheck:
     """I∞ or Z at one special point: its exact value beside three numerical ones."""

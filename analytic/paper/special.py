@@ -18,12 +18,13 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
 
 from ..algebra import bounded
-from ..algebra.functions import BY_SPELLING, Function
 from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..isolation import locked
+from ..pickling import pickled_by_name
 from ..symbols import mu as MU
+from .evaluation import Floats, pole_part, precise_log_J, smooth_part
 from .kernels import KERNELS, Kernel, kernel_with
-from .mellin import Floats, continued, pole_part, precise_log_J, smooth_part
+from .mellin import continued
 
 _HIGHEST_POWER = 2000  # in an exponent SymPy writes c ln 5 as ln 5^c, which takes minutes for a c of many digits
 
@@ -41,6 +42,7 @@ def between(mu: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Basic:
     return sp.And(sp.Gt(x, min(first, second), evaluate=False), sp.Lt(x, max(first, second), evaluate=False))
 
 
+@pickled_by_name
 class SpecialFunction(WrittenOut, sp.Function):
     """A function of μ that is analytic inside a kernel's convergence range. Further arguments are whole numbers."""
 
@@ -57,9 +59,7 @@ class SpecialFunction(WrittenOut, sp.Function):
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Another process may not have defined the functions of this kernel yet."""
-        return (
-            super().__reduce_ex__(protocol) if self.kind in KERNELS else (_applied, (self.kernel, self.role, self.args))
-        )
+        return applied, (self.kernel, self.role, self.args)
 
     @classmethod
     def closed_form(cls, mu: sp.Expr, *others: sp.Expr) -> sp.Expr:
@@ -104,7 +104,7 @@ class SpecialFunction(WrittenOut, sp.Function):
         if cls.kernel.parameters and (r := orders[-1]).is_number:
             ratio = {cls.kernel.parameters[0]: sp.Rational(str(r.evalf() if not r.is_Rational else r))}
             return (
-                _applied(kernel_with(cls.kernel.expr.xreplace(ratio)), cls.role, (mu, *orders[:-1]))
+                applied(kernel_with(cls.kernel.expr.xreplace(ratio)), cls.role, (mu, *orders[:-1]))
                 if r >= 1
                 else sp.nan
             )
@@ -273,30 +273,29 @@ class Functions(NamedTuple):
     log_J: type[LogJDerivative]
 
 
-def _define(base: type, prefix: str, kind: str, kernel: Kernel) -> Any:
-    """A kernel's own function, under a name in this module so that it can be pickled, and typed."""
-    name, count = f"{prefix}_{kind}", 1 + (base is LogJDerivative) + len(kernel.parameters)
-    globals()[name] = type(name, (base,), {"kind": kind, "kernel": kernel, "nargs": count, "__module__": __name__})
-    printed = name.replace("J_", "J∞_").removesuffix("_adev")  # as a report has it
-    for spelling in [name] if base is LogJDerivative else [name, printed]:
-        BY_SPELLING[spelling] = Function(name, globals()[name], arguments=(count, count), takes_variable=False)
-    return globals()[name]
-
-
 @cache
 def functions_of(kernel: Kernel) -> Functions:
-    """They are named after the kernel, or after a checksum of its formula where that has no short name."""
+    """They are named after the kernel's kind. If no name can spell that, a checksum of the kernel stands for it."""
     words = re.findall(r"[\w.]+", kernel.name.lower().removesuffix(" deviation"))
-    is_named = words[0] not in ("k", "variance") and "/" not in kernel.name
-    kind = "_".join(words).replace(".", "p") if is_named else f"k{zlib.crc32(str(kernel.expr).encode()):08x}"
-    kind += "_" * (f"J_{kind}" in globals())
-    roles = (JFunction, "J"), (ZFunction, "Z"), (LogJDerivative, "lnJ")
-    return Functions(*(_define(base, prefix, kind, kernel) for base, prefix in roles))
+    is_spelled = re.fullmatch(r"[A-Z]+|\w+ deviation|\w+\(([\d.]+|[a-z])(, ([\d.]+|[a-z]))*\)", kernel.name)
+    checksum = zlib.crc32(f"{kernel.name} {kernel.expr}".encode())
+    kind = "_".join(words).replace(".", "p") if is_spelled else f"k{checksum:08x}"
+
+    def defined(base: type, prefix: str) -> Any:
+        count = 1 + (base is LogJDerivative) + len(kernel.parameters)
+        return type(f"{prefix}_{kind}", (base,), {"kind": kind, "kernel": kernel, "nargs": count})
+
+    return Functions(defined(JFunction, "J"), defined(ZFunction, "Z"), defined(LogJDerivative, "lnJ"))
 
 
-def _applied(kernel: Kernel, role: str, args: tuple[sp.Expr, ...]) -> sp.Expr:
+def applied(kernel: Kernel, role: str, args: tuple[sp.Expr, ...]) -> sp.Expr:
+    """One of a kernel's `Functions`, at these arguments."""
     return getattr(functions_of(kernel), role)(*args)
 
 
-for _kernel in KERNELS.values():  # pickles and formulas name these
-    functions_of(_kernel)
+# The pickles of 1.3.0 and earlier look for these names here.
+J_adev, Z_adev, lnJ_adev = functions_of(KERNELS["adev"])
+J_hdev, Z_hdev, lnJ_hdev = functions_of(KERNELS["hdev"])
+J_mdev, Z_mdev, lnJ_mdev = functions_of(KERNELS["mdev"])
+J_pdev, Z_pdev, lnJ_pdev = functions_of(KERNELS["pdev"])
+_applied = applied

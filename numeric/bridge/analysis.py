@@ -5,7 +5,7 @@ What the formula tends to at either end is the job of `analytic.ends`, on which 
 
 import inspect
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import combinations
 
 import mpmath as mp
@@ -17,6 +17,7 @@ from analytic.algebra.corners import margins
 from analytic.algebra.questions import generic_value
 from analytic.algebra.terms import expand_terms
 from analytic.ends.leading import Law, leading_law
+from analytic.isolation import cached_property
 
 from ..checks import Array
 from .on_arrays import FormulaFunction

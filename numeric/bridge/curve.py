@@ -1,14 +1,16 @@
 """A formula for a variance on arrays: its slope, its point on the continuous PSD, and where that fails."""
 
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from analytic.errors import Code, InputError, Note
+from analytic.errors import InputError
+from analytic.isolation import cached_property
+from analytic.notes import Code, Note
 from analytic.paper import method
 from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU, tau as TAU
@@ -20,7 +22,6 @@ from .on_arrays import FormulaFunction, plain_function
 
 _PER_DECADE = 24
 SURVEY = np.logspace(-15, 15, 30 * _PER_DECADE + 1)
-FOLD = "The map τ → f folds"
 _EDGE = 1e-9  # a slope this close to an end of the range has left it
 _CURVED = 0.02  # of dμ/d ln τ
 _WILD = 30  # a slope beyond this belongs to a zero or an exponential, which no spectrum follows
@@ -169,11 +170,20 @@ class Curve:
         return not np.isnan(self._survey[0]).all()
 
     @cached_property
+    def fold(self) -> Note | None:
+        """The one of the `faults` that says where the map τ → f runs backwards."""
+        point = self.surveyed_points
+        backwards = (point.g <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
+        if not backwards.any():
+            return None
+        where = _describe(self.surveyed, backwards)
+        return Note(f"The map τ → f folds {where}, so the continuous PSD has no single value there.", Code.FAULT)
+
+    @cached_property
     def faults(self) -> tuple[Note, ...]:
         """Where, in its range or else from 1e-15 to 1e15 s, the continuous PSD fails."""
         variance, mu, _ = self._survey
-        point, (low, high) = self.surveyed_points, self.kernel.mu_range
-        backwards = (point.g <= 0) | (np.diff(point.log_f, prepend=np.inf) >= 0)
+        low, high = self.kernel.mu_range
         cases = (
             (np.isnan(variance), "The variance is not positive, or leaves the range of a float, {}."),
             (
@@ -184,9 +194,10 @@ class Curve:
                 mu >= high - _EDGE,
                 f"μ is at or above {high}, the end of the convergence range of {self.kernel.name}, {{}}.",
             ),
-            (backwards, FOLD + " {}, so the continuous PSD has no single value there."),
         )
         faults = [text.format(_describe(self.surveyed, flags)) for flags, text in cases if flags.any()]
+        if self.fold:
+            faults.append(self.fold)
         if self.corners.size:
             faults.append("The formula has a step or a corner, and the continuous PSD needs a smooth one.")
         return tuple(Note(fault, Code.FAULT) for fault in faults)

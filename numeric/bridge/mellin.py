@@ -7,10 +7,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.isolation import isolated
+from analytic.paper.evaluation import chebyshev_series, pole_part, smooth_part
 from analytic.paper.kernels import Kernel
 from analytic.paper.kinds import kernel_of
-from analytic.paper.mellin import chebyshev_series, pole_part, smooth_part
 
 from .. import checks
 from ..checks import Array
@@ -53,7 +52,6 @@ def _inside(values: ArrayLike, name: str, ends: tuple[int, int], kernel: Kernel)
     return array
 
 
-@isolated
 def J_inf(mu: ArrayLike, kind: str = "adev") -> Array:
     """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz, to 1e-12.
 
@@ -88,7 +86,6 @@ def J_inf(mu: ArrayLike, kind: str = "adev") -> Array:
     return np.exp(log_J(_inside(mu, "μ", kernel.mu_range, kernel), kernel))
 
 
-@isolated
 def I_inf(alpha: ArrayLike, kind: str = "adev") -> Array:
     """I∞(α) = ∫₀^∞ K(z) z^α dz = J∞(−α − 1), to 1e-12.
 
@@ -123,7 +120,6 @@ def I_inf(alpha: ArrayLike, kind: str = "adev") -> Array:
     return J_inf(-_inside(alpha, "α", kernel.alpha_range, kernel) - 1, kind)
 
 
-@isolated
 def Z(mu: ArrayLike, kind: str = "adev") -> Array:
     """Z(μ) = exp(−d ln J∞/dμ), to 1e-12.
 

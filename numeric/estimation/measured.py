@@ -8,18 +8,18 @@ where T is the longer of the two rows' spans of start times.
 """
 
 from copy import copy
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from analytic.isolation import cached_property
 from analytic.paper.kinds import kernel_of
 from analytic.statistics import statistic_of
 
 from ..checks import Array
 from ..integrals.kernels import Transform, drift_response, sampling_factor
 from ..integrals.pieces import ArrayFunction
-from ..records.estimators import as_sampled
+from ..records.welch import as_sampled
 
 _BIN = 1.3  # rows closer in τ than this ratio are averaged, as they would only repeat one another
 _MOST_PER_BIN = 24

@@ -13,10 +13,12 @@ import numpy as np
 import sympy as sp
 
 from analytic.algebra.bands import split_spectrum
-from analytic.derivation.symbolic import SymbolicDerivation
+from analytic.derivation.stated import StatedVariance
+from analytic.isolation import isolated
 from analytic.noise.models import CORRELATION_TIME, MARKOV, MODELS, NoiseTerm, density_of_term, variance_of_term
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kinds import kernel_of
+from analytic.pickling import pickled_by_name
 from analytic.symbols import F_HIGH, f as F, tau as TAU
 
 from ..bridge.on_arrays import FormulaFunction, plain_function
@@ -27,6 +29,7 @@ from ..integrals.spectra import from_segments
 _DENSITY_PER_DECADE = 8
 
 
+@pickled_by_name
 class Parameter(NamedTuple):
     name: str
     power: int
@@ -71,7 +74,7 @@ class PowerLawModel(NoiseModel):
     def __init__(self, terms: Sequence[NoiseTerm], tau: Array, kind: str, f_high: float, tau0: float | None) -> None:
         self.terms, self.f_high = terms, f_high
         self.parameters = [Parameter(term.name, term.power, is_usual=term.is_usual) for term in terms]
-        self._factors = [float(term.factor.xreplace({F_HIGH: f_high})) for term in terms]
+        self._factors = [float(plain_function(term.factor, F_HIGH)(f_high)) for term in terms]
         self._basis = np.array([self._unit_variance(index, tau, kind, tau0) for index in range(len(terms))])
 
     def _unit_variance(self, index: int, tau: Array, kind: str, tau0: float | None) -> Array:
@@ -100,6 +103,7 @@ class PowerLawModel(NoiseModel):
 
 
 @cache
+@isolated
 def markov_shape(kind: str) -> ArrayFunction:
     """The variance of a Gauss–Markov bias of unit size, as a function of τ/T."""
     closed = variance_of_term(MARKOV, kernel_of(kind)).xreplace({MARKOV.symbol: 1, CORRELATION_TIME.symbol: 1})
@@ -132,7 +136,7 @@ class MarkovModel(NoiseModel):
 class FormulaModel(NoiseModel):
     """A user's formula. Its spectrum is the octave sum, beside any phase noise."""
 
-    def __init__(self, d: SymbolicDerivation, tau: Array) -> None:
+    def __init__(self, d: StatedVariance, tau: Array) -> None:
         self.tau, symbols = tau, list(d.parameters.values())
         exact, summed, _ = d.explicit_parts
         bands = sp.Add(*(band.expr() for band in split_spectrum(exact)[0]))

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
+from analytic.isolation import isolated
 from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel, drift_variance
 from analytic.symbols import tau as TAU, z as Z
 
@@ -21,12 +22,14 @@ _IMAGES = 16
 
 
 @cache
+@isolated
 def taylor(kernel: Kernel) -> Array:
     """K(z) = z^low_power · Σ c_n z^(2n)."""
     return np.array([float(sp.re(kernel.laurent(kernel.low_power + 2 * n))) for n in range(_SERIES_TERMS)])
 
 
 @cache
+@isolated
 def _harmonics(kernel: Kernel) -> list[tuple[float, float, int, float]]:
     """K(z) = Σ amplitude · z^power · cos(kz + shift), as (amplitude, shift, power, k)."""
     terms = [(complex(c), p, float(k)) for c, p, k in kernel.harmonics]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import product
 from typing import TypeGuard
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analytic.errors import Diverges
+from analytic.isolation import cached_property
 from analytic.paper.kernels import MAX_ORDER, Kernel, difference_kernel
 from analytic.statistics import statistic_of
 
@@ -135,6 +135,10 @@ class Model:
             lambda: [piece.within(low, high) for piece in self.pieces if max(piece.low, low) < min(piece.high, high)],
             self.lines[(self.lines[:, 0] >= low) & (self.lines[:, 0] < high)],
         )
+
+    def outside(self, band: tuple[float, float] | None) -> list["Model"]:
+        """The parts below and above a band, if there is one."""
+        return [] if band is None else [self.within(0.0, band[0]), self.within(band[1], np.inf)]
 
     def below(self, f_high: float | None) -> "Model":
         """The spectrum with its cut-off, if it has one."""

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from analytic.algebra.bands import Band, cut_off, split_spectrum
 from analytic.errors import InputError
+from analytic.isolation import isolated
 from analytic.symbols import f as F
 
 from .. import checks
@@ -98,6 +99,7 @@ def _steady_pieces(density: sp.Expr, low: float, high: float, marks: list[float]
     return pieces if rest == 0 else pieces + smooth_pieces(band_function(rest, TOLERANCE), low, high, marks)
 
 
+@isolated
 def _band_pieces(density: sp.Expr, low: float, high: float) -> list[Piece]:
     """Each peak needs panels of its own. A long sum goes in groups, or every term would be evaluated on all of them."""
     pieces: list[Piece] = []
@@ -175,6 +177,7 @@ def from_formula(expr: sp.Expr, f_high: float | None) -> Model:
     return model
 
 
+@isolated
 def from_signed_formula(expr: sp.Expr) -> Model:
     """A formula that may be negative or zero, as one term of a spectrum may."""
     bands, lines = split_spectrum(expr)

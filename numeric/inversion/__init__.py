@@ -1,1 +1,1 @@
-"""Deviation → spectrum: the paper's two methods, and the fit."""
+"""From a deviation to a spectrum, on arrays."""

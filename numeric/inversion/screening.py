@@ -1,22 +1,13 @@
-"""Checks of a deviation or a record for what no spectrum explains: outliers, jumps, and slopes out of range.
-
-Each frequency adds a term 2 S_y K(πτf) df. With μ from `low` to `high`, that term times τ^(−low) oscillates about a
-level that never falls, and times τ^(−high) under a level that never rises. So does their sum. The peak over an octave
-of τ is at least a fifth of that level for the four usual kernels. With any other, a violation is only a doubt.
-"""
-
-from typing import NamedTuple
+"""Checks of a table's rows for what no smooth spectrum explains."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.paper.kernels import KERNELS, Kernel
+from analytic.paper.kernels import Kernel
 
-from ..bridge.curve import Curve
 from ..checks import Array
 
 _PHASE_NOISE_SLOPE = -1.75
-_OUTLIER = 30.0
 _ODD_SLOPE = 0.5
 _LEAST_STEEPENING = 0.15  # of μ, below that of white frequency noise
 _NEAR_LIMIT = 0.1  # in μ
@@ -98,15 +89,6 @@ def unmatched(residual: Array, error: Array) -> NDArray[np.bool_]:
     return np.abs(np.log(np.maximum(1 + residual, 1e-300))) > np.maximum(sigmas * error, 0.05)
 
 
-def jumps(samples: Array) -> NDArray[np.bool_]:
-    """The samples that lie far outside the scatter of the rest, however slowly they all wander."""
-    steps = np.diff(samples)
-    steps -= np.median(steps)
-    np.abs(steps, out=steps)
-    scatter = np.quantile(steps, 0.9)
-    return np.concatenate([[False], steps > _OUTLIER * scatter]) if scatter else np.zeros(samples.size, dtype=bool)
-
-
 def low_end_slope(f: Array, density: Array, steepest: float) -> tuple[float, int] | None:
     """A slope from a spectrum's first rows and their number, if that of its first two alone is not to be trusted."""
     x, y = np.log(f), np.log(density)
@@ -118,76 +100,3 @@ def low_end_slope(f: Array, density: Array, steepest: float) -> tuple[float, int
         if count <= f.size and (slope := float(np.polyfit(x[:count], y[:count], 1)[0])) > steepest + _ODD_SLOPE / 5:
             return slope, int(count)
     return None
-
-
-def has_meaningless_zeros(samples: Array) -> bool:
-    """Whether samples are so finely resolved that an exact zero among them can only be a mark."""
-    others = samples[np.isfinite(samples) & (samples != 0)]
-    if others.size < 8:
-        return False
-    nearest = np.sort(others[np.argsort(np.abs(others))[:200]])
-    if (np.diff(nearest) == 0).any():
-        return False
-    # Rounded this finely, a hundred such records would not hold one true zero.
-    step = 10.0 ** np.ceil(np.log10(0.01 * np.ptp(nearest) / nearest.size))
-    return not np.allclose(nearest / step, np.round(nearest / step), rtol=0, atol=1e-4)
-
-
-def is_wrapped(phase: Array, periods: Array) -> bool:
-    """Whether a phase jumps across its whole range, by one of the `periods` or as a sawtooth does."""
-    size, steps = np.ptp(phase), np.abs(np.diff(phase))
-    leaps = steps[steps > 0.7 * size]
-    if not leaps.size:
-        return False
-    fills_range = np.mean(np.abs(phase - phase.min() - size / 2) < size / 6) > 0.15
-    is_periodic = (np.abs(np.median(leaps) / periods - 1) < 0.1).any()
-    others = steps[steps <= 0.7 * size]
-    return bool(others.size and others.max() < 0.3 * size and (fills_range or is_periodic))
-
-
-_MARGIN = 10.0
-_DOUBT = 2.0  # a slope 0.05 out of range makes this factor over six decades
-_DECADES = 6
-_OCTAVE = np.geomspace(1, 2, 64)
-
-
-class Violation(NamedTuple):
-    """Between two taus the variance changes with a mean slope μ that is out of range."""
-
-    short: float
-    long: float
-    mu: float
-    is_certain: bool
-
-
-def _peak(curve: Curve, tau: Array, power: int) -> float:
-    """The largest σ²/τ^power."""
-    return float(np.nan_to_num(curve.local(tau)[0] / tau**power).max())
-
-
-def _violation(curve: Curve, tau: Array) -> Violation | None:
-    if tau.size < 2 or tau[-1] < 4 * tau[0]:
-        return None
-    low, high = curve.kernel.mu_range
-    first, last = tau[0] * _OCTAVE, tau[-1] / _OCTAVE
-    fall = _peak(curve, first, low) / _peak(curve, last, low)
-    rise = _peak(curve, last, high) / _peak(curve, first, high)
-    if max(fall, rise) <= _DOUBT:
-        return None
-    mu = np.log(_peak(curve, last, 0) / _peak(curve, first, 0)) / np.log(tau[-1] / (2 * tau[0]))
-    return Violation(
-        float(tau[0]), float(tau[-1]), float(mu), max(fall, rise) > _MARGIN and curve.kernel in KERNELS.values()
-    )
-
-
-def in_range(curve: Curve) -> Violation | None:
-    """A violation between the ends of the curve's `tau_range`."""
-    return _violation(curve, curve.surveyed[curve.is_defined(curve.surveyed)])
-
-
-def at_end(curve: Curve, end: int) -> Violation | None:
-    """One in the last decades at which the curve has values, towards long τ (`end` = 1) or short τ (−1)."""
-    tau = curve.surveyed[curve.is_defined(curve.surveyed)]
-    if not tau.size:
-        return None
-    return _violation(curve, tau[np.abs(np.log10(tau / tau[::end][-1])) <= _DECADES])

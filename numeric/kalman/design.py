@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytic.noise.models import (
+from analytic.noise.sources import (
     DAMPING,
     MARKOV_DENSITY,
     ORDER,

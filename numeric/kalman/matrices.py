@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.noise.models import NoiseSource
+from analytic.noise.sources import NoiseSource
 
 from ..checks import Array
 

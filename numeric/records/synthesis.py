@@ -17,7 +17,9 @@ from math import factorial
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import Code, InputError, choice, excerpt, warn
+from analytic.doubts import warn
+from analytic.errors import InputError, choice, excerpt
+from analytic.notes import Code
 from analytic.paper.kernels import difference_kernel
 
 from .. import checks

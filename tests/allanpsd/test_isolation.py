@@ -1,6 +1,8 @@
 """Results depend neither on other threads nor on the caller's settings, and leave those settings alone."""
 
 import decimal
+import json
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,9 +11,13 @@ import pytest
 import scipy.optimize
 import sympy as sp
 import threadpoolctl
+from calls import CALLS
 from mpmath import mp
+from oracle import ROOT
 
 import allanpsd as ap
+from analytic.isolation import locked
+from numeric.blas import one_thread
 
 FORMULAS = [
     "1.5e-24/tau + 2.25e-28 + 1e-31*tau^0.75",
@@ -86,3 +92,42 @@ def test_the_fit_takes_one_blas_thread_and_gives_the_others_back(uso, monkeypatc
         ap.convert(uso)
         assert during == [{1}]
         assert blas_threads() == {2}
+
+
+def in_a_fresh_process(*words):
+    run = subprocess.run([sys.executable, ROOT / "tests/support/calls.py", *words], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    return json.loads(run.stdout)
+
+
+def test_no_result_depends_on_what_ran_before():
+    forwards, backwards = in_a_fresh_process(), in_a_fresh_process("reversed")
+    assert forwards == backwards and len(forwards) == len(CALLS)
+
+
+def test_nothing_is_evaluated_in_sympy_or_mpmath_without_the_lock():
+    assert in_a_fresh_process("unlocked") == []
+
+
+def test_numeric_calls_do_not_wait_for_the_lock(uso):
+    formula = ap.FormulaPSD("1/(1 + f^2)")
+
+    def numeric_calls():
+        fit = ap.convert(uso)
+        record = ap.Record(fit.simulate(99, 1, seed=1), 1)
+        return [fit(1.0), fit.deviation(3), formula(1.0), formula.deviation(3), record.table().deviation[0]]
+
+    expected = numeric_calls()  # which derives the kernels
+    with ThreadPoolExecutor(1) as pool, locked():
+        assert pool.submit(numeric_calls).result(timeout=120) == expected
+
+
+def test_two_threads_give_the_blas_threads_back_whichever_ends_first():
+    first, second = one_thread(), one_thread()
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        before = blas_threads()
+        first.__enter__(), second.__enter__()
+        first.__exit__(None, None, None)
+        assert blas_threads() <= {1}
+        second.__exit__(None, None, None)
+        assert blas_threads() == before

@@ -8,7 +8,7 @@ import pytest
 from oracle import ROOT
 
 import allanpsd as ap
-from analytic.errors import Code, Note
+from analytic.notes import Code, Note
 
 STEEP = ap.Table([1, 2, 4, 8, 16], [1, 0.5, 0.25, 0.15, 0.1])
 WHITE = ap.Table(2.0 ** np.arange(8), 2.0 ** (-np.arange(8) / 2))
@@ -95,3 +95,28 @@ def test_a_doubt_goes_to_standard_error_alone(command):
     STEEP.to_csv("steep.csv")
     assert "phase noise" not in command("convert", "steep.csv")
     assert command.err.count("Give --f-high if") == 1
+
+
+@pytest.mark.parametrize(
+    ("call", "code", "keyword"),
+    [
+        (lambda: ap.forward("f^2"), ap.Code.DIVERGES, "f_high"),
+        (lambda: ap.FormulaPSD("1/f^3").deviation(1), ap.Code.DIVERGES, None),
+        (lambda: ap.to_spectrum(ap.derive("1/tau"), "fit"), ap.Code.NEEDS_CUTOFF, "f_high"),
+        (lambda: ap.compare(ap.derive("1/tau")).choose("fit"), ap.Code.NEEDS_CUTOFF, "f_high"),
+        (lambda: ap.derive("tau^3").explicit, ap.Code.IMPOSSIBLE, "tau_range"),
+        (lambda: ap.derive("tau^1000"), ap.Code.TOO_LARGE, None),
+        (lambda: ap.FormulaPSD("h"), ap.Code.BAD_INPUT, "values"),
+    ],
+)
+def test_a_refusal_has_a_code_and_the_keyword_of_its_remedy(call, code, keyword):
+    with pytest.raises(ap.InputError) as refusal:
+        call()
+    for error in (refusal.value, pickle.loads(pickle.dumps(refusal.value))):
+        assert (error.code, error.keyword) == (code, keyword)
+
+
+def test_the_refusal_of_a_file_keeps_its_code_and_its_remedies(write):
+    with pytest.raises(ap.InputError) as refusal:
+        ap.read_record(write("".join(f"{n % 7}\n" if n != 20 else "nan\n" for n in range(40))), "phase", 1, unit="s")
+    assert refusal.value.code is ap.Code.BAD_LINE and refusal.value.remedies["gaps"] == "'skip'"

@@ -9,9 +9,9 @@ from formula_checks import number
 
 import allanpsd as ap
 from analytic import f
-from analytic.errors import Code
 from analytic.expressions.formula import read
-from numeric.bridge.stable import bare
+from analytic.notes import Code
+from numeric.bridge.stable_form import bare
 
 FITTED = "10^(-11.3 - 0.55*log10(tau) + 0.06*log10(tau)^2)"
 

@@ -15,11 +15,11 @@ from formulas import Case
 from tally import LIMITS
 
 import allanpsd as ap
-from allanpsd.reports.typeset import plain
 from analytic.algebra.functions import FUNCTIONS
 from analytic.expressions.formula import read
 from analytic.expressions.text import to_text
-from numeric.bridge.stable import bare
+from analytic.typeset import plain
+from numeric.bridge.stable_form import bare
 
 with (oracle.ROOT / "tests/data/outcomes.tsv").open(encoding="utf-8") as stream:
     RECORDED = [

@@ -10,21 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from analytic.errors import Code, Diverges, InputError, Note, excerpt, held_warnings, warn
+from analytic.doubts import held_warnings, warn
+from analytic.errors import Diverges, InputError, excerpt
 from analytic.expressions import formula
 from analytic.noise.responses import read_formula
-from analytic.statement import STANDARD, read_density
+from analytic.notes import Code, Note
+from analytic.statement import StatedPSD
 from analytic.statistics import statistic_of
 from numeric.checks import Array
 
 from ... import units
-from ...methods.comparison import convert
+from ...conversion import convert
+from ...display import words
 from ...reading import read_table
 from ...reading.formats.opening import open_sheet
-from ...reports import words
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum, in_unit
-from ...spectra.combined import in_loop
+from ...spectra.filtered import in_loop
 from .. import inputs, options, outputs
 from .deviation import default_taus
 
@@ -80,7 +82,8 @@ def _read(arguments: argparse.Namespace, carriers: list[float | None]) -> tuple[
         single = argparse.Namespace(**vars(arguments) | {"input": text, "set": [], "carrier": carrier})
         single.reads_a_table = reads_a_table
         if not inputs.names_a_file(text):
-            own = own_values(read_density(text, "sy", None, STANDARD, values), formula.read_cutoff(arguments.f_high))
+            stated = StatedPSD.read(text, "sy", None, arguments.f_high, values)
+            own = own_values(stated.density, stated.f_high)
             single.set = [f"{name}={value}" for name, value in own.items()]
         elif takes_cutoff and inputs.is_saved(text):
             single.f_high = None

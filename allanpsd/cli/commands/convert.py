@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from ... import files
-from ...methods.comparison import Comparison, compare
+from ...comparison import Comparison
+from ...conversion import compare
 from ...methods.registry import TABLE_METHODS
 from ...reports.plotting import plot
 from .. import inputs, options, outputs

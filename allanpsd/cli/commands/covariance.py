@@ -9,7 +9,7 @@ from numeric.checks import Array
 from numeric.integrals.model import MAX_MATRIX
 
 from ... import files
-from ...reports import words
+from ...display import words
 from .. import inputs, options
 
 

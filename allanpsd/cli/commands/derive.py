@@ -2,17 +2,26 @@
 
 import argparse
 import re
+from functools import partial
 from typing import Any
 
-from analytic.errors import InputError, held_warnings
+from analytic.doubts import held_warnings
+from analytic.errors import InputError
+from analytic.expressions.text import to_text
+from analytic.pairs.octaves import octave_sum
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
 from numeric import checks
+from numeric.bridge.stable_form import bare
+from numeric.verification.verdict import Verdict
 
-from ...derivation import Derivation, derive
-from ...methods.comparison import Comparison, compare
+from ...comparison import Comparison
+from ...conversion import compare
+from ...derivation import Derivation, derive, inversion_of
+from ...display import words
+from ...display.latex import latex
 from ...methods.registry import METHODS, usual_methods
-from ...reports import derivations, words
+from ...reports import derivations
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum
 from ...transform import forward
@@ -42,13 +51,27 @@ def _other_numbers(d: Derivation, arguments: argparse.Namespace) -> words.Report
     return [[["τ (s)", statistic_of(arguments.to).name], *rows]]
 
 
-def _methods(d: Derivation, asked: str) -> list[str]:
+def _methods(verdict: Verdict, asked: str) -> list[str]:
     """Those worth comparing. The lack of an exact PSD is reported already."""
-    if d.exact is None:
-        worthwhile = [name for name in usual_methods(d) if name != "exact"]
+    if verdict.exact is None:
+        worthwhile = [name for name in usual_methods(verdict) if name != "exact"]
     else:
-        worthwhile = [name for name in usual_methods(d) if not METHODS[name].is_stand_in]
+        worthwhile = [name for name in usual_methods(verdict) if not METHODS[name].is_stand_in]
     return [name for name in METHODS if name in worthwhile or name == asked]
+
+
+def _as_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
+    inversion, (low, high) = inversion_of(d), d.asymptotes
+    exprs = {"variance": d.variance, "mu": d.mu, "B": d.B, "exact": d.exact, "drift": d.drift}
+    exprs |= {"low_frequency": low, "high_frequency": high, "series": d.series}
+    with held_warnings():  # the report has them
+        exprs["explicit"] = None if inversion.verdict.denials else d.explicit
+    write = partial(latex, decimals=inversion.in_decimals) if as_latex else to_text
+    texts = {name: None if expr is None else write(bare(expr)) for name, expr in exprs.items()}
+    if not inversion.shows_sum:
+        return texts | {"nodes": None, "weights": None}
+    nodes, weights = ([float(x) for x in column] for column in octave_sum(inversion.stated.kernel))
+    return texts | {"nodes": nodes, "weights": weights}
 
 
 def _title(arguments: argparse.Namespace) -> str:
@@ -82,32 +105,36 @@ def run(arguments: argparse.Namespace) -> options.Result:
         arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high, tau_range=arguments.tau_range
     )
     with_values = d.with_values(options.values(arguments.set), complete=writes)
-    lines = derivations.command_lines(d, with_values, arguments.steps, arguments.latex)
-    data: dict[str, Any] = {"kind": d.kind, "notes": with_values.notes, "faults": with_values.faults}
+    valued = inversion_of(with_values)
+    stated, verdict = valued.stated, valued.verdict
+    lines = derivations.command_lines(inversion_of(d), valued, arguments.steps, arguments.latex)
+    data: dict[str, Any] = {"kind": stated.kind, "notes": with_values.notes, "faults": with_values.faults}
     if arguments.json:
-        data |= derivations.as_data(d, arguments.latex)
+        data |= _as_data(d, arguments.latex)
         if arguments.steps:
             with held_warnings():  # the faults are listed
                 data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 
     if arguments.to:
-        other = variance_report(forward(with_values, arguments.to), arguments.to, with_values.in_decimals, arguments)
+        other = variance_report(forward(with_values, arguments.to), arguments.to, valued.in_decimals, arguments)
         lines += ["", *other.report, *_other_numbers(with_values, arguments)]
         data["to"] = {"kind": arguments.to} | other.data
 
-    is_asked_for = arguments.tau is not None or (arguments.method != "best" and not with_values.impossibility)
-    if with_values.denials and not is_asked_for:
+    is_asked_for = arguments.tau is not None or (arguments.method != "best" and not verdict.impossibility)
+    if verdict.denials and not is_asked_for:
         if writes:
-            denial = with_values.denials[0]
-            raise InputError(denial if denial.keyword else f"{denial} To approximate a part of it, give --tau")
-        data |= {"comparison": {}, "refused": dict.fromkeys(METHODS, with_values.denials[0])}
+            denial = verdict.denials[0]
+            raise InputError(
+                denial if denial.keyword else f"{denial} To approximate a part of it, give --tau", denial.code
+            )
+        data |= {"comparison": {}, "refused": dict.fromkeys(METHODS, verdict.denials[0])}
     elif with_values.parameters:
         settings = " ".join(f"{name}=…" for name in with_values.parameters)
         lines.append(f"To compare the methods, give values: --set {settings}")
-    elif with_values.noise_variance != 0 or writes:
+    elif stated.noise_variance != 0 or writes:
         tau = options.numbers(arguments.tau, "--tau")
-        comparison = compare(with_values, tau=tau, methods=_methods(with_values, arguments.method))
-        if comparison.spectra or not with_values.explicit_parts.lacks_cutoff:
+        comparison = compare(with_values, tau=tau, methods=_methods(verdict, arguments.method))
+        if comparison.spectra or not stated.explicit_parts.lacks_cutoff:
             lines += comparison.report()
         if "series" in comparison.spectra and arguments.method == "best" and arguments.output:
             lines.append("To save the exact series, give --method series.")

@@ -5,17 +5,17 @@ import argparse
 import numpy as np
 import sympy as sp
 
-from analytic.errors import warn
+from analytic.doubts import warn
 from analytic.expressions import formula
-from analytic.statement import STANDARD, has_decimals, read_density
+from analytic.statement import StatedPSD, has_decimals
 from analytic.statistics import statistic_of
 from numeric.checks import Array
 
 from ... import units
-from ...reports import words
+from ...display import words
 from ...spectra.base import Spectrum
 from ...table import Stated, write_deviations
-from ...transform import forward
+from ...transform import variance_of
 from .. import inputs, options
 from ..outputs import variance_report
 
@@ -28,15 +28,13 @@ def register(commands: options.Commands) -> None:
     parser.add_shared("--kind", "--tau", *options.PSD, "--latex", "--plot")
 
 
-def _closed_form(arguments: argparse.Namespace, density: sp.Expr) -> options.Result:
-    kind = arguments.kind or "adev"
-    variance = forward(density, kind, arguments.f_high)
+def _closed_form(arguments: argparse.Namespace, stated: StatedPSD) -> options.Result:
+    kind, in_symbols = arguments.kind or "adev", stated._replace(values=None)
+    statistic = statistic_of(kind, symbolic=True)
+    variance = variance_of(in_symbols, statistic, asymptotic=True)
     result = variance_report(variance, kind, has_decimals(arguments.input), arguments)
-    if (
-        arguments.f_high
-        and not variance.has(sp.Integral)
-        and variance != forward(density, kind, arguments.f_high, False)
-    ):
+    is_closed = not variance.has(sp.Integral)
+    if stated.f_high and is_closed and variance != variance_of(in_symbols, statistic, asymptotic=False):
         result.report.append("That form holds for τ ≫ 1/(2π f_high).")
     return result
 
@@ -95,9 +93,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     if inputs.names_a_file(arguments.input):
         return _numbers(arguments)
     values = options.values(arguments.set)
-    density = read_density(arguments.input, arguments.quantity or "sy", arguments.carrier, STANDARD, values)
-    closed = _closed_form(arguments, density)
-    names = formula.parameters(density, formula.read_cutoff(arguments.f_high))
+    stated = StatedPSD.read(arguments.input, arguments.quantity or "sy", arguments.carrier, arguments.f_high, values)
+    closed = _closed_form(arguments, stated)
+    names = formula.parameters(stated.density, stated.f_high)
     names |= {str(r): r for r in statistic_of(arguments.kind or "adev", symbolic=True).kernel.parameters}
     if names and not (arguments.tau or arguments.output or arguments.plot or arguments.set):
         return options.Result([*closed.report, f"For numbers, give values to {', '.join(names)}."], closed.data)

@@ -4,16 +4,18 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from analytic.errors import Code, InputError, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
 from analytic.expressions.text import to_text
 from analytic.noise.models import MODELS
+from analytic.notes import Code
 
 from ... import files
+from ...display import words
 from ...estimation import Estimate, write_kalibr
 from ...estimation.fitting import estimate_rows
 from ...estimation.inertial import ACCELEROMETER, GYRO, sensor_of
-from ...reports import words
-from ...reports.plotting import plot_estimates
+from ...figures.models import plot_estimates
 from .. import inputs, options, outputs
 from ..inputs import Axis
 

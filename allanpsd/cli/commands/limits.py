@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 
 import sympy as sp
 
-from analytic import check_limits
+from analytic import check_limits, typeset
 from analytic.expressions.text import to_text
 from analytic.paper.kinds import kernel_of
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE, LimitCheck
 
 from ... import files
-from ...reports import typeset, words
-from ...reports.latex import latex
+from ...display import words
+from ...display.latex import latex
 from .. import options
 
 

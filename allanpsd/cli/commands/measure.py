@@ -6,7 +6,7 @@ from pathlib import Path
 from analytic.statistics import statistic_of
 
 from ...reading import read_record
-from ...reports.plotting import plot_table
+from ...reports.record_plots import plot_table
 from ...spectra import document
 from ...table import Stated, conversion_note, write_table
 from .. import inputs, options

@@ -6,13 +6,15 @@ import sys
 
 import numpy as np
 
-from analytic.errors import Code, InputError, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.notes import Code
 from numeric.checks import Array
 
 from ... import files, units
 from ...reading.formats import stable32
 from ...record import Record
-from ...reports.plotting import plot_series
+from ...reports.record_plots import plot_series
 from ...spectra.base import Spectrum
 from .. import inputs, options
 

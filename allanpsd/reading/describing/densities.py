@@ -5,7 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from analytic.errors import Code, InputError, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.notes import Code
 from analytic.quantities import QUANTITIES
 
 from ... import units

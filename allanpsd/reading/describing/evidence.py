@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Generic, TypeVar
 
-from analytic.errors import Code, InputError, excerpt, warn
+from analytic.doubts import warn
+from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 from numeric import checks
 
 from ... import units

@@ -5,12 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from analytic.errors import Code, InputError, Missing, excerpt, warn
+from analytic.doubts import warn
+from analytic.errors import InputError, Missing, excerpt
+from analytic.notes import Code
 from numeric import checks
 from numeric.checks import Array
 
 from ... import units
-from ...reports import words
+from ...display import words
 from ..formats.dialects import Declared
 from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet

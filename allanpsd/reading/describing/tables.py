@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analytic.errors import Code, InputError, warn
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.notes import Code
 from analytic.statistics import Statistic, statistic_of
 from numeric.checks import Array
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 from numeric.checks import Array
 
 from ..sheets.decoding import MAX_BYTES
@@ -24,7 +25,7 @@ def _load(stream: IO[bytes]) -> NDArray[Any]:
     read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
     shape, _, dtype = read_header(stream)
     if math.prod(shape) * max(dtype.itemsize, 8) > MAX_BYTES:
-        raise InputError(f"the array exceeds the limit of {MAX_BYTES // 10**6} MB")
+        raise InputError(f"the array exceeds the limit of {MAX_BYTES // 10**6} MB", Code.TOO_LARGE)
     stream.seek(0)
     return np.lib.format.read_array(stream, allow_pickle=False)
 
@@ -51,7 +52,7 @@ def npy_source(stream: IO[bytes], _: str | None) -> tuple[FileContent, None]:
 def _as_content(rows: Array, names: Sequence[str]) -> FileContent:
     """An array with a column for each series, and the same as lines of text."""
     if rows.shape[1] > _MAX_COLUMNS:
-        raise InputError(f"the array exceeds the limit of {_MAX_COLUMNS} series")
+        raise InputError(f"the array exceeds the limit of {_MAX_COLUMNS} series", Code.TOO_LARGE)
 
     def lines() -> Iterator[str]:
         if names:

@@ -5,8 +5,9 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import IO
 
-from analytic.errors import KEYWORD, Missing
+from analytic.errors import Missing
 from analytic.isolation import default_decimals
+from analytic.notes import Code
 
 from ...files import PathLike
 from ..sheets.choice import Lines, block_of, several_blocks
@@ -42,7 +43,8 @@ def open_sheet(path: PathLike, match: str | None, lines: Lines = None) -> Iterat
         with missing:
             yield sheet, next(filter(None, (dialect(sheet) for dialect in _DIALECTS)), declared)
         if missing.problems:
-            if missing.problems[0].startswith("line") and (blocks := several_blocks(sheet)):
-                missing.problems[0] += f".{blocks}"
-            missing.rows = sheet.preview() if KEYWORD.search(str(missing)) else ""
+            first = missing.problems[0]
+            if first.code is Code.BAD_LINE and (blocks := several_blocks(sheet)):
+                missing = Missing(first.reworded(f"{first}.{blocks}"), *missing.problems[1:])
+            missing.rows = sheet.preview() if missing.remedies else ""
             raise missing

@@ -9,8 +9,9 @@ from functools import partial
 from typing import IO, TYPE_CHECKING
 
 from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 
-from ...reports import words
+from ...display import words
 from ..sheets.data_lines import shape_of
 from ..sheets.sheet import FileContent
 
@@ -45,7 +46,8 @@ def _lines(sheet: "ReadOnlyWorksheet") -> list[str]:
     """One line for each row, so that a line's number is the row's."""
     too_large = InputError(
         f"the sheet '{sheet.title}' is larger than the limit of {_MAX_COLUMNS} columns and {_MAX_ROWS:,} rows; "
-        "put the data on a sheet of its own, and name that with `match`"
+        "put the data on a sheet of its own, and name that with `match`",
+        Code.TOO_LARGE,
     )
     with sheet._get_source() as stream:  # noqa: SLF001 - parsing takes minutes, and a look at the XML a second
         markup = stream.read()
@@ -70,7 +72,8 @@ def _sheets(stream: IO[bytes], match: str | None) -> dict[str, list[str]]:
     with zipfile.ZipFile(stream) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNZIPPED:
             raise InputError(
-                f"the workbook exceeds the limit of {_MAX_UNZIPPED // 10**6} MB once unzipped; export it as CSV"
+                f"the workbook exceeds the limit of {_MAX_UNZIPPED // 10**6} MB once unzipped; export it as CSV",
+                Code.TOO_LARGE,
             )
     with closing(load_workbook(stream, read_only=True, data_only=True)) as book:
         named = [sheet for sheet in book.worksheets if sheet.title == match]

@@ -7,9 +7,11 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from analytic.errors import Code, InputError, excerpt, warn
+from analytic.doubts import warn
+from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 
-from ...reports import words
+from ...display import words
 from .data_lines import NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading, statistic
 from .layout import detect

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from analytic.errors import InputError
+from analytic.notes import Code
 
 from ... import units
 from . import cells
@@ -32,7 +33,8 @@ def content(lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
     for number, line in lines:
         if len(line) > _MAX_LINE:
             raise InputError(
-                f"line {number} exceeds the limit of {_MAX_LINE:,} characters; put each row on its own line"
+                f"line {number} exceeds the limit of {_MAX_LINE:,} characters; put each row on its own line",
+                Code.BAD_LINE,
             )
         if any(map(str.isalnum, line)):
             line = cells.normalise(line).strip("\r\n\x1a")

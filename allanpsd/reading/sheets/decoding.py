@@ -14,6 +14,7 @@ from itertools import islice
 from typing import IO, cast
 
 from analytic.errors import InputError, Missing
+from analytic.notes import Code
 
 from ...files import PathLike, as_path
 
@@ -45,10 +46,10 @@ def naming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except Missing as missing:
-        missing.problems[0] = f"{name}: {missing.problems[0]}"
+        missing.problems[0] = missing.problems[0].reworded(f"{name}: {missing.problems[0]}")
         raise
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise error.reworded(f"{name}: {error}") from None
 
 
 @lru_cache(maxsize=1)
@@ -76,9 +77,11 @@ def _check_size(stream: IO[bytes]) -> bool:
         ends = max(block.count(b"\n"), block.count(b"\r"))
         size, lines = size + len(block), lines + ends
         if size > MAX_BYTES or lines > MAX_LINES:
-            raise InputError(f"the text exceeds the limit of {MAX_BYTES // 10**6} MB or {MAX_LINES:,} lines")
+            raise InputError(
+                f"the text exceeds the limit of {MAX_BYTES // 10**6} MB or {MAX_LINES:,} lines", Code.TOO_LARGE
+            )
         if not ends and len(block) == _BLOCK and size > 5 * _BLOCK:
-            raise InputError("a line exceeds the limit of 20 MB; put each row on a line of its own")
+            raise InputError("a line exceeds the limit of 20 MB; put each row on a line of its own", Code.TOO_LARGE)
     stream.seek(0)
     return has_quotes
 

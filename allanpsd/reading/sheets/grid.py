@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 from numeric.checks import Array
 
 from ... import units
@@ -29,12 +30,16 @@ class Grid:
         rows = (line for line in content(islice(lines, 10 * MAX_ROWS)) if not is_comment(line[1]))
         data = list(islice(rows, MAX_ROWS + 1))
         if len(data) > MAX_ROWS or next(lines, None):
-            raise InputError(f"the table exceeds the limit of {MAX_ROWS:,} rows. If it is a record, give `quantity`")
+            raise InputError(
+                f"the table exceeds the limit of {MAX_ROWS:,} rows. If it is a record, give `quantity`", Code.TOO_LARGE
+            )
         cells_by_line = {number: row for number, text in data if (row := self.layout.row(text))}
         others = [line for line in data if line[0] not in cells_by_line]
         for number, text in others:
             if self._is_needed(text, is_under_table=number > max(cells_by_line, default=0)):
-                raise InputError(f"line {number} does not have the cells of the other rows: '{excerpt(text, 60)}'")
+                raise InputError(
+                    f"line {number} does not have the cells of the other rows: '{excerpt(text, 60)}'", Code.BAD_LINE
+                )
         sheet.note_skipped([number for number, _ in others])
         filled = {line: row for line, row in cells_by_line.items() if any(row[heading.index] for heading in wanted)}
         self.lines, self.rows = list(filled), list(filled.values())
@@ -86,13 +91,15 @@ class Grid:
                     float(value * (units.required(unit, cell_units) if unit and cell_units is not None else scale))
                 )
             except InputError as error:
-                raise InputError(f"line {line}, {heading}: {error}") from None
+                raise InputError(f"line {line}, {heading}: {error}", Code.BAD_LINE) from None
         return np.array(values)
 
     def require_positive(self, values: Array, heading: Heading, name: str, hint: str = "") -> None:
         if (values <= 0).any():
             row = int(np.argmax(values <= 0))
-            raise InputError(f"line {self.lines[row]}, {heading}: {name} must be positive, not {values[row]:g}{hint}")
+            raise InputError(
+                f"line {self.lines[row]}, {heading}: {name} must be positive, not {values[row]:g}{hint}", Code.BAD_LINE
+            )
 
     def require_consistent(self, tau: Array, values: Array) -> None:
         """Refuse two rows with the same τ and different values."""
@@ -102,5 +109,6 @@ class Grid:
             first, second = order[clash[0] : clash[0] + 2]
             raise InputError(
                 f"lines {self.lines[first]} and {self.lines[second]} give different values for the duplicate "
-                f"τ = {tau[first]:g}; keep one"
+                f"τ = {tau[first]:g}; keep one",
+                Code.BAD_LINE,
             )

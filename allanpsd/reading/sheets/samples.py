@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import InputError, excerpt
+from analytic.notes import Code
 from numeric.checks import Array
 
 from ... import units
@@ -135,7 +136,7 @@ class Samples:
                 values.append(self._value(row[field.heading.index], field))
             except InputError as error:
                 if not field.is_optional:
-                    raise InputError(f"line {line[0]}: {error}") from None
+                    raise InputError(f"line {line[0]}: {error}", Code.BAD_LINE) from None
                 values.append(math.nan)
         return values
 

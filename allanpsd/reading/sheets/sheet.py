@@ -10,10 +10,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from analytic.errors import Code, InputError, Note, excerpt
+from analytic.errors import InputError, excerpt
+from analytic.notes import Code, Note
 from numeric.checks import Array
 
-from ...reports import words
+from ...display import words
 from . import cells
 from .data_lines import CHECKSUM, NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading

@@ -12,7 +12,8 @@ from oracle import ROOT
 from sensors import RATE, filtered, markov, walk, white
 
 import allanpsd as ap
-from analytic.errors import Code, held_warnings
+from analytic.doubts import held_warnings
+from analytic.notes import Code
 
 
 def record(rates, unit="rad/s"):

@@ -7,12 +7,12 @@ import sympy as sp
 from oracle import KINDS
 
 import allanpsd as ap
-from allanpsd.reports.typeset import plain
 from analytic import f, tau
 from analytic.expressions.formula import assign, parameters, read
 from analytic.expressions.text import to_text
 from analytic.pairs.families.catalogue import FAMILIES
-from numeric.bridge.stable import bare
+from analytic.typeset import plain
+from numeric.bridge.stable_form import bare
 
 RESONANCE = "h/((1-(f/f0)^2)^2+(f/(Q*f0))^2)"
 EXAMPLES = [example for family in FAMILIES for example in (*family.examples, *family.one_way)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import allanpsd as ap
-from analytic.errors import Code
+from analytic.notes import Code
 
 F = ap.FormulaPSD
 

@@ -10,7 +10,7 @@ from oracle import GYRO, ROOT
 
 import allanpsd as ap
 from allanpsd import files
-from allanpsd.reports.latex import latex
+from allanpsd.display.latex import latex
 
 F = np.logspace(-4, 1.5, 12)
 MAKERS = {

@@ -7,7 +7,8 @@ from analytic.algebra.functions import FUNCTIONS
 from analytic.algebra.precise import precise_function
 from analytic.expressions.formula import read
 from numeric.bridge.ends import end_series
-from numeric.bridge.on_arrays import FormulaFunction, on_arrays
+from numeric.bridge.on_arrays import FormulaFunction
+from numeric.bridge.tracked import on_arrays
 
 NUMERIC = [row for row in FUNCTIONS if row.on_arrays]
 X = np.array([0.01, 0.7, 1.3, 4.0, 11.0])

@@ -5,7 +5,7 @@ import sympy as sp
 
 import allanpsd as ap
 from analytic import tau
-from analytic.errors import Code
+from analytic.notes import Code
 
 
 def test_a_negative_value_makes_its_parameter_real():

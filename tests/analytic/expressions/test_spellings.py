@@ -5,7 +5,7 @@ import sympy as sp
 from hypothesis import given, strategies as st
 
 import allanpsd as ap
-from allanpsd.reports.latex import latex
+from allanpsd.display.latex import latex
 from analytic import f, tau
 from analytic.expressions.formula import read
 from analytic.expressions.text import to_text

@@ -1,0 +1,213 @@
+"""The public calls that turn a table or a derivation into spectra."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from analytic.errors import InputError, choice, excerpt
+from analytic.expressions.formula import Values
+from analytic.isolation import isolated
+from numeric import checks
+
+from .comparison import Comparison, judged
+from .derivation import Derivation, inversion_of
+from .methods.registry import (
+    CANDIDATES,
+    METHODS,
+    TABLE_METHODS,
+    spectra_by,
+    spectrum_of_formula,
+    spectrum_of_table,
+    usual_methods,
+)
+from .methods.sampled import SampledFormula
+from .record import Record, as_table
+from .spectra.base import Spectrum
+from .spectra.piecewise import PiecewisePSD
+from .table import Table, within_kernel
+
+
+def _with_slopes(table: Table) -> Table:
+    if table.tau.size < 2:
+        raise InputError("one row gives no slope: a table needs at least two rows with different taus")
+    return within_kernel(table)
+
+
+def _sampled(derivation: Derivation, values: Values | None, tau: ArrayLike | None) -> SampledFormula:
+    if not isinstance(derivation, Derivation):
+        raise InputError(f"expected the result of derive, not {excerpt(repr(derivation))}")
+    inversion = inversion_of(derivation.with_values(values))
+    return SampledFormula(inversion, None if tau is None else checks.times(tau, "tau"))
+
+
+def convert(
+    tau: ArrayLike | Table | Record,
+    deviation: ArrayLike | None = None,
+    kind: str | None = None,
+    method: str = "fit",
+    errors: ArrayLike | None = None,
+    f_high: float | None = None,
+    tau0: float | None = None,
+) -> PiecewisePSD:
+    """The PSD of a deviation table. Its `round_trip` says how well it gives the table back.
+
+    Parameters
+    ----------
+    tau, deviation
+        Averaging times in seconds and the deviation at each, in any order; or a `Table` or a `Record` alone.
+    kind
+        The statistic, as in `Table`. The default is the `Table`'s own, or else "adev".
+    method
+        "fit" for a smooth spectrum that matches the table, or "piecewise" for the paper's algorithm.
+    errors
+        One-sigma errors in the deviation's unit. Without them the fit takes 1 %.
+    f_high, tau0
+        The measurement bandwidth in Hz and the sampling interval in seconds. If the table starts with phase noise,
+        the fit takes f_high = 1/(2 tau0) by default. With `tau0` it takes MDEV's sampled kernel.
+
+    Returns
+    -------
+    PiecewisePSD
+        S_y in 1/Hz, or in the square of the unit per Hz. It has a `band`, a `round_trip` and, from the fit, an
+        `interval`.
+
+    Raises
+    ------
+    InputError
+        If the table has fewer than two rows or a value that is not positive, or starts with phase noise and has no
+        bandwidth.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "approximated formula to obtain
+    PSD from AVAR", for the method "piecewise".
+
+    Examples
+    --------
+    >>> s = convert([1, 10, 100, 1000], [1e-11, 3.2e-12, 1.1e-12, 6e-13])
+    >>> s.round_trip.error < 0.001
+    True
+    """
+    choice(method, "method", TABLE_METHODS)
+    given = {"errors": errors, "tau0": tau0}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    if isinstance(tau, Table | Record) != (deviation is None):
+        raise InputError("give either a Table or a Record alone, or tau and the deviation")
+    if isinstance(tau, Record) and tau0 not in (None, tau.tau0):
+        raise InputError(f"the record is sampled every {tau.tau0:g} s; give another `tau0` where it is read or made")
+    if isinstance(tau, Table | Record):
+        table = as_table(tau, kind)
+        table = replace(table, **options) if options else table
+    else:
+        assert deviation is not None
+        table = Table(tau, deviation, kind=kind or "adev", **options)
+    return spectrum_of_table(_with_slopes(table), method, checks.optional_time(f_high, "f_high"))
+
+
+@isolated
+def to_spectrum(
+    derivation: Derivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
+) -> Spectrum:
+    """A numeric spectrum from the result of `derive`. Its `round_trip` says how accurate it is.
+
+    Parameters
+    ----------
+    derivation
+        The result of `derive`.
+    method
+        "exact", "series", "explicit", "continuous", "corrected", "piecewise" or "fit". "best" takes the exact PSD if
+        there is one, and otherwise the approximation with the smallest round-trip error.
+    values
+        A number for each parameter, by name.
+    tau
+        Where to sample and check the formula. The default is 101 taus over the decades in which its slope changes.
+
+    Returns
+    -------
+    Spectrum
+        Of the class that the method makes.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, no spectrum can have the deviation, or the method does not apply to it.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Continuous case", for the
+    method "continuous".
+
+    Examples
+    --------
+    >>> from allanpsd import derive
+    >>> s = to_spectrum(derive("a/sqrt(tau)"), values={"a": 1e-12})
+    >>> print(s.method, s(1.0))
+    exact 2e-24
+    """
+    formula = _sampled(derivation, values, tau)
+    if choice(method, "method", ["best", *METHODS]) == "best":
+        if formula.verdict.exact is None:
+            return Comparison(formula, *spectra_by(CANDIDATES, formula)).choose("best")
+        method = "exact"
+    spectrum = spectrum_of_formula(formula, method)
+    return judged(spectrum, formula.verdict) if METHODS[method].is_stand_in else spectrum
+
+
+def compare(
+    d_or_table: Derivation | Table | Record,
+    values: Values | None = None,
+    *,
+    tau: ArrayLike | None = None,
+    f_high: float | None = None,
+    methods: Collection[str] | None = None,
+) -> Comparison:
+    """Run every method on a derivation, a table or a record. The result shows as a table, and plots.
+
+    Parameters
+    ----------
+    d_or_table
+        The result of `derive`, a `Table` or a `Record`.
+    values, tau
+        For a derivation, as in `to_spectrum`.
+    f_high
+        For a table, as in `convert`. A derivation has its own.
+    methods
+        Run only these.
+
+    Returns
+    -------
+    Comparison
+        The spectrum of each method or its refusal, with their errors.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, or an argument does not apply to this kind of input.
+
+    Examples
+    --------
+    >>> from allanpsd import derive
+    >>> c = compare(derive("sqrt(1/tau + 1 + tau)"))
+    >>> print(f"{c.psd_errors['continuous']:.3f}")
+    0.188
+    """
+    subject: SampledFormula | Table
+    if isinstance(d_or_table, Table | Record):
+        if values or tau is not None:
+            raise InputError("values and tau are for a derivation, and this is a table")
+        subject, known = _with_slopes(as_table(d_or_table)), list(TABLE_METHODS)
+        usual = known
+    elif isinstance(d_or_table, Derivation):
+        if f_high is not None:
+            raise InputError("a derivation has its own f_high; give it to derive")
+        subject, known = _sampled(d_or_table, values, tau), list(METHODS)
+        usual = usual_methods(subject.verdict)
+    else:
+        raise InputError(f"compare takes the result of derive, a Table or a Record, not {excerpt(repr(d_or_table))}")
+    wanted = usual if methods is None else [choice(name, "method", known) for name in methods]
+    in_order = [name for name in known if name in wanted]
+    return Comparison(subject, *spectra_by(in_order, subject, checks.optional_time(f_high, "f_high")))

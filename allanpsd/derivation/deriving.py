@@ -1,0 +1,103 @@
+"""From the user's formula to its `Derivation`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+
+from analytic.derivation.given import Given
+from analytic.doubts import recorded_warnings
+from analytic.expressions import formula as formulas
+from analytic.expressions.formula import Formula, Values
+from analytic.isolation import isolated
+from analytic.notes import as_notes
+from analytic.statement import (
+    STANDARD,
+    Variables,
+    has_decimals,
+    read_deviation,
+    refuse_mistaken_variable,
+    warn_of_replaced,
+)
+from analytic.statistics import statistic_of
+from numeric import checks
+
+from ..inversion import Inversion, inverted
+from .result import Derivation, derivation_of, given_of, inversion_of
+
+
+@isolated
+def derive(
+    formula: Formula,
+    kind: str = "adev",
+    variance: bool = False,
+    f_high: Formula | None = None,
+    tau: sp.Symbol | None = None,
+    f: sp.Symbol | None = None,
+    *,
+    tau_range: tuple[float, float] | None = None,
+) -> Derivation:
+    """Derive the PSD of a formula deviation.
+
+    Parameters
+    ----------
+    formula
+        Text or a SymPy expression in `tau`. Other names are parameters: positive, unless in an exponent.
+    kind
+        The statistic: "adev", "mdev", "sample(2, 1.5)" or another of the manual's kinds.
+    variance
+        Whether the formula is σ² and not σ. A squared left side, as in "sigma^2 = …", says so too.
+    f_high
+        The cut-off of the phase-noise terms in Hz, as a number or a parameter.
+    tau, f
+        Your own symbols, in which the results then come. The defaults are `analytic.tau` and `analytic.f`.
+    tau_range
+        The shortest and the longest τ at which the formula holds, in seconds. Checks, corners, fits and round trips
+        then use only that range, and each spectrum has the matching `band`.
+
+    Returns
+    -------
+    Derivation
+        σ², its local slope, and the PSD: exact if a closed form or a series exists, and in approximate forms.
+
+    Raises
+    ------
+    InputError
+        If the formula cannot be read, is not a positive function of τ, or exceeds a limit of size.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Single slope case" and
+    "Continuous case".
+
+    Examples
+    --------
+    >>> d = derive("sqrt(1/tau + 1 + tau)")
+    >>> d.mu
+    (tau**2 - 1)/(tau**2 + tau + 1)
+    >>> d.exact
+    2 + 1/(2*f*log(2)) + 3/(2*pi**2*f**2)
+    """
+    variables = Variables.of(tau, f)
+    with recorded_warnings() as doubts:
+        expr, statistic = read_deviation(formula, statistic_of(kind).squared(bool(variance)), variables)
+        refuse_mistaken_variable(expr, STANDARD.tau)
+        warn_of_replaced(formula, STANDARD.tau, tau)
+    found = inverted(expr, kind, statistic.is_squared, formulas.read_cutoff(f_high), checks.tau_range(tau_range))
+    verdict = replace(found.verdict, notes=as_notes(found.verdict.notes, doubts))
+    given = Given(formula, statistic.is_squared, f_high, variables, {})
+    return derivation_of(Inversion(found.stated, verdict, variables, has_decimals(formula)), given)
+
+
+def with_real_parameters(d: Derivation, values: Values | None) -> Derivation:
+    """The derivation with each parameter taken as real whose value is negative. The values do not go in."""
+    negative = {name: number for name, number in formulas.numbers_of(values).items() if number.is_negative}
+    if not any(d.parameters[name].is_positive for name in negative if name in d.parameters):
+        return d
+    given, before = given_of(d), inversion_of(d)
+    kind, tau_range = before.stated.kind, before.stated.tau_range
+    expr, f_high = formulas.assign(given.values, *given.read(kind, [*given.values, *negative]), complete=False)
+    formulas.refuse_negative(formulas.assign(negative, expr, complete=False)[0], "deviation", negative, tau_range)
+    anew = inverted(expr, kind, given.is_variance, f_high, tau_range)
+    return derivation_of(replace(before, stated=anew.stated, verdict=anew.verdict), given)

@@ -1,0 +1,276 @@
+"""`Derivation`: the public names for all that follows from a formula."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
+
+import sympy as sp
+
+from analytic.algebra.corners import has_corners
+from analytic.derivation import curve
+from analytic.derivation.ends import Asymptotes, asymptotes_of
+from analytic.derivation.given import Given
+from analytic.derivation.stated import StatedVariance, summed_psd
+from analytic.doubts import warn
+from analytic.errors import InputError
+from analytic.expressions import formula
+from analytic.expressions.formula import Values
+from analytic.expressions.parser import EULERS_NUMBER
+from analytic.isolation import cached_property, isolated_methods
+from analytic.notes import Code, Note, as_notes
+from analytic.pairs.octave_series import OctaveSeries
+from analytic.pickling import pickled_by_name
+from analytic.statement import STANDARD, Variables, has_decimals
+from numeric.bridge.series_sum import SeriesSum
+from numeric.bridge.stable_form import Stable, needs_mpmath
+from numeric.verification.verdict import Verdict, curve_of, slope_note
+
+from .. import files
+from ..display.equations import Equations
+from ..figures.common import Figure
+from ..inversion import Inversion, inverted
+from ..methods.sum_check import doubts_of_sum
+from ..reports import derivations, steps
+from ..reports.derivation_plot import plot_derivation
+from .unlisted import UnlistedNames
+
+
+@pickled_by_name
+@isolated_methods
+@dataclass(frozen=True, repr=False)
+class Derivation(UnlistedNames):
+    """The PSD of a formula deviation, exact and approximate. Attributes are SymPy expressions.
+
+    Attributes
+    ----------
+    variance
+        σ²(τ) as given.
+    exact
+        The one-sided S_y(f) whose forward transform is the variance without its drift. None if it has no closed form.
+    drift
+        The rate of the linear frequency drift in the formula, in 1/s; zero if there is none.
+    notes
+        Why there is no closed form or series, and what the results depend on.
+    faults
+        Where μ leaves the convergence range or τ → f folds, so that the continuous PSD fails.
+    """
+
+    # These are what a pickle holds, and the released arguments of the class. All else is asked of `_inversion`.
+    variance: sp.Expr
+    kind: str
+    f_high: sp.Expr | None
+    exact: sp.Expr | None
+    drift: sp.Expr
+    notes: tuple[Note, ...] = ()
+    faults: tuple[Note, ...] = ()
+    variables: Variables = STANDARD
+    in_decimals: bool = field(default=False, compare=False)
+    tau_range: tuple[float, float] | None = None
+    series_parts: OctaveSeries | None = field(default=None, compare=False)
+    _given: Given | None = field(default=None, compare=False, kw_only=True)
+
+    @classmethod
+    def _holding(cls, inversion: Inversion, given: Given | None = None) -> Self:
+        stated, verdict, own = inversion.stated, inversion.verdict, inversion.variables.outwards
+        d = cls(
+            variance=own(stated.variance),
+            kind=stated.kind,
+            f_high=stated.f_high,
+            exact=None if verdict.exact is None else own(verdict.exact),
+            drift=stated.drift,
+            notes=verdict.notes,
+            faults=verdict.faults,
+            variables=inversion.variables,
+            in_decimals=inversion.in_decimals,
+            tau_range=stated.tau_range,
+            series_parts=verdict.series,
+            _given=given,
+        )
+        vars(d)["_inversion"] = inversion
+        return d
+
+    @cached_property
+    def _inversion(self) -> Inversion:
+        """For a derivation that comes from a pickle."""
+        inwards = self.variables.inwards
+        stated = StatedVariance(inwards(self.variance), self.kind, self.f_high, self.drift, self.tau_range)
+        exact = None if self.exact is None else inwards(self.exact)
+        of_slope = slope_note(stated) if exact is None else None
+        impossibility = of_slope if of_slope and of_slope.code is Code.IMPOSSIBLE else None
+        verdict = Verdict(exact, self.notes, self.faults, impossibility, self.series_parts)
+        return Inversion(stated, verdict, self.variables, self.in_decimals)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Leave out what an earlier release had cached, which it may have got wrong."""
+        vars(self).update({field.name: state[field.name] for field in fields(self) if field.name in state})
+        if "tau_range" not in state:  # up to 1.1.0, whose verdict had no code, and which had no series
+            again = inverted(self.variables.inwards(self.variance), self.kind, True, self.f_high).verdict
+            negative_inverse = (note for note in again.denials if note in again.notes)
+            vars(self).update(notes=as_notes(negative_inverse, self.notes), series_parts=again.series)
+        # Up to 1.2.0 these notes said "exact PSD", although a series is exact too.
+        renamed = (Note(note.replace("No exact PSD", "No closed form"), note.code) for note in as_notes(self.notes))
+        vars(self).update(notes=tuple(renamed), faults=tuple(Note(fault, Code.FAULT) for fault in self.faults))
+
+    def with_values(self, values: Values | None, complete: bool = True) -> Self:
+        """The derivation for these parameter values. A value can change which rules apply, so it is derived again.
+
+        Parameters
+        ----------
+        values
+            A number for each parameter, by name. It may be negative or zero, unless its SymPy symbol is positive.
+        complete
+            Whether every parameter must get one.
+
+        Returns
+        -------
+        Derivation
+            In the same symbols for τ and f.
+
+        Raises
+        ------
+        InputError
+            If a name is no parameter, a value is missing, or the values make the deviation negative.
+        """
+        before, stated = self._inversion, self._inversion.stated
+        if not formula.numbers_of(values):
+            formula.assign(None, stated.variance, stated.f_high, complete=complete)
+            return self
+        given = given_of(self).with_values(values)
+        expr, f_high = given.assigned(stated.kind, stated.tau_range, complete)
+        anew = inverted(expr, stated.kind, given.is_variance, formula.checked_cutoff(f_high), stated.tau_range)
+        doubts = [note for note in self.notes if note.code in (Code.AMBIGUOUS, Code.OVERRULED)]
+        still_open = (note for note in doubts if "e" not in given.values or note != EULERS_NUMBER)
+        verdict = replace(anew.verdict, notes=as_notes(anew.verdict.notes, still_open))
+        in_decimals = before.in_decimals or any(map(has_decimals, (values or {}).values()))
+        return self._holding(Inversion(anew.stated, verdict, before.variables, in_decimals), given)
+
+    def _returned(self, expr: sp.Expr) -> sp.Expr:
+        """A result as the user gets it."""
+        return self._inversion.variables.outwards(expr)
+
+    @property
+    def parameters(self) -> dict[str, sp.Symbol]:
+        """The free parameters, by name."""
+        return self._inversion.stated.parameters
+
+    @cached_property
+    def mu(self) -> sp.Expr:
+        """The local slope μ(τ) = d ln σ²/d ln τ."""
+        return self._returned(self._inversion.stated.slope)
+
+    @cached_property
+    def B(self) -> sp.Expr:
+        """The local coefficient B(τ) = σ²/τ^μ."""
+        return self._returned(curve.local_coefficient(self._inversion.stated))
+
+    @cached_property
+    def frequency(self) -> sp.Expr:
+        """f(τ) = Z(μ)/(πτ), the frequency that corresponds to the averaging time τ."""
+        return self._returned(curve.frequency(self._inversion.stated))
+
+    def _density(self, is_corrected: bool) -> sp.Expr:
+        for fault in self.faults:
+            warn(fault)
+        return self._returned(curve.density(self._inversion.stated, is_corrected, self._inversion.may_fold))
+
+    @cached_property
+    def continuous(self) -> sp.Expr:
+        """The paper's continuous S_y at `frequency`, in τ. It is NaN where μ is out of range or τ → f reverses."""
+        return self._density(is_corrected=False)
+
+    @cached_property
+    def corrected(self) -> sp.Expr:
+        """`continuous` times g^(−1/2), with g = −d ln f/d ln τ: the next factor of the saddle-point expansion."""
+        return self._density(is_corrected=True)
+
+    @cached_property
+    def explicit(self) -> sp.Expr:
+        """S_y as an expression in f: `exact` if there is a closed form, and otherwise approximate, by the octave sum.
+
+        Phase noise and lines keep their exact rules, and a drift is left out. A formula whose slope shows that it has
+        no spectrum raises `InputError`.
+        """
+        inversion = self._inversion
+        if inversion.verdict.impossibility:
+            raise InputError(inversion.verdict.impossibility)
+        for doubt in doubts_of_sum(inversion) if self.exact is None else ():
+            warn(doubt)
+        explicit = self._returned(summed_psd(inversion.stated)) if self.exact is None else self.exact
+        # SymPy can neither take the limit of a corner nor plot it.
+        is_joined = self.exact is None and has_corners(inversion.stated.explicit_parts.summed)
+        is_beyond_sympy = is_joined or needs_mpmath(explicit)
+        return Stable.of(explicit) if is_beyond_sympy and not explicit.has(sp.DiracDelta) else explicit
+
+    @cached_property
+    def series(self) -> sp.Expr | None:
+        """The exact S_y as power laws plus a `Sum` over octaves. If there is a closed form, it is `exact`.
+
+        Where it is None, a note says why.
+        """
+        series = self._inversion.verdict.series
+        return self.exact if series is None else self._returned(series.written_with(Stable.of(series.G), SeriesSum))
+
+    @cached_property
+    def asymptotes(self) -> Asymptotes:
+        """The PSD as f → 0 and as f → ∞, from the power laws that σ² tends to as τ → ∞ and τ → 0."""
+        ends = asymptotes_of(self._inversion.stated)
+        return Asymptotes(*(None if end is None else self._returned(end) for end in ends))
+
+    @cached_property
+    def steps(self) -> Equations:
+        """The derivation line by line: σ², μ, B, f(τ), S_y, and the rule that inverts each term.
+
+        It ends with the `faults` of the continuous PSD. A fold of τ → f also gives a warning.
+        """
+        on_arrays = curve_of(self._inversion.stated) if self.faults else None
+        if on_arrays and on_arrays.fold:
+            warn(on_arrays.fold)
+        return steps.all_steps(self._inversion)
+
+    def plot(self, path: files.PathLike | None = None, values: Values | None = None) -> Figure:
+        """Draw σ, the local slope μ, and the PSD by each method.
+
+        A formula that no spectrum can have is drawn too, with the reason in place of the PSD.
+
+        Parameters
+        ----------
+        path
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
+        values
+            A number for each parameter, by name.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            With the three panels.
+
+        Raises
+        ------
+        InputError
+            If a parameter has no value, the formula is a pure drift, or the path's ending is not a picture format.
+        """
+        return plot_derivation(self.with_values(values)._inversion, path)
+
+    def __repr__(self) -> str:
+        return derivations.as_text(self._inversion)
+
+    def _repr_markdown_(self) -> str:
+        return derivations.as_markdown(self._inversion)
+
+
+def derivation_of(inversion: Inversion, given: Given | None = None) -> Derivation:
+    """With the formula as it was `given`, values go into that, and not into its simplified form."""
+    return Derivation._holding(inversion, given)
+
+
+def inversion_of(d: Derivation) -> Inversion:
+    return d._inversion
+
+
+def given_of(d: Derivation) -> Given:
+    stated = d._inversion.stated
+    return d._given or Given(stated.variance, True, stated.f_high, STANDARD, {})

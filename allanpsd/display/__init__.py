@@ -1,0 +1,1 @@
+"""Words, tables and formulas set for a person. Nothing here knows of a result."""

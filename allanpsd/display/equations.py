@@ -1,0 +1,174 @@
+"""A list of equations, which is text in a terminal and typeset in a notebook."""
+
+import html
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import permutations
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from analytic import typeset
+from analytic.encoding import spelled_for
+from analytic.errors import InputError, excerpt
+from analytic.isolation import cached_property, isolated, isolated_methods
+from analytic.pairs.octaves import octave_sum
+from analytic.paper.kernels import Kernel
+from analytic.pickling import pickled_by_name
+
+from . import words
+from .latex import WIDTH, latex, width, wrapped
+from .naming import Presenter
+
+
+@pickled_by_name
+class Step(NamedTuple):
+    """label = expr. For a rule, `expr` is some terms of the variance, and `spectrum` what they invert to."""
+
+    label: str
+    latex_label: str
+    expr: sp.Expr
+    spectrum: sp.Expr | None = None
+
+
+_RENAMED = {
+    ("mu", "μ", "µ"): {"text": ("μ", "μ_local"), "latex": (r"\mu", r"\mu_{\mathrm{local}}")},
+    ("B",): {"text": ("B", "B_local"), "latex": ("B(", r"B_{\mathrm{local}}(")},
+    ("sigma", "σ"): {"text": ("σ²", "σ_y²"), "latex": (r"\sigma^2", r"\sigma_y^2")},
+}
+"""For the names of a parameter: our symbol and what it then becomes."""
+
+
+def _renamed(words: str, taken: set[str], form: str) -> str:
+    for parameter, change in _RENAMED.items():
+        if taken & set(parameter):
+            words = words.replace(*change[form])
+    return words
+
+
+@pickled_by_name
+@isolated_methods
+@dataclass(frozen=True, repr=False)
+class Equations(Sequence[Step]):
+    """A sequence of `Step`, each with a `label` and an `expr`."""
+
+    steps: tuple[Step, ...]
+    decimals: bool = False
+    notes: tuple[str, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Equations, (self.steps, self.decimals, self.notes)
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.steps[index]
+
+    @cached_property
+    def _presented(self) -> tuple[list[Step], Presenter]:
+        present = Presenter([expr for step in self.steps for expr in (step.expr, step.spectrum) if expr is not None])
+        steps = []
+        for label, latex_label, expr, spectrum in self.steps:
+            labels = _renamed(label, present.taken, "text"), _renamed(latex_label, present.taken, "latex")
+            steps.append(Step(*labels, present(expr), None if spectrum is None else present(spectrum)))
+        return steps, present
+
+    def own_names(self, sentence: str) -> str:
+        """A sentence in which the report's symbols are renamed, if a parameter has the name of one."""
+        return _renamed(sentence, self._presented[1].taken, "text")
+
+    def range_lines(self) -> list[str]:
+        """Where the equations hold, if the parameters decide that."""
+        texts = [typeset.plain(condition, self.decimals) for condition in self._presented[1].conditions]
+        for lower, upper in permutations(texts, 2):
+            middle = lower.partition(" < ")[2]
+            if middle.isidentifier() and upper.startswith(f"{middle} < ") and {lower, upper} <= set(texts):
+                texts = [lower + upper.removeprefix(middle), *(text for text in texts if text not in (lower, upper))]
+        return [f"It holds for {' and '.join(texts)}, where the integral converges."] if texts else []
+
+    def text_lines(self) -> list[str]:
+        """One line for each step, and then one for each name that those use."""
+        show, (steps, present) = partial(typeset.plain, decimals=self.decimals), self._presented
+        lines = [
+            f"{label} = {show(expr)}" if spectrum is None else f"{label}: {show(expr)}  →  {show(spectrum)}"
+            for label, _, expr, spectrum in steps
+        ]
+        names = [
+            f"{f'{meaning} ' if meaning else ''}{show(name)} = {show(value)}"
+            for name, (value, meaning) in present.definitions.items()
+        ]
+        return [line.removeprefix(" = ") for line in (*lines, *names)]
+
+    def latex_lines(self) -> list[str]:
+        """The same in LaTeX. A line that is too long for a page is an aligned block."""
+        show, (steps, present) = partial(latex, decimals=self.decimals), self._presented
+        lines = []
+        for _, label, expr, spectrum in steps:
+            if spectrum is None:
+                lines.append(wrapped(f"{label} =" if label else "", expr, show))
+            elif width(expr) + width(spectrum) < WIDTH / 2 + 10:
+                lines.append(rf"{label}:\quad {show(expr)} \;\to\; {show(spectrum)}")
+            else:
+                sides = wrapped(f"{label}:", expr, show), wrapped(r"\to\;", spectrum, show)
+                lines.append(r"\begin{gathered} " + r" \\ ".join(sides) + r" \end{gathered}")
+        for name, (value, meaning) in present.definitions.items():
+            lines.append(wrapped((rf"\text{{{meaning} }} " if meaning else "") + f"{show(name)} =", value, show))
+        return lines
+
+    def __repr__(self) -> str:
+        return spelled_for("\n".join([*self.text_lines(), *self.range_lines(), *self.notes]))
+
+    def _repr_markdown_(self) -> str:
+        sentences = map(html.escape, [*self.range_lines(), *self.notes])
+        return "\n\n".join([*(f"$${line}$$" for line in self.latex_lines()), *sentences])
+
+
+def octave_rows(kernel: Kernel) -> words.Rows:
+    """The nodes and weights of the octave sum, with enough digits for a spreadsheet."""
+    nodes, weights = octave_sum(kernel)
+    rows = [
+        [str(j), f"{float(c):.12g}", f"{float(w):+.12g}"] for j, (c, w) in enumerate(zip(nodes, weights, strict=True))
+    ]
+    return [["j", "cⱼ", "wⱼ"], *rows]
+
+
+_ENDS = ("σ²(τ → 0)", r"\sigma^2(\tau \to 0)"), ("σ²(τ → ∞)", r"\sigma^2(\tau \to \infty)")
+
+
+def variance_equations(variance: sp.Expr, ends: tuple[sp.Expr | None, sp.Expr | None], decimals: bool) -> Equations:
+    steps = [Step("σ²", r"\sigma^2", variance)]
+    steps += [Step(*label, term) for label, term in zip(_ENDS, ends, strict=True) if term not in (None, variance)]
+    return Equations(tuple(steps), decimals)
+
+
+@isolated
+def show(expr: sp.Expr | tuple[sp.Expr | None, ...]) -> Equations:
+    """Display a result as the reports do: with decimals, common factors, and names for what repeats.
+
+    Parameters
+    ----------
+    expr
+        A SymPy expression, or a tuple of them such as `asymptotes` gives. It is not changed.
+
+    Returns
+    -------
+    Equations
+        Typeset in a notebook, and plain text elsewhere.
+
+    Raises
+    ------
+    InputError
+        If it is not an expression, as when a derivation has no closed form.
+
+    Examples
+    --------
+    >>> from allanpsd import derive
+    >>> show(derive("3e-12/sqrt(tau)").exact)
+    1.8e-23
+    """
+    exprs = [part for part in (expr if isinstance(expr, tuple) else [expr]) if part is not None]
+    if not exprs or not all(isinstance(part, sp.Expr) for part in exprs):
+        raise InputError(f"show takes a SymPy expression, not {excerpt(repr(expr))}")
+    return Equations(tuple(Step("", "", part) for part in exprs))

@@ -1,0 +1,53 @@
+"""The third step of a derivation: a formula and the verdict on its inverse, held together."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from analytic.derivation.candidate import candidate_of
+from analytic.derivation.stated import StatedVariance
+from analytic.pickling import pickled_by_name
+from analytic.statement import STANDARD, Variables
+from analytic.symbols import F_HIGH
+from numeric.verification.verdict import Verdict, verify
+
+
+@pickled_by_name
+@dataclass(frozen=True)
+class Inversion:
+    """What the methods and the reports work on. Its formulas are in `analytic.tau` and `analytic.f`."""
+
+    stated: StatedVariance
+    verdict: Verdict
+    variables: Variables = STANDARD
+    """The symbols in which the user gets the results."""
+    in_decimals: bool = False
+
+    @property
+    def may_fold(self) -> bool:
+        """Whether the map τ → f may run backwards somewhere."""
+        return not self.stated.is_convex_sum and bool(self.verdict.faults or self.stated.parameters)
+
+    @property
+    def shows_sum(self) -> bool:
+        """Whether the octave sum stands for the PSD, which has no closed form."""
+        return self.verdict.exact is None and not self.verdict.denials
+
+
+def inverted(
+    expr: sp.Expr, kind: str, is_variance: bool, f_high: sp.Expr | None, tau_range: tuple[float, float] | None = None
+) -> Inversion:
+    """Invert a deviation that has been read, or its square, and verify the result."""
+    candidate = candidate_of(expr, kind, is_variance, f_high, tau_range)
+    return Inversion(candidate.stated, verify(candidate))
+
+
+@lru_cache(maxsize=8)  # each form of a report asks for it
+def with_cutoff_symbol(inversion: Inversion) -> Inversion:
+    """What a report shows: where phase noise has no cut-off, it has the symbol f_H as one."""
+    stated = inversion.stated
+    if not inversion.shows_sum or not stated.explicit_parts.lacks_cutoff:
+        return inversion
+    anew = inverted(stated.variance, stated.kind, True, F_HIGH, stated.tau_range)
+    return replace(inversion, stated=anew.stated, verdict=anew.verdict)

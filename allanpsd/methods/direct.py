@@ -1,0 +1,77 @@
+"""The methods that give a spectrum directly, with no fit."""
+
+from functools import lru_cache
+
+from analytic.errors import InputError
+from analytic.notes import Code, Note
+from analytic.paper.kinds import kernel_of
+from numeric.inversion.piecewise import piecewise
+
+from ..display import words
+from ..spectra.base import Spectrum
+from ..spectra.continuous import ContinuousPSD
+from ..spectra.explicit import ExplicitPSD
+from ..spectra.formula import FormulaPSD
+from ..spectra.origin import Origin
+from ..spectra.piecewise import PiecewisePSD
+from ..spectra.series import SeriesPSD
+from ..table import Table
+from .sampled import NEEDS_CUTOFF, SampledFormula
+
+
+def exact(formula: SampledFormula) -> Spectrum:
+    """The closed form, where every term of the variance belongs to a family of pairs."""
+    verdict = formula.verdict
+    if verdict.exact is None:
+        raise InputError(f"this formula has no exact PSD in closed form. {' '.join(verdict.notes)}", Code.NO_RULE)
+    return FormulaPSD(verdict.exact, **formula.made_by("exact"))
+
+
+def series(formula: SampledFormula) -> Spectrum:
+    """The closed form, or else the exact series of an Allan variance."""
+    verdict = formula.verdict
+    if verdict.exact is not None:
+        return FormulaPSD(verdict.exact, **formula.made_by("series"))
+    if verdict.series is None:
+        raise InputError(f"this formula has no exact series. {' '.join(verdict.notes)}", Code.NO_RULE)
+    ruled, _, is_mirrored, summed = verdict.series
+    return SeriesPSD(summed, ruled, is_mirrored, **formula.made_by("series"))
+
+
+_summed_spectrum = lru_cache(maxsize=1)(ExplicitPSD)  # a report checks the sum, and then compares it with the others
+
+
+def explicit(formula: SampledFormula) -> Spectrum:
+    """The closed form, or else the octave sum."""
+    verdict = formula.verdict
+    if verdict.exact is not None:
+        return FormulaPSD(verdict.exact, **formula.made_by("explicit"))
+    by_rule, summed, lacks_cutoff = formula.stated.explicit_parts
+    if lacks_cutoff or formula.lacks_cutoff:
+        raise InputError(NEEDS_CUTOFF)
+    return _summed_spectrum(summed, formula.kind, by_rule, **formula.made_by("explicit"))
+
+
+def continuous(formula: SampledFormula, corrected: bool) -> Spectrum:
+    """The paper's continuous PSD, or that times g^(−1/2), the next factor of its saddle-point expansion."""
+    d, origin = formula.stated, formula.made_by("corrected" if corrected else "continuous")
+    return ContinuousPSD(d.noise_variance, formula.kind, corrected, tau_range=d.tau_range, **origin)
+
+
+def _dropped_note(dropped: tuple[tuple[float, float], ...]) -> str:
+    starts, ends = {start for start, _ in dropped}, {end for _, end in dropped}
+    runs = [f"{start:g} to {end:g} s" for start, end in zip(sorted(starts - ends), sorted(ends - starts), strict=True)]
+    return f"Dropped {len(dropped)} of the segments, whose width came out negative: τ = {words.listed(runs)}."
+
+
+def piecewise_of_table(table: Table, f_high: float | None, drift: float = 0.0) -> PiecewisePSD:
+    """The paper's discrete algorithm: one power law for each pair of rows."""
+    h, alpha, nodes, dropped = piecewise(table.tau, table.deviation, kernel_of(table.kind))
+    notes = (Note(_dropped_note(dropped), Code.METHOD),) if dropped else ()
+    # The algorithm knows no sampling, so only a cut-off makes its result the spectrum of the samples.
+    origin = Origin.of_rows("piecewise", table, is_sampled=f_high is not None)
+    return PiecewisePSD(h, alpha, nodes, f_high, **origin.keywords, drift=drift, notes=notes)
+
+
+def piecewise_of_formula(formula: SampledFormula) -> Spectrum:
+    return piecewise_of_table(formula.table, formula.f_high, formula.drift)

@@ -1,0 +1,104 @@
+"""A derivation as a reader would write it out, one equation to a line."""
+
+from contextlib import suppress
+
+import sympy as sp
+
+from analytic.algebra.terms import Terms, real_form
+from analytic.derivation import curve
+from analytic.derivation.ends import asymptotes_of
+from analytic.derivation.stated import StatedVariance
+from analytic.errors import InputError
+from analytic.pairs.inverse import Share
+from analytic.pairs.octave_series import OctaveSeries
+from analytic.paper.kernels import Kernel, drift_variance
+from analytic.symbols import f, tau
+
+from ..display.equations import Equations, Step
+from ..inversion import Inversion
+
+SLOPE, LOW_END, HIGH_END = "μ", "S_y(f → 0)", "S_y(f → ∞)"
+"""The labels of the steps that a report lays out in its own way."""
+
+
+def _pairs(share: Share, kernel: Kernel, f_high: sp.Expr | None) -> list[tuple[Terms, sp.Expr]]:
+    """Each term with its spectrum, or all of them together if they invert only so."""
+    singles = [share.family.invert({shape: c}, kernel, f_high) for shape, c in share.terms.items()]
+    if any(single.rest for single in singles):
+        return [(share.terms, share.spectrum)]
+    return [({shape: c}, single.spectrum) for (shape, c), single in zip(share.terms.items(), singles, strict=True)]
+
+
+def _rules(stated: StatedVariance) -> list[Step]:
+    division = stated.divided(stated.f_high)
+    steps = [
+        Step(share.family.name, rf"\text{{{share.family.name}}}", real_form(terms, tau), spectrum)
+        for share in division.shares
+        for terms, spectrum in _pairs(share, stated.kernel, stated.f_high)
+    ]
+    if division.drift != 0:
+        steps.append(Step("Drift", r"\text{Drift}", division.drift**2 * drift_variance(stated.kernel), sp.S.Zero))
+    if division.rest:
+        steps.append(Step("terms with no rule", r"\text{terms with no rule}", real_form(division.rest, tau)))
+    return steps
+
+
+def _series_steps(stated: StatedVariance, parts: OctaveSeries, with_derivation: bool) -> list[Step]:
+    """The exact series and its G, and if asked where they come from."""
+    name = "G_octave" if "G" in stated.parameters else "G"
+    G, S = sp.Function(name)(f), sp.Function("S")(f)
+    series, closed = Step("S_y", "S_y(f)", parts.written_with(G)), Step(f"{name}(f)", sp.latex(G), parts.G)
+    if not with_derivation:
+        return [series, closed]
+    rest = sp.Function("r")(tau)
+    integral = -((2 * sp.pi * f) ** 2) * sp.Integral(tau**2 * rest * sp.cos(2 * sp.pi * f * tau), (tau, 0, sp.oo))
+    return [
+        Step("left for the series, r(τ)", r"\text{left for the series, } r(\tau)", parts.summed),
+        Step(f"{name}(f)", sp.latex(G), S - S.xreplace({f: f / 2}) / 2),
+        Step(f"{name}(f), as a finite part", sp.latex(G) + r" \text{, as a finite part}", integral),
+        closed,
+        series,
+    ]
+
+
+def _first_steps(stated: StatedVariance) -> list[Step]:
+    return [Step("σ²", r"\sigma^2(\tau)", stated.variance), Step(SLOPE, r"\mu(\tau)", stated.slope)]
+
+
+def _in_own_symbols(steps: list[Step], inversion: Inversion, notes: tuple[str, ...] = ()) -> Equations:
+    own = inversion.variables.outwards
+    shown = (s._replace(expr=own(s.expr), spectrum=None if s.spectrum is None else own(s.spectrum)) for s in steps)
+    return Equations(tuple(shown), inversion.in_decimals, notes)
+
+
+def all_steps(inversion: Inversion) -> Equations:
+    """σ², μ, B, the paper's f(τ) and S_y, the rule that inverts each term, their sum, and the faults."""
+    stated, verdict = inversion.stated, inversion.verdict
+    steps = [*_first_steps(stated), Step("B", r"B(\tau)", curve.local_coefficient(stated))]
+    if stated.statistic.is_time:
+        steps.append(Step("Mod σ²", r"\mathrm{Mod}\,\sigma^2(\tau)", stated.kernel_variance))
+    with suppress(InputError):  # a constant slope outside the range has no curve, as the faults say
+        frequency, density = curve.frequency(stated), curve.density(stated, False, inversion.may_fold)
+        steps += [Step("f(τ)", r"f(\tau)", frequency), Step("S_y(f(τ))", r"S_y(f(\tau))", density)]
+    steps += _rules(stated)
+    if verdict.series:
+        steps += _series_steps(stated, verdict.series, with_derivation=True)
+    if verdict.exact is not None:
+        steps.append(Step("S_y(f)", "S_y(f)", verdict.exact))
+    return _in_own_symbols(steps, inversion, verdict.faults)
+
+
+def results(inversion: Inversion) -> Equations:
+    """The results worth reading."""
+    stated, verdict = inversion.stated, inversion.verdict
+    steps = _first_steps(stated)
+    if verdict.exact is not None:
+        steps.append(Step("S_y", "S_y(f)", verdict.exact))
+    if verdict.series:
+        steps += _series_steps(stated, verdict.series, with_derivation=False)
+    labels = (LOW_END, r"S_y(f \to 0)"), (HIGH_END, r"S_y(f \to \infty)")
+    ends = zip(labels, asymptotes_of(stated), strict=True)
+    steps += [Step(*label, end) for label, end in ends if end not in (None, verdict.exact)]
+    if stated.drift:
+        steps.append(Step("drift rate", r"\text{drift rate}", stated.drift))
+    return _in_own_symbols(steps, inversion)

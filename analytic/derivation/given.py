@@ -1,0 +1,45 @@
+"""A formula as the user gave it, which is read again when its parameters get values."""
+
+from collections.abc import Collection
+from typing import NamedTuple, Self
+
+import sympy as sp
+
+from ..doubts import held_warnings
+from ..expressions import formula
+from ..expressions.formula import Values
+from ..pickling import pickled_by_name
+from ..statement import Variables, read_deviation
+from ..statistics import statistic_of
+
+
+@pickled_by_name
+class Given(NamedTuple):
+    """The formula and its cut-off as the user gave them, and the values that parameters have got since."""
+
+    formula: formula.Formula
+    is_variance: bool
+    f_high: formula.Formula | None
+    variables: Variables
+    values: dict[str, sp.Expr]
+
+    def read(self, kind: str, valued: Collection[str]) -> tuple[sp.Expr, sp.Expr | None]:
+        """The formula and the cut-off, with no assumption on the sign of a parameter that is `valued`."""
+        with held_warnings():  # the derivation has them
+            expr, _ = read_deviation(self.formula, statistic_of(kind).squared(self.is_variance), self.variables, valued)
+        cutoff = formula.read_cutoff(self.f_high)
+        namesakes = {name: symbol for name, symbol in formula.parameters(expr).items() if name in valued}
+        if cutoff is not None:
+            cutoff = cutoff.xreplace({s: namesakes.get(name, s) for name, s in formula.parameters(cutoff).items()})
+        return expr, cutoff
+
+    def with_values(self, values: Values | None) -> Self:
+        return self._replace(values=self.values | formula.numbers_of(values))
+
+    def assigned(
+        self, kind: str, tau_range: tuple[float, float] | None, complete: bool
+    ) -> tuple[sp.Expr, sp.Expr | None]:
+        """The formula and the cut-off with the values put in."""
+        expr, f_high = formula.assign(self.values, *self.read(kind, self.values), complete=complete)
+        formula.refuse_negative(expr, "variance" if self.is_variance else "deviation", self.values, tau_range)
+        return expr, f_high

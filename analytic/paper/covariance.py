@@ -1,0 +1,63 @@
+"""The paper's covariance R, in closed form."""
+
+import sympy as sp
+
+from ..errors import InputError
+from ..isolation import isolated
+from ..notes import Code
+from ..symbols import t, tau
+from .closed_forms import as_slope
+from .kernels import difference_kernel
+
+
+@isolated
+def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
+    """R_{y,n}(t, τ) of S_y = f^α, as an expression in the lag `t` and in `tau`.
+
+    Each harmonic of the kernel is the cosine transform of f^(α−2), which is a power of `|t ± jτ|`; for odd α
+    that power gains a logarithm. The sum cancels at long lags, so evaluate it with ``evalf``, not in floats.
+
+    Parameters
+    ----------
+    alpha
+        The exponent of f in S_y.
+    order
+        n, the order of the differences of phase.
+
+    Returns
+    -------
+    sympy.Expr
+        In `analytic.t` and `analytic.tau`, both in seconds.
+
+    Raises
+    ------
+    InputError
+        If the integral diverges for this α and order.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Mathematical framework".
+
+    Examples
+    --------
+    >>> R = covariance(-2)
+    >>> R.subs(t, tau) / R.subs(t, 0)
+    1/4
+    """
+    kernel, slope = difference_kernel(order), as_slope(alpha)
+    low, high = kernel.alpha_range
+    if slope.is_number and not low < slope < high:
+        raise InputError(f"the {kernel.name} converges only for {low} < α < {high}, and α = {slope}", Code.DIVERGES)
+    power = 1 - slope
+
+    def transform(lag: sp.Expr) -> sp.Expr:
+        """The finite part of ∫ f^(α−2) cos(2π f lag) df, less a polynomial that the harmonics cancel."""
+        scaled = (2 * sp.pi * abs(lag)) ** power / sp.gamma(power + 1)
+        if power.is_even:
+            logarithmic = -((-1) ** (power / 2)) * scaled * sp.log(abs(lag) / tau)
+            return sp.Piecewise((0, sp.Eq(lag, 0)), (logarithmic, True))
+        return -sp.pi * scaled / (2 * sp.sin(sp.pi * power / 2))
+
+    return sp.Add(
+        *(c * (sp.pi * tau) ** p * transform(t + s * k * tau / 2) for c, p, k in kernel.harmonics for s in (1, -1))
+    )

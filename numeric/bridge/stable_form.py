@@ -1,0 +1,199 @@
+"""A closed form that would cancel in floats, held as one SymPy function of its symbols."""
+
+import hashlib
+from functools import cache
+from typing import Any, ClassVar, SupportsIndex
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+from sympy.printing.pretty.stringpict import prettyForm
+from sympy.printing.printer import Printer
+
+from analytic.algebra.precise import Precise, settled_value
+from analytic.algebra.printing import WrittenOut, real_or_nan
+from analytic.ends import hooks
+from analytic.expressions.factoring import factored
+from analytic.expressions.text import to_text
+from analytic.isolation import locked
+from analytic.pickling import pickled_by_name
+from analytic.symbols import tau
+
+from ..checks import Array
+from .on_arrays import FormulaFunction
+
+_WITH_ORDERS = sp.hyper, sp.meijerg, sp.uppergamma, sp.expint
+
+
+@pickled_by_name
+class Stable(WrittenOut, sp.Function):
+    """A `formula`, applied to its arguments. It shows and simplifies as that formula does.
+
+    Numbers never enter its terms one by one: they go through `FormulaFunction`, which raises the precision until the
+    result settles, and takes the limit at a 0/0.
+    """
+
+    formula: ClassVar[sp.Lambda]
+
+    @classmethod
+    def of(cls, expr: sp.Expr) -> sp.Expr:
+        symbols = tuple(sorted(expr.free_symbols, key=sp.default_sort_key))
+        return _function_of(sp.Lambda(symbols, expr))(*symbols) if symbols else expr
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return applied, (self.formula, self.args)
+
+    @classmethod
+    @cache
+    def _evaluator(cls) -> FormulaFunction:
+        return FormulaFunction([cls.formula.expr], *cls.formula.variables, limits=True)
+
+    @classmethod
+    @locked()
+    def _imp_(cls, *values: ArrayLike) -> Array | Precise:
+        """What ``lambdify`` calls."""
+        if any(isinstance(value, mp.mpf) for value in values):
+            return settled_value(cls.formula, values)
+        real = (real_or_nan(value) if np.iscomplexobj(value) else value for value in values)
+        return cls._evaluator()(*(np.asarray(value, dtype=float) for value in real))[0][()]
+
+    @classmethod
+    def eval(cls, *args: sp.Expr) -> sp.Expr | None:
+        floats = [arg._prec for arg in args if arg.is_Float]
+        if floats and all(arg.is_comparable for arg in args):
+            return cls(*args, evaluate=False)._eval_evalf(max(floats))
+        return None
+
+    @locked()
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not all(arg.is_comparable for arg in self.args):
+            return None
+        with mp.workprec(prec + 10):
+            values = [arg._to_mpmath(4 * prec) for arg in self.args]
+            return sp.Float(settled_value(self.formula, values), precision=prec)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        variables, expr = self.formula.args
+        total = sp.S.Zero
+        for variable, arg in zip(variables, self.args, strict=True):
+            if arg.has(symbol):
+                slope = _derivative(expr, variable)
+                total += applied(sp.Lambda(variables, slope), self.args) * arg.diff(symbol)
+        return total
+
+    def doit(self, **hints: object) -> sp.Expr:
+        """The bare terms. A float among the arguments goes in as the decimal that it prints as."""
+        variables, expr = self.formula.args
+        exact = [arg.xreplace({x: sp.Rational(str(x)) for x in arg.atoms(sp.Float)}) for arg in self.args]
+        if isinstance(expr, sp.Derivative) and tuple(exact) != variables:
+            return sp.Subs(expr, variables, exact)
+        return expr.xreplace(dict(zip(variables, exact, strict=True)))
+
+    _eval_expand_basic = _eval_expand_mul = doit
+
+    def has(self, *patterns: object) -> bool:
+        return bool(super().has(*patterns) or self.doit().has(*patterns))
+
+    def coeff(self, *arguments: Any, **options: Any) -> sp.Expr:
+        return self.doit().coeff(*arguments, **options)
+
+    def _eval_simplify(self, **options: object) -> sp.Expr:
+        return self if hooks.is_beyond_sympy(self.doit()) else sp.simplify(self.doit(), **options)
+
+    def _eval_is_meromorphic(self, x: sp.Symbol, a: sp.Expr) -> None:
+        return None
+
+    def _eval_rewrite_as_tractable(self, *args: sp.Expr, **options: object) -> sp.Expr:
+        return hooks.tractable(self.doit(), options.get("limitvar"))
+
+    def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
+        return hooks.as_leading_term(self.doit(), x, logx, cdir)
+
+    def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int = 0) -> sp.Expr:
+        return hooks.nseries(self.doit(), x, n, logx, cdir)
+
+    def written_out(self) -> sp.Expr:
+        """The terms, or the formula as a function where they are 0/0 at these arguments."""
+        terms = self.doit()
+        is_undefined = terms.has(sp.zoo) or terms.count(sp.nan) > self.formula.count(sp.nan)
+        return sp.Subs(self.formula.expr, self.formula.variables, self.args) if is_undefined else terms
+
+    def _for_a_reader(self) -> sp.Expr:
+        terms = self.written_out()
+        return factored(terms, tau) if terms.has(tau) else terms
+
+    @locked()
+    def _sympystr(self, printer: Printer) -> str:
+        if self.written_out().has(sp.I):  # which the grammar would take for a parameter
+            return f"({to_text(self.written_out()).replace('^', '**')})"
+        return f"({printer._print(self._for_a_reader())})"
+
+    @locked()
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = str(printer._print(self._for_a_reader()))
+        if printer._print_level == 1:  # it stands alone
+            return text
+        return rf"\left({text}\right)" if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+    def _sympyrepr(self, printer: Printer) -> Any:
+        return printer._print(self.written_out())
+
+    def _pretty(self, printer: Printer) -> prettyForm:
+        return prettyForm(*self._sympyrepr(printer).parens())
+
+
+def needs_mpmath(expr: sp.Expr) -> bool:
+    """Whether it holds a special function that ``lambdify`` lacks, or that SymPy cannot differentiate in its order."""
+    return any(call.free_symbols for call in expr.atoms(*_WITH_ORDERS))
+
+
+def _in_an_order(expr: sp.Expr) -> set[sp.Symbol]:
+    """The symbols in an order of a special function, such as the a of ₁F₁(a; b; z)."""
+    return {symbol for call in expr.atoms(*_WITH_ORDERS) for order in call.args[:-1] for symbol in order.free_symbols}
+
+
+def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """SymPy's derivative in an order is missing or wrong, so that one is left to be taken in numbers."""
+    if isinstance(expr, sp.Derivative) or x in _in_an_order(expr):
+        return sp.Derivative(expr, x)
+    slope = expr.diff(x).replace(sp.DiracDelta, lambda *_: sp.S.Zero)  # at a delay's cusp, either side serves
+    return sp.Derivative(expr, x) if slope.has(sp.Derivative) else slope
+
+
+@cache
+def _function_of(formula: sp.Lambda) -> type[Stable]:
+    """One class for each formula, as ``lambdify`` finds a function's code by the name of its class.
+
+    SymPy also orders terms by that name, so it follows from the formula alone.
+    """
+    digest = hashlib.blake2b(sp.srepr(formula, order="none").encode(), digest_size=8).hexdigest()
+    return type(f"Stable{int(digest, 16)}", (Stable,), {"formula": formula})
+
+
+def applied(formula: sp.Lambda, args: tuple[sp.Expr, ...]) -> sp.Expr:
+    """The stable form of a formula, at these arguments."""
+    return _function_of(formula)(*args)
+
+
+def _bends(expr: sp.Expr) -> bool:
+    """Whether τ stands in anything but its own powers and logarithms."""
+    calls = [call for call in expr.atoms(sp.Function) if not isinstance(call, sp.log) or call.args[0].is_Add]
+    brackets = [power.base for power in expr.atoms(sp.Pow) if power.base.is_Add]
+    return any(part.has(tau) for part in (*calls, *brackets))
+
+
+def _may_cancel(expr: sp.Expr) -> bool:
+    return any(_bends(part) and not all(term.is_nonnegative for term in part.args) for part in expr.atoms(sp.Add))
+
+
+def stabilised(variance: sp.Expr) -> sp.Expr:
+    """A variance with its closed part held as a `Stable`, if that part can cancel."""
+    integrals = [term for term in sp.Add.make_args(variance) if term.has(sp.Integral)]
+    closed = sp.Add(*(term for term in sp.Add.make_args(variance) if term not in integrals))
+    return Stable.of(closed) + sp.Add(*integrals) if _may_cancel(closed) or needs_mpmath(closed) else variance
+
+
+def bare(expr: sp.Expr) -> sp.Expr:
+    """An expression with each `Stable` in it written out."""
+    return expr.xreplace({part: part.doit() for part in expr.atoms(Stable)})

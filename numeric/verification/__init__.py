@@ -1,0 +1,1 @@
+"""The checks of a symbolic result, by routes that did not produce it."""

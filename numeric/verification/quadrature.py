@@ -1,0 +1,103 @@
+"""A closed form of a variance, held against quadrature of its spectrum."""
+
+import math
+
+import numpy as np
+import sympy as sp
+
+from analytic.algebra import bounded
+from analytic.algebra.bands import split_spectrum
+from analytic.algebra.corners import margins
+from analytic.algebra.precise import precise_function
+from analytic.algebra.questions import Point, points, value_at
+from analytic.ends.leading import leading_term
+from analytic.errors import InputError
+from analytic.pairs.unevaluated import ForwardIntegral
+from analytic.paper.kernels import Kernel
+from analytic.symbols import f as F, tau as TAU
+
+from ..bridge.analysis import analysis_of
+from ..bridge.curve import SURVEY
+from ..checks import Array
+from ..integrals.evaluated import Moment, values_at
+from ..integrals.spectra import from_signed_formula, is_evidently_positive
+
+CONFIRMED = 1e-5  # the largest mismatch of a closed form that is right; quadrature holds 1e-6
+_MOST_POINTS = 3
+_FAR_DECADES, _LEADS = (4, 9, 18), 0.01  # at one of these distances from τ = 1, the other terms must be this small
+_MOST_TAUS = 6
+_NEAR_ZERO = 1e-6
+_AROUND = 0.071, 1.9  # τ times a corner frequency, on each side of it and clear of a delay's cusps
+
+
+def _taus_around_corners(psd: sp.Expr) -> Array:
+    """A few averaging times, on both sides of the spectrum's edges and crossovers."""
+    bands, _ = split_spectrum(psd)
+    edges = [float(edge) for band in bands for edge in (band.low, band.high) if 0 < edge < sp.oo]
+    crossovers = [place for band in bands for place in analysis_of(band.density, F).crossovers]
+    corner_taus = np.clip(1 / np.array([*edges, *crossovers] or [1.0]), *SURVEY[[0, -1]])
+    taus = np.unique(np.outer(_AROUND, corner_taus))
+    evenly_chosen = np.linspace(0, taus.size - 1, _MOST_TAUS).round().astype(int)
+    return np.unique(taus[evenly_chosen])
+
+
+def _values_of(variance: sp.Expr, values: Point, taus: list[float]) -> Array:
+    """Each forward integral by quadrature, and all else in mpmath."""
+    unknowns = {integral: sp.Dummy() for integral in variance.atoms(ForwardIntegral)}
+    columns = [values_at(integral, [values | {TAU: bounded.exact(tau)} for tau in taus]) for integral in unknowns]
+    closed = precise_function([variance.xreplace(unknowns)], TAU, *unknowns.values(), *values, limits=True)
+    return np.array([closed(*row, *map(float, values.values()))[0] for row in zip(taus, *columns, strict=True)])
+
+
+def _mismatch_at(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None, values: Point) -> float:
+    try:
+        psd = bounded.replace(psd, values)
+        taus = _taus_around_corners(psd) if tau is None else np.array([float(tau.xreplace(values))])
+        expected = from_signed_formula(psd).variance(taus, kernel)
+        found = _values_of(variance, values, taus.tolist())
+    except InputError:
+        return math.nan
+    size = np.abs(expected)
+    if not is_evidently_positive(psd):  # the variance of such a term can pass through zero
+        size = np.maximum(size, _NEAR_ZERO * size.max())
+    return float(np.nan_to_num(np.abs(found - expected) / size, nan=math.inf).max()) if size.all() else math.nan
+
+
+def mismatch(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None) -> float:
+    """The largest relative error, at one τ or on both sides of each corner. NaN if there is no integral to hold it to.
+
+    The parameters take generic values. Where they switch a term on or off, they take values past that corner too.
+    """
+    everywhere = points(psd.xreplace({F: TAU}), variance, variable=TAU)
+    switched = [margin for margin in margins(psd) if not margin.has(F)]
+    errors: dict[tuple[bool, ...], float] = {}
+    for values in everywhere:
+        side = tuple(value_at(margin, values).real > 0 for margin in switched)
+        if side not in errors and not math.isnan(error := _mismatch_at(psd, variance, kernel, tau, values)):
+            errors[side] = error
+        if len(errors) == min(_MOST_POINTS, 2 ** len(switched)):
+            break
+    return max(errors.values(), default=math.nan)
+
+
+def confirmed_end(variance: sp.Expr, end: int) -> sp.Expr | None:
+    """The leading term as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), if the variance does tend to it."""
+    term = leading_term(variance, TAU, end)
+    if term is None or term == variance:
+        return term
+    term = term.xreplace(
+        {plain: Moment(*plain.args) for plain in term.atoms(sp.Integral) if type(plain) is sp.Integral}
+    )
+    values = next((at for at in points(variance, variable=TAU) if value_at(term, at | {TAU: sp.pi}) != 0), None)
+    if values is None:
+        return None
+    for decades in _FAR_DECADES:
+        tau = [1.37 * 10.0 ** (end * decades)]
+        try:
+            moments = {moment: moment.xreplace(values).evalf() for moment in term.atoms(Moment)}
+            (found,), (expected,) = (_values_of(expr, values, tau) for expr in (term.xreplace(moments), variance))
+        except InputError:
+            return None
+        if abs(found - expected) <= _LEADS * abs(expected):
+            return term
+    return None
