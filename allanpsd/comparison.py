@@ -15,6 +15,7 @@ from analytic.isolation import cached_property
 from analytic.notes import Code, Note, as_notes
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
+from numeric.underflow import ignoring_underflow
 from numeric.verification.verdict import Verdict
 
 from . import files
@@ -44,6 +45,7 @@ def judged(spectrum: Spectrum, verdict: Verdict) -> Spectrum:
     return spectrum.with_notes([doubt])
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Immutable, words.Reported):
     """The results of several methods for one input. `compare` returns it.

@@ -12,6 +12,7 @@ from analytic.errors import InputError, choice, excerpt
 from analytic.expressions.formula import Values
 from analytic.isolation import isolated
 from numeric import checks
+from numeric.underflow import ignoring_underflow
 
 from .comparison import Comparison, judged
 from .derivation import Derivation, inversion_of
@@ -44,6 +45,7 @@ def _sampled(derivation: Derivation, values: Values | None, tau: ArrayLike | Non
     return SampledFormula(inversion, None if tau is None else checks.times(tau, "tau"))
 
 
+@ignoring_underflow
 def convert(
     tau: ArrayLike | Table | Record,
     deviation: ArrayLike | None = None,
@@ -109,6 +111,7 @@ def convert(
 
 
 @isolated
+@ignoring_underflow
 def to_spectrum(
     derivation: Derivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
 ) -> Spectrum:
@@ -157,6 +160,7 @@ def to_spectrum(
     return judged(spectrum, formula.verdict) if METHODS[method].is_stand_in else spectrum
 
 
+@ignoring_underflow
 def compare(
     d_or_table: Derivation | Table | Record,
     values: Values | None = None,

@@ -15,8 +15,10 @@ from analytic.expressions.formula import Values, assign
 from analytic.isolation import isolated, isolated_methods
 from analytic.statement import STANDARD
 from numeric.bridge.on_arrays import FormulaFunction
+from numeric.bridge.stable_form import bare
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
+from numeric.underflow import ignoring_underflow
 
 from .conversion import to_spectrum
 from .derivation import Derivation, derivation_of, inversion_of, with_real_parameters
@@ -31,6 +33,7 @@ _TOLERANCE = 1e-4  # finer than a pixel
 
 
 @isolated_methods
+@ignoring_underflow
 class Curves:
     """σ and S_y on fixed grids, as functions of the parameters. The formulas are lambdified once."""
 
@@ -39,7 +42,7 @@ class Curves:
         self.f = F_TIMES_TAU / self.tau[::-1]
         stated = inversion_of(d).stated
         self._is_exact, self._slope_range = d.exact is not None, stated.slope_range
-        f, symbols, explicit = STANDARD.f, d.parameters.values(), d.explicit
+        f, symbols, explicit = STANDARD.f, d.parameters.values(), bare(d.explicit)
         lines = explicit.atoms(sp.DiracDelta)
         places = [-line.args[0].subs(f, 0) / line.args[0].diff(f) for line in lines]
         self._variance = FormulaFunction([d.variance], STANDARD.tau, *symbols)
@@ -120,6 +123,7 @@ def _slider(widgets: Any, symbol: sp.Symbol, value: float) -> Any:
 
 
 @isolated
+@ignoring_underflow
 def explore(d: Derivation, values: Values) -> VBox:
     """Sliders for a formula's parameters, over its deviation and its PSD, for a notebook.
 

@@ -18,6 +18,7 @@ from numeric.records import estimators
 from numeric.records.differences import ESTIMATORS
 from numeric.records.gaps import longest_unbroken
 from numeric.records.welch import welch
+from numeric.underflow import ignoring_underflow
 
 from . import units
 from .display import words
@@ -27,6 +28,7 @@ from .table import Table
 GAPS = ("refuse", "skip", "bridge")
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class Record(Immutable, words.Reported):
     """Phase in seconds, or the integral of any other quantity, sampled every `tau0` seconds.

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy as sp
 
+from analytic import typeset
 from analytic.doubts import warn
 from analytic.errors import InputError
 from analytic.expressions import formula
@@ -20,7 +23,8 @@ from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F, tau as TAU
 from numeric.bridge.stable_form import bare, stabilised
 from numeric.integrals.evaluated import IntegralOnArrays
-from numeric.verification.forward import checked_variance
+from numeric.underflow import ignoring_underflow
+from numeric.verification.forward import Variance, checked_variance
 from numeric.verification.other_kind import other_kind
 from numeric.verification.quadrature import confirmed_end
 
@@ -31,6 +35,7 @@ from .spectra.base import Spectrum, closed_form
 
 
 @isolated
+@ignoring_underflow
 def forward(
     psd: Formula | Spectrum | Derivation,
     kind: str = "adev",
@@ -67,8 +72,9 @@ def forward(
         The cut-off in Hz. If there is phase noise, the terms that converge and start with α < 1 are left uncut, as in
         the textbooks. Otherwise, or if numbers show that form to be 1 % off at τ = 50/f_high, all of it is cut.
     asymptotic
-        Give phase noise in its usual form, which holds for τ ≫ 1/(2π f_high). If False, `f_high` cuts off the
-        whole spectrum and the result holds at every τ, as it always does for a spectrum object.
+        Give phase noise in its usual form, which holds for τ ≫ 1/(2π f_high). If its edge is typed in the formula, a
+        warning says so. If False, `f_high` cuts off the whole spectrum and the result holds at every τ, as it always
+        does for a spectrum object.
     tau, f
         Your own symbols. The defaults are `analytic.tau` and `analytic.f`.
     quantity, carrier
@@ -106,18 +112,34 @@ def forward(
         return _presented(_of_same_noise(inversion, statistic, asymptotic), variables)
     if isinstance(psd, Spectrum):
         stated = StatedPSD(formula.read(closed_form(psd), F), formula.read_cutoff(f_high), variables, values)
-        return variance_of(stated, statistic, asymptotic=False)
+        return variance_of(stated, statistic, asymptotic=False).expr
     stated = StatedPSD.read(psd, quantity, carrier, f_high, values, variables)
     warn_of_replaced(psd, F, f)
-    return variance_of(stated, statistic, asymptotic)
+    variance, cutoffs = variance_of(stated, statistic, asymptotic)
+    if typed := [edge for edge in cutoffs if edge != stated.with_values_in(complete=False).f_high]:
+        remedy = "For the variance at every τ, give `asymptotic=False`."
+        warn(
+            f"The variance of this phase noise is given in its usual form. {range_of_form(typed)} {remedy}",
+            Code.APPROXIMATE,
+        )
+    return variance
+
+
+def range_of_form(cutoffs: Sequence[sp.Expr]) -> str:
+    """The taus at which the usual form of phase noise holds, as a sentence."""
+    lowest = sp.Min(*cutoffs)
+    in_seconds = f" = {1 / (2 * math.pi * float(lowest)):.3g} s" if lowest.is_number else ""
+    edge = f"{float(lowest):g} Hz" if lowest.is_number else typeset.plain(lowest, decimals=True)
+    return f"That form holds for τ ≫ 1/(2π · {f'({edge})' if lowest.is_Add else edge}){in_seconds}."
 
 
 @isolated
-def variance_of(stated: StatedPSD, statistic: Statistic, asymptotic: bool) -> sp.Expr:
+def variance_of(stated: StatedPSD, statistic: Statistic, asymptotic: bool) -> Variance:
     """`forward`, for a spectrum that has been read."""
     assigned = stated.with_values_in(complete=False)
     formula.refuse_negative(assigned.density, "spectrum", stated.values)
-    return _presented(checked_variance(assigned, statistic, asymptotic), stated.variables)
+    variance, cutoffs = checked_variance(assigned, statistic, asymptotic)
+    return Variance(_presented(variance, stated.variables), cutoffs)
 
 
 def _of_same_noise(inversion: Inversion, statistic: Statistic, asymptotic: bool) -> sp.Expr:
@@ -148,6 +170,7 @@ class Ends(NamedTuple):
 
 
 @isolated
+@ignoring_underflow
 def asymptotes(variance: Formula, tau: sp.Symbol | None = None) -> Ends:
     """The leading term of a variance as τ → 0 and as τ → ∞.
 

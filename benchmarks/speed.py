@@ -17,6 +17,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import sympy as sp
 from scipy.integrate import quad
 from sympy.core.cache import clear_cache
 
@@ -58,6 +59,7 @@ TARGETS = {
     "four of those at once": "times one (target: 3)",
     "to_spectrum of tanh": "times import sympy (target: 1.5 s)",
     "gyro derivation": "times import sympy (target: 2 s)",
+    "plain results, lambdified": "times import sympy",
     "Markov derivation": "times import sympy (target: 2 s)",
     "resonance, both ways": "times import sympy (target: 2 s)",
 }
@@ -120,6 +122,13 @@ def derivation_seconds(work: Work) -> float:
     return seconds(work)
 
 
+def plain_results() -> None:
+    """Results that cannot cancel, from the text to their values on an array."""
+    d = ap.derive("sqrt(1/tau + 1 + tau)")
+    for expr in (d.exact, d.mu, d.frequency, d.continuous, d.corrected):
+        sp.lambdify(list(expr.free_symbols), expr, "numpy")(TAU)
+
+
 def symbolic_figures() -> dict[str, tuple[float, float]]:
     sympy = seconds(lambda: run_python(["-c", "import sympy"]), 3)
     times = {
@@ -128,6 +137,7 @@ def symbolic_figures() -> dict[str, tuple[float, float]]:
         "cold derive, cancelling": seconds(lambda: run_python(DERIVE_CANCELLING)),
         "to_spectrum of tanh": float(subprocess.check_output([sys.executable, "-c", FIRST_SPECTRUM])),
         "gyro derivation": derivation_seconds(lambda: ap.derive(GYRO, variance=True, f_high="fH")),
+        "plain results, lambdified": derivation_seconds(plain_results),
         "Markov derivation": derivation_seconds(lambda: ap.derive(MARKOV, variance=True)),
         "resonance, both ways": derivation_seconds(lambda: ap.derive(ap.forward(RESONANCE), variance=True)),
     }

@@ -38,7 +38,7 @@ def entry(example: str, family: Family) -> list[str]:
     ]
     is_simple = family in SIMPLEST[:2] or (family in SIMPLEST and example == family.examples[0])
     for kind in KERNELS if is_simple else ["adev"]:
-        variance, *names = ap.show(ap.forward(example, kind)).latex_lines()
+        variance, *names = ap.show(ap.forward(density, kind, "f_H" if cut else None)).latex_lines()
         lines += [rf"$$\sigma^2_\mathrm{{{kind.upper()}}} = {variance}$$", *(f"$${name}$$" for name in names)]
     return lines
 

@@ -125,7 +125,9 @@ def test_the_catalogue_is_current():
 @pytest.mark.parametrize("example", [example for family in FAMILIES for example in family.examples])
 @pytest.mark.sweep(every=6)
 def test_each_pair_of_the_catalogue_inverts(example, kind):
-    exact = ap.derive(ap.forward(example, kind), kind, variance=True, f_high="f_H" if "f_H" in example else None).exact
+    density, cut, _ = example.partition("*step(f_H - f)")
+    f_high = "f_H" if cut else None
+    exact = ap.derive(ap.forward(density, kind, f_high), kind, variance=True, f_high=f_high).exact
     given, found = (ap.FormulaPSD(psd, dict.fromkeys(parameters(read(example, f)), 1.3)) for psd in (example, exact))
     assert found([0.1, 1, 7]) == pytest.approx(given([0.1, 1, 7]), rel=1e-12, abs=0)
     assert found.lines == pytest.approx(given.lines, rel=1e-12)

@@ -22,12 +22,14 @@ from analytic.statement import (
 )
 from analytic.statistics import statistic_of
 from numeric import checks
+from numeric.underflow import ignoring_underflow
 
 from ..inversion import Inversion, inverted
 from .result import Derivation, derivation_of, given_of, inversion_of
 
 
 @isolated
+@ignoring_underflow
 def derive(
     formula: Formula,
     kind: str = "adev",

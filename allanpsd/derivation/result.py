@@ -7,7 +7,6 @@ from typing import Any, Self
 
 import sympy as sp
 
-from analytic.algebra.corners import has_corners
 from analytic.derivation import curve
 from analytic.derivation.ends import Asymptotes, asymptotes_of
 from analytic.derivation.given import Given
@@ -23,7 +22,8 @@ from analytic.pairs.octave_series import OctaveSeries
 from analytic.pickling import pickled_by_name
 from analytic.statement import STANDARD, Variables, has_decimals
 from numeric.bridge.series_sum import SeriesSum
-from numeric.bridge.stable_form import Stable, needs_mpmath
+from numeric.bridge.stable_form import bare, stabilised
+from numeric.underflow import ignoring_underflow
 from numeric.verification.verdict import Verdict, curve_of, slope_note
 
 from .. import files
@@ -38,6 +38,7 @@ from .unlisted import UnlistedNames
 
 @pickled_by_name
 @isolated_methods
+@ignoring_underflow
 @dataclass(frozen=True, repr=False)
 class Derivation(UnlistedNames):
     """The PSD of a formula deviation, exact and approximate. Attributes are SymPy expressions.
@@ -77,7 +78,7 @@ class Derivation(UnlistedNames):
             variance=own(stated.variance),
             kind=stated.kind,
             f_high=stated.f_high,
-            exact=None if verdict.exact is None else own(verdict.exact),
+            exact=None if verdict.exact is None else own(stabilised(verdict.exact)),
             drift=stated.drift,
             notes=verdict.notes,
             faults=verdict.faults,
@@ -95,7 +96,7 @@ class Derivation(UnlistedNames):
         """For a derivation that comes from a pickle."""
         inwards = self.variables.inwards
         stated = StatedVariance(inwards(self.variance), self.kind, self.f_high, self.drift, self.tau_range)
-        exact = None if self.exact is None else inwards(self.exact)
+        exact = None if self.exact is None else inwards(bare(self.exact))
         of_slope = slope_note(stated) if exact is None else None
         impossibility = of_slope if of_slope and of_slope.code is Code.IMPOSSIBLE else None
         verdict = Verdict(exact, self.notes, self.faults, impossibility, self.series_parts)
@@ -111,6 +112,8 @@ class Derivation(UnlistedNames):
             again = inverted(self.variables.inwards(self.variance), self.kind, True, self.f_high).verdict
             negative_inverse = (note for note in again.denials if note in again.notes)
             vars(self).update(notes=as_notes(negative_inverse, self.notes), series_parts=again.series)
+        if self.exact is not None:  # up to 1.3.0 it was never held in its stable form
+            vars(self)["exact"] = self.variables.outwards(stabilised(self.variables.inwards(bare(self.exact))))
         # Up to 1.2.0 these notes said "exact PSD", although a series is exact too.
         renamed = (Note(note.replace("No exact PSD", "No closed form"), note.code) for note in as_notes(self.notes))
         vars(self).update(notes=tuple(renamed), faults=tuple(Note(fault, Code.FAULT) for fault in self.faults))
@@ -148,9 +151,9 @@ class Derivation(UnlistedNames):
         in_decimals = before.in_decimals or any(map(has_decimals, (values or {}).values()))
         return self._holding(Inversion(anew.stated, verdict, before.variables, in_decimals), given)
 
-    def _returned(self, expr: sp.Expr) -> sp.Expr:
-        """A result as the user gets it."""
-        return self._inversion.variables.outwards(expr)
+    def _returned(self, expr: sp.Expr, may_cancel: bool = False) -> sp.Expr:
+        """A result as the user gets it: safe in floats, and in the user's symbols."""
+        return self._inversion.variables.outwards(stabilised(expr, may_cancel))
 
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
@@ -194,16 +197,15 @@ class Derivation(UnlistedNames):
         Phase noise and lines keep their exact rules, and a drift is left out. A formula whose slope shows that it has
         no spectrum raises `InputError`.
         """
+        if self.exact is not None:
+            return self.exact
         inversion = self._inversion
         if inversion.verdict.impossibility:
             raise InputError(inversion.verdict.impossibility)
-        for doubt in doubts_of_sum(inversion) if self.exact is None else ():
+        for doubt in doubts_of_sum(inversion):
             warn(doubt)
-        explicit = self._returned(summed_psd(inversion.stated)) if self.exact is None else self.exact
-        # SymPy can neither take the limit of a corner nor plot it.
-        is_joined = self.exact is None and has_corners(inversion.stated.explicit_parts.summed)
-        is_beyond_sympy = is_joined or needs_mpmath(explicit)
-        return Stable.of(explicit) if is_beyond_sympy and not explicit.has(sp.DiracDelta) else explicit
+        psd = summed_psd(inversion.stated)
+        return self._returned(psd, may_cancel=psd.has(sp.Float))  # the weights of the sum have both signs
 
     @cached_property
     def series(self) -> sp.Expr | None:
@@ -212,7 +214,9 @@ class Derivation(UnlistedNames):
         Where it is None, a note says why.
         """
         series = self._inversion.verdict.series
-        return self.exact if series is None else self._returned(series.written_with(Stable.of(series.G), SeriesSum))
+        if series is None:
+            return self.exact
+        return self._returned(series.written_with(stabilised(series.G, may_cancel=True), SeriesSum))
 
     @cached_property
     def asymptotes(self) -> Asymptotes:

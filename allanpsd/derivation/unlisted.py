@@ -12,6 +12,7 @@ from analytic.isolation import isolated_methods
 from analytic.notes import Note
 from analytic.pairs.inverse import Division
 from analytic.statement import STANDARD, Variables
+from numeric.underflow import ignoring_underflow
 
 from ..inversion import inverted, with_cutoff_symbol
 from ..methods.sum_check import doubts_of_sum
@@ -19,6 +20,7 @@ from ..reports import derivations, steps
 
 
 @isolated_methods
+@ignoring_underflow
 class UnlistedNames:
     _inversion: Any
     _holding: Any

@@ -117,6 +117,11 @@ class Equations(Sequence[Step]):
             lines.append(wrapped((rf"\text{{{meaning} }} " if meaning else "") + f"{show(name)} =", value, show))
         return lines
 
+    def _latex(self, _: object) -> str:
+        """For ``sympy.latex``."""
+        lines = self.latex_lines()
+        return lines[0] if len(lines) == 1 else r"\begin{gathered} " + r" \\ ".join(lines) + r" \end{gathered}"
+
     def __repr__(self) -> str:
         return spelled_for("\n".join([*self.text_lines(), *self.range_lines(), *self.notes]))
 

@@ -19,6 +19,7 @@ from numeric.estimation.inference import Inference, infer
 from numeric.estimation.solver import Solver
 from numeric.estimation.starting import starting_values
 from numeric.inversion.fit import DEFAULT_ERROR
+from numeric.underflow import ignoring_underflow
 
 from ..derivation import derive, inversion_of, with_real_parameters
 from ..record import Record, as_table
@@ -79,6 +80,7 @@ def _holds_from(solver: Solver, inference: Inference) -> float:
     return float(rows.tau[0] * max(1, mark / _SMALL_MARK) ** (1 / (-1 - rows.mark_slope)))
 
 
+@ignoring_underflow
 def estimate(
     table: Table | Record,
     model: Formula = "clock",

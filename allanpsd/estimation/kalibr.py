@@ -12,6 +12,7 @@ from analytic.noise.models import MODELS
 from analytic.notes import Code
 from numeric.estimation.models import PowerLawModel
 from numeric.inversion.fit import default_errors
+from numeric.underflow import ignoring_underflow
 
 from .. import files, units
 from .inertial import ACCELEROMETER, GYRO, Sensor, sensor_of
@@ -90,6 +91,7 @@ def _axes(given: Estimate | Sequence[Estimate], name: str) -> Sequence[Estimate]
     return axes
 
 
+@ignoring_underflow
 def write_kalibr(
     path: files.PathLike,
     gyro: Estimate | Sequence[Estimate] = (),

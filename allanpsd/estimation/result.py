@@ -24,6 +24,7 @@ from numeric.checks import Array
 from numeric.estimation.inference import Inference, undetermined
 from numeric.estimation.models import Parameter
 from numeric.integrals.kernels import drift_response
+from numeric.underflow import ignoring_underflow
 from numeric.verification.verdict import Verdict
 
 from .. import files, units
@@ -56,6 +57,7 @@ _CONVENTIONS = {
 
 
 @pickled_by_name
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(words.Reported):
     """What `estimate` gives. Each mapping is by parameter name.

@@ -13,6 +13,7 @@ from numeric import checks
 from numeric.bridge.curve import Curve
 from numeric.checks import Array
 from numeric.inversion.fit import constrained_band
+from numeric.underflow import ignoring_underflow
 from numeric.verification.verdict import Verdict
 
 from ..display import words
@@ -27,6 +28,7 @@ NEEDS_CUTOFF = Note(
 )
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False)
 class SampledFormula(Immutable):
     """`asked_tau` are the caller's own taus. Without them the table spans the decades where the slope changes."""

@@ -12,6 +12,7 @@ from analytic.quantities import QUANTITIES, carrier as CARRIER
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion import screening
+from numeric.underflow import ignoring_underflow
 
 from .. import units
 from ..files import PathLike
@@ -81,6 +82,7 @@ def spectrum_of(sheet: Sheet, options: Options, f_high: float | None) -> Tabulat
     return TabulatedPSD(f, density, f_high, slope, notes=(*notes, *sheet.notes, *doubts), unit=unit)
 
 
+@ignoring_underflow
 def read_spectrum(
     path: PathLike,
     quantity: str | None = None,

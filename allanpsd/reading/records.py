@@ -15,6 +15,7 @@ from numeric import checks
 from numeric.checks import Array
 from numeric.records.disturbances import has_meaningless_zeros, is_jump, is_wrapped
 from numeric.records.estimators import MIN_SAMPLES
+from numeric.underflow import ignoring_underflow
 
 from .. import units
 from ..files import PathLike
@@ -269,6 +270,7 @@ def _record(
     return Record.from_frequency(series, tau0, tuple(notes), unit, options.gaps)
 
 
+@ignoring_underflow
 def read_record(
     path: PathLike,
     quantity: str | None = None,

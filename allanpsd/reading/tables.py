@@ -13,6 +13,7 @@ from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.quantities import deviation_factor
+from numeric.underflow import ignoring_underflow
 
 from .. import units
 from ..files import PathLike
@@ -146,6 +147,7 @@ def _table_of(sheet: Sheet, declared: Declared, description: TableDescription, o
     return Table(tau, values, errors, description.statistic.kind, tau0, duration, tuple(notes), scale.unit, overlapping)
 
 
+@ignoring_underflow
 def read_table(
     path: PathLike,
     kind: str | None = None,

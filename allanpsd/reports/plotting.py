@@ -13,6 +13,7 @@ from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 from numeric.records.welch import as_sampled, band_means
+from numeric.underflow import ignoring_underflow
 
 from .. import files, units
 from ..figures.common import (
@@ -131,6 +132,7 @@ def _by_label(spectra: Spectrum | Mapping[str, Spectrum]) -> dict[str, Spectrum]
     return {as_label(label): spectrum for label, spectrum in zip(labels, given, strict=True)}
 
 
+@ignoring_underflow
 def plot(
     spectra: Spectrum | Mapping[str, Spectrum],
     path: files.PathLike | None = None,

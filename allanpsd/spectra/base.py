@@ -28,6 +28,7 @@ from numeric.checks import Array
 from numeric.integrals.model import Model
 from numeric.inversion.fit import constrained_band
 from numeric.records import synthesis
+from numeric.underflow import ignoring_underflow
 
 from .. import files, units
 from ..display import words
@@ -43,6 +44,7 @@ _UNKNOWN = Origin()
 _ROUNDING = 1e-9
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Spectrum(Immutable, words.Reported, ABC):
     """A one-sided PSD of fractional frequency, S_y(f), in 1/Hz.

@@ -20,6 +20,7 @@ from numeric import checks
 from numeric.checks import Array
 from numeric.integrals.model import Model, filtered
 from numeric.integrals.spectra import from_formula
+from numeric.underflow import ignoring_underflow
 
 from ..display import words
 from .base import Spectrum
@@ -27,6 +28,7 @@ from .base import Spectrum
 _MOSTLY, _RAISED = 0.5, 0.1  # the share outside the band that raises a doubt, and how much of it the filter must add
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class FilteredPSD(Spectrum):
     """What `filtered` gives, but for a formula: the one spectrum in `terms`, times a `gain` |H|² in f."""

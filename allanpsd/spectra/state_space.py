@@ -18,6 +18,7 @@ from numeric import checks
 from numeric.checks import Array
 from numeric.integrals.model import Model
 from numeric.kalman import design, matrices
+from numeric.underflow import ignoring_underflow
 
 from .. import files, units
 from ..display import words
@@ -42,6 +43,7 @@ def checked_band(band: ArrayLike, dt: float) -> tuple[float, float]:
     return max(dt, float(ends[0])), float(ends[1])
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class StateSpace(Immutable, words.Reported):
     """x′ = Phi x + w with cov w = Q, over a step `dt`; the phase is H x + v, with var v = R.

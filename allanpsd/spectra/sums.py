@@ -14,6 +14,7 @@ from analytic.noise.sources import Recognised
 from analytic.notes import Note, as_notes
 from numeric.checks import Array
 from numeric.integrals.model import Model
+from numeric.underflow import ignoring_underflow
 
 from ..display import words
 from .base import Spectrum, in_unit
@@ -25,6 +26,7 @@ def _is_plain_formula(part: Spectrum) -> bool:
     return isinstance(part, FormulaPSD) and part.origin.band is None and part.origin.tau0 is None
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class SumPSD(Spectrum):
     """What ``+`` gives. Each of the `terms` keeps its own cut-off, band and sampling interval."""

@@ -13,6 +13,7 @@ from numeric import checks
 from numeric.checks import Array
 from numeric.integrals import spectra
 from numeric.integrals.model import Model
+from numeric.underflow import ignoring_underflow
 
 from .. import units
 from ..display import words
@@ -21,6 +22,7 @@ from .base import Spectrum
 _NOTABLE_SHARE = 0.05
 
 
+@ignoring_underflow
 @dataclass(frozen=True, eq=False, repr=False)
 class TabulatedPSD(Spectrum):
     """S_y given at ascending frequencies, joined by straight lines in log–log.

@@ -77,13 +77,33 @@ def _hyper(above: list[Any], below: list[Any], z: mp.mpf) -> mp.mpf:
     return mp.hyper(above, below, z, force_series=len(above) <= len(below) and abs(z) < _LONGEST_SERIES)
 
 
+def _matern_series(a: mp.mpf, first: mp.mpf, second: mp.mpf, last: mp.mpf, z: mp.mpf) -> mp.mpf:
+    """Slater's sum of two ₁F₂, whose terms cancel as exp(2√z).
+
+    Where the first two orders differ by a whole number, each term has a pole, and a tiny shift takes the limit.
+    """
+    bits = mp.mp.prec + 20
+    is_singular = abs(first - second - mp.nint(first - second)) < mp.ldexp(1, -bits // 2)
+    with mp.workprec(2 * bits + 3 * int(mp.sqrt(z)) + 20):
+        second += mp.ldexp(1, -bits) if is_singular else 0
+        total = 0
+        for b, other in ((first, second), (second, first)):
+            weight = mp.gamma(other - b) * mp.gamma(1 + b - a) * mp.rgamma(1 + b - last)
+            total += weight * z**b * mp.hyper([1 + b - a], [1 + b - other, 1 + b - last], z, force_series=True)
+    return +total
+
+
 def _meijerg(above: list[list[Any]], below: list[list[Any]], z: mp.mpf) -> mp.mpf:
-    """Matérn's G(z). Its power series cancels as exp(2√z), and where that is past all digits its far series holds."""
+    """For Matérn's G(z), mpmath's own search for the precision that its series needs can take seconds."""
     is_matern = [len(row) for row in (*above, *below)] == [1, 0, 2, 1]
     if not is_matern:
         return mp.meijerg(above, below, z)
-    is_far = 2 * mp.sqrt(abs(z)) > mp.mp.prec + 40
-    return mp.meijerg(above, below, z, series=2 if is_far else 1)
+    if 2 * mp.sqrt(abs(z)) > mp.mp.prec + 40:  # the far series then gives every digit
+        return mp.meijerg(above, below, z, series=2)
+    try:
+        return _matern_series(*map(mp.mpmathify, (*above[0], *below[0], *below[1], z)))
+    except (TypeError, ValueError, ZeroDivisionError):  # z is not positive, or another Γ has a pole
+        return mp.meijerg(above, below, z, series=1)
 
 
 def _reserved(*columns: Any) -> Function:

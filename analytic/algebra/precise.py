@@ -67,6 +67,7 @@ def _settle(
 ) -> list[Precise]:
     """Evaluate at rising precision until two results agree to the current one. NaN is for complex or undefined."""
     wanted, tolerance = mp.mp.dps, 4 * mp.eps
+    is_complex = any(isinstance(x, mp.mpc) for x in point)
     values = previous = [mp.nan] * len(zeros)
     for attempt, extra in enumerate(_EXTRA_DIGITS):
         with mp.workdps((wanted + extra) * (_NUDGE_ORDER // 2 if nudge else 1)):
@@ -76,7 +77,7 @@ def _settle(
                 continue
             except (OverflowError, TypeError, ValueError, mp.libmp.NoConvergence):
                 break
-            previous, values = values, [_real(value) for value in raw]
+            previous, values = values, raw if is_complex else [_real(value) for value in raw]
         # Two zeros agree even when both are the residue of a total cancellation.
         trusted = all(value != 0 or zero for value, zero in zip(values, zeros, strict=True))
         undefined = attempt > 1 and mp.isnan(values[0]) and mp.isnan(previous[0])
@@ -116,5 +117,22 @@ def _compiled(formula: sp.Lambda) -> Callable[..., list[Precise]]:
 
 def settled_value(formula: sp.Lambda, point: Sequence[Precise | float]) -> Precise:
     """A closed form at mpmath's current precision, however its terms cancel. At a 0/0 it is the limit."""
-    exact = [x if isinstance(x, mp.mpf) else mp.mpf(float(x)) for x in point]
+    exact = [x if isinstance(x, mp.mpf | mp.mpc) else mp.mpf(float(x)) for x in point]
     return +_evaluate(_compiled(formula), exact, [False], limits=True)[0]
+
+
+def number_in_mpmath(number: sp.Expr) -> mp.mpf:
+    """At mpmath's current precision, however it is written; NaN if it is not real.
+
+    SymPy's own ``evalf`` takes ln(1 + 1e-40) for zero, and then divides by it.
+    """
+    if number.is_Rational or number.is_Float:
+        return mp.mpf(number.p) / number.q if number.is_Rational else mp.mpf(number._mpf_)
+    if number.has(sp.Integral, sp.Sum):
+        return number._to_mpmath(mp.mp.prec)
+    return settled_value(sp.Lambda((), number), [])
+
+
+def is_real_number(expr: sp.Expr) -> bool:
+    """As ``is_comparable``, which evaluates with two bits, and can fail there."""
+    return bool(expr.is_number and expr.is_extended_real is not False and not expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan))

@@ -9,6 +9,28 @@ from sympy.printing.printer import Printer
 from ..isolation import locked
 
 
+def _ends_in_nan(expr: sp.Basic) -> bool:
+    return type(expr) is sp.Piecewise and expr.args[-1].expr is sp.nan
+
+
+class _OnlyWhere(sp.Expr):
+    """A value where a condition holds, and NaN elsewhere. It is only for printing."""
+
+    is_commutative = True
+
+    @classmethod
+    def of(cls, cases: sp.Piecewise) -> sp.Expr:
+        *first, (last, _), _ = cases.args
+        holds = sp.Or(*(condition for _, condition in cases.args[:-1]))
+        return cls(sp.Piecewise(*first, (last, True)), holds)
+
+    def _octave(self, printer: Printer) -> str:
+        return "(real({}) + 0./({}))".format(*map(printer._print, self.args))
+
+    def _fcode(self, printer: Printer) -> str:
+        return "({} + sqrt(merge(0.0d0, -1.0d0, {})))".format(*map(printer._print, self.args))
+
+
 class WrittenOut:
     """An object that code printers get in SymPy's own functions. Only ``lambdify`` gets its safe form."""
 
@@ -19,15 +41,34 @@ class WrittenOut:
         """By default a call, for which ``lambdify`` finds the class's ``_imp_``."""
         return f"{type(self).__name__}({', '.join(map(printer._print, self.args))})"  # type: ignore[attr-defined]
 
+    def in_arithmetic(self) -> sp.Expr | None:
+        """A form for a language that computes in floats, if that is better than `written_out`."""
+        return None
+
+    @locked()
+    def _in_symbols(self, printer: Printer) -> str:
+        return f"({printer._print(self.written_out())})"
+
+    def _for_floats(self) -> sp.Expr:
+        own = self.in_arithmetic()
+        return self.written_out() if own is None else own
+
     @locked()
     def _in_code(self, printer: Printer) -> str:
-        return f"({printer._print(self.written_out())})"
+        return f"({printer._print(self._for_floats())})"
+
+    @locked()
+    def _without_nan_case(self, printer: Printer) -> str:
+        """MATLAB multiplies each case by its condition, and 0 times NaN is NaN. Fortran has no NaN to write."""
+        return f"({printer._print(self._for_floats().replace(_ends_in_nan, _OnlyWhere.of))})"
 
     def _in_python(self, printer: Any) -> str:
         is_lambdify = printer._settings.get("allow_unknown_functions")
         return self.for_lambdify(printer) if is_lambdify else self._in_code(printer)
 
-    _ccode = _cxxcode = _fcode = _octave = _julia = _mcode = _maple = _javascript = _rcode = _rust_code = _in_code
+    _ccode = _cxxcode = _julia = _javascript = _rcode = _rust_code = _in_code
+    _octave = _fcode = _without_nan_case
+    _mcode = _maple = _in_symbols
     _pythoncode = _numpycode = _mpmathcode = _lambdacode = _in_python
 
 

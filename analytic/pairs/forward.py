@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..notes import Code
 from ..paper.kernels import Kernel
 from ..symbols import f
+from .families import phase_noise
 from .families.catalogue import FAMILIES
 from .families.powerlaws import diverges
 from .fourier.harmonics import NoRow, variance_of_band
@@ -25,6 +26,8 @@ class Split(NamedTuple):
     in_table: Band = Band(sp.S.Zero)
     left: Band = Band(sp.S.Zero)
     """What stays as an integral."""
+    cutoff: sp.Expr | None = None
+    """The band's upper edge, if it is phase noise in the form that holds only for τ ≫ 1/(2π·edge)."""
 
 
 def _is_simple(term: sp.Expr) -> bool:
@@ -47,14 +50,16 @@ def _range(band: Band, kernel: Kernel) -> sp.Basic:
 def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
     terms = typed_terms(band.density)
     simple = [term for term in terms if _is_simple(term)]
-    by_families, rest = sp.S.Zero, sp.Add(*simple)
+    by_families, rest, cutoff = sp.S.Zero, sp.Add(*simple), None
     for family in FAMILIES:
         if family.forward and rest != 0:
             variance, rest = family.forward(band._replace(density=rest), kernel, asymptotic)
             by_families += variance
+            if family is phase_noise.FAMILY and variance != 0:
+                cutoff = band.high
     others = [*typed_terms(rest), *(term for term in terms if term not in simple)]
     if not others:
-        return Split(by_families)
+        return Split(by_families, cutoff=cutoff)
     where = _range(band._replace(density=sp.Add(*others)), kernel)
     variances = {}
     for term in others:
@@ -70,7 +75,7 @@ def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
     if where != sp.true and variances:
         by_table = sp.Piecewise((by_table, where), (sp.nan, True))
     taken = sp.Add(*(term for term in others if term in variances))
-    return Split(by_families, by_table, band._replace(density=taken), band._replace(density=left))
+    return Split(by_families, by_table, band._replace(density=taken), band._replace(density=left), cutoff)
 
 
 def _integral(band: Band, kernel: Kernel) -> sp.Expr:
@@ -101,6 +106,11 @@ class Transform(NamedTuple):
         return sp.Add(*(split.by_table for split in self.splits))
 
     @property
+    def cutoffs(self) -> set[sp.Expr]:
+        """The edges of the phase noise whose variance holds only at long τ."""
+        return {split.cutoff for split in self.splits if split.cutoff is not None}
+
+    @property
     def variance(self) -> sp.Expr:
         others = (split.by_families + _integral(split.left, self.kernel) for split in self.splits)
         return self.by_table + sp.Add(*others)
@@ -108,7 +118,10 @@ class Transform(NamedTuple):
     def without_table(self) -> "Transform":
         """With the table's part left as an integral too."""
         left = (split.left._replace(density=split.left.density + split.in_table.density) for split in self.splits)
-        splits = (Split(split.by_families, left=band) for split, band in zip(self.splits, left, strict=True))
+        splits = (
+            Split(split.by_families, left=band, cutoff=split.cutoff)
+            for split, band in zip(self.splits, left, strict=True)
+        )
         return Transform(tuple(splits), self.kernel)
 
 

@@ -16,6 +16,7 @@ from ..expressions.text import to_text
 from ..notes import Code, Note
 from ..paper.kernels import Kernel, drift_variance
 from ..symbols import tau
+from .families import phase_noise
 from .families.catalogue import FAMILIES, PARTIAL
 from .families.family import Family
 from .families.powerlaws import MAX_LOGS
@@ -74,15 +75,6 @@ def _explain(rest: Terms, kernel: Kernel, f_high: sp.Expr | None) -> tuple[Note,
             named = excerpt(to_text(real_form(dict(list(terms.items())[:8]), tau)), 200)
             notes.append(Note(f"No closed form for the term {named} of the variance: {reason}.", Code.NO_RULE))
     return tuple(notes)
-
-
-def _returns_input(psd: sp.Expr, terms: Terms, kernel: Kernel) -> bool:
-    try:
-        back = transformed(psd, kernel, asymptotic=True).variance
-    except InputError:
-        return False
-    # SymPy would subtract two floats at once, and their rounding error would then pass for a term.
-    return not back.has(sp.Integral) and is_zero(sp.Add(back, -sum_of(terms, tau), evaluate=False)) is not False
 
 
 class Share(NamedTuple):
@@ -152,13 +144,25 @@ class Inverse(NamedTuple):
 UNCONFIRMED = Note("No closed form: the candidate's forward transform could not be confirmed.", Code.NO_RULE)
 
 
+def _returns_input(shares: list[Share], terms: Terms, kernel: Kernel) -> bool:
+    """Phase noise that came from its usual form goes back to that, and all else to its exact variance."""
+    usual = sp.Add(*(share.spectrum for share in shares if share.family is phase_noise.FAMILY))
+    others = sp.Add(*(share.spectrum for share in shares if share.family is not phase_noise.FAMILY))
+    try:
+        back = transformed(usual, kernel, asymptotic=True).variance + transformed(others, kernel, False).variance
+    except InputError:
+        return False
+    # SymPy would subtract two floats at once, and their rounding error would then pass for a term.
+    return not back.has(sp.Integral) and is_zero(sp.Add(back, -sum_of(terms, tau), evaluate=False)) is not False
+
+
 def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
     """Apply every family, and offer the sum only if its forward formula returns the variance."""
     drift, noise, shares, rest = divide(variance, kernel, f_high)
     if rest:
         return Inverse(None, drift, _explain(rest, kernel, f_high))
     psd = sp.Add(*(share.spectrum for share in shares))
-    if not _returns_input(psd, noise, kernel):
+    if not _returns_input(shares, noise, kernel):
         return Inverse(None, drift, (UNCONFIRMED,))
     if any(share.family in PARTIAL for share in shares):
         psd = bounded.tidy(psd)

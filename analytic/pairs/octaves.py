@@ -32,11 +32,11 @@ class OctaveSum(NamedTuple):
     nodes: tuple[sp.Expr, ...]
     weights: tuple[sp.Float, ...]
 
-    def of(self, variance: sp.Expr, digits: int = 15) -> sp.Expr:
+    def of(self, variance: sp.Expr) -> sp.Expr:
         """The sum for a variance in τ, as an expression in f."""
         # Over f first: SymPy would multiply a bare sum out, and the rounded terms would then fail to cancel.
         samples = [bounded.replace(variance, {tau: node / f}) / f for node in self.nodes]
-        return sp.Add(*(weight.evalf(digits) * sample for weight, sample in zip(self.weights, samples, strict=True)))
+        return sp.Add(*(weight * sample for weight, sample in zip(self.weights, samples, strict=True)))
 
 
 def _exact_slopes(kernel: Kernel) -> list[float]:

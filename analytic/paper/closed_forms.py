@@ -3,27 +3,41 @@
 from numbers import Rational, Real
 from typing import Any, NamedTuple
 
+import mpmath as mp
 import sympy as sp
 from mpmath.libmp import prec_to_dps
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.printer import Printer
 
+from ..algebra.held import HeldTerms
+from ..algebra.precise import number_in_mpmath
 from ..algebra.printing import WrittenOut
 from ..errors import InputError, excerpt
-from ..isolation import isolated
+from ..isolation import isolated, locked
 from ..pickling import pickled_by_name
+from .evaluation import check_slope
 from .kernels import Kernel
 from .kinds import kernel_of
-from .mellin import check_slope
 from .special import SpecialFunction, between, functions_of
+
+_NEAR_EVEN = 0.01
 
 
 def _even_points(kernel: Kernel) -> range:
     return range(kernel.mu_range[0] + 2, kernel.mu_range[1], 2)
 
 
+def _is_plain_slope(mu: sp.Expr) -> bool:
+    """Whether the closed form gives any precision at this number. ln 100/ln 10 makes it 0/0, and does not show that."""
+    if mu.is_Rational:
+        return True
+    with locked():
+        value = number_in_mpmath(mu)
+        return bool(abs(value - 2 * mp.nint(value / 2)) > _NEAR_EVEN)
+
+
 @pickled_by_name
-class ClosedForm(WrittenOut, sp.Piecewise):
+class ClosedForm(HeldTerms, WrittenOut, sp.Piecewise):
     """A special function of a symbol, with a branch around each even μ, then its closed form, then the rest.
 
     The closed form cancels near an even μ, so every branch but that one is the special function itself.
@@ -39,9 +53,12 @@ class ClosedForm(WrittenOut, sp.Piecewise):
     def of(cls, function: sp.Expr) -> sp.Expr:
         if not isinstance(function, SpecialFunction):
             return function
-        mu, closed = function.args[0], sp.expand_func(function, deep=False)
+        mu = function.args[0]
+        if mu.is_number and not function.kernel.parameters and not _is_plain_slope(mu):
+            return function
+        closed = sp.expand_func(function, deep=False)
         if mu.is_number:
-            return closed
+            return function if closed.has(sp.Float) and not function.kernel.parameters else closed
         branches = [(function, between(mu, n - sp.S.Half, n + sp.S.Half)) for n in _even_points(function.kernel)]
         branches += [(closed, between(mu, *function.kernel.mu_range)), (function, sp.true)]
         return sp.Basic.__new__(cls, *(ExprCondPair(*branch) for branch in branches))
@@ -53,6 +70,11 @@ class ClosedForm(WrittenOut, sp.Piecewise):
     def written_out(self) -> sp.Expr:
         return self.function.written_out()
 
+    open_terms = written_out
+
+    def in_arithmetic(self) -> sp.Expr | None:
+        return self.function.in_arithmetic()
+
     def for_lambdify(self, printer: Printer) -> str:
         return self.function.for_lambdify(printer)
 
@@ -63,7 +85,9 @@ class ClosedForm(WrittenOut, sp.Piecewise):
         return self
 
     def _eval_subs(self, old: sp.Expr, new: sp.Expr) -> sp.Expr:
-        return self.of(self.function.subs(old, new))
+        if old.is_Atom or self.function.has(old):
+            return self.of(self.function.subs(old, new))
+        return self._substituted_in_terms(old, new)
 
     def _eval_evalf(self, prec: int) -> None:
         return None

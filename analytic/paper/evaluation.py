@@ -12,15 +12,17 @@ from typing import Any, TypeAlias
 import mpmath as mp
 import sympy as sp
 
-from ..algebra.precise import Precise
-from ..isolation import isolated
+from ..algebra.precise import Precise, is_real_number, number_in_mpmath
+from ..errors import InputError, excerpt
+from ..isolation import isolated, locked
+from ..notes import Code
 from ..symbols import mu as MU
 from .kernels import Kernel
 from .mellin import factors
 
 _TERMS, _MOST_TERMS, _CONVERGED = 72, 576, 1e-15
 _SERIES_DIGITS = 30
-_GUARD_BITS = 40
+_GUARD_BITS, _MOST_EXTRA_BITS = 40, 2000
 
 Floats: TypeAlias = Any
 """A float or an array of them. Only arithmetic is done on it, so this layer needs no NumPy."""
@@ -30,6 +32,25 @@ Floats: TypeAlias = Any
 def _closed_form(kernel: Kernel, order: int) -> Callable[[Precise], Precise]:
     namespace = [{"polygamma": mp.psi}, "mpmath"]
     return sp.lambdify(MU, factors(kernel).log_derivative(order), namespace, cse=True, docstring_limit=0)
+
+
+def slope_in_mpmath(mu: sp.Expr, kernel: Kernel) -> tuple[mp.mpf, int]:
+    """A number μ, and the bits beyond mpmath's current ones that it takes. It is NaN outside the convergence range.
+
+    At a distance δ from an end, Z goes as exp(1/δ), and so takes 1/δ² times the accuracy. A μ that is no plain number,
+    and that equals an end to 600 digits, is that end.
+    """
+    low, high = kernel.mu_range
+    most = 4 * int(mu.q).bit_length() if mu.is_Rational else 4 * mu._prec if mu.is_Float else _MOST_EXTRA_BITS
+    extra = 2 * _GUARD_BITS
+    while True:
+        with mp.extraprec(extra):
+            value = number_in_mpmath(mu)
+            distance = min(value - low, high - value)
+        needed = _GUARD_BITS - 2 * mp.mag(distance)  # infinite at an end
+        if mp.isnan(value) or needed <= extra or extra > most:
+            return value if distance > 0 and needed <= extra else mp.nan, extra
+        extra *= 2
 
 
 def precise_log_J(mu: mp.mpf, kernel: Kernel, order: int) -> mp.mpf:
@@ -91,3 +112,22 @@ def smooth_part(mu: Floats, kernel: Kernel, order: int) -> Floats:
     for coefficient in reversed(others):
         latest, previous = 2 * x * latest - previous + coefficient, latest
     return x * latest - previous + first
+
+
+@locked()
+def is_out_of_range(mu: sp.Expr, kernel: Kernel) -> bool:
+    """Whether μ is a number at which J∞ does not exist."""
+    if mu.is_Rational or mu.is_Float:
+        return not kernel.mu_range[0] < mu < kernel.mu_range[1]
+    return bool(mu.is_number and (not is_real_number(mu) or mp.isnan(slope_in_mpmath(mu, kernel)[0])))
+
+
+def check_slope(mu: sp.Expr, kernel: Kernel) -> None:
+    """Refuse a number outside the convergence range."""
+    low, high = kernel.mu_range
+    if is_out_of_range(mu, kernel):
+        raise InputError(
+            f"{kernel.name} converges only for {low} < μ < {high}, that is {-high - 1} < α < {-low - 1}; "
+            f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}",
+            Code.DIVERGES,
+        )

@@ -14,8 +14,6 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..algebra import bounded
-from ..errors import InputError, excerpt
-from ..notes import Code
 from ..symbols import mu as MU
 from .kernels import Kernel
 
@@ -81,17 +79,6 @@ def _factors_near(kernel: Kernel, point: sp.Expr, order: int) -> Factors:
     """The factors with the common zero of N and the sine divided out."""
     numerator, gamma, sine = factors(kernel)
     return Factors(divided_series(numerator, point, order), gamma, divided_series(sine, point, order))
-
-
-def check_slope(mu: sp.Expr, kernel: Kernel) -> None:
-    """Refuse a number outside the convergence range."""
-    low, high = kernel.mu_range
-    if mu.is_number and not (mu.is_real and low < mu < high):
-        raise InputError(
-            f"{kernel.name} converges only for {low} < μ < {high}, that is {-high - 1} < α < {-low - 1}; "
-            f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}",
-            Code.DIVERGES,
-        )
 
 
 def continued(build: Builder, mu: sp.Expr, kernel: Kernel, order: int) -> sp.Expr:

@@ -9,9 +9,8 @@ from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..algebra.terms import expand_terms, real_form
 from ..pickling import pickled_by_name
 from ..symbols import mu, tau
-from .evaluation import Floats
+from .evaluation import Floats, check_slope
 from .kernels import Kernel
-from .mellin import check_slope
 from .special import functions_of
 
 variance, J, Z = sp.symbols("sigma2 J Z", positive=True)

@@ -18,15 +18,29 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
 
 from ..algebra import bounded
+from ..algebra.precise import is_real_number
 from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..isolation import locked
 from ..pickling import pickled_by_name
 from ..symbols import mu as MU
-from .evaluation import Floats, pole_part, precise_log_J, smooth_part
+from .evaluation import (
+    Floats,
+    chebyshev_series,
+    is_out_of_range,
+    pole_part,
+    precise_log_J,
+    slope_in_mpmath,
+    smooth_part,
+)
 from .kernels import KERNELS, Kernel, kernel_with
 from .mellin import continued
 
+_NEGLIGIBLE_TERM = 1e-13  # of a series in code, which then holds to 1e-11
 _HIGHEST_POWER = 2000  # in an exponent SymPy writes c ln 5 as ln 5^c, which takes minutes for a c of many digits
+
+
+def _exp(x: Floats) -> Floats:
+    return sp.exp(x, evaluate=False) if isinstance(x, sp.Expr) else math.e**x
 
 
 def _solved(mu: sp.Expr, value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -51,11 +65,15 @@ class SpecialFunction(WrittenOut, sp.Function):
     role: ClassVar[str]
     """Its name among the `Functions`."""
 
-    # Each subclass defines these: its closed form, its derivative in μ, and its value in mpmath and in floats.
+    order: ClassVar[int | None] = None
+    """The derivative of ln J∞ that it is made from, unless that is its second argument."""
+
+    # Each subclass defines these: its closed form, its derivative in μ, and its value in mpmath,
+    # and its value from the smooth part of ln J∞, which serves for floats and for formulas alike.
     general_form: ClassVar[Any]
     slope_derivative: ClassVar[Any]
     in_mpmath: ClassVar[Any]
-    in_floats: ClassVar[Any]
+    from_smooth_part: ClassVar[Any]
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Another process may not have defined the functions of this kernel yet."""
@@ -88,6 +106,11 @@ class SpecialFunction(WrittenOut, sp.Function):
         return self._in_code(printer) if self.kernel.parameters else super().for_lambdify(printer)
 
     @classmethod
+    def in_floats(cls, mu: Floats, *orders: int) -> Floats:
+        order = orders[0] if cls.order is None else cls.order
+        return cls.from_smooth_part(smooth_part(mu, cls.kernel, order), mu, order)
+
+    @classmethod
     @locked()
     def _imp_(cls, mu: Floats, *orders: int) -> Floats:
         """What ``lambdify`` calls."""
@@ -98,8 +121,7 @@ class SpecialFunction(WrittenOut, sp.Function):
 
     @classmethod
     def eval(cls, mu: sp.Expr, *orders: sp.Integer) -> sp.Expr | None:
-        low, high = cls.kernel.mu_range
-        if mu is sp.nan or mu.is_extended_real is False or (mu.is_comparable and not low < mu < high):
+        if mu.is_extended_real is False or is_out_of_range(mu, cls.kernel):
             return sp.nan
         if cls.kernel.parameters and (r := orders[-1]).is_number:
             ratio = {cls.kernel.parameters[0]: sp.Rational(str(r.evalf() if not r.is_Rational else r))}
@@ -108,12 +130,16 @@ class SpecialFunction(WrittenOut, sp.Function):
                 if r >= 1
                 else sp.nan
             )
-        return cls.closed_form(mu, *orders) if mu.is_Integer else None
+        exact = cls.closed_form(mu, *orders) if mu.is_Integer else None
+        return None if exact is None or exact.has(sp.Float) else exact  # a decimal would limit the precision
 
     def written_out(self) -> sp.Expr:
         """In SymPy's own functions alone: its limit at each even μ, its closed form, and NaN outside its range."""
         (mu, *orders), (low, high) = self.args, self.kernel.mu_range
-        limits = [(self.func(n, *orders), sp.Eq(*_solved(mu, n), evaluate=False)) for n in range(low + 2, high, 2)]
+        limits = [
+            (sp.expand_func(self.func(n, *orders)), sp.Eq(*_solved(mu, n), evaluate=False))
+            for n in range(low + 2, high, 2)
+        ]
         return sp.Piecewise(*limits, (self._eval_expand_func(), between(mu, low, high)), (sp.nan, True), evaluate=False)
 
     def _eval_expand_func(self, **hints: bool) -> sp.Expr:
@@ -121,12 +147,25 @@ class SpecialFunction(WrittenOut, sp.Function):
 
     @locked()
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not self.args[0].is_comparable or self.kernel.parameters:
+        if not is_real_number(self.args[0]) or self.kernel.parameters:
             return None
-        # Near an end of the range Z is so steep that μ needs far more digits than the result.
-        with mp.workprec(2 * prec + 20):
-            mu = self.args[0]._to_mpmath(mp.mp.prec)
-            return sp.Float(self.in_mpmath(mu, *map(int, self.args[1:])), precision=prec)
+        with mp.workprec(prec):
+            mu, extra = slope_in_mpmath(self.args[0], self.kernel)
+            with mp.extraprec(extra):
+                return sp.Float(self.in_mpmath(mu, *map(int, self.args[1:])), precision=prec)
+
+    def in_arithmetic(self) -> sp.Expr | None:
+        """From the Chebyshev series of ln J∞, with Tₙ(x) = cos(n acos x). The closed form is 0/0 at an even μ."""
+        if self.kernel.parameters:
+            return None
+        (mu, *orders), (low, high) = self.args, self.kernel.mu_range
+        order = int(orders[0]) if self.order is None else self.order
+        x = (2 * mu - low - high) / (high - low)
+        first, second, *others = (sp.Float(c, 17) for c in chebyshev_series(self.kernel, order))
+        waves = (c * sp.cos(n * sp.acos(x)) for n, c in enumerate(others, 2) if abs(c) > _NEGLIGIBLE_TERM)
+        smooth = sp.Add(first, second * x, *waves)
+        value = self.from_smooth_part(smooth, mu, order)
+        return sp.Piecewise((value, between(mu, low, high)), (sp.nan, True), evaluate=False)
 
     def _eval_is_real(self) -> bool | None:
         return True if self.args[0].is_real else None
@@ -177,7 +216,7 @@ class SpecialFunction(WrittenOut, sp.Function):
 class JFunction(SpecialFunction):
     """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz."""
 
-    role = "J"
+    role, order = "J", 0
 
     @classmethod
     def general_form(cls, mu: sp.Expr, *_: int) -> sp.Expr:
@@ -189,9 +228,9 @@ class JFunction(SpecialFunction):
         return mp.exp(precise_log_J(mu, cls.kernel, 0))
 
     @classmethod
-    def in_floats(cls, mu: Floats, *_: int) -> Floats:
+    def from_smooth_part(cls, smooth: Floats, mu: Floats, order: int) -> Floats:
         low, high = cls.kernel.mu_range
-        return math.e ** smooth_part(mu, cls.kernel, 0) / ((mu - low) * (high - mu))
+        return _exp(smooth) / (mu - low) / (high - mu)
 
     def slope_derivative(self) -> sp.Expr:
         return self * self._log_J(1)
@@ -206,7 +245,7 @@ class JFunction(SpecialFunction):
 class ZFunction(SpecialFunction):
     """Z(μ) = exp(−d ln J∞/dμ)."""
 
-    role = "Z"
+    role, order = "Z", 1
 
     @classmethod
     def general_form(cls, mu: sp.Expr, *_: int) -> sp.Expr:
@@ -222,8 +261,8 @@ class ZFunction(SpecialFunction):
         return mp.exp(-precise_log_J(mu, cls.kernel, 1))
 
     @classmethod
-    def in_floats(cls, mu: Floats, *_: int) -> Floats:
-        return math.e ** -functions_of(cls.kernel).log_J.in_floats(mu, 1)
+    def from_smooth_part(cls, smooth: Floats, mu: Floats, order: int) -> Floats:
+        return _exp(-smooth - pole_part(mu, cls.kernel, order))
 
     def slope_derivative(self) -> sp.Expr:
         return -self * self._log_J(2)
@@ -255,8 +294,8 @@ class LogJDerivative(SpecialFunction):
         return precise_log_J(mu, cls.kernel, orders[0])
 
     @classmethod
-    def in_floats(cls, mu: Floats, *orders: int) -> Floats:
-        return smooth_part(mu, cls.kernel, orders[0]) + pole_part(mu, cls.kernel, orders[0])
+    def from_smooth_part(cls, smooth: Floats, mu: Floats, order: int) -> Floats:
+        return smooth + pole_part(mu, cls.kernel, order)
 
     def slope_derivative(self) -> sp.Expr:
         return self._log_J(self.args[1] + 1)

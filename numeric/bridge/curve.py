@@ -222,6 +222,8 @@ class Curve:
         if self.tau_range:
             return self.tau_range
         is_usable, slope_change = self._is_usable(f_high), self._survey[2]
+        if is_usable.sum() < _PER_DECADE:  # it oscillates with the cut-off, so it is no formula for long τ alone
+            is_usable = self._is_usable(None)
         curved = np.log10(SURVEY[is_usable & (np.abs(slope_change) > _CURVED)])
         low, high = (np.floor(curved[0]), np.ceil(curved[-1])) if curved.size else _STRAIGHT_DECADES
         low, high = low - margin, high + margin

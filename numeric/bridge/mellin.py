@@ -13,6 +13,7 @@ from analytic.paper.kinds import kernel_of
 
 from .. import checks
 from ..checks import Array
+from ..underflow import ignoring_underflow
 
 _FEW_POINTS = 300
 
@@ -52,6 +53,7 @@ def _inside(values: ArrayLike, name: str, ends: tuple[int, int], kernel: Kernel)
     return array
 
 
+@ignoring_underflow
 def J_inf(mu: ArrayLike, kind: str = "adev") -> Array:
     """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz, to 1e-12.
 
@@ -86,6 +88,7 @@ def J_inf(mu: ArrayLike, kind: str = "adev") -> Array:
     return np.exp(log_J(_inside(mu, "μ", kernel.mu_range, kernel), kernel))
 
 
+@ignoring_underflow
 def I_inf(alpha: ArrayLike, kind: str = "adev") -> Array:
     """I∞(α) = ∫₀^∞ K(z) z^α dz = J∞(−α − 1), to 1e-12.
 
@@ -120,6 +123,7 @@ def I_inf(alpha: ArrayLike, kind: str = "adev") -> Array:
     return J_inf(-_inside(alpha, "α", kernel.alpha_range, kernel) - 1, kind)
 
 
+@ignoring_underflow
 def Z(mu: ArrayLike, kind: str = "adev") -> Array:
     """Z(μ) = exp(−d ln J∞/dμ), to 1e-12.
 

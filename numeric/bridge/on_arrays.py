@@ -9,10 +9,13 @@ import sympy as sp
 from analytic.algebra.precise import precise_function, with_plain_powers
 from analytic.errors import InputError
 from analytic.isolation import cached_property, isolated
+from analytic.paper.closed_forms import ClosedForm
+from analytic.paper.method import PositivePower
+from analytic.paper.special import SpecialFunction
 
 from ..checks import Array
 from .ends import AGREEMENT, EndSeries, end_series
-from .tracked import FOR_QUADRATURE, FUNCTIONS, Tracked
+from .tracked import FOR_QUADRATURE, FUNCTIONS, Tracked, of_own_function
 
 _NEGLIGIBLE = 1e-250
 _REMEMBERED = 20_000  # points that took mpmath; an integral comes back to the nodes that it tried
@@ -64,6 +67,7 @@ def _without_cancelling(expr: sp.Expr) -> sp.Expr:
 
 def _trackable(expr: sp.Expr) -> sp.Expr:
     """The expression in the functions that `Tracked` has."""
+    expr = expr.xreplace({shown: shown.function for shown in expr.atoms(ClosedForm)})
     expr = expr.replace(lambda e: isinstance(e, sp.Piecewise), lambda e: _as_selects(*e.args))
     expr = expr.replace(sp.Max, sp.Function("largest")).replace(sp.Min, sp.Function("smallest"))
     expr = expr.replace(sp.Heaviside, lambda x, *_: sp.Function("select")(x, 1, 0))
@@ -99,9 +103,16 @@ class FormulaFunction:
         if any(expr.has(sp.Derivative) for expr in self._exprs):
             return None
         plain = [_trackable(expr) for expr in self._exprs]
-        if not all(call.func.__name__ in FUNCTIONS for expr in plain for call in expr.atoms(sp.Function)):
+        called = {call.func for expr in plain for call in expr.atoms(sp.Function)}
+        own = {
+            cls.__name__: of_own_function(cls._imp_)
+            for cls in called
+            if issubclass(cls, SpecialFunction | PositivePower)
+        }
+        functions = self._functions | own
+        if not all(cls.__name__ in functions for cls in called):
             return None
-        return sp.lambdify(self._variables, plain, [self._functions, "math"], cse=True, docstring_limit=0)
+        return sp.lambdify(self._variables, plain, [functions, "math"], use_imps=False, cse=True, docstring_limit=0)
 
     @cached_property
     @isolated
@@ -111,7 +122,8 @@ class FormulaFunction:
     @isolated
     def _from_series(self, x: Array, values: Array, rough: Array, errors: Array) -> None:
         """Fill in those missing values that a series covers, unless the `rough` floats and their errors belie it."""
-        for end, outermost in ((-1, np.argmin(x)), (1, np.argmax(x))):
+        counted = np.flatnonzero(~(np.abs(values[0]) <= _NEGLIGIBLE))  # beyond these, the terms have only underflowed
+        for end, outermost in ((-1, counted[np.argmin(x[counted])]), (1, counted[np.argmax(x[counted])])):
             missing = np.isnan(values[0])
             if end not in self._ends and missing[outermost] and missing.sum() > _WORTH_A_SERIES:
                 expr = self._far() if self._far and end > 0 else self._exprs[0]

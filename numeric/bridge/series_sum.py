@@ -10,6 +10,8 @@ from analytic.errors import InputError
 from analytic.isolation import isolated
 from analytic.pickling import pickled_by_name
 
+from .stable_form import bare
+
 _MOST_TERMS = 20_000
 _QUIET_TERMS = 8  # in a row must be negligible, as one may be so by chance
 _TERMS_IN_CODE = 400
@@ -39,6 +41,8 @@ class SeriesSum(sp.Sum):
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
             return None
+        if bare(self.function) == 0:  # as when a level is zero
+            return sp.S.Zero
         index, first, _ = self.limits[0]
         with mp.workprec(prec + 20):
             total, quiet = mp.mpf(0), 0

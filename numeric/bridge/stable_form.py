@@ -1,4 +1,4 @@
-"""A closed form that would cancel in floats, held as one SymPy function of its symbols."""
+"""The one way out for every formula that the package returns: as it is, or held as one function of its symbols."""
 
 import hashlib
 from functools import cache
@@ -8,26 +8,32 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
+from sympy.core.function import AppliedUndef
 from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.printer import Printer
 
-from analytic.algebra.precise import Precise, settled_value
+from analytic.algebra.float_safety import is_safe_in_floats
+from analytic.algebra.held import HeldTerms
+from analytic.algebra.precise import Precise, is_real_number, number_in_mpmath, settled_value
 from analytic.algebra.printing import WrittenOut, real_or_nan
 from analytic.ends import hooks
 from analytic.expressions.factoring import factored
+from analytic.expressions.formula import default_assumptions
 from analytic.expressions.text import to_text
 from analytic.isolation import locked
+from analytic.paper.method import PositivePower
 from analytic.pickling import pickled_by_name
 from analytic.symbols import tau
 
 from ..checks import Array
+from ..underflow import ignoring_underflow
 from .on_arrays import FormulaFunction
 
 _WITH_ORDERS = sp.hyper, sp.meijerg, sp.uppergamma, sp.expint
 
 
 @pickled_by_name
-class Stable(WrittenOut, sp.Function):
+class Stable(HeldTerms, WrittenOut, sp.Function):
     """A `formula`, applied to its arguments. It shows and simplifies as that formula does.
 
     Numbers never enter its terms one by one: they go through `FormulaFunction`, which raises the precision until the
@@ -51,26 +57,33 @@ class Stable(WrittenOut, sp.Function):
 
     @classmethod
     @locked()
+    @ignoring_underflow
     def _imp_(cls, *values: ArrayLike) -> Array | Precise:
         """What ``lambdify`` calls."""
-        if any(isinstance(value, mp.mpf) for value in values):
+        if any(isinstance(value, mp.mpf | mp.mpc) for value in values):
             return settled_value(cls.formula, values)
         real = (real_or_nan(value) if np.iscomplexobj(value) else value for value in values)
         return cls._evaluator()(*(np.asarray(value, dtype=float) for value in real))[0][()]
 
     @classmethod
     def eval(cls, *args: sp.Expr) -> sp.Expr | None:
-        floats = [arg._prec for arg in args if arg.is_Float]
-        if floats and all(arg.is_comparable for arg in args):
+        """A float gives a float. Exact numbers stay as they are, unless the value is a fraction or undefined."""
+        if not all(map(is_real_number, args)):
+            return None
+        if floats := [arg._prec for arg in args if arg.is_Float]:
             return cls(*args, evaluate=False)._eval_evalf(max(floats))
-        return None
+        if cls.formula.has(PositivePower) and cls(*args, evaluate=False)._eval_evalf(10) is sp.nan:
+            return sp.nan
+        is_fraction = cls.formula.expr.is_rational_function() and (value := cls.formula(*args)).is_Rational
+        return value if is_fraction else None
 
     @locked()
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(arg.is_comparable for arg in self.args):
+        if not all(map(is_real_number, self.args)):
             return None
+        with mp.workprec(4 * prec):
+            values = [number_in_mpmath(arg) for arg in self.args]
         with mp.workprec(prec + 10):
-            values = [arg._to_mpmath(4 * prec) for arg in self.args]
             return sp.Float(settled_value(self.formula, values), precision=prec)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
@@ -94,6 +107,21 @@ class Stable(WrittenOut, sp.Function):
 
     def has(self, *patterns: object) -> bool:
         return bool(super().has(*patterns) or self.doit().has(*patterns))
+
+    def atoms(self, *types: Any) -> set[sp.Basic]:
+        """Those of the terms. It is itself a function too, by which ``lambdify`` finds its code."""
+        return {*self.doit().atoms(*types), *(part for part in super().atoms(*types) if isinstance(part, Stable))}
+
+    def open_terms(self) -> sp.Expr:
+        return self.doit()
+
+    def held_again(self, terms: sp.Expr) -> sp.Expr:
+        return stabilised(terms, may_cancel=terms.has(sp.Float))
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr | None:
+        """None lets SymPy put the new value into the arguments."""
+        is_outside = old.is_Atom or any(argument.has(old) for argument in self.args)
+        return None if is_outside else self._substituted_in_terms(old, new)
 
     def coeff(self, *arguments: Any, **options: Any) -> sp.Expr:
         return self.doit().coeff(*arguments, **options)
@@ -120,7 +148,7 @@ class Stable(WrittenOut, sp.Function):
         return sp.Subs(self.formula.expr, self.formula.variables, self.args) if is_undefined else terms
 
     def _for_a_reader(self) -> sp.Expr:
-        terms = self.written_out()
+        terms = with_short_decimals(self.written_out())
         return factored(terms, tau) if terms.has(tau) else terms
 
     @locked()
@@ -140,12 +168,12 @@ class Stable(WrittenOut, sp.Function):
         return printer._print(self.written_out())
 
     def _pretty(self, printer: Printer) -> prettyForm:
-        return prettyForm(*self._sympyrepr(printer).parens())
+        return prettyForm(*printer._print(with_short_decimals(self.written_out())).parens())
 
 
-def needs_mpmath(expr: sp.Expr) -> bool:
-    """Whether it holds a special function that ``lambdify`` lacks, or that SymPy cannot differentiate in its order."""
-    return any(call.free_symbols for call in expr.atoms(*_WITH_ORDERS))
+def with_short_decimals(expr: sp.Expr) -> sp.Expr:
+    """For a reader. The weights of the octave sum have 70 digits."""
+    return expr.xreplace({number: sp.Float(number, 15) for number in expr.atoms(sp.Float)})
 
 
 def _in_an_order(expr: sp.Expr) -> set[sp.Symbol]:
@@ -176,22 +204,21 @@ def applied(formula: sp.Lambda, args: tuple[sp.Expr, ...]) -> sp.Expr:
     return _function_of(formula)(*args)
 
 
-def _bends(expr: sp.Expr) -> bool:
-    """Whether τ stands in anything but its own powers and logarithms."""
-    calls = [call for call in expr.atoms(sp.Function) if not isinstance(call, sp.log) or call.args[0].is_Add]
-    brackets = [power.base for power in expr.atoms(sp.Pow) if power.base.is_Add]
-    return any(part.has(tau) for part in (*calls, *brackets))
+def _is_evaluated_apart(term: sp.Expr) -> bool:
+    """An integral and a sum evaluate themselves, and a line and an unknown function have no value."""
+    return bool(term.has(sp.Integral, sp.Sum, sp.DiracDelta, AppliedUndef))
 
 
-def _may_cancel(expr: sp.Expr) -> bool:
-    return any(_bends(part) and not all(term.is_nonnegative for term in part.args) for part in expr.atoms(sp.Add))
+def stabilised(expr: sp.Expr, may_cancel: bool = False) -> sp.Expr:
+    """A result in `analytic.tau` and `analytic.f`, held as a `Stable` unless its terms are safe in floats.
 
-
-def stabilised(variance: sp.Expr) -> sp.Expr:
-    """A variance with its closed part held as a `Stable`, if that part can cancel."""
-    integrals = [term for term in sp.Add.make_args(variance) if term.has(sp.Integral)]
-    closed = sp.Add(*(term for term in sp.Add.make_args(variance) if term not in integrals))
-    return Stable.of(closed) + sp.Add(*integrals) if _may_cancel(closed) or needs_mpmath(closed) else variance
+    `may_cancel` says that they are not, for a reason that their form does not show.
+    """
+    apart = [term for term in sp.Add.make_args(expr) if _is_evaluated_apart(term)]
+    closed = sp.Add(*(term for term in sp.Add.make_args(expr) if term not in apart)) if apart else expr
+    if not may_cancel and is_safe_in_floats(closed.xreplace(default_assumptions(closed))):
+        return expr
+    return Stable.of(closed) + sp.Add(*apart)
 
 
 def bare(expr: sp.Expr) -> sp.Expr:

@@ -101,6 +101,15 @@ def _by_difference(function: Callable[..., Array]) -> Callable[..., Tracked]:
     return call
 
 
+def of_own_function(function: Callable[..., Array]) -> Callable[..., Tracked]:
+    """J∞, Z or their like. Only the first argument varies; the others are orders or powers."""
+
+    def call(x: Operand, *constants: float) -> Tracked:
+        return _by_difference(lambda values: function(values, *constants))(Tracked.of(x))
+
+    return call
+
+
 def _with_error(row: Function) -> Callable[[Operand], Tracked]:
     function, slope = on_arrays(row), row.slope
     if slope is None:

@@ -19,6 +19,7 @@ from analytic.pickling import pickled_by_name
 
 from .. import checks
 from ..checks import Array
+from ..underflow import ignoring_underflow
 from .spectra import from_signed_formula
 from .timing import weighted_power
 
@@ -29,6 +30,7 @@ def _symbols(integral: ForwardIntegral) -> list[sp.Symbol]:
     return sorted(integral.free_symbols, key=sp.default_sort_key)
 
 
+@ignoring_underflow
 def values_at(integral: ForwardIntegral, points: list[dict[sp.Symbol, sp.Expr]]) -> Array:
     """The integral at each point. The points that share a spectrum are integrated together."""
     by_spectrum, in_symbols = defaultdict(list), integral.band.expr()
@@ -77,6 +79,7 @@ class IntegralOnArrays(ForwardIntegral):
 
 
 @lru_cache(maxsize=16)
+@ignoring_underflow
 def _total_power(psd: sp.Expr) -> float:
     return weighted_power(_model(psd), np.ones_like, 0, 1.0, "a moment of the spectrum")
 

@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.errors import InputError
-from analytic.pairs.octaves import DIGITS, octave_sum
+from analytic.pairs.octaves import octave_sum
 
 from ..bridge.curve import Curve
 from ..checks import Array
@@ -22,7 +22,7 @@ def _octave_sum(curve: Curve) -> ArrayFunction:
     """From the curve's own values, or as one formula where those would cancel."""
     octaves = octave_sum(curve.kernel)
     nodes, weights = (np.array(column, dtype=float) for column in octaves)
-    as_one_formula = cache(lambda: band_function(octaves.of(curve.variance, DIGITS), TOLERANCE))
+    as_one_formula = cache(lambda: band_function(octaves.of(curve.variance), TOLERANCE))
 
     def summed(f: Array) -> Array:
         terms = weights * curve.signed(nodes / f[..., None]) / f[..., None]

@@ -8,7 +8,7 @@ from analytic.algebra.bands import Band
 from analytic.derivation.stated import StatedVariance
 from analytic.ends.leading import end_slope
 from analytic.errors import InputError
-from analytic.pairs.octaves import DIGITS, octave_sum
+from analytic.pairs.octaves import octave_sum
 from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.paper.kernels import drift_variance
 from analytic.statement import StatedPSD
@@ -36,7 +36,7 @@ def other_kind(stated: StatedVariance, verdict: Verdict, statistic: Statistic, a
     drift = stated.drift**2 * drift_variance(statistic.kernel) * statistic.factor
     if verdict.exact is not None:
         psd = StatedPSD(verdict.exact, _needed_cutoff(stated, statistic))
-        return OtherKind(checked_variance(psd, statistic, asymptotic) + drift)
+        return OtherKind(checked_variance(psd, statistic, asymptotic).expr + drift)
     if stated.tau_range:
         raise InputError(
             "this formula holds only in its `tau_range`; take the deviation of its spectrum, from to_spectrum"
@@ -44,9 +44,9 @@ def other_kind(stated: StatedVariance, verdict: Verdict, statistic: Statistic, a
     if verdict.denials:
         raise InputError(verdict.denials[0])
     by_rule, summed, _ = stated.explicit_parts
-    variance = drift + (checked_variance(StatedPSD(by_rule), statistic, asymptotic) if by_rule != 0 else 0)
+    variance = drift + (checked_variance(StatedPSD(by_rule), statistic, asymptotic).expr if by_rule != 0 else 0)
     if summed != 0:
-        density = octave_sum(stated.kernel).of(summed, digits=DIGITS)
+        density = octave_sum(stated.kernel).of(summed)
         band = Band(density, high=_needed_cutoff(stated, statistic) or sp.oo)
         variance += ForwardIntegral.of(band, statistic.kernel) * statistic.factor
     return OtherKind(variance, is_from_octave_sum=True)

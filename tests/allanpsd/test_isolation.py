@@ -100,7 +100,7 @@ def in_a_fresh_process(*words):
     return json.loads(run.stdout)
 
 
-def test_no_result_depends_on_what_ran_before():
+def test_no_result_depends_on_what_ran_before_or_on_numpys_setting_for_errors():
     forwards, backwards = in_a_fresh_process(), in_a_fresh_process("reversed")
     assert forwards == backwards and len(forwards) == len(CALLS)
 

@@ -98,5 +98,6 @@ def unlocked_evaluations(names):
 
 
 if __name__ == "__main__":
+    np.seterr(all="raise" if "reversed" in sys.argv else None)
     order = list(CALLS)[:: -1 if "reversed" in sys.argv else 1]
     print(json.dumps(unlocked_evaluations(order) if "unlocked" in sys.argv else results(order)))

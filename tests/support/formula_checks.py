@@ -16,6 +16,7 @@ import mpmath as mp
 import numpy as np
 import oracle
 import quadrature
+import routes
 import sympy as sp
 from tally import Tally
 
@@ -235,15 +236,13 @@ def _local_values(tally, case, d, values, tau):
     tally.agree(number(d.mu, values, tau=tau), mu, 1e-8 * (1 + abs(mu)), f"μ {where}")
 
 
-def _explicit_values(d, values, f):
-    """`evalf`, `lambdify` and `diff` of the PSD must agree with one another. It is no oracle, so it is not counted."""
+def _explicit_derivatives(d, values, f):
+    """`diff` of the PSD must agree with its own values. That is no oracle, so it is not counted."""
     psd, tally = d.explicit.replace(sp.DiracDelta, lambda *_: 0), Tally()
     values = values | {"f_H": 1e7}
     value = number(psd, values, f=f)
-    # The octave sum of τ² is zero, but for the rounding of its weights. What is left then has no digits to compare.
-    if not 1e-200 < abs(value) < 1e200 or abs(value) < 1e-12 * abs(number(d.variance, values, tau=1 / f)) / f:
+    if not 1e-200 < abs(value) < 1e200:
         return
-    tally.near(_lambdified(psd, values, f=f), value, 1e-4, f"lambdify of explicit at {values}, f = {f}")
     for symbol in sorted(psd.free_symbols, key=str):
         at = (values | {"f": f})[symbol.name]
         step = 1e-5 * abs(at)
@@ -335,7 +334,10 @@ def _derived(tally, case, d, points, rng):
         if index == 0:
             with tally.answered_unless(lambda _, values=values: _may_have_no_spectrum(case, values)):
                 _as_sympy_object(d.explicit if d.series is None else d.series)
-                _explicit_values(d, values, 0.3 / tau)
+                _explicit_derivatives(d, values, 0.3 / tau)
+        if index == min(1, len(points) - 1):  # the time constants from 1e-6 to 1e6 s
+            with tally.answered_unless(lambda _, values=values: _may_have_no_spectrum(case, values)):
+                routes.check_results(tally, case, d, values, routes.far_point(case, values, rng))
         if index in (0, 1):
             with tally.answered_unless(lambda _, values=values: _may_have_no_spectrum(case, values)):
                 _round_trip(tally, case, d, values, rng)

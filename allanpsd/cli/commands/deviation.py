@@ -15,7 +15,7 @@ from ... import units
 from ...display import words
 from ...spectra.base import Spectrum
 from ...table import Stated, write_deviations
-from ...transform import variance_of
+from ...transform import range_of_form, variance_of
 from .. import inputs, options
 from ..outputs import variance_report
 
@@ -31,11 +31,10 @@ def register(commands: options.Commands) -> None:
 def _closed_form(arguments: argparse.Namespace, stated: StatedPSD) -> options.Result:
     kind, in_symbols = arguments.kind or "adev", stated._replace(values=None)
     statistic = statistic_of(kind, symbolic=True)
-    variance = variance_of(in_symbols, statistic, asymptotic=True)
+    variance, cutoffs = variance_of(in_symbols, statistic, asymptotic=True)
     result = variance_report(variance, kind, has_decimals(arguments.input), arguments)
-    is_closed = not variance.has(sp.Integral)
-    if stated.f_high and is_closed and variance != variance_of(in_symbols, statistic, asymptotic=False):
-        result.report.append("That form holds for τ ≫ 1/(2π f_high).")
+    if cutoffs and not variance.has(sp.Integral):
+        result.report.insert(1, f"  {range_of_form(cutoffs)}")
     return result
 
 

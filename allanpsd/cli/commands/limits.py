@@ -26,7 +26,7 @@ def _point(check: LimitCheck) -> dict[str, object]:
         "alpha": int(check.point.alpha),
         "mu": int(check.point.mu),
         "quantity": check.quantity,
-        "exact": to_text(check.exact),
+        "exact": to_text(sp.expand_func(check.exact)),
         "value": float(check.exact),
         "from_below": check.from_below,
         "from_above": check.from_above,
@@ -40,7 +40,7 @@ def _row(check: LimitCheck, show: Callable[[sp.Expr], str]) -> list[str]:
     place = [str(check.point.alpha), str(check.point.mu), check.quantity.replace("_inf", "∞")]
     numbers = [f"{value:.12f}" for value in (float(check.exact), check.from_below, check.from_above)]
     verdict = f"{check.difference:.0e}" if check.agrees else f"{check.difference:.0e} MISMATCH"
-    return [*place, *numbers, verdict, show(check.exact)]
+    return [*place, *numbers, verdict, show(sp.expand_func(check.exact))]
 
 
 def run(arguments: argparse.Namespace) -> options.Result:

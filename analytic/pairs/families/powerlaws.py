@@ -12,8 +12,9 @@ from ...algebra.questions import is_real
 from ...algebra.terms import Shape, Terms, expand_terms, sum_of, without
 from ...errors import excerpt
 from ...paper.closed_forms import ClosedForm
+from ...paper.evaluation import check_slope
 from ...paper.kernels import Kernel
-from ...paper.mellin import Factors, check_slope, continued
+from ...paper.mellin import Factors, continued
 from ...paper.special import functions_of
 from ...symbols import f, mu, tau
 from .family import Family, Inverted, Transformed

@@ -159,10 +159,20 @@ DELAY = Family(
 _MAX_EDGES = 12
 
 
+def _is_wave_of_edge(shape: Shape, kernel: Kernel) -> bool:
+    """Whether it is a sinusoid that falls faster with τ than any term of a spectral line does."""
+    is_sinusoid = shape.other == 1 and not shape.logs and shape.rate != 0 and (shape.rate / sp.I).is_positive
+    return bool(is_sinusoid and shape.power.is_Integer and shape.power < min(h.power for h in kernel.harmonics))
+
+
+def _argument(shape: Shape) -> sp.Expr:
+    return shape.rate / sp.I * tau if shape.other == 1 else shape.other.args[0]
+
+
 def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Component | None:
-    """The power law below an edge whose first harmonic makes this sine or cosine integral."""
-    alpha, edge = -shape.power - 1, shape.other.args[0] / _first_argument(kernel)
-    if edge.has(tau) or not alpha.is_Integer or not kernel.alpha_range[0] < alpha < 1:
+    """The power law below an edge whose first harmonic makes this sine or cosine integral, or this sinusoid."""
+    alpha, edge = -shape.power - 1, _argument(shape) / _first_argument(kernel)
+    if edge.has(tau) or not alpha.is_Integer or alpha <= kernel.alpha_range[0]:
         return None
     unit = expand_terms(variance_of_band(Band(f**alpha, high=edge), kernel), tau)
     if shape not in unit:
@@ -171,18 +181,20 @@ def _edge_behind(shape: Shape, coefficient: sp.Expr, kernel: Kernel) -> Componen
     return Component.scaled(f**alpha, unit, level)._replace(spectrum=Band(level * f**alpha, high=edge).expr())
 
 
-def _slowest_integral(terms: Terms) -> Shape | None:
+def _slowest_of_edges(terms: Terms, kernel: Kernel) -> Shape | None:
+    """Si and Ci come first, as their power laws leave sinusoids too. A steeper law leaves nothing but sinusoids."""
     integrals = [shape for shape in terms if isinstance(shape.other, sp.Si | sp.Ci)]
-    return min(integrals, key=lambda shape: abs(generic_value(shape.other.args[0] / tau)), default=None)
+    marks = integrals or [shape for shape in terms if _is_wave_of_edge(shape, kernel)]
+    return min(marks, key=lambda shape: (abs(generic_value(_argument(shape) / tau)), shape.power), default=None)
 
 
 EDGE = Family(
     name="Power law below an edge, and masks",
-    condition="`forward` takes any exponent α, also a symbol. `derive` needs a whole α below 1. "
+    condition="`forward` takes any exponent α, also a symbol. `derive` needs a whole α. "
     "The first entry is the bias instability B of IEEE 952.",
     examples=("B^2/(pi*f)*step(f0 - f)", "h0*step(f0 - f)", "max(h0, hm1/f)"),
     one_way=("h*f^a*step(f0 - f)",),
     invert=lambda terms, kernel, _: subtract_components(
-        terms, _slowest_integral, partial(_edge_behind, kernel=kernel), _MAX_EDGES
+        terms, partial(_slowest_of_edges, kernel=kernel), partial(_edge_behind, kernel=kernel), _MAX_EDGES
     ),
 )

@@ -34,7 +34,8 @@ def read_report(text, x):
 @pytest.mark.sweep(every=4)
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_a_variance_reads_back_however_it_is_printed(example):
-    variance = ap.forward(example, KINDS[EXAMPLES.index(example) % 4])
+    density, cut, _ = example.partition("*step(f_H - f)")
+    variance = ap.forward(density, KINDS[EXAMPLES.index(example) % 4], "f_H" if cut else None)
     right = pytest.approx(number(bare(variance), tau), rel=1e-9)
     shown = repr(ap.show(variance))
     is_rounded = re.search(r"\d\.\d{4}", shown)  # a long constant is shown to six digits

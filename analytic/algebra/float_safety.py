@@ -1,0 +1,72 @@
+"""Whether a formula keeps its digits when floats go into its terms one by one."""
+
+import sympy as sp
+
+from ..symbols import f, t, tau
+from .corners import SWITCHES
+from .printing import WrittenOut
+
+_VARIABLES = tau, f, t
+_HARMLESS = sp.sin, sp.cos, sp.atan, sp.tanh, sp.DiracDelta
+"""Every array library has these, and they neither overflow nor lose the digits of a small argument."""
+
+
+def _inner(part: sp.Basic) -> list[sp.Basic]:
+    """What an expression is computed from. A slope or an exponent needs no relative accuracy near its zero."""
+    if isinstance(part, WrittenOut) and isinstance(part, sp.Piecewise):  # J∞ or Z, shown with its closed form
+        return [part.args[-1].expr]
+    if hasattr(part, "in_floats"):
+        return [part.args[0].as_coeff_Add()[1]]
+    return [part.base, part.exp.as_coeff_Add()[1]] if isinstance(part, sp.Pow) else list(part.args)
+
+
+def _parts(expr: sp.Basic) -> set[sp.Basic]:
+    """The expression and all in it that holds a symbol."""
+    found, waiting = set(), [expr]
+    while waiting:
+        part = waiting.pop()
+        if part not in found and part.free_symbols:
+            found.add(part)
+            waiting += _inner(part)
+    return found
+
+
+def _is_monomial(expr: sp.Expr) -> bool:
+    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(expr))
+    return all(base.is_Symbol or base.is_number for base in bases)
+
+
+def _is_curved(part: sp.Basic) -> bool:
+    """Whether it is more than a power or a logarithm, so that its first terms can cancel against other terms."""
+    if isinstance(part, SWITCHES):
+        return bool(part.has(*_VARIABLES))
+    if isinstance(part, sp.Pow):
+        return bool(part.base.is_Add and (part.base.has(*_VARIABLES) or part.exp.is_negative))
+    return isinstance(part, sp.Function) and not isinstance(part, sp.log | WrittenOut)
+
+
+def _may_cancel(total: sp.Add) -> bool:
+    """Power laws of both signs cancel only at a zero of their sum, and so does the paper's g = 1 + (ln J∞)″ μ′."""
+    if all(term.is_nonnegative for term in total.args) or all(term.is_nonpositive for term in total.args):
+        return False
+    is_g = any(hasattr(factor, "in_floats") for term in total.args for factor in sp.Mul.make_args(term))
+    return not is_g and any(map(_is_curved, _parts(total)))
+
+
+def _is_harmless(part: sp.Basic) -> bool:
+    if isinstance(part, sp.Add):
+        return not _may_cancel(part)
+    if isinstance(part, sp.Pow):  # at exact numbers, SymPy would take a root of an enormous order
+        return isinstance(part.base, WrittenOut) or not part.exp.has(*_VARIABLES)
+    if isinstance(part, sp.log):
+        return _is_monomial(part.args[0])
+    if isinstance(part, sp.exp):
+        return bool(part.args[0].is_nonpositive or not part.has(*_VARIABLES))
+    if isinstance(part, sp.gamma | sp.zeta):
+        return not part.has(*_VARIABLES)
+    return not isinstance(part, sp.Function) or isinstance(part, (*_HARMLESS, *SWITCHES, WrittenOut))
+
+
+def is_safe_in_floats(expr: sp.Expr) -> bool:
+    """True if no terms can cancel, no function can overflow, and ``lambdify`` has every function."""
+    return all(map(_is_harmless, _parts(expr)))
