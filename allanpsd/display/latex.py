@@ -99,10 +99,14 @@ class _Latex(LatexPrinter):
         return str(super()._print_Pow(expr))
 
 
+def _has_long_exponent(expr: sp.Basic) -> bool:
+    return bool(expr.is_Pow and (expr.exp.count_ops() > 20 or (expr.exp.has(sp.Function) and not expr.exp.is_number)))
+
+
 def latex(expr: sp.Expr, decimals: bool = False) -> str:
     """With `decimals`, 3/10 is 0.3. A long number is always a decimal."""
     # SymPy's printer simplifies a negative exponent to see if it is constant, which can take minutes for a long one.
-    expr = expr.replace(lambda e: e.is_Pow and e.exp.count_ops() > 20, lambda e: e.base ** sp.UnevaluatedExpr(e.exp))
+    expr = expr.replace(_has_long_exponent, lambda e: e.base ** sp.UnevaluatedExpr(e.exp))
     return str(_Latex(decimals).doprint(expr))
 
 

@@ -13,8 +13,10 @@ _HARMLESS = sp.sin, sp.cos, sp.atan, sp.tanh, sp.DiracDelta
 
 def _inner(part: sp.Basic) -> list[sp.Basic]:
     """What an expression is computed from. A slope or an exponent needs no relative accuracy near its zero."""
-    if isinstance(part, WrittenOut) and isinstance(part, sp.Piecewise):  # J∞ or Z, shown with its closed form
+    if isinstance(part, sp.Piecewise) and hasattr(part, "function"):  # J∞ or Z, shown with its closed form
         return [part.args[-1].expr]
+    if isinstance(part, WrittenOut) and hasattr(part, "kernel") and not hasattr(part, "in_floats"):
+        return []  # a node or an incomplete integral, whose arguments are slopes and products
     if hasattr(part, "in_floats"):
         return [part.args[0].as_coeff_Add()[1]]
     return [part.base, part.exp.as_coeff_Add()[1]] if isinstance(part, sp.Pow) else list(part.args)
@@ -62,11 +64,11 @@ def _is_harmless(part: sp.Basic) -> bool:
         return _is_monomial(part.args[0])
     if isinstance(part, sp.exp):
         return bool(part.args[0].is_nonpositive or not part.has(*_VARIABLES))
-    if isinstance(part, sp.gamma | sp.zeta):
+    if isinstance(part, sp.gamma):
         return not part.has(*_VARIABLES)
     return not isinstance(part, sp.Function) or isinstance(part, (*_HARMLESS, *SWITCHES, WrittenOut))
 
 
 def is_safe_in_floats(expr: sp.Expr) -> bool:
     """True if no terms can cancel, no function can overflow, and ``lambdify`` has every function."""
-    return all(map(_is_harmless, _parts(expr)))
+    return not expr.has(sp.zeta) and all(map(_is_harmless, _parts(expr)))
