@@ -13,6 +13,7 @@ from analytic.notes import Code
 from .comparison import Comparison
 from .conversion import compare, convert, to_spectrum
 from .derivation import Derivation, derive
+from .discrete_algorithm import Discrete, discrete
 from .display.equations import show
 from .estimation import Estimate, estimate, write_kalibr
 from .exploring import explore
@@ -23,7 +24,7 @@ from .spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spect
 from .spectra.filtered import lock
 from .spectra.state_space import StateSpace
 from .table import Table
-from .transform import asymptotes, forward
+from .transform import asymptotes, covariance, forward
 
 analytic, numeric = _layers.analytic, _layers.numeric
 
@@ -34,6 +35,7 @@ __all__ = [
     "Comparison",
     "ContinuousPSD",
     "Derivation",
+    "Discrete",
     "Estimate",
     "ExplicitPSD",
     "FormulaPSD",
@@ -48,7 +50,9 @@ __all__ = [
     "asymptotes",
     "compare",
     "convert",
+    "covariance",
     "derive",
+    "discrete",
     "estimate",
     "explore",
     "forward",

@@ -16,6 +16,7 @@ from numeric.underflow import ignoring_underflow
 
 from .comparison import Comparison, judged
 from .derivation import Derivation, inversion_of
+from .discrete_algorithm import Discrete, rows_of
 from .methods.registry import (
     CANDIDATES,
     METHODS,
@@ -113,14 +114,14 @@ def convert(
 @isolated
 @ignoring_underflow
 def to_spectrum(
-    derivation: Derivation, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
+    derivation: Derivation | Discrete, method: str = "best", values: Values | None = None, tau: ArrayLike | None = None
 ) -> Spectrum:
     """A numeric spectrum from the result of `derive`. Its `round_trip` says how accurate it is.
 
     Parameters
     ----------
     derivation
-        The result of `derive`.
+        The result of `derive`. That of `discrete` gives its own segments, or with "fit" the fit of its corners.
     method
         "exact", "series", "explicit", "continuous", "corrected", "piecewise" or "fit". "best" takes the exact PSD if
         there is one, and otherwise the approximation with the smallest round-trip error.
@@ -151,6 +152,11 @@ def to_spectrum(
     >>> print(s.method, s(1.0))
     exact 2e-24
     """
+    if isinstance(derivation, Discrete):
+        if tau is not None:
+            raise InputError("the result of discrete has its own corners; give `tau` to discrete")
+        name = "piecewise" if choice(method, "method", ["best", *TABLE_METHODS]) == "best" else method
+        return spectrum_of_table(rows_of(derivation.with_values(values)), name, None)
     formula = _sampled(derivation, values, tau)
     if choice(method, "method", ["best", *METHODS]) == "best":
         if formula.verdict.exact is None:

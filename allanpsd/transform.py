@@ -1,4 +1,4 @@
-"""`forward`: the variance of a PSD as a formula, with its `asymptotes`."""
+"""`forward`: the variance of a PSD as a formula, with its `asymptotes` and its `covariance`."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from analytic import typeset
+from analytic.algebra.bands import masks_as_steps
 from analytic.doubts import warn
 from analytic.errors import InputError
 from analytic.expressions import formula
@@ -17,10 +18,12 @@ from analytic.expressions.grammar import canonical_name
 from analytic.isolation import isolated
 from analytic.notes import Code
 from analytic.pairs.unevaluated import ForwardIntegral
+from analytic.paper.incomplete import written_out
+from analytic.paper.kernels import difference_kernel
 from analytic.pickling import pickled_by_name
 from analytic.statement import StatedPSD, Variables, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
-from analytic.symbols import f as F, tau as TAU
+from analytic.symbols import f as F, t as T, tau as TAU
 from numeric.bridge.stable_form import bare, stabilised
 from numeric.integrals.evaluated import IntegralOnArrays
 from numeric.underflow import ignoring_underflow
@@ -161,6 +164,85 @@ def _presented(variance: sp.Expr, variables: Variables) -> sp.Expr:
     return variables.outwards(stabilised(variance.xreplace(integrals)))
 
 
+def _stated_spectrum(
+    psd: Formula | Spectrum | Derivation, quantity: str, carrier: Formula | None, values: formula.Values | None
+) -> StatedPSD:
+    if isinstance(psd, Derivation):
+        d = psd.with_values(values, complete=False)
+        if (exact := inversion_of(d).verdict.exact) is None:
+            raise InputError(
+                "this deviation has no PSD in closed form; use the covariance method of to_spectrum's result",
+                Code.NO_RULE,
+            )
+        if d.drift != 0:
+            warn("The covariance is that of the noise. It leaves out the drift.", Code.IGNORED)
+        return StatedPSD(exact)
+    if isinstance(psd, Spectrum):
+        return StatedPSD(formula.read(closed_form(psd), F), values=values)
+    return StatedPSD.read(psd, quantity, carrier, None, values)
+
+
+@isolated
+@ignoring_underflow
+def covariance(
+    psd: Formula | Spectrum | Derivation,
+    order: int = 2,
+    *,
+    f_high: Formula | None = None,
+    quantity: str = "sy",
+    carrier: Formula | None = None,
+    values: formula.Values | None = None,
+) -> sp.Expr:
+    """The covariance R(t, τ) = 2 ∫₀^∞ S_y(f) cos(2πft) Kₙ(πτf) df of the n-th differences of phase, at the lag t.
+
+    At t = 0 it is the Allan variance for n = 2, and the Hadamard variance for n = 3. It is checked as `forward` is.
+
+    Parameters
+    ----------
+    psd
+        As in `forward`. A `Derivation` needs a PSD in closed form.
+    order
+        n, the order of the differences of phase.
+    f_high
+        The cut-off of the whole spectrum, in Hz.
+    quantity, carrier, values
+        As in `forward`.
+
+    Returns
+    -------
+    sympy.Expr
+        In `analytic.t` and `analytic.tau`, both in seconds. It is even in t.
+
+    Raises
+    ------
+    InputError
+        If the formula cannot be read or holds a parameter t, or if the integral diverges.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, equation (11).
+
+    Examples
+    --------
+    >>> from allanpsd.analytic import t, tau
+    >>> R = covariance("h0")
+    >>> R.subs(t, 0), R.subs(t, tau).simplify()
+    (h0/(2*tau), -h0/(4*tau))
+    """
+    difference_kernel(order)  # refuses any other order
+    if isinstance(psd, Spectrum | Derivation) and (quantity != "sy" or carrier is not None):
+        warn("`quantity` and `carrier` have no effect, as only a formula can be other than S_y.", Code.IGNORED)
+    stated = _stated_spectrum(psd, quantity, carrier, values)._replace(f_high=formula.read_cutoff(f_high))
+    stated, statistic = stated.with_values_in(complete=False), statistic_of(f"difference({order})")
+    if T.name in formula.parameters(stated.density, stated.f_high):
+        raise InputError("t is the lag of the covariance; give the formula's parameter t another name")
+    lag = sp.Symbol(T.name, positive=True)
+    at_zero = variance_of(stated, statistic, asymptotic=False).expr
+    delayed = stated._replace(density=masks_as_steps(stated.density) * sp.cos(2 * sp.pi * F * lag))
+    at_lag = variance_of(delayed, statistic, asymptotic=False).expr.xreplace({lag: abs(T)})
+    return sp.Piecewise((at_zero, sp.Eq(T, 0)), (at_lag, True))
+
+
 @pickled_by_name
 class Ends(NamedTuple):
     """The leading terms of a variance. Either is None where none is found."""
@@ -199,7 +281,9 @@ def asymptotes(variance: Formula, tau: sp.Symbol | None = None) -> Ends:
     >>> asymptotes(forward("h/(1 + (f/fc)^2)"))
     Ends(short_tau=2*pi**2*fc**2*h*tau/3, long_tau=h/(2*tau))
     """
-    expr = bare(variance) if isinstance(variance, sp.Expr) else formula.read(variance, TAU, tau and tau.name)
+    expr = (
+        written_out(bare(variance)) if isinstance(variance, sp.Expr) else formula.read(variance, TAU, tau and tau.name)
+    )
     own = tau or next((symbol for symbol in expr.free_symbols if canonical_name(symbol.name) == "tau"), TAU)
     expr = expr.xreplace({own: TAU})
     assumed = formula.default_assumptions(expr)

@@ -12,7 +12,7 @@ from .pickling import HOMES, found
 
 _OLD_MODULES = {
     *("analytic.integral", "analytic.mellin", "analytic.quadrature", "analytic.steps", "analytic.pairs.integral"),
-    *("analytic.derivation.steps", "analytic.derivation.symbolic", "analytic.paper.folds"),
+    *("analytic.derivation.steps", "analytic.derivation.symbolic", "analytic.paper.folds", "analytic.paper.method"),
     *("numeric.bridge.stable", "numeric.bridge.sums", "numeric.integrals.lambdified"),
     *("allanpsd.spectrum", "allanpsd.spectra.derived", "allanpsd.spectra.combined"),
     *("allanpsd.spectra.combined.sums", "allanpsd.spectra.combined.filtered"),

@@ -9,7 +9,7 @@ from sympy.printing.str import StrPrinter
 
 from analytic.expressions.text import scientific
 from analytic.paper.closed_forms import ClosedForm
-from analytic.paper.method import PositivePower
+from analytic.paper.continuous import PositivePower
 from analytic.paper.special import JFunction, LogJDerivative, SpecialFunction
 from analytic.symbols import f, tau
 

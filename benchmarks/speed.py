@@ -19,6 +19,7 @@ from statistics import median
 import numpy as np
 import sympy as sp
 from scipy.integrate import quad
+from scipy.special import sici
 from sympy.core.cache import clear_cache
 
 import allanpsd as ap
@@ -60,6 +61,8 @@ TARGETS = {
     "to_spectrum of tanh": "times import sympy (target: 1.5 s)",
     "gyro derivation": "times import sympy (target: 2 s)",
     "plain results, lambdified": "times import sympy",
+    "five segments in symbols": "times import sympy (target: 2)",
+    "I_part on 10^5 points": "times scipy.special.sici (target: 50)",
     "Markov derivation": "times import sympy (target: 2 s)",
     "resonance, both ways": "times import sympy (target: 2 s)",
 }
@@ -109,7 +112,11 @@ def numeric_figures() -> dict[str, tuple[float, float]]:
     rng = np.random.default_rng(1)
     noise = seconds(lambda: s.simulate(2**20, 1, rng), 7)
     floor = seconds(lambda: np.fft.irfft(rng.standard_normal(2**20 + 2).view(complex)), 7)
+    x, points = sp.Symbol("x"), np.geomspace(1e-3, 1e3, 10**5)
+    incomplete = sp.lambdify(x, ap.analytic.I_part(-0.5, x))
+    on_points = seconds(lambda: incomplete(points), 5)
     return {
+        "I_part on 10^5 points": (on_points, on_points / seconds(lambda: sici(points), 5)),
         "forward integral": (forward, quad_forward / forward),
         "piecewise conversion": (piecewise, quad_piecewise / piecewise),
         "fit of the USO": (fit, fit / quad_forward),
@@ -129,6 +136,11 @@ def plain_results() -> None:
         sp.lambdify(list(expr.free_symbols), expr, "numpy")(TAU)
 
 
+def five_segments() -> object:
+    r = ap.discrete(sp.symbols("T1:5"), sp.Symbol("Q"), mu=sp.symbols("mu1:6"))
+    return r.h, r.nodes, r.psd, r.weights, r.variance, r.condition
+
+
 def symbolic_figures() -> dict[str, tuple[float, float]]:
     sympy = seconds(lambda: run_python(["-c", "import sympy"]), 3)
     times = {
@@ -138,6 +150,7 @@ def symbolic_figures() -> dict[str, tuple[float, float]]:
         "to_spectrum of tanh": float(subprocess.check_output([sys.executable, "-c", FIRST_SPECTRUM])),
         "gyro derivation": derivation_seconds(lambda: ap.derive(GYRO, variance=True, f_high="fH")),
         "plain results, lambdified": derivation_seconds(plain_results),
+        "five segments in symbols": derivation_seconds(five_segments),
         "Markov derivation": derivation_seconds(lambda: ap.derive(MARKOV, variance=True)),
         "resonance, both ways": derivation_seconds(lambda: ap.derive(ap.forward(RESONANCE), variance=True)),
     }

@@ -20,11 +20,11 @@ LINK = re.compile(r"(?<=\]\()[^):#]+(?=[)#])")
 CODE = re.compile(r"(?s:```.*?```)|\[[^\]\n]*\]\(|`(?P<name>[\w.]+)(\([^`<>\\\n]*\))?`|`[^`\n]*`")
 OWNERS = {"d": "Derivation", "s": "Spectrum", "e": "Estimate", "c": "Comparison", "m": "StateSpace"}
 REFERENCE = {
-    "formulas": ("Formulas", "derive forward asymptotes show explore Derivation"),
+    "formulas": ("Formulas", "derive forward covariance asymptotes show explore Derivation"),
     "paper": (
         "The paper's functions",
-        "analytic.I_inf analytic.J_inf analytic.Z analytic.special_points analytic.check_limits analytic.covariance "
-        "numeric.I_inf numeric.J_inf numeric.Z",
+        "discrete Discrete analytic.I_inf analytic.I_part analytic.J_inf analytic.node analytic.Z "
+        "analytic.special_points analytic.check_limits analytic.covariance numeric.I_inf numeric.J_inf numeric.Z",
     ),
     "data": ("Tables, records and files", "read_table read_record read_spectrum load Table Record"),
     "making": (

@@ -27,6 +27,7 @@ from numeric.underflow import ignoring_underflow
 from numeric.verification.verdict import Verdict, curve_of, slope_note
 
 from .. import files
+from ..discrete_algorithm import Discrete, of_formula
 from ..display.equations import Equations
 from ..figures.common import Figure
 from ..inversion import Inversion, inverted
@@ -217,6 +218,14 @@ class Derivation(UnlistedNames):
         if series is None:
             return self.exact
         return self._returned(series.written_with(stabilised(series.G, may_cancel=True), SeriesSum))
+
+    @cached_property
+    def discrete(self) -> Discrete | None:
+        """The paper's discrete algorithm, if the formula is power laws joined by max, min or cases; otherwise None.
+
+        One that jumps, or that has a slope out of range, raises `InputError`.
+        """
+        return of_formula(self._inversion)
 
     @cached_property
     def asymptotes(self) -> Asymptotes:

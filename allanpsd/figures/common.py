@@ -125,6 +125,13 @@ def deviation_label(kind: str, unit: str) -> str:
     return as_text(f"{statistic_of(kind).name} ({units.of_deviation(kind, unit) or 'dimensionless'})")
 
 
+def ink() -> Any:
+    """The colour of text in the user's Matplotlib style, which stands out from its background."""
+    from matplotlib import rcParams
+
+    return rcParams["text.color"]
+
+
 def style(index: int) -> dict[str, Any]:
     """The colour and dashes of a figure's curve number `index`."""
     return _STYLES[index % len(_STYLES)]

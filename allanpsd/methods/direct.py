@@ -58,16 +58,17 @@ def continuous(formula: SampledFormula, corrected: bool) -> Spectrum:
     return ContinuousPSD(d.noise_variance, formula.kind, corrected, tau_range=d.tau_range, **origin)
 
 
-def _dropped_note(dropped: tuple[tuple[float, float], ...]) -> str:
+def _dropped_note(dropped: tuple[tuple[float, float], ...], reason: str) -> Note:
     starts, ends = {start for start, _ in dropped}, {end for _, end in dropped}
     runs = [f"{start:g} to {end:g} s" for start, end in zip(sorted(starts - ends), sorted(ends - starts), strict=True)]
-    return f"Dropped {len(dropped)} of the segments, whose width came out negative: τ = {words.listed(runs)}."
+    return Note(f"Dropped {len(dropped)} of the segments, {reason}: τ = {words.listed(runs)}.", Code.METHOD)
 
 
 def piecewise_of_table(table: Table, f_high: float | None, drift: float = 0.0) -> PiecewisePSD:
     """The paper's discrete algorithm: one power law for each pair of rows."""
-    h, alpha, nodes, dropped = piecewise(table.tau, table.deviation, kernel_of(table.kind))
-    notes = (Note(_dropped_note(dropped), Code.METHOD),) if dropped else ()
+    h, alpha, nodes, dropped, remote = piecewise(table.tau, table.deviation, kernel_of(table.kind))
+    reasons = {"whose width came out negative": dropped, "which lie over 26 decades in f from the middle node": remote}
+    notes = tuple(_dropped_note(segments, reason) for reason, segments in reasons.items() if segments)
     # The algorithm knows no sampling, so only a cut-off makes its result the spectrum of the samples.
     origin = Origin.of_rows("piecewise", table, is_sampled=f_high is not None)
     return PiecewisePSD(h, alpha, nodes, f_high, **origin.keywords, drift=drift, notes=notes)

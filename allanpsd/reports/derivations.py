@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import lru_cache, partial
 from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
@@ -11,11 +11,14 @@ import sympy as sp
 from analytic import typeset
 from analytic.algebra.corners import has_corners
 from analytic.encoding import spelled_for
+from analytic.errors import InputError
+from analytic.joined.solution import JoinedPSD
 from analytic.notes import Code, remedies_in
-from analytic.paper import method
+from analytic.paper import continuous
 from analytic.symbols import f as F, tau as TAU
 
-from ..display import words
+from ..discrete_algorithm import of_formula, solution_of
+from ..display import segments, words
 from ..display.equations import Equations, octave_rows
 from ..display.latex import latex
 from ..inversion import Inversion, with_cutoff_symbol
@@ -24,6 +27,7 @@ from .steps import HIGH_END, LOW_END, SLOPE, all_steps, results
 
 _LONGEST = 400  # characters of μ in a report
 _LONGEST_VARIANCE = 20  # operations, above which the continuous PSD has σ² as a name
+_CLOSER = "No spectrum has a deviation with sharp corners. The octave sum or the fit comes closer to them."
 Line = TypeVar("Line", bound=str | words.Rows)
 NODE = sp.Symbol("c_j", positive=True)
 
@@ -76,6 +80,8 @@ def remarks(d: Inversion) -> list[str]:
     held = ["The formula holds for τ from {:g} to {:g} s.".format(*d.stated.tau_range)] if d.stated.tau_range else []
     is_exact = _is_exact(with_cutoff_symbol(d))
     notes = [note for note in d.verdict.notes if not (is_exact and note.code is Code.NO_RULE)]
+    if isinstance(_joined(d), JoinedPSD):  # the other notes are on rules and on the continuous PSD
+        return [*held, *(note for note in notes if note.code not in (Code.NO_RULE, Code.DEPENDS_ON_VALUES))]
     return asking_once([*held, *notes, *d.verdict.faults])
 
 
@@ -99,9 +105,9 @@ def _continuous_curve(d: Inversion) -> tuple[sp.Expr, sp.Expr] | None:
     variance, factor = stated.kernel_variance, stated.statistic.factor
     if sp.count_ops(variance) > _LONGEST_VARIANCE:
         variance = sp.Symbol(results(d).own_names("σ²").removesuffix("²"), positive=True) ** 2 / factor
-    slope -= method.local_slope(factor)
+    slope -= continuous.local_slope(factor)
     frequency, density = (
-        method.along_curve(of, variance, slope, stated.kernel) for of in (method.FREQUENCY, method.DENSITY)
+        continuous.along_curve(of, variance, slope, stated.kernel) for of in (continuous.FREQUENCY, continuous.DENSITY)
     )
     return d.variables.outwards(frequency), d.variables.outwards(density)
 
@@ -129,6 +135,33 @@ def _approximations(d: Inversion, with_values: Inversion, as_latex: bool) -> lis
     return lines
 
 
+@lru_cache(maxsize=8)  # each part of a report asks for it
+def _joined(d: Inversion) -> JoinedPSD | str | None:
+    """The discrete algorithm's result or its refusal, if the formula is joined power laws."""
+    try:
+        result = of_formula(d)
+    except InputError as refusal:
+        return None if d.verdict.denials else f"There are no joined power laws in f: {refusal}."
+    return None if result is None else solution_of(result)
+
+
+def _joined_lines(d: Inversion, with_values: Inversion, as_latex: bool = False) -> words.Report:
+    """The segments in the symbols of `d`, and what holds `with_values`."""
+    solution, valued = _joined(d), _joined(with_values)
+    if not isinstance(solution, JoinedPSD) or not isinstance(valued, JoinedPSD):
+        refusals: words.Report = [refusal for refusal in (solution, valued) if isinstance(refusal, str)]
+        return refusals[:1]
+
+    def table(shown: JoinedPSD, decimals: bool) -> str | words.Rows:
+        return segments.latex_table(shown, decimals) if as_latex else segments.table(shown, decimals)
+
+    lines = [segments.HEADLINE, table(solution, d.in_decimals), *segments.remarks(solution, d.in_decimals)]
+    if with_values.stated != d.stated:
+        decimals = with_values.in_decimals
+        lines += ["With the values:", table(valued, decimals), *segments.remarks(valued, decimals)]
+    return [*lines, _CLOSER] if valued.nodes else lines
+
+
 def _closing_lines(d: Inversion, shown: Inversion) -> list[str]:
     verdict = sum_verdict(d) if shown.shows_sum and not d.stated.parameters else []
     return asking_once([*remarks(d), *verdict])
@@ -136,15 +169,20 @@ def _closing_lines(d: Inversion, shown: Inversion) -> list[str]:
 
 def as_text(d: Inversion) -> str:
     shown = with_cutoff_symbol(d)
-    lines = [_headline(shown), *results(shown).text_lines()]
-    if shown.verdict.exact is None or not d.stated.slope.is_number:  # for one power law the paper's PSD is exact
+    lines = [_headline(shown), *_joined_lines(d, d), *results(shown).text_lines()]
+    if shown.verdict.exact is None or d.stated.slope.has(TAU):  # for one power law the paper's PSD is exact
         lines += _approximations(shown, d, as_latex=False)
-    return spelled_for("\n".join([*lines, *_closing_lines(d, shown)]))
+    return spelled_for(words.as_text([*lines, *_closing_lines(d, shown)]))
 
 
 def as_markdown(d: Inversion) -> str:
     shown = with_cutoff_symbol(d)
-    parts = [words.html_paragraphs([_headline(shown)]), results(shown)._repr_markdown_()]
+    parts, joined = [words.html_paragraphs([_headline(shown)])], _joined(d)
+    if isinstance(joined, JoinedPSD):
+        parts += [segments.as_markdown(joined, d.in_decimals), _CLOSER]
+    elif joined:
+        parts.append(words.html_paragraphs([joined]))
+    parts.append(results(shown)._repr_markdown_())
     parts += [f"$${line}$$" for line in _approximations(shown, d, as_latex=True)]
     return "\n\n".join([*parts, words.html_paragraphs(_closing_lines(d, shown))])
 
@@ -168,7 +206,9 @@ def command_lines(d: Inversion, with_values: Inversion, as_steps: bool, as_latex
     shown = with_cutoff_symbol(d)
     equations = all_steps(shown) if as_steps else results(shown)
     lines: words.Report = [
-        *(equations.latex_lines() if as_latex else [_headline(shown), *_equation_lines(equations, as_steps)]),
+        *([] if as_latex else [_headline(shown)]),
+        *_joined_lines(d, with_values, as_latex),
+        *(equations.latex_lines() if as_latex else _equation_lines(equations, as_steps)),
         *equations.range_lines(),
         *_approximations(shown, with_values, as_latex),
     ]

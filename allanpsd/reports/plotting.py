@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,15 +25,18 @@ from ..figures.common import (
     deviation_label,
     draw_table,
     finish,
+    ink,
     new_figure,
     on_log_axis,
     style,
 )
 from ..record import Record
 from ..spectra.base import Spectrum
+from ..table import Table
 
 _NULL_POINTS = 12  # a dip that is narrower than this many points of a curve is a null
 _HIGHEST_RATIO = 10
+_POINTS, _MOST_MARKED = 300, 50  # of a curve in τ
 _SYMBOLS = {"S_y": "$S_y$", "S_x": "$S_x$", "S_φ": r"$S_\varphi$"}
 
 
@@ -124,6 +128,18 @@ def _draw_intervals(
             panel.set_ylim(limits[0] + widening[0], limits[1] + widening[1])
 
 
+def _draw_residual(panel: Axes, spectrum: Spectrum, table: Table, index: int) -> None:
+    """The paper's algorithm takes the joined rows as its input, and is held against that line between them too."""
+    marks: dict[str, Any] = {"marker": "." if table.tau.size < _MOST_MARKED else None}
+    if spectrum.method == "piecewise" and table.tau.size < _POINTS:
+        tau = np.union1d(table.tau, np.geomspace(table.tau[0], table.tau[-1], _POINTS)[1:-1])
+        joined = np.exp(np.interp(np.log(tau), np.log(table.tau), np.log(table.deviation)))
+        marks["markevery"] = np.searchsorted(tau, table.tau).tolist()
+        panel.plot(tau, 100 * (spectrum.deviation(tau, table.kind) / joined - 1), **marks, **style(index))
+    else:
+        panel.plot(table.tau, 100 * spectrum.residuals(table), **marks, **style(index))
+
+
 def _by_label(spectra: Spectrum | Mapping[str, Spectrum]) -> dict[str, Spectrum]:
     given = list(spectra.values()) if isinstance(spectra, Mapping) else [spectra]
     if not given or not all(isinstance(spectrum, Spectrum) for spectrum in given):
@@ -193,7 +209,7 @@ def plot(
         f = np.geomspace(grids.min(), grids.max(), 600)
     ends = checks.times(tau, "tau") if tau is not None else table.tau if table else F_TIMES_TAU / f[[0, -1]]
     ends = np.concatenate([np.ravel(ends), *(other.tau for other in tables)])
-    taus = np.geomspace(ends.min(), ends.max(), 300)
+    taus = np.geomspace(ends.min(), ends.max(), _POINTS)
     last = "residual" if tables else "deviation"
     lower_left = "ratio" if true_method(named) else "spectrum"
     figure, axes = new_figure(path, title, [["spectrum", "deviation"], [lower_left, last]])
@@ -206,10 +222,11 @@ def plot(
         axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
         if label in own_tables or (len(tables) == 1 and not spectrum.band):
             own = own_tables.get(label, tables[0])
-            marker = "." if own.tau.size < 50 else None
-            axes["residual"].plot(own.tau, 100 * spectrum.residuals(own), marker=marker, **style(index))
+            _draw_residual(axes["residual"], spectrum, own, index)
     for index, drawn in enumerate(other for other in tables if other.kind == kind):
         draw_table(axes, drawn, "" if index else "input")
+        if any(s.method == "piecewise" and s.source is drawn for s in named.values()):
+            axes["deviation"].plot(drawn.tau, drawn.deviation, color=ink(), linewidth=0.7)
     _ignore_nulls(axes["deviation"])
     axes["deviation"].set_ylabel(deviation_label(kind, leading.unit))
     return finish(figure, path)

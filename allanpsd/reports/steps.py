@@ -4,11 +4,14 @@ from contextlib import suppress
 
 import sympy as sp
 
+from analytic.algebra.corners import has_corners
 from analytic.algebra.terms import Terms, real_form
 from analytic.derivation import curve
 from analytic.derivation.ends import asymptotes_of
 from analytic.derivation.stated import StatedVariance
 from analytic.errors import InputError
+from analytic.joined.conditions import Conditions
+from analytic.joined.masks import NotJoined, chain_of
 from analytic.pairs.inverse import Share
 from analytic.pairs.octave_series import OctaveSeries
 from analytic.paper.kernels import Kernel, drift_variance
@@ -61,8 +64,20 @@ def _series_steps(stated: StatedVariance, parts: OctaveSeries, with_derivation: 
     ]
 
 
+def _slope_in_cases(stated: StatedVariance) -> sp.Expr:
+    """The slope of joined power laws with its cases in τ. The report states any condition for them."""
+    conditions = Conditions(stated.parameters.values())
+    with suppress(NotJoined, InputError):
+        laws, corners = chain_of(stated.variance, conditions)
+        if corners:
+            cases = [*(sp.Lt(tau, corner, evaluate=False) for corner in corners), True]
+            return sp.Piecewise(*zip((law.mu for law in laws), cases, strict=True))
+    return stated.slope
+
+
 def _first_steps(stated: StatedVariance) -> list[Step]:
-    return [Step("σ²", r"\sigma^2(\tau)", stated.variance), Step(SLOPE, r"\mu(\tau)", stated.slope)]
+    slope = _slope_in_cases(stated) if has_corners(stated.variance) else stated.slope
+    return [Step("σ²", r"\sigma^2(\tau)", stated.variance), Step(SLOPE, r"\mu(\tau)", slope)]
 
 
 def _in_own_symbols(steps: list[Step], inversion: Inversion, notes: tuple[str, ...] = ()) -> Equations:

@@ -25,6 +25,7 @@ from .origin import Origin
 
 _WIDEST_INTERVAL = 100.0  # in ln S_y, which keeps its edges inside a float
 _MOST_IN_CLOSED_FORM = 200
+_SLOPE_DECIMALS = 13  # beyond them, a slope between two rows is rounding error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,7 +116,13 @@ class PiecewisePSD(Spectrum):
         edges = [sp.S.Zero, *map(exact, self.nodes), sp.oo]
         segments = zip(self.h, self.alpha, edges, edges[1:], strict=False)
         return cut_off(
-            sp.Add(*(Band(exact(h) * F ** exact(alpha), *ends).expr() for h, alpha, *ends in segments)), self.f_high
+            sp.Add(
+                *(
+                    Band(exact(h) * F ** exact(round(alpha, _SLOPE_DECIMALS)), *ends).expr()
+                    for h, alpha, *ends in segments
+                )
+            ),
+            self.f_high,
         )
 
     def _span(self) -> tuple[float, float]:
@@ -127,7 +134,7 @@ class PiecewisePSD(Spectrum):
     def _describe(self) -> tuple[str, words.Rows]:
         edges = np.minimum([0, *self.nodes, np.inf], self.f_high or np.inf)
         rows = [
-            [f"{low:.4g}", f"{high:.4g}", f"{h:.4e}", f"{alpha:+.3f}"]
+            [f"{low:.4g}", f"{high:.4g}", f"{h:.4e}", f"{alpha:+z.3f}"]
             for low, high, h, alpha in zip(edges, edges[1:], self.h, self.alpha, strict=False)
             if low < high
         ]

@@ -13,7 +13,7 @@ from ..expressions import formula
 from ..isolation import cached_property
 from ..pairs.inverse import DRIFT, Division, divide, uncut_phase_noise
 from ..pairs.octaves import octave_sum
-from ..paper import method
+from ..paper import continuous
 from ..paper.kernels import Kernel
 from ..pickling import pickled_by_name
 from ..statistics import Statistic, statistic_of
@@ -62,14 +62,14 @@ class StatedVariance:
     @property
     def slope_range(self) -> tuple[float, float]:
         """The ends of the range of μ in which the paper's integrals converge."""
-        shift = method.local_slope(self.statistic.factor)
+        shift = continuous.local_slope(self.statistic.factor)
         low, high = self.kernel.mu_range
         return float(low + shift), float(high + shift)
 
     @cached_property
     def slope(self) -> sp.Expr:
         """μ(τ) of the variance as it was given."""
-        return method.local_slope(self.variance)
+        return continuous.local_slope(self.variance)
 
     @cached_property
     def kernel_variance(self) -> sp.Expr:

@@ -48,6 +48,7 @@ def _derivative_sizes(expr: sp.Expr, variable: sp.Symbol) -> tuple[int, int, int
 
 def _from_sympy(expr: sp.Expr, variable: sp.Symbol, alias: str | None) -> sp.Expr:
     expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "formula")})
+    expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "has_plain_form")})
     _check_depth(expr)
     expr = expr.replace(sp.sinc, BY_SPELLING["sinc"].symbolic)
     if expr.has(sp.I):

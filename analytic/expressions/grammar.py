@@ -23,7 +23,7 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉₋", "0123456789m")
 _SPELLINGS = {"τ": "tau", "Tau": "tau", "TAU": "tau", "π": "pi", "Pi": "pi", "PI": "pi", "√": "sqrt"}
 _LETTER = "A-Za-zΑ-Ωα-ορ-συ-ωµ"  # without π and τ, which stand alone in 2πfτ
 _IMAGINARY = re.compile(rf"j(?![{_LETTER}0-9_₋₀-₉])")  # straight after a number
-_SPECIAL = re.compile(r"(?P<prefix>J∞?|Z|lnJ)_(?P<kind>[a-z]+dev|triangle|(sample|difference)_\w+)")
+_SPECIAL = re.compile(r"(?P<prefix>J∞?|Z|lnJ|I_part)_(?P<kind>[a-z]+dev|triangle|(sample|difference)_\w+)")
 _TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<module>(?:np|numpy|math|sp|sympy|mp|mpmath|scipy\.special|special)\.(?=[A-Za-z]))
@@ -68,10 +68,12 @@ def canonical_name(name: str) -> str:
 
 
 def function_named(name: str) -> Function | None:
-    """The row of the table of functions, or else the J∞, Z or lnJ of the kind that the name ends in."""
-    if name in BY_SPELLING or not (special := _SPECIAL.fullmatch(f"{name}_adev" if name in ("J∞", "Z") else name)):
+    """The row of the table of functions, or else the J∞, Z, lnJ or I_part of the kind that the name ends in."""
+    if name in BY_SPELLING or not (
+        special := _SPECIAL.fullmatch(f"{name}_adev" if name in ("J∞", "Z", "I_part") else name)
+    ):
         return BY_SPELLING.get(name)
-    from ..paper.kinds import special_function  # a kind is itself read with this grammar
+    from ..paper.by_name import special_function  # a kind is itself read with this grammar
 
     return special_function(special["prefix"], special["kind"])
 

@@ -15,6 +15,7 @@ from .families import phase_noise
 from .families.catalogue import FAMILIES
 from .families.powerlaws import diverges
 from .fourier.harmonics import NoRow, variance_of_band
+from .joined import are_joined, variance_of_segment
 from .unevaluated import ForwardIntegral
 
 
@@ -45,6 +46,11 @@ def _range(band: Band, kernel: Kernel) -> sp.Basic:
                 raise InputError(reason, Code.DIVERGES)
             conditions.append(slope > low if end < 0 else slope < high)
     return sp.And(*conditions)
+
+
+def _split_of_segment(band: Band, kernel: Kernel) -> Split:
+    where, variance = _range(band, kernel), variance_of_segment(band, kernel)
+    return Split(by_table=sp.Piecewise((variance, where), (sp.nan, True)), in_table=band)
 
 
 def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
@@ -130,5 +136,7 @@ def transformed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> Transform:
     bands, lines = split_spectrum(masks_as_steps(psd))
     # A band with a neighbour is part of a piecewise power law, not phase noise under its cut-off.
     asymptotic = asymptotic and all(band.low == 0 for band in bands)
-    parts = *bands, *(Band(line.expr()) for line in lines)
-    return Transform(tuple(_split(band, kernel, asymptotic) for band in parts), kernel)
+    segments = [band for band in bands if not band.is_whole] if not kernel.parameters and are_joined(bands) else []
+    others = *(band for band in bands if band not in segments), *(Band(line.expr()) for line in lines)
+    splits = *(_split_of_segment(band, kernel) for band in segments), *(_split(x, kernel, asymptotic) for x in others)
+    return Transform(splits, kernel)

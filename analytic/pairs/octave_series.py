@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ..algebra import fourier_rows as rows
 from ..algebra.complex_parts import split_complex
 from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, subtract
 from ..ends.leading import end_slope, series_at, slope_of
@@ -20,7 +21,6 @@ from ..paper.kinds import kernel_of
 from ..pickling import pickled_by_name
 from ..symbols import f, tau
 from .families import powerlaws
-from .fourier import rows
 from .fourier.harmonics import NoRow, envelopes, harmonic_sum
 from .inverse import Division
 

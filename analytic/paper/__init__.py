@@ -1,1 +1,1 @@
-"""The paper's equations: the kernels, I∞, J∞ and Z, their special points, the continuous PSD and R."""
+"""The paper's equations: the kernels, I∞, J∞ and Z, the discrete algorithm, the continuous PSD and R."""

@@ -1,4 +1,7 @@
-"""The public I∞, J∞ and Z, which show their closed forms but compute as the special functions."""
+"""The public I∞, J∞ and Z of equations (19), (22) and (62), and Table I.
+
+They show their closed forms, but compute as the special functions.
+"""
 
 from numbers import Rational, Real
 from typing import Any, NamedTuple
@@ -104,6 +107,9 @@ class ClosedForm(HeldTerms, WrittenOut, sp.Piecewise):
     def _eval_rewrite_as_tractable(self, *branches: ExprCondPair, **options: object) -> sp.Expr:
         return self.function.rewrite("tractable")
 
+    def _eval_is_meromorphic(self, x: sp.Symbol, a: sp.Expr) -> None:
+        return None
+
     def _eval_power(self, exponent: sp.Expr) -> None:
         return None
 
@@ -117,7 +123,7 @@ class ClosedForm(HeldTerms, WrittenOut, sp.Piecewise):
     _sympystr = _sympyrepr = _pretty = _print_written_out
 
 
-def as_slope(value: float | sp.Expr) -> sp.Expr:
+def as_slope(value: float | sp.Expr, name: str = "a slope") -> sp.Expr:
     """A slope as SymPy sees it; a float becomes the decimal that it prints as."""
     if isinstance(value, sp.Expr) and not value.is_Float:
         return value
@@ -126,15 +132,27 @@ def as_slope(value: float | sp.Expr) -> sp.Expr:
             return sp.Rational(str(value))
     except (TypeError, ValueError):
         pass
-    raise InputError(f"a slope must be a real number or a SymPy expression, not {excerpt(repr(value))}")
+    raise InputError(f"{name} must be a real number or a SymPy expression, not {excerpt(repr(value))}")
+
+
+def _digits_of(given: float | sp.Expr) -> int | None:
+    """The digits of a float, or None for anything else."""
+    if isinstance(given, sp.Float):
+        return int(prec_to_dps(given._prec))
+    return 15 if isinstance(given, Real) and not isinstance(given, Rational) and given != sp.oo else None
+
+
+def in_floats_if_given(value: sp.Expr, *given: float | sp.Expr) -> sp.Expr:
+    """A number as a Float if an argument was a float, as with SymPy's own functions."""
+    digits = [count for count in map(_digits_of, given) if count]
+    return value.evalf(max(digits)) if digits and value.is_number else value
 
 
 def _shown(function: type[SpecialFunction], slope: sp.Expr, given: float | sp.Expr) -> sp.Expr:
     """The function at this μ. It is a number if the argument was `given` as a float, as with SymPy's own functions."""
     check_slope(slope, function.kernel)
     applied = function(slope, *function.kernel.parameters)
-    if isinstance(given, sp.Float) or (isinstance(given, Real) and not isinstance(given, Rational)):
-        digits = prec_to_dps(given._prec) if isinstance(given, sp.Float) else 15
+    if digits := _digits_of(given):
         return (ClosedForm.of(applied) if function.kernel.parameters else applied).evalf(digits)
     return ClosedForm.of(applied)
 

@@ -1,4 +1,4 @@
-"""The paper's covariance R, in closed form."""
+"""The covariance R of equation (11), in closed form for one power law."""
 
 import sympy as sp
 
@@ -7,7 +7,8 @@ from ..isolation import isolated
 from ..notes import Code
 from ..symbols import t, tau
 from .closed_forms import as_slope
-from .kernels import difference_kernel
+from .kernels import Kernel, difference_kernel
+from .special import between
 
 
 @isolated
@@ -27,7 +28,8 @@ def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
     Returns
     -------
     sympy.Expr
-        In `analytic.t` and `analytic.tau`, both in seconds.
+        In `analytic.t` and `analytic.tau`, both in seconds. A symbol for α gives a Piecewise, which has the limit at
+        each odd α, and is NaN where the integral diverges.
 
     Raises
     ------
@@ -48,7 +50,14 @@ def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
     low, high = kernel.alpha_range
     if slope.is_number and not low < slope < high:
         raise InputError(f"the {kernel.name} converges only for {low} < α < {high}, and α = {slope}", Code.DIVERGES)
-    power = 1 - slope
+    if slope.is_number:
+        return _of_power_law(slope, kernel)
+    limits = [(_of_power_law(sp.Integer(odd), kernel), sp.Eq(slope, odd)) for odd in range(low + 2, high, 2)]
+    return sp.Piecewise(*limits, (_of_power_law(slope, kernel), between(slope, low, high)), (sp.nan, True))
+
+
+def _of_power_law(alpha: sp.Expr, kernel: Kernel) -> sp.Expr:
+    power = 1 - alpha
 
     def transform(lag: sp.Expr) -> sp.Expr:
         """The finite part of ∫ f^(α−2) cos(2π f lag) df, less a polynomial that the harmonics cancel."""

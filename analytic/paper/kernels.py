@@ -1,4 +1,4 @@
-"""A variance is a kernel: σ²(τ) = 2 ∫₀^∞ S_y(f) K(πτf) df. All else about it is derived from K."""
+"""A variance is a kernel: σ²(τ) = 2 ∫₀^∞ S_y(f) K(πτf) df, equation (17). All else is derived from K."""
 
 import math
 from dataclasses import dataclass
@@ -137,7 +137,7 @@ class Kernel:
 
 
 def difference(n: int) -> sp.Expr:
-    """The paper's n-th difference family, scaled by its c_n so that white FM reads the same at every n."""
+    """The n-th difference of equation (11). The c_n of equation (13) makes white FM read the same at every n."""
     c_n_squared = 2 ** (2 * n - 2) * sp.gamma(n - sp.S.Half) / (sp.sqrt(sp.pi) * sp.gamma(n))
     return 2 ** (2 * n - 2) / (2 * c_n_squared) * sp.sin(z) ** (2 * n) / z**2
 

@@ -6,14 +6,12 @@ from functools import lru_cache
 
 import sympy as sp
 
-from ..algebra.functions import Function
 from ..errors import InputError, excerpt
 from ..expressions.parser import parse
 from ..isolation import isolated
 from ..notes import Code
 from ..symbols import z
 from .kernels import KERNELS, MAX_HARMONICS, MAX_ORDER, Kernel, difference, kernel_with
-from .special import functions_of
 
 FORMS = 'adev, hdev, mdev, pdev, mhdev, triangle, "difference(n)", "sample(N, r, M)", or a kernel as a formula in z'
 _NAMED = {"mhdev": ("MHDEV", "4/3*sin(z)^8/z^4"), "triangle": ("triangle deviation", "16*sin(z/2)^4*sin(z)^2/z^4")}
@@ -103,15 +101,3 @@ def kernel_of(kind: str, symbolic: bool = False) -> Kernel:
             "Z, and in forward of power laws"
         )
     return kernel
-
-
-def special_function(prefix: str, spelled_kind: str) -> Function | None:
-    """The function that is printed as J_mhdev or Z_sample_2_1p5, say, if the second part spells a kind."""
-    family, *numbers = re.sub(r"(?<=\d)p(?=\d)", ".", spelled_kind).split("_")
-    try:
-        kernel = kernel_of(f"{family}({', '.join(numbers)})" if numbers else family, symbolic=True)
-    except InputError:
-        return None
-    function = getattr(functions_of(kernel), {"Z": "Z", "lnJ": "log_J"}.get(prefix, "J"))
-    (count,) = map(int, function.nargs)
-    return Function(f"{prefix}_{spelled_kind}", function, arguments=(count, count), takes_variable=False)

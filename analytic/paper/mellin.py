@@ -4,7 +4,8 @@ Term by term, ∫₀^∞ z^(s−1) exp(ikz) dz = Γ(s) k^(−s) exp(iπs/2). Ref
 
     J∞(μ) = π N(μ) / (2 Γ(μ + 1 − p) sin(πμ/2)),
 
-where p is the kernel's lowest power of z and N is entire. Only even μ are left as 0/0.
+where p is the kernel's lowest power of z and N is entire. Only even μ are left as 0/0. For ADEV and HDEV
+these are equations (A1) and (A2), and their logarithmic derivatives are (C1) and (C2).
 """
 
 from collections.abc import Callable

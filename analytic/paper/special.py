@@ -43,6 +43,12 @@ def _exp(x: Floats) -> Floats:
     return sp.exp(x, evaluate=False) if isinstance(x, sp.Expr) else math.e**x
 
 
+def _as_J_inf_shows(value: sp.Expr) -> sp.Expr:
+    """J∞ at a fraction in closed form, so that it cancels against `J_inf` in a limit such as equation (61)."""
+    closed = {J: sp.expand_func(J) for J in value.atoms(JFunction) if J.args[0].is_Rational}
+    return value.xreplace({J: form for J, form in closed.items() if not form.has(sp.Float)})
+
+
 def _solved(mu: sp.Expr, value: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """x and its value, where μ = ±x + b has this value. So a condition on μ = −α − 1 is written in α."""
     offset, rest = mu.as_coeff_Add()
@@ -180,7 +186,7 @@ class SpecialFunction(WrittenOut, sp.Function):
         point = self._near(x, cdir)
         if point is None:
             return self._at_an_end(x, cdir).as_leading_term(x, logx=logx, cdir=cdir)
-        return self.func(point, *self.args[1:])
+        return _as_J_inf_shows(self.func(point, *self.args[1:]))
 
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int = 0) -> sp.Expr:
         point = self._near(x, cdir)
@@ -192,7 +198,7 @@ class SpecialFunction(WrittenOut, sp.Function):
             raise sp.PoleError(f"{self} has no power series in {x}")
         k = 0
         while power.removeO() != 0:
-            value = derivative.subs(MU, point) / sp.factorial(k)
+            value = _as_J_inf_shows(derivative.subs(MU, point)) / sp.factorial(k)
             series += sp.Add(*(value * term for term in sp.Add.make_args(power.removeO())))
             derivative, power, k = derivative.diff(MU), (power * offset).expand() + sp.Order(x**n, x), k + 1
         return series
@@ -214,7 +220,7 @@ class SpecialFunction(WrittenOut, sp.Function):
 
 
 class JFunction(SpecialFunction):
-    """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz."""
+    """J∞(μ) = ∫₀^∞ K(z) z^(−μ−1) dz: equations (19) and (22)."""
 
     role, order = "J", 0
 
@@ -243,7 +249,7 @@ class JFunction(SpecialFunction):
 
 
 class ZFunction(SpecialFunction):
-    """Z(μ) = exp(−d ln J∞/dμ)."""
+    """Z(μ) = exp(−d ln J∞/dμ): equation (62)."""
 
     role, order = "Z", 1
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from analytic.errors import InputError
 from analytic.isolation import cached_property
 from analytic.notes import Code, Note
-from analytic.paper import method
+from analytic.paper import continuous, discrete
 from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU, tau as TAU
 
@@ -34,7 +34,7 @@ _FEWEST_DECADES = 2
 @cache
 def _in_logs(expr: sp.Expr) -> Callable[..., Array]:
     """ln of a formula of the method, from ln σ², ln τ, ln J∞, ln Z and μ. Z alone can overflow."""
-    symbols = method.variance, TAU, method.J, method.Z
+    symbols = discrete.variance, TAU, discrete.J, continuous.Z
     logs = sp.symbols("a:d", real=True)
     linear = sp.expand_log(sp.log(expr), force=True).xreplace(dict(zip(map(sp.log, symbols), logs, strict=True)))
     return plain_function(linear, *logs, MU)
@@ -75,8 +75,8 @@ class _Tanh(sp.Function):
 
 @lru_cache(maxsize=8)  # each method makes its own curve of the same formula
 def _with_derivatives(variance: sp.Expr) -> FormulaFunction:
-    first = method.log_derivative(variance.replace(sp.tanh, _Tanh))
-    second = method.log_derivative(first)
+    first = continuous.log_derivative(variance.replace(sp.tanh, _Tanh))
+    second = continuous.log_derivative(first)
     return FormulaFunction(
         [variance, first.replace(_Tanh, sp.tanh), second.replace(_Tanh, sp.tanh)], TAU, for_quadrature=True
     )
@@ -148,10 +148,10 @@ class Curve:
         low, high = self.kernel.mu_range
         mu = np.where((mu > low + _EDGE) & (mu < high - _EDGE), mu, np.nan)
         logs = np.log(variance), np.log(tau), mellin.log_J(mu, self.kernel), mellin.log_Z(mu, self.kernel), mu
-        g = plain_function(method.G_FACTOR, method.curvature, method.slope_change)(
+        g = plain_function(continuous.G_FACTOR, continuous.curvature, continuous.slope_change)(
             mellin.curvature(mu, self.kernel), slope_change
         )
-        return CurvePoint(_in_logs(method.FREQUENCY)(*logs), _in_logs(method.DENSITY)(*logs), g)
+        return CurvePoint(_in_logs(continuous.FREQUENCY)(*logs), _in_logs(continuous.DENSITY)(*logs), g)
 
     def point(self, tau: Array) -> CurvePoint:
         """NaN where μ is out of range."""

@@ -10,7 +10,7 @@ from analytic.algebra.precise import precise_function, with_plain_powers
 from analytic.errors import InputError
 from analytic.isolation import cached_property, isolated
 from analytic.paper.closed_forms import ClosedForm
-from analytic.paper.method import PositivePower
+from analytic.paper.continuous import PositivePower
 from analytic.paper.special import SpecialFunction
 
 from ..checks import Array

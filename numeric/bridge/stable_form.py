@@ -21,7 +21,7 @@ from analytic.expressions.factoring import factored
 from analytic.expressions.formula import default_assumptions
 from analytic.expressions.text import to_text
 from analytic.isolation import locked
-from analytic.paper.method import PositivePower
+from analytic.paper.continuous import PositivePower
 from analytic.pickling import pickled_by_name
 from analytic.symbols import tau
 

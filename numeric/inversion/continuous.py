@@ -3,7 +3,7 @@
 import numpy as np
 
 from analytic.errors import InputError
-from analytic.paper import method
+from analytic.paper import continuous
 
 from ..bridge.curve import Curve, CurvePoint, runs_of
 from ..checks import Array
@@ -51,7 +51,7 @@ def continuous_model(curve: Curve, corrected: bool) -> Model:
         raise InputError(f"there is no continuous PSD. {curve.faults[0].removesuffix('.')}")
     log_f, log_tau = _falling_map(curve)
     low, high = np.exp(np.clip(log_f[[0, -1]], -_LARGEST_LOG, _LARGEST_LOG))
-    power = float(method.CORRECTION_POWER) if corrected else 0
+    power = float(continuous.CORRECTION_POWER) if corrected else 0
 
     def density(f: Array) -> Array:
         if f.size and not low <= f.min() <= f.max() <= high:

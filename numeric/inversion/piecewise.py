@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analytic.errors import InputError
-from analytic.paper import method
+from analytic.paper import discrete
 from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU, tau as TAU
 
@@ -25,11 +25,14 @@ class Segments(NamedTuple):
     nodes: Array
     dropped: tuple[tuple[float, float], ...] = ()
     """The pairs of taus whose segment came out with negative width."""
+    remote: tuple[tuple[float, float], ...] = ()
+    """The pairs of taus whose segment lies too far from the others to matter."""
 
 
 def slopes(tau: Array, deviation: Array) -> Array:
     """μ between successive rows."""
-    return 2 * np.log(deviation[1:] / deviation[:-1]) / np.log(tau[1:] / tau[:-1])
+    slope = plain_function(discrete.SLOPE, discrete.deviation_ratio, discrete.tau_ratio)
+    return slope(deviation[1:] / deviation[:-1], tau[1:] / tau[:-1])
 
 
 def _corners(mu: Array) -> list[int]:
@@ -55,20 +58,14 @@ def _refuse_out_of_range(tau: Array, mu: Array, kernel: Kernel) -> None:
 
 def _drop_reversed(log_h: Array, alpha: Array, log_nodes: Array) -> tuple[list[int], list[float]]:
     """The segments that are left, and their nodes, once those of negative width go and their neighbours meet."""
-    remaining: list[int] = [0]
-    nodes: list[float] = []
-    for new in range(1, alpha.size):
-        node = float(log_nodes[new - 1])
-        while nodes and node <= nodes[-1]:
-            remaining.pop()
-            nodes.pop()
-            gap = alpha[new] - alpha[remaining[-1]]
-            node = float((log_h[remaining[-1]] - log_h[new]) / gap) if abs(gap) > 1e-12 else np.inf
-        remaining.append(new)
-        nodes.append(node)
-    first = int(np.searchsorted(nodes, np.median(log_nodes) - _FAR))
-    last = int(np.searchsorted(nodes, np.median(log_nodes) + _FAR))
-    return remaining[first : last + 1], nodes[first:last]
+
+    def crossing(lower: int, upper: int) -> float:
+        if upper == lower + 1:
+            return float(log_nodes[lower])
+        gap = alpha[upper] - alpha[lower]
+        return float((log_h[lower] - log_h[upper]) / gap) if abs(gap) > 1e-12 else np.inf
+
+    return discrete.in_order(alpha.size, crossing, lambda first, second: first < second)
 
 
 def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
@@ -81,14 +78,19 @@ def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
         mu = slopes(tau, deviation)
     tau, deviation, mu = tau[::-1], deviation[::-1], mu[::-1]
     logs = log_J(mu, kernel)
-    h = plain_function(method.LEVEL, method.variance, TAU, MU, method.J)(deviation[1:] ** 2, tau[1:], mu, np.exp(logs))
-    # Where two lines cross, written so that only J∞ can cancel. Its limit for equal slopes is Z/(πτ).
-    log_nodes = (logs[:-1] - logs[1:]) / (mu[1:] - mu[:-1]) - np.log(np.pi * tau[1:-1])
-    alpha = -mu - 1
+    level = plain_function(discrete.LEVEL, discrete.variance, TAU, MU, discrete.J)
+    log_node = plain_function(discrete.LOG_NODE, TAU, MU, discrete.next_mu, discrete.log_J, discrete.next_log_J)
+    h = level(deviation[1:] ** 2, tau[1:], mu, np.exp(logs))
+    alpha = plain_function(discrete.ALPHA, MU)(mu)
+    log_nodes = log_node(tau[1:-1], mu[:-1], mu[1:], logs[:-1], logs[1:])
     if (log_nodes[1:] > log_nodes[:-1]).all() and (np.abs(log_nodes) < _FAR).all():
         return Segments(h, alpha, np.exp(log_nodes))
-    remaining, nodes = _drop_reversed(np.log(h), alpha, log_nodes)
-    gone = np.setdiff1d(np.arange(mu.size), remaining)[::-1]
-    return Segments(
-        h[remaining], alpha[remaining], np.exp(nodes), tuple((float(tau[i + 1]), float(tau[i])) for i in gone)
+
+    ordered, nodes = _drop_reversed(np.log(h), alpha, log_nodes)
+    first, last = np.searchsorted(nodes, np.median(log_nodes) + np.array([-_FAR, _FAR]))
+    remaining = ordered[first : last + 1]
+    dropped, remote = (
+        tuple((float(tau[i + 1]), float(tau[i])) for i in np.setdiff1d(before, after)[::-1])
+        for before, after in ((np.arange(mu.size), ordered), (ordered, remaining))
     )
+    return Segments(h[remaining], alpha[remaining], np.exp(nodes[first:last]), dropped, remote)

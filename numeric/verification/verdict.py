@@ -97,6 +97,11 @@ def _with_faults(verdict: Verdict, stated: StatedVariance) -> Verdict:
         return verdict
     if (curve := curve_of(stated)) is None:
         unchecked = "The range of μ and any fold of τ → f depend on the parameters; give values to locate them."
+        if not stated.slope.has(TAU):  # one power law has no fold
+            low, high = stated.slope_range
+            if stated.slope.is_number:
+                return verdict
+            unchecked = f"The spectrum exists only for {low:g} < μ < {high:g}.".replace("-", "−")
         return replace(verdict, notes=(*verdict.notes, Note(unchecked, Code.DEPENDS_ON_VALUES)))
     if not curve.is_ever_positive:
         span = "in `tau_range`" if stated.tau_range else "from 1e-15 to 1e15 s"

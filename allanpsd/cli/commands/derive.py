@@ -2,8 +2,11 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from functools import partial
 from typing import Any
+
+import sympy as sp
 
 from analytic.doubts import held_warnings
 from analytic.errors import InputError
@@ -18,6 +21,7 @@ from numeric.verification.verdict import Verdict
 from ...comparison import Comparison
 from ...conversion import compare
 from ...derivation import Derivation, derive, inversion_of
+from ...discrete_algorithm import solution_of
 from ...display import words
 from ...display.latex import latex
 from ...methods.registry import METHODS, usual_methods
@@ -60,6 +64,17 @@ def _methods(verdict: Verdict, asked: str) -> list[str]:
     return [name for name in METHODS if name in worthwhile or name == asked]
 
 
+def _segments_as_data(d: Derivation, write: Callable[[sp.Expr], str]) -> dict[str, Any] | None:
+    try:
+        result = d.discrete
+    except InputError:  # the report has the reason
+        return None
+    if result is None:
+        return None
+    lists = {name: list(map(write, getattr(result, name))) for name in ("mu", "B", "tau", "alpha", "h", "nodes")}
+    return lists | {"psd": write(solution_of(result).psd()), "condition": write(result.condition)}
+
+
 def _as_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
     inversion, (low, high) = inversion_of(d), d.asymptotes
     exprs = {"variance": d.variance, "mu": d.mu, "B": d.B, "exact": d.exact, "drift": d.drift}
@@ -67,7 +82,8 @@ def _as_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
     with held_warnings():  # the report has them
         exprs["explicit"] = None if inversion.verdict.denials else d.explicit
     write = partial(latex, decimals=inversion.in_decimals) if as_latex else to_text
-    texts = {name: None if expr is None else write(bare(expr)) for name, expr in exprs.items()}
+    texts: dict[str, Any] = {name: None if expr is None else write(bare(expr)) for name, expr in exprs.items()}
+    texts["discrete"] = _segments_as_data(d, write)
     if not inversion.shows_sum:
         return texts | {"nodes": None, "weights": None}
     nodes, weights = ([float(x) for x in column] for column in octave_sum(inversion.stated.kernel))

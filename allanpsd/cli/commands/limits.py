@@ -7,6 +7,7 @@ import sympy as sp
 
 from analytic import check_limits, typeset
 from analytic.expressions.text import to_text
+from analytic.paper.kernels import KERNELS, Kernel
 from analytic.paper.kinds import kernel_of
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE, LimitCheck
@@ -43,6 +44,23 @@ def _row(check: LimitCheck, show: Callable[[sp.Expr], str]) -> list[str]:
     return [*place, *numbers, verdict, show(sp.expand_func(check.exact))]
 
 
+def _in_latex(kernel: Kernel, rows: list[list[str]]) -> list[str]:
+    """The equations and the table, for a document with amsmath."""
+    names, (low, high) = {"I∞": r"I^\infty", "Z": "Z"}, kernel.alpha_range
+    heading = [r"$\alpha$", r"$\mu$", *rows[0][2:]]
+    body = [
+        [f"${a}$", f"${mu}$", f"${names[name]}$", *numbers, f"${exact}$"] for a, mu, name, *numbers, exact in rows[1:]
+    ]
+    return [
+        rf"\[ K(z) = {latex(kernel.expr)}, \quad {low} < \alpha < {high} \]",
+        rf"\[ I^\infty(\alpha) = J^\infty(\mu) = {latex(factors(kernel).J)}, \quad \mu = -\alpha - 1 \]",
+        r"\[ Z(\mu) = \exp\left(-d \ln J^\infty/d\mu\right) \]",
+        r"\begin{tabular}{rrllllll}",
+        *(" & ".join(row) + r" \\" for row in (heading, *body)),
+        r"\end{tabular}",
+    ]
+
+
 def run(arguments: argparse.Namespace) -> options.Result:
     """Print the paper's I∞ and Z at each special point, and check them.
 
@@ -64,6 +82,10 @@ def run(arguments: argparse.Namespace) -> options.Result:
         words.text_table(rows),
         f"All agree to {TOLERANCE:g}." if agree else f"A value fails its check, at a tolerance of {TOLERANCE:g}.",
     ]
+    if arguments.latex:
+        lines[:4] = _in_latex(kernel, rows)
+    if kernel is KERNELS["hdev"]:
+        lines.append("The preprint's Table I and equation (A2) are six times larger than the integral that it defines.")
     if arguments.output:
         with files.replacing(arguments.output) as stream:
             table: list[Iterable[object]] = [list(points[0]), *(point.values() for point in points)]

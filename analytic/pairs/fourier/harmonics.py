@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ...algebra import bounded
+from ...algebra import bounded, fourier_rows as rows
 from ...algebra.bands import Band
 from ...algebra.complex_parts import compact, has_complex_function, split_complex
 from ...algebra.functions import re
@@ -22,7 +22,7 @@ from ...algebra.questions import is_zero, never_positive
 from ...algebra.terms import Shape, Terms, collect, expand_terms, real_form, reduced_gammas, sum_of
 from ...paper.kernels import Harmonic, Kernel
 from ...symbols import f, tau
-from . import poles, rows
+from . import poles
 
 u = sp.Dummy("u", positive=True)
 _MAX_SLOPE = 16  # beyond it the closed form of a band cancels more digits than evalf carries

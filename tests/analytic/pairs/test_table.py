@@ -12,7 +12,7 @@ from spectra import delayed_variance, plain_variance
 
 import allanpsd as ap
 from analytic import tau
-from analytic.pairs.fourier import rows
+from analytic.algebra import fourier_rows as rows
 from analytic.symbols import f
 
 VALUES = {"h": 1.3, "fc": 0.8, "f0": 1.1, "g": 0.4, "T": 0.45, "a": -0.3, "fh": 1.7, "h0": 0.6, "hm1": 0.9, "Q": 0.3}

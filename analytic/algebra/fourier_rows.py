@@ -13,7 +13,7 @@ from functools import cache, partial
 import sympy as sp
 from sympy import I
 
-from ...algebra import bounded
+from . import bounded
 
 Row = Callable[[sp.Expr, sp.Expr], sp.Expr]
 """Takes a and x."""

@@ -1,4 +1,4 @@
-"""The paper's method as formulas in local quantities. Both layers read them from here."""
+"""The paper's continuous case, as formulas in local quantities. Both layers read them from here."""
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
@@ -9,17 +9,16 @@ from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
 from ..algebra.terms import expand_terms, real_form
 from ..pickling import pickled_by_name
 from ..symbols import mu, tau
+from .discrete import J, variance
 from .evaluation import Floats, check_slope
 from .kernels import Kernel
 from .special import functions_of
 
-variance, J, Z = sp.symbols("sigma2 J Z", positive=True)
+Z = sp.Symbol("Z", positive=True)
 curvature, slope_change = sp.symbols("curvature slope_change", real=True)  # d² ln J∞/dμ² and dμ/d ln τ
 
-COEFFICIENT = variance / tau**mu  # B
-LEVEL = COEFFICIENT / (2 * sp.pi**mu * J)  # h of the power law with slope μ through (τ, σ²)
-FREQUENCY = Z / (sp.pi * tau)
-DENSITY = sp.pi * tau * variance / (2 * J * Z ** (mu + 1))  # h f^(−μ−1) at that frequency
+FREQUENCY = Z / (sp.pi * tau)  # equation (63)
+DENSITY = sp.pi * tau * variance / (2 * J * Z ** (mu + 1))  # h f^(−μ−1) at that frequency: equation (65)
 G_FACTOR = 1 + curvature * slope_change  # g = −d ln f/d ln τ
 CORRECTION_POWER = -sp.S.Half  # the corrected PSD is the density times this power of g
 
@@ -45,7 +44,7 @@ def _slope_of_sum(total: sp.Expr) -> sp.Expr:
 
 
 def local_slope(of_variance: sp.Expr) -> sp.Expr:
-    """μ(τ) = d ln σ²/d ln τ, factor by factor so that no constant one is left in it."""
+    """μ(τ) = d ln σ²/d ln τ, equation (66). It goes factor by factor, so that no constant one is left in it."""
     cases = as_cases(of_variance, tau)
     if isinstance(cases, sp.Piecewise):
         return sp.Piecewise(*((local_slope(value) if value else sp.nan, condition) for value, condition in cases.args))
@@ -79,7 +78,9 @@ def _at_slope(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Ke
         if change.is_rational_function(tau):
             change = bounded.tidy(change)
         local |= {slope_change: change, curvature: functions.log_J(slope, 2)}
-    return formula.xreplace(local)
+    placed = formula.xreplace(local)
+    is_one_power = not slope.is_number and not slope.has(tau) and placed.is_Mul
+    return sp.powsimp(placed, combine="exp") if is_one_power else placed
 
 
 @pickled_by_name

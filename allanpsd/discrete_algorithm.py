@@ -1,0 +1,263 @@
+"""`discrete`: the paper's algorithm with symbols in any place, and the `Discrete` that it returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from analytic.algebra import bounded
+from analytic.encoding import spelled_for
+from analytic.errors import InputError
+from analytic.expressions.formula import Values
+from analytic.isolation import cached_property, isolated, isolated_methods
+from analytic.joined.given import JoinedInput, entries_of, is_list
+from analytic.joined.masks import NotJoined
+from analytic.joined.solution import JoinedPSD
+from analytic.pickling import pickled_by_name
+from analytic.statement import STANDARD, Variables, has_decimals, read_deviation, refuse_mistaken_variable
+from analytic.statistics import statistic_of
+from analytic.symbols import tau as TAU
+from numeric.bridge.stable_form import stabilised
+from numeric.underflow import ignoring_underflow
+from numeric.verification.joined import checked, sampled_rows
+
+from .display import segments, words
+from .inversion import Inversion
+from .table import Table
+
+
+@pickled_by_name
+@isolated_methods
+@ignoring_underflow
+@dataclass(frozen=True, repr=False)
+class Discrete:
+    """Joined power laws in τ, and the joined power laws in f that the paper's algorithm makes of them.
+
+    Attributes are SymPy expressions, or tuples of them. `to_spectrum` takes it, and ``sympy.latex`` gives its table.
+    """
+
+    _given: JoinedInput
+    _variables: Variables = STANDARD
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Discrete, (self._given, self._variables)
+
+    @cached_property
+    def _solution(self) -> JoinedPSD:
+        return checked(self._given.solved())
+
+    def _own(self, expr: sp.Expr) -> sp.Expr:
+        back = {assumed: own for own, assumed in self._given.assumptions().items()}
+        with sp.evaluate(not isinstance(expr, sp.logic.boolalg.Boolean)):
+            return self._variables.outwards(expr.xreplace(back) if back else expr)
+
+    def _all_own(self, exprs: Any) -> tuple[sp.Expr, ...]:
+        return tuple(map(self._own, exprs))
+
+    @property
+    def mu(self) -> tuple[sp.Expr, ...]:
+        """The slope of each segment σ² = B τ^μ, in ascending τ."""
+        return self._all_own(law.mu for law in self._solution.chain.laws)
+
+    @property
+    def B(self) -> tuple[sp.Expr, ...]:
+        """The coefficient of each of those segments."""
+        return self._all_own(law.B for law in self._solution.chain.laws)
+
+    @property
+    def tau(self) -> tuple[sp.Expr, ...]:
+        """The corners between them, in seconds."""
+        return self._all_own(self._solution.chain.corners)
+
+    @property
+    def alpha(self) -> tuple[sp.Expr, ...]:
+        """The exponent of each segment S_y = h f^α, in ascending f: equation (39)."""
+        return self._all_own(self._solution.alpha)
+
+    @property
+    def h(self) -> tuple[sp.Expr, ...]:
+        """The level of each of those segments: equation (42)."""
+        return self._all_own(self._solution.h)
+
+    @property
+    def nodes(self) -> tuple[sp.Expr, ...]:
+        """The frequencies between them, in Hz: equation (46)."""
+        return self._all_own(self._solution.nodes)
+
+    @property
+    def condition(self) -> sp.Basic:
+        """Where the result holds: no segment is hidden, the nodes are in order, and the slopes are in range."""
+        return self._own(self._solution.condition)
+
+    @cached_property
+    def psd(self) -> sp.Expr:
+        """S_y as a Piecewise in `f`. It is NaN for values that break the `condition`; `with_values` takes those."""
+        return self._own(self._solution.psd(self._solution.condition))
+
+    @cached_property
+    def weights(self) -> tuple[sp.Expr, ...]:
+        """Wᵢ(τ) of each segment in τ: equation (53). It is zero for a segment that is dropped."""
+        return self._all_own(self._where_it_holds(weight) for weight in self._solution.weights)
+
+    @cached_property
+    def variance(self) -> sp.Expr:
+        """The variance of `psd`, Σ Wᵢ(τ) Bᵢ τ^μᵢ: equation (52)."""
+        return self._own(self._where_it_holds(stabilised(self._solution.variance)))
+
+    def _where_it_holds(self, expr: sp.Expr) -> sp.Expr:
+        condition = self._solution.condition
+        return expr if condition == sp.true else sp.Piecewise((expr, condition), (sp.nan, True), evaluate=False)
+
+    def with_values(self, values: Values | None, complete: bool = True) -> Discrete:
+        """The result for these parameter values. It is solved again, so a segment that they hide is dropped.
+
+        Parameters
+        ----------
+        values
+            A number for each parameter, by name.
+        complete
+            Whether every parameter must get one.
+
+        Returns
+        -------
+        Discrete
+            In the same symbols for τ and f.
+
+        Raises
+        ------
+        InputError
+            If a name is no parameter, a value is missing, the corners do not ascend, or a slope is out of range.
+        """
+        given = self._given.with_values(values, complete)
+        in_decimals = given.in_decimals or any(map(has_decimals, (values or {}).values()))
+        return _solved(given._replace(in_decimals=in_decimals), self._variables)
+
+    def __repr__(self) -> str:
+        return spelled_for(words.as_text(segments.report(self._solution, self._given.in_decimals)))
+
+    def _latex(self, _: object) -> str:
+        """For ``sympy.latex``."""
+        return segments.latex_table(self._solution, self._given.in_decimals)
+
+    def _repr_markdown_(self) -> str:
+        return segments.as_markdown(self._solution, self._given.in_decimals)
+
+
+def _solved(given: JoinedInput, variables: Variables = STANDARD) -> Discrete:
+    result = Discrete(given, variables)
+    solution_of(result)
+    return result
+
+
+def solution_of(result: Discrete) -> JoinedPSD:
+    return result._solution  # noqa: SLF001
+
+
+def rows_of(result: Discrete) -> Table:
+    """The corners of a result that has no parameters, and a row on each end segment."""
+    solution, given = solution_of(result), result._given  # noqa: SLF001
+    ends = [] if given.slopes else given.taus
+    return Table(*sampled_rows(solution, ends), kind=solution.statistic.kernel_kind)
+
+
+def of_formula(inversion: Inversion) -> Discrete | None:
+    """None, unless the formula is joined power laws."""
+    stated = inversion.stated
+    if not any(switch.has(TAU) for switch in stated.variance.atoms(sp.Max, sp.Min, sp.Piecewise, sp.Heaviside)):
+        return None
+    try:
+        return _solved(
+            JoinedInput(stated.kind, (stated.variance,), in_decimals=inversion.in_decimals), inversion.variables
+        )
+    except NotJoined:
+        return None
+
+
+def _squared(deviations: tuple[sp.Expr, ...], is_variance: bool) -> tuple[sp.Expr, ...]:
+    """A negative deviation stays negative, and so is refused."""
+    return deviations if is_variance else tuple(-(x**2) if x.is_negative else x**2 for x in deviations)
+
+
+def _of_paper(taus: tuple[sp.Expr, ...], first: Any, mu: Any, kind: str, is_variance: bool) -> JoinedInput:
+    slopes, levels = entries_of(mu, "mu", are_signed=True), entries_of(first, "the deviation")
+    if len(slopes) != len(taus) + 1 or len(levels) != 1 or not taus:
+        raise InputError(
+            f"with `mu`, give n − 1 corners, the deviation at the first, and n slopes; here are {len(taus)}, "
+            f"{len(levels)} and {len(slopes)}"
+        )
+    return JoinedInput(kind, _squared(levels, is_variance), taus, slopes)
+
+
+def _of_formula(taus: tuple[sp.Expr, ...], deviation: Any, kind: str, is_variance: bool) -> JoinedInput:
+    expr, statistic = read_deviation(deviation, statistic_of(kind).squared(is_variance), STANDARD)
+    refuse_mistaken_variable(expr, TAU)
+    rows = tuple(bounded.replace(expr, {TAU: place}) for place in taus) or (expr,)
+    return JoinedInput(kind, _squared(rows, statistic.is_squared), taus)
+
+
+@isolated
+@ignoring_underflow
+def discrete(
+    tau: Any, deviation: Any = None, kind: str = "adev", *, mu: Any = None, variance: bool = False
+) -> Discrete:
+    """The paper's discrete algorithm: joined power laws in τ become joined power laws in f.
+
+    Each number of the input may also be a name or a SymPy expression.
+
+    Parameters
+    ----------
+    tau
+        The averaging times of the rows, in seconds. With `mu`, the n − 1 corners. Or, alone, a formula that is made of
+        max, min, where or Piecewise over power laws.
+    deviation
+        One for each row; or a formula in tau, which is joined by chords at those rows. With `mu`, the deviation Q at
+        the first corner.
+    kind
+        The statistic, as in `derive`.
+    mu
+        The n slopes of σ², in ascending τ.
+    variance
+        Whether σ² is given, and not σ.
+
+    Returns
+    -------
+    Discrete
+        The segments on both sides, the PSD, the weights and the variance of that PSD.
+
+    Raises
+    ------
+    InputError
+        If the lengths do not match, the corners do not ascend, a formula jumps, or a slope is out of range.
+
+    References
+    ----------
+    De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, equations (36) to (53).
+
+    Examples
+    --------
+    >>> r = discrete(["T"], "Q", mu=[-1, 0])
+    >>> r.h, r.nodes
+    ((Q**2/(2*log(2)), 2*Q**2*T), (1/(4*T*log(2)),))
+    """
+    if deviation is None and mu is None and not is_list(tau):
+        tau, deviation = None, tau
+    if deviation is None:
+        raise InputError(
+            "give the deviation too: one for each tau, a formula, or with `mu` its value at the first corner"
+        )
+    taus = () if tau is None else entries_of(tau, "tau")
+    if mu is not None:
+        given = _of_paper(taus, deviation, mu, kind, variance)
+    elif len(taus) == 1 or (is_list(deviation) and not 1 < len(taus) == len(list(deviation))):
+        raise InputError("give two or more rows, with one deviation for each tau; or give the slopes as `mu`")
+    elif is_list(deviation):
+        given = JoinedInput(kind, _squared(entries_of(deviation, "the deviation"), variance), taus)
+    else:
+        given = _of_formula(taus, deviation, kind, variance)
+    entries = [entry for part in (tau, deviation, mu) for entry in (part if is_list(part) else [part])]
+    try:
+        return _solved(given._replace(in_decimals=any(map(has_decimals, entries))))
+    except NotJoined:
+        raise InputError("the formula is not joined power laws; give the taus at which to join it by chords") from None
