@@ -9,6 +9,7 @@ from . import _layers  # isort: skip
 
 from analytic.errors import AccuracyWarning, InputError
 from analytic.notes import Code
+from analytic.statement import parse
 
 from .comparison import Comparison
 from .conversion import compare, convert, to_spectrum
@@ -24,7 +25,7 @@ from .spectra import ContinuousPSD, ExplicitPSD, FormulaPSD, PiecewisePSD, Spect
 from .spectra.filtered import lock
 from .spectra.state_space import StateSpace
 from .table import Table
-from .transform import asymptotes, covariance, forward
+from .transform import as_quantity, asymptotes, covariance, forward
 
 analytic, numeric = _layers.analytic, _layers.numeric
 
@@ -47,6 +48,7 @@ __all__ = [
     "Table",
     "TabulatedPSD",
     "analytic",
+    "as_quantity",
     "asymptotes",
     "compare",
     "convert",
@@ -59,6 +61,7 @@ __all__ = [
     "load",
     "lock",
     "numeric",
+    "parse",
     "plot",
     "read_record",
     "read_spectrum",

@@ -9,7 +9,7 @@ from analytic.derivation.candidate import candidate_of
 from analytic.derivation.stated import StatedVariance
 from analytic.pickling import pickled_by_name
 from analytic.statement import STANDARD, Variables
-from analytic.symbols import F_HIGH
+from analytic.symbols import F_HIGH, tau
 from numeric.verification.verdict import Verdict, verify
 
 
@@ -43,11 +43,19 @@ def inverted(
     return Inversion(candidate.stated, verify(candidate))
 
 
+def _named_cutoff(stated: StatedVariance) -> sp.Symbol | None:
+    """The one parameter beside τ in a logarithm, which is where flicker phase noise has its bandwidth."""
+    arguments = [call.args[0] for call in stated.variance.atoms(sp.log) if call.has(tau)]
+    names = {name for argument in arguments for name in argument.free_symbols} - {tau}
+    is_product = all((argument / sp.Mul(tau, *names)).is_number for argument in arguments)
+    return names.pop() if len(names) == 1 and is_product else None
+
+
 @lru_cache(maxsize=8)  # each form of a report asks for it
 def with_cutoff_symbol(inversion: Inversion) -> Inversion:
-    """What a report shows: where phase noise has no cut-off, it has the symbol f_H as one."""
+    """What a report shows: where phase noise has no cut-off, it has a symbol as one."""
     stated = inversion.stated
     if not inversion.shows_sum or not stated.explicit_parts.lacks_cutoff:
         return inversion
-    anew = inverted(stated.variance, stated.kind, True, F_HIGH, stated.tau_range)
+    anew = inverted(stated.variance, stated.kind, True, _named_cutoff(stated) or F_HIGH, stated.tau_range)
     return replace(inversion, stated=anew.stated, verdict=anew.verdict)

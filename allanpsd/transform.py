@@ -21,6 +21,7 @@ from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.paper.incomplete import written_out
 from analytic.paper.kernels import difference_kernel
 from analytic.pickling import pickled_by_name
+from analytic.quantities import carrier as CARRIER, expressed, quantity_of
 from analytic.statement import StatedPSD, Variables, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F, t as T, tau as TAU
@@ -30,6 +31,7 @@ from numeric.underflow import ignoring_underflow
 from numeric.verification.forward import Variance, checked_variance
 from numeric.verification.other_kind import other_kind
 from numeric.verification.quadrature import confirmed_end
+from numeric.verification.signs import warn_if_negative
 
 from .derivation import Derivation, inversion_of
 from .inversion import Inversion
@@ -119,6 +121,7 @@ def forward(
     stated = StatedPSD.read(psd, quantity, carrier, f_high, values, variables)
     warn_of_replaced(psd, F, f)
     variance, cutoffs = variance_of(stated, statistic, asymptotic)
+    warn_if_negative(stated)
     if typed := [edge for edge in cutoffs if edge != stated.with_values_in(complete=False).f_high]:
         remedy = "For the variance at every τ, give `asymptotic=False`."
         warn(
@@ -241,6 +244,52 @@ def covariance(
     delayed = stated._replace(density=masks_as_steps(stated.density) * sp.cos(2 * sp.pi * F * lag))
     at_lag = variance_of(delayed, statistic, asymptotic=False).expr.xreplace({lag: abs(T)})
     return sp.Piecewise((at_zero, sp.Eq(T, 0)), (at_lag, True))
+
+
+@isolated
+def as_quantity(psd: Formula | Spectrum | Derivation, quantity: str, carrier: Formula | None = None) -> sp.Expr:
+    """A formula for S_y, as S_x, S_φ, L(f) or another quantity.
+
+    Parameters
+    ----------
+    psd
+        S_y as text or SymPy, a spectrum that has a formula, or a `Derivation`, whose `explicit` is then taken.
+    quantity
+        "sy", "asd", "sx", "sphi", "dbrad" or "dbc", as in `Spectrum.__call__`.
+    carrier
+        The nominal frequency in Hz, as a number or a name.
+
+    Returns
+    -------
+    sympy.Expr
+        In the formula's own f.
+
+    Raises
+    ------
+    InputError
+        If the formula cannot be read, or the quantity lacks its carrier.
+
+    Examples
+    --------
+    >>> as_quantity("h0 + hm1/f", "sphi", carrier="nu")
+    h0*nu**2/f**2 + hm1*nu**2/f**3
+    """
+    own = F
+    if isinstance(psd, Derivation):
+        expr, own = psd.explicit, psd.variables.f
+    elif isinstance(psd, sp.Expr):
+        expr, own = psd, next((symbol for symbol in psd.free_symbols if symbol.name == F.name), F)
+    else:
+        expr = _stated_spectrum(psd, "sy", None, None).density
+    if any(canonical_name(symbol.name) == TAU.name for symbol in expr.free_symbols):
+        raise InputError("as_quantity takes S_y as a function of f, but this formula holds tau")
+    if carrier is not None and not quantity_of(quantity, True).factor.has(CARRIER):
+        warn(f"`carrier` has no effect on the quantity {quantity}.", Code.IGNORED)
+    nominal = formula.read_cutoff(carrier, "carrier")
+    if nominal is not None:  # a name that the formula has already is the same parameter
+        known = {symbol.name: symbol for symbol in expr.free_symbols}
+        nominal = nominal.xreplace({symbol: known.get(symbol.name, symbol) for symbol in nominal.free_symbols})
+    return expressed(expr, quantity, nominal, own)
 
 
 @pickled_by_name

@@ -23,6 +23,7 @@ HOMES = {
     "OctaveSeries": "analytic.pairs.octave_series.OctaveSeries",
     "PositivePower": "analytic.paper.continuous.PositivePower",
     "SpecialPoint": "analytic.paper.closed_forms.SpecialPoint",
+    "Typed": "analytic.expressions.notations.Typed",
     "Variables": "analytic.statement.Variables",
     "incomplete_integral": "analytic.paper.incomplete.integral_between",
     "node": "analytic.paper.node.node_between",

@@ -59,3 +59,21 @@ def _linear(expr: sp.Expr, scale: str) -> sp.Expr:
         else:
             factors.append(bounded.power(sp.Integer(10), term))
     return sp.Mul(*factors)
+
+
+def expressed(psd: sp.Expr, name: str, nominal: sp.Expr | None, frequency: sp.Symbol = f) -> sp.Expr:
+    """A formula for S_y as another quantity. The factor goes into each term and each case."""
+    quantity = quantity_of(name, nominal is not None)
+    factor = quantity.factor.xreplace({carrier: nominal, f: frequency})
+
+    def times_factor(term: sp.Expr) -> sp.Expr:
+        if type(term) is sp.Piecewise:
+            return sp.Piecewise(*((times_factor(value), when) for value, when in term.args))
+        return sp.Add(*map(times_factor, term.args)) if term.is_Add else factor * term
+
+    power = times_factor(psd)
+    if quantity.scale == "power":
+        return power
+    if power.has(sp.DiracDelta):
+        raise InputError(f"a spectral line has no density in {quantity.unit}; give `quantity` as sy, sx or sphi")
+    return sp.sqrt(power) if quantity.scale == "root" else 10 * sp.log(power) / sp.log(10)

@@ -7,11 +7,13 @@ from typing import NamedTuple, Self
 import sympy as sp
 
 from .doubts import warn
-from .errors import InputError
-from .expressions import formula as formulas
+from .errors import InputError, choice, excerpt
+from .expressions import formula as formulas, parser
 from .expressions.formula import Formula
 from .expressions.grammar import canonical_name, function_named
+from .expressions.notations import NOTATIONS, REWRITTEN, Typed, notation_of
 from .expressions.parser import plain_text
+from .isolation import isolated
 from .notes import Code
 from .pickling import pickled_by_name
 from .quantities import density_of
@@ -38,26 +40,72 @@ class LeftSide(NamedTuple):
     argument: str | None = None
 
 
-def _split(formula: Formula) -> tuple[LeftSide, Formula]:
-    text = plain_text(formula) if isinstance(formula, str) else ""
-    match = _LEFT_SIDE.match(text)
-    if not match or function_named(match["name"]):
+def _split(formula: Formula, valued: Collection[str] = ()) -> tuple[LeftSide, Formula]:
+    if not isinstance(formula, str):
         return LeftSide(), formula
+    text = plain_text(formula, valued)
+    match = _LEFT_SIDE.match(text)
+    if not match or (function_named(match["name"]) and match["name"] not in REWRITTEN):
+        return LeftSide(), text
     name = re.sub(r"[\W_]+", " ", f"{match['name']} {match['subscript'] or ''}".lower()).strip()
     is_squared = bool(match["before"] or match["after"] or re.search(r"var(iance)?\b|^(sigma|σ) ?2", name))
     argument = None if match["argument"] is None else canonical_name(match["argument"])
-    return LeftSide(name, is_squared, argument), text[match.end() :]
+    return LeftSide(name, is_squared, argument), Typed(text[match.end() :], notation_of(text))
 
 
 def right_side(text: str) -> str:
     """A typed formula without any "H(s) =" before it."""
-    return str(_split(text)[1])
+    right = _split(text)[1]
+    assert isinstance(right, str)
+    return right
+
+
+@isolated
+def parse(text: str, notation: str | None = None) -> sp.Expr:
+    """Read a formula as it was written in a paper or a script. The text is never run as code.
+
+    Parameters
+    ----------
+    text
+        A formula in `tau` or `f`. Other names are parameters: positive, unless in an exponent.
+    notation
+        "plain", "latex", "mathematica", "matlab" or "numpy". Without it, a spelling that only one of them has gets that
+        meaning. One that two read differently gets the plain meaning, with a warning.
+
+    Returns
+    -------
+    sympy.Expr
+        The right side, with exact numbers. Every call that takes a formula takes it.
+
+    Raises
+    ------
+    InputError
+        If the text cannot be read, or the notation is not known.
+
+    Examples
+    --------
+    >>> parse("h*sinc(f*T).^2", "matlab")
+    h*sin(pi*T*f)**2/(pi**2*T**2*f**2)
+    """
+    if not isinstance(text, str):
+        raise InputError(f"parse takes text, not {excerpt(repr(text))}")
+    left, right = _split(Typed(text, None if notation is None else choice(notation, "notation", NOTATIONS)))
+    assert isinstance(right, str)
+    statistic = named_by(left.name, on_left_side=True)
+    is_other = any(re.search(pattern, left.name) for pattern in _QUANTITY_NAMES) or (
+        statistic and statistic.kind != "adev"
+    )
+    if left.is_squared or is_other:
+        remedy = "`variance=True`" if left.is_squared and not is_other else "the options"
+        warn(f"Only the right side is returned. Give {remedy} for what the left side says.", Code.IGNORED)
+    is_spectrum = left.argument == "f" or not (left.argument or re.search("tau|τ", right, re.IGNORECASE))
+    return parser.parse(right, f if is_spectrum else tau, left.argument)
 
 
 def has_decimals(formula: Formula | None) -> bool:
     """Whether the user wrote a number with a decimal point or an exponent."""
     if isinstance(formula, str):
-        return bool(re.search(r"(?<![^\W\d])(\d*\.\d|\d[eE][-+−]?\d|10\s*(\^|\*\*|⁻))", formula))
+        return bool(re.search(r"(?<![^\W\d])(\d*\.\d|\d([eEdD]|\*\^)[-+−]?\d|10\s*(\^|\*\*|⁻))", formula))
     return isinstance(formula, float) or (isinstance(formula, sp.Expr) and formula.has(sp.Float))
 
 
@@ -125,8 +173,8 @@ def read_deviation(
     formula: Formula, asked: Statistic, variables: Variables, valued: Collection[str] = ()
 ) -> tuple[sp.Expr, Statistic]:
     """The right side in `tau`, and the statistic that it states."""
-    left, right = _split(formula)
-    named = statistic_on_left(formula) or asked
+    left, right = _split(formula, valued)
+    named = named_by(left.name, on_left_side=True) or asked
     if named.kind != asked.kind and asked.kind == "adev":
         raise InputError(f"the left side names {named.name}: give `kind='{named.kind}'`, or leave it out")
     if named.kind != asked.kind:
@@ -146,7 +194,7 @@ def _read_density(
     variables: Variables,
     values: formulas.Values | None,
 ) -> sp.Expr:
-    left, right = _split(formula)
+    left, right = _split(formula, formulas.names_of(values))
     named = next((names for pattern, names in _QUANTITY_NAMES.items() if re.search(pattern, left.name)), (quantity,))
     if quantity not in named and quantity == "sy":
         raise InputError(f"the left side is not S_y: give `quantity` as {' or '.join(named)}")
@@ -155,7 +203,10 @@ def _read_density(
     expr = formulas.read(right, f, canonical_name(variables.f.name), formulas.names_of(values))
     expr = _without(variables.tau, variables.f, expr)
     nominal = None if carrier is None else formulas.read_cutoff(carrier, "carrier")
-    return expr if quantity == "sy" else formulas.read(density_of(expr, quantity, nominal), f)
+    density = expr if quantity == "sy" else formulas.read(density_of(expr, quantity, nominal), f)
+    if not density.has(f):
+        refuse_mistaken_variable(expr, f, formulas.names_of(values))
+    return density
 
 
 class StatedPSD(NamedTuple):
@@ -178,7 +229,6 @@ class StatedPSD(NamedTuple):
     ) -> Self:
         """From a formula for any quantity. A name that has one of the `values` is a parameter."""
         density = _read_density(formula, quantity, carrier, variables, values)
-        refuse_mistaken_variable(density, f, formulas.names_of(values))
         return cls(density, formulas.read_cutoff(f_high), variables, values)
 
     def with_values_in(self, complete: bool) -> Self:

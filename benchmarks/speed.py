@@ -63,6 +63,7 @@ TARGETS = {
     "plain results, lambdified": "times import sympy",
     "five segments in symbols": "times import sympy (target: 2)",
     "I_part on 10^5 points": "times scipy.special.sici (target: 50)",
+    "parsing": "times sympy.parse_expr",
     "Markov derivation": "times import sympy (target: 2 s)",
     "resonance, both ways": "times import sympy (target: 2 s)",
 }
@@ -156,6 +157,9 @@ def symbolic_figures() -> dict[str, tuple[float, float]]:
     }
     four = seconds(lambda: run_python(DERIVE_AND_FIT, copies=4))
     figures = {name: (taken, taken / sympy) for name, taken in times.items()}
+    parsing = seconds(lambda: ap.parse(GYRO), 51)
+    names = {name: sp.Symbol(name) for name in "QNBKR"}
+    figures["parsing"] = parsing, parsing / seconds(lambda: sp.parse_expr(GYRO.replace("^", "**"), names), 51)
     return figures | {"four of those at once": (four, four / times["cold derive, with a fit"])}
 
 

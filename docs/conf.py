@@ -18,9 +18,9 @@ OUTSIDE = ["README.md", "CHANGELOG.md", "notebooks/README.md", "notebooks/*.ipyn
 LINK = re.compile(r"(?<=\]\()[^):#]+(?=[)#])")
 # A fenced block and the text of a link are matched first, so that the code in them stays as it is.
 CODE = re.compile(r"(?s:```.*?```)|\[[^\]\n]*\]\(|`(?P<name>[\w.]+)(\([^`<>\\\n]*\))?`|`[^`\n]*`")
-OWNERS = {"d": "Derivation", "s": "Spectrum", "e": "Estimate", "c": "Comparison", "m": "StateSpace"}
+OWNERS = {"d": "Derivation", "s": "Spectrum", "e": "Estimate", "c": "Comparison", "m": "StateSpace", "r": "Discrete"}
 REFERENCE = {
-    "formulas": ("Formulas", "derive forward covariance asymptotes show explore Derivation"),
+    "formulas": ("Formulas", "parse derive forward covariance as_quantity asymptotes show explore Derivation"),
     "paper": (
         "The paper's functions",
         "discrete Discrete analytic.I_inf analytic.I_part analytic.J_inf analytic.node analytic.Z "

@@ -77,6 +77,7 @@ def test_the_recipe_for_a_ros_bag_gives_the_noise_that_went_in(command):
 def test_the_signatures_in_the_manual_are_the_real_ones():
     shown = re.findall(r"`(?:ap\.)?([\w.]+)(\([^`]*\))`", text(ROOT / "docs/api.md"))
     owners = {"d": ap.Derivation, "s": ap.Spectrum, "e": ap.Estimate, "c": ap.Comparison, "m": ap.StateSpace}
+    owners["r"] = ap.Discrete
     assert len(shown) > 30
     for name, arguments in shown:
         first, *rest = name.split(".")

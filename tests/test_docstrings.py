@@ -9,7 +9,14 @@ import pytest
 import allanpsd as ap
 from allanpsd.derivation.unlisted import UnlistedNames
 
-HANDED_OUT = {ap.Comparison, ap.Derivation, ap.Estimate, ap.Spectrum, ap.StateSpace}  # users do not construct these
+HANDED_OUT = {
+    ap.Discrete,
+    ap.Comparison,
+    ap.Derivation,
+    ap.Estimate,
+    ap.Spectrum,
+    ap.StateSpace,
+}  # users do not construct these
 
 NAMED = {
     f"{prefix}{name}": getattr(module, name)

@@ -15,6 +15,7 @@ from analytic.notes import Note, as_notes
 from .. import __version__
 from ..display import words
 from .commands import budget, convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
+from .effects import mark_formulas, report_idle_options
 from .flags import BLANK, data_in_flags, in_flags, next_command
 from .options import Parser
 from .targets import check_outputs
@@ -42,6 +43,8 @@ def _run(arguments: argparse.Namespace) -> int:
     check_outputs(arguments)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
+        mark_formulas(arguments)
+        report_idle_options(arguments)
         result = arguments.run(arguments)
     doubts = [line for line in result.report if isinstance(line, Note) and line.is_doubt]
     messages = [in_flags(note, arguments) for note in as_notes((str(warning.message) for warning in caught), doubts)]

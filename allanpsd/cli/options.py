@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 
 from analytic.errors import InputError, excerpt
+from analytic.expressions.notations import NOTATIONS
 from analytic.paper.kinds import FORMS
 from analytic.quantities import QUANTITIES
 from analytic.statistics import STATISTICS
@@ -42,6 +43,7 @@ TAU_RANGE: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("SHORTEST", 
 _SHARED: dict[str, dict[str, Any]] = {
     "--kind": {**KIND, "help": f"the kind of deviation (default: that of the input, or adev): tdev, {FORMS}"},
     "--set": {**SEVERAL, "default": [], "metavar": "NAME=VALUE", "help": "the value of a parameter of a formula"},
+    "--notation": {"choices": list(NOTATIONS), "type": str.lower, "help": "the language that a formula comes from"},
     "--f-high": {"metavar": "HZ", "help": "the measurement bandwidth, at which phase noise is cut off"},
     "--tau": {**SEVERAL, "metavar": "S", "help": "the averaging times, as 1 10 100 or 1,10,100"},
     "--quantity": {"choices": list(QUANTITIES), "type": str.lower, "help": "the form of the spectrum (default: sy)"},
@@ -65,7 +67,7 @@ _SHARED: dict[str, dict[str, Any]] = {
 }
 COLUMNS = "--column", "--x-column", "--x-unit", "--unit", "--match", "--lines", "--where"
 RECORD = "--record", "--tau0", "--gaps", "--non-overlapping"
-PSD = "--set", "--f-high", "--quantity", "--carrier", *COLUMNS
+PSD = "--set", "--notation", "--f-high", "--quantity", "--carrier", *COLUMNS
 _GROUPS = {
     "units and bandwidth": ("--quantity", "--carrier", "--f-high", "--unit", "--gyro-unit", "--accelerometer-unit"),
     "how to read a file": (*COLUMNS, *RECORD, "--duration", "--table-variance"),

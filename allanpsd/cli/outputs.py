@@ -1,6 +1,7 @@
 """The results that several commands give, in the form of a report, a file or JSON."""
 
 import argparse
+import re
 from typing import Any
 
 import sympy as sp
@@ -60,12 +61,12 @@ def variance_report(variance: sp.Expr, kind: str, decimals: bool, arguments: arg
     variance, ends = bare(variance), asymptotes(variance)
     equations = variance_equations(variance, ends, decimals)
     first, *others = equations.latex_lines() if arguments.latex else equations.text_lines()
-    first = first.replace(r"\sigma^2 =", "σ² =") if first.startswith(r"\sigma^2 =") else first
-    is_closed = not variance.has(sp.Integral)
+    is_closed, name = not variance.has(sp.Integral), statistic_of(kind, symbolic=True).name
+    if arguments.latex:
+        name = name if re.fullmatch(r"[\w (),.]+", name, re.ASCII) and "_" not in name else "variance"
+    label = rf"\text{{{name}: }}" if arguments.latex else f"{name}:"
     report: words.Report = [
-        f"{statistic_of(kind, symbolic=True).name}: {first}"
-        if is_closed
-        else "There is no closed form; numbers come from the integral."
+        f"{label} {first}" if is_closed else "There is no closed form; numbers come from the integral."
     ]
     report += [f"  {line}" for line in others]
     report += equations.range_lines()

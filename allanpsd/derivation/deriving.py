@@ -10,6 +10,7 @@ from analytic.derivation.given import Given
 from analytic.doubts import recorded_warnings
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula, Values
+from analytic.expressions.notations import as_given
 from analytic.isolation import isolated
 from analytic.notes import as_notes
 from analytic.statement import (
@@ -88,7 +89,7 @@ def derive(
         warn_of_replaced(formula, STANDARD.tau, tau)
     found = inverted(expr, kind, statistic.is_squared, formulas.read_cutoff(f_high), checks.tau_range(tau_range))
     verdict = replace(found.verdict, notes=as_notes(found.verdict.notes, doubts))
-    given = Given(formula, statistic.is_squared, f_high, variables, {})
+    given = Given(as_given(formula), statistic.is_squared, as_given(f_high), variables, {})
     return derivation_of(Inversion(found.stated, verdict, variables, has_decimals(formula)), given)
 
 

@@ -15,6 +15,7 @@ from analytic.doubts import warn
 from analytic.errors import InputError
 from analytic.expressions import formula
 from analytic.expressions.formula import Values
+from analytic.expressions.notations import as_saved
 from analytic.expressions.parser import EULERS_NUMBER
 from analytic.isolation import cached_property, isolated_methods
 from analytic.notes import Code, Note, as_notes
@@ -109,6 +110,8 @@ class Derivation(UnlistedNames):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Leave out what an earlier release had cached, which it may have got wrong."""
         vars(self).update({field.name: state[field.name] for field in fields(self) if field.name in state})
+        if given := self._given:
+            vars(self)["_given"] = given._replace(formula=as_saved(given.formula), f_high=as_saved(given.f_high))
         if "tau_range" not in state:  # up to 1.1.0, whose verdict had no code, and which had no series
             again = inverted(self.variables.inwards(self.variance), self.kind, True, self.f_high).verdict
             negative_inverse = (note for note in again.denials if note in again.notes)

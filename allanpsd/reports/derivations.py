@@ -91,7 +91,12 @@ def asking_once(lines: list[Line]) -> list[Line]:
     return [line for index, line in enumerate(lines) if index not in asking[1:]]
 
 
-def _headline(d: Inversion) -> str:
+def _headline(given: Inversion) -> str:
+    d = with_cutoff_symbol(given)
+    if d.stated != given.stated and _is_exact(d):
+        return (
+            f"{d.stated.statistic.name}; S_y is one-sided. No bandwidth was given, so {d.stated.f_high} stands for it"
+        )
     form = "in closed form" if d.verdict.exact is not None else "as a series"
     return f"{d.stated.statistic.name}; S_y is one-sided" + (f", and exact {form}" if _is_exact(d) else "")
 
@@ -169,7 +174,7 @@ def _closing_lines(d: Inversion, shown: Inversion) -> list[str]:
 
 def as_text(d: Inversion) -> str:
     shown = with_cutoff_symbol(d)
-    lines = [_headline(shown), *_joined_lines(d, d), *results(shown).text_lines()]
+    lines = [_headline(d), *_joined_lines(d, d), *results(shown).text_lines()]
     if shown.verdict.exact is None or d.stated.slope.has(TAU):  # for one power law the paper's PSD is exact
         lines += _approximations(shown, d, as_latex=False)
     return spelled_for(words.as_text([*lines, *_closing_lines(d, shown)]))
@@ -177,7 +182,7 @@ def as_text(d: Inversion) -> str:
 
 def as_markdown(d: Inversion) -> str:
     shown = with_cutoff_symbol(d)
-    parts, joined = [words.html_paragraphs([_headline(shown)])], _joined(d)
+    parts, joined = [words.html_paragraphs([_headline(d)])], _joined(d)
     if isinstance(joined, JoinedPSD):
         parts += [segments.as_markdown(joined, d.in_decimals), _CLOSER]
     elif joined:
@@ -206,7 +211,7 @@ def command_lines(d: Inversion, with_values: Inversion, as_steps: bool, as_latex
     shown = with_cutoff_symbol(d)
     equations = all_steps(shown) if as_steps else results(shown)
     lines: words.Report = [
-        *([] if as_latex else [_headline(shown)]),
+        *([] if as_latex else [_headline(d)]),
         *_joined_lines(d, with_values, as_latex),
         *(equations.latex_lines() if as_latex else _equation_lines(equations, as_steps)),
         *equations.range_lines(),

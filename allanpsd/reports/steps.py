@@ -1,6 +1,7 @@
 """A derivation as a reader would write it out, one equation to a line."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
@@ -15,6 +16,8 @@ from analytic.joined.masks import NotJoined, chain_of
 from analytic.pairs.inverse import Share
 from analytic.pairs.octave_series import OctaveSeries
 from analytic.paper.kernels import Kernel, drift_variance
+from analytic.quantities import QUANTITIES, expressed
+from analytic.statement import STANDARD
 from analytic.symbols import f, tau
 
 from ..display.equations import Equations, Step
@@ -116,4 +119,19 @@ def results(inversion: Inversion) -> Equations:
     steps += [Step(*label, end) for label, end in ends if end not in (None, verdict.exact)]
     if stated.drift:
         steps.append(Step("drift rate", r"\text{drift rate}", stated.drift))
+    return _in_own_symbols(steps, inversion)
+
+
+def in_quantity(inversion: Inversion, name: str, carrier: sp.Expr | None) -> Equations:
+    """The exact PSD and its two ends, as another quantity."""
+    symbol = QUANTITIES[name].symbol.removesuffix("(f)")
+    in_latex = {"S_φ": r"S_\varphi", "L": r"\mathcal{L}", "ASD": r"\mathrm{ASD}"}.get(symbol, symbol)
+    found = results(replace(inversion, variables=STANDARD))
+    steps = [
+        Step(label.replace("S_y", symbol), latex_label.replace("S_y", in_latex), expressed(expr, name, carrier))
+        for label, latex_label, expr, _ in found
+        if label.startswith("S_y")
+    ]
+    if not any(step.label == symbol for step in steps):
+        steps.insert(0, Step(symbol, f"{in_latex}(f)", expressed(sp.Symbol("S_y", positive=True), name, carrier)))
     return _in_own_symbols(steps, inversion)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from types import MappingProxyType
@@ -12,8 +13,10 @@ import sympy as sp
 from analytic import typeset
 from analytic.algebra.bands import cut_off
 from analytic.algebra.bounded import exact
-from analytic.doubts import recorded_warnings
+from analytic.doubts import held_warnings, recorded_warnings
+from analytic.errors import InputError
 from analytic.expressions import formula as formulas
+from analytic.expressions.notations import SAVED, Typed, as_given, as_saved
 from analytic.expressions.text import spectrum_text
 from analytic.isolation import isolated
 from analytic.noise.sources import Recognised, recognise
@@ -115,6 +118,7 @@ class FormulaPSD(Spectrum):
     def _build(self) -> Model:
         expr = StatedPSD.read(self.formula, "sy", None, None, self.values).with_values_in(complete=True).density
         values = {str(name): value for name, value in (self.values or {}).items()}
+        self._set(formula=as_given(self.formula))
         self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
         return spectra.from_formula(expr, self.f_high)
 
@@ -135,11 +139,29 @@ class FormulaPSD(Spectrum):
     def _exact_sources(self, dt: float) -> Recognised:
         return recognise(self.expr, self.f_high, dt)
 
+    @classmethod
+    def upgraded(cls, arguments: dict[str, Any]) -> dict[str, Any]:
+        return super().upgraded(
+            {name: as_saved(value) if name == "formula" else value for name, value in arguments.items()}
+        )
+
+    def _has_one_reading(self) -> bool:
+        """Whether the typed text means the same to every release, with no doubt."""
+        if not isinstance(self.formula, str):
+            return False
+        with held_warnings() as doubts, suppress(InputError):
+            readings = (
+                StatedPSD.read(Typed(self.formula, notation), "sy", None, None, self.values)
+                for notation in (SAVED, None)
+            )
+            return all(stated.with_values_in(complete=True).density == self.expr for stated in readings) and not doubts
+        return False
+
     @isolated
     def _saved_arguments(self) -> dict[str, Any]:
-        if isinstance(self.formula, str):
+        if self._has_one_reading():
             return arguments_of(self)
-        # A SymPy symbol may have a name or assumptions that text cannot carry, so its value goes in.
+        # The values go in, since a SymPy symbol may have a name or assumptions that text cannot carry.
         return arguments_of(self) | {"formula": spectrum_text(self.expr), "values": {}}
 
     @isolated

@@ -115,7 +115,9 @@ class StatedVariance:
 
 def summed_psd(stated: StatedVariance) -> sp.Expr:
     """S_y by the octave sum, beside the exact spectrum of any phase noise and lines."""
-    by_rule, summed, _ = stated.explicit_parts
+    by_rule, summed, lacks_cutoff = stated.explicit_parts
+    if lacks_cutoff and not (division := stated.divided(F_HIGH)).rest:  # with f_H, every term has its rule
+        return sp.Add(*(share.spectrum for share in division.shares))
     terms = expand_terms(summed, tau)
     if at_an_end := [Shape(sp.Integer(mu)) for mu in stated.kernel.mu_range if Shape(sp.Integer(mu)) in terms]:
         summed = real_form(without(terms, at_an_end), tau)  # their sum is zero, but for the rounding of its weights

@@ -16,6 +16,7 @@ from ..errors import InputError, excerpt
 from ..notes import Code
 from ..symbols import f, tau
 from .grammar import MAX_NESTING, canonical_name
+from .notations import REWRITTEN
 from .parser import parse
 from .text import is_special, to_text
 
@@ -46,11 +47,22 @@ def _derivative_sizes(expr: sp.Expr, variable: sp.Symbol) -> tuple[int, int, int
     return own + 1, first + varying * own, second + 2 * varying * first + varying**2 * own
 
 
+def _without_units(expr: sp.Expr) -> sp.Expr:
+    """SymPy's second and hertz count as 1, and other units of time or frequency as their size in those."""
+    units = [part for part in sp.preorder_traversal(expr) if hasattr(part, "scale_factor")]
+    for unit in units:
+        if hasattr(unit, "dimension") and str(unit.dimension.name) not in ("time", "frequency", "1/time"):
+            raise InputError(f"the formula holds the unit {unit}; only units of time and frequency are taken")
+    return expr.xreplace({unit: unit.scale_factor for unit in units})
+
+
 def _from_sympy(expr: sp.Expr, variable: sp.Symbol, alias: str | None) -> sp.Expr:
     expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "formula")})
     expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "has_plain_form")})
     _check_depth(expr)
-    expr = expr.replace(sp.sinc, BY_SPELLING["sinc"].symbolic)
+    expr = _without_units(expr).replace(sp.sinc, BY_SPELLING["sinc"].symbolic)
+    for function in (sp.coth, sp.sech, sp.csch, sp.cot, sp.sec, sp.csc):
+        expr = expr.replace(function, REWRITTEN[function.__name__].symbolic) if expr.has(function) else expr
     if expr.has(sp.I):
         expr = expr.replace(sp.Abs, modulus)
     same = {s: variable for s in expr.free_symbols if canonical_name(s.name) in (variable.name, alias)}

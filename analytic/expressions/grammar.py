@@ -2,35 +2,41 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from ..algebra.functions import BY_SPELLING, LISTED, Function
 from ..doubts import warn
 from ..errors import InputError, excerpt
 from ..notes import Code
+from .notations import EULER, IMAGINARY, NOTATIONS, REWRITTEN, SAVED, SHARED_NAMES, looks_like, notation_of
 
 MAX_NESTING = 30
-EULER = "math.e"  # the name of e where it is beyond doubt
 
 
 _COMPARISONS = ("<", "<=", ">", ">=")
 _KEYWORDS = {"if": "if", "else": "else", "and": "&", "or": "|"}
-_OPERATORS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">="}
+_OPERATORS = {"**": "^", ".^": "^", ".*": "*", "./": "/", "≤": "<=", "≥": ">=", "&&": "&", "||": "|", "!": "~"}
 _SIGNS = str.maketrans("×·⋅∗÷−–—[]{}", "****/---()()")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉₋", "0123456789m")
 _SPELLINGS = {"τ": "tau", "Tau": "tau", "TAU": "tau", "π": "pi", "Pi": "pi", "PI": "pi", "√": "sqrt"}
 _LETTER = "A-Za-zΑ-Ωα-ορ-συ-ωµ"  # without π and τ, which stand alone in 2πfτ
-_IMAGINARY = re.compile(rf"j(?![{_LETTER}0-9_₋₀-₉])")  # straight after a number
+_IMAGINARY = re.compile(rf"[ij](?![{_LETTER}0-9_₋₀-₉])")  # straight after a number
+_FORTRAN_EXPONENT = re.compile(r"([dD])([-+]?[0-9]+)(?![\w.])")  # which MATLAB reads too
+_NUMPY_MODULES = ("np.", "numpy.", "scipy.special.", "special.")
+_MEANINGS = {"sinc_pi": "sin(πx)/(πx)", "E1": "E₁(x)", EULER: "Euler's number", IMAGINARY: "the imaginary unit"}
+TESTS = {"less": "<", "less_equal": "<=", "greater": ">", "greater_equal": ">=", "equal": "=", "Eq": "="}
+TESTS |= {"logical_and": "&", "logical_or": "|", "logical_not": "~"}
+"""Conditions that are written as calls."""
 _SPECIAL = re.compile(r"(?P<prefix>J∞?|Z|lnJ|I_part)_(?P<kind>[a-z]+dev|triangle|(sample|difference)_\w+)")
 _TOKEN = re.compile(
-    rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<module>(?:np|numpy|math|sp|sympy|mp|mpmath|scipy\.special|special)\.(?=[A-Za-z]))
+    rf"""(?P<number>(?:[0-9]+(?:\.(?![*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<module>(?:np|numpy|math|sp|sympy|mp|mpmath|scipy\.special|scipy\.constants|special)\.(?=[A-Za-z]))
       | (?P<superscript>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
       | (?P<name>ln(?=[0-9])|J∞(?:_[a-z0-9_]+)?|[π√]|τ(?:[0-9₀-₉]+|_[A-Za-z0-9]+)?
                |[{_LETTER}](?:[{_LETTER}0-9_]*)(?:₋?[₀-₉]+)?)
-      | (?P<sign>\*\*|\.[*/^]|[<>]=?|[-+*/^(),≤≥&|])
+      | (?P<sign>\*\*|\.[*/^]|[<>]=?|&&|\|\||[-+*/^(),≤≥&|~]|!(?=\())
       | (?P<space>\s+)""",
     re.VERBOSE,
 )
@@ -72,18 +78,52 @@ def function_named(name: str) -> Function | None:
     if name in BY_SPELLING or not (
         special := _SPECIAL.fullmatch(f"{name}_adev" if name in ("J∞", "Z", "I_part") else name)
     ):
-        return BY_SPELLING.get(name)
+        return BY_SPELLING.get(name) or REWRITTEN.get(name)
     from ..paper.by_name import special_function  # a kind is itself read with this grammar
 
     return special_function(special["prefix"], special["kind"])
 
 
 class _Parser:
-    def __init__(self, text: str, imaginary: bool) -> None:
-        self.text, self.imaginary = text, imaginary
+    def __init__(self, text: str, parameters: Collection[str]) -> None:
+        self.text, self.parameters, self.named = text, parameters, notation_of(text)
+        self.notation = NOTATIONS.get(self.named or "", NOTATIONS["plain"])
+        self.rivals = [] if self.named else [NOTATIONS[name] for name in looks_like(text)]
         self.tokens = [*self._scan(text.translate(_SIGNS)), _Token("end", "", len(text), len(text))]
         self.index = 0
         self.depth = 0
+
+    def _number(self, text: str, match: re.Match[str]) -> _Token:
+        """With any imaginary unit or exponent that follows it at once."""
+        unit, exponent = _IMAGINARY.match(text, match.end()), _FORTRAN_EXPONENT.match(text, match.end())
+        if unit and unit[0] not in self.parameters and (unit[0] == "j" or self.named not in (SAVED, "plain")):
+            return _Token("imaginary", match[0], match.start(), unit.end())
+        if exponent and exponent[1] not in self.parameters and "e" not in match[0].lower():
+            is_beyond_doubt = exponent[2].isdigit() or re.fullmatch(r"-\d\d+", exponent[2]) or "." in match[0]
+            if self.named == "matlab" or (self.named is None and is_beyond_doubt):
+                return _Token("number", f"{match[0]}e{exponent[2]}", match.start(), exponent.end())
+            if self.named is None:
+                typed = match[0] + exponent[0]
+                warn(f"In {typed}, {exponent[1]} is read as a parameter. In MATLAB it is an exponent.", Code.AMBIGUOUS)
+        return _Token("number", match[0], match.start(), match.end())
+
+    def _name(self, word: str, module: str, is_call: bool) -> str:
+        """Our name for a word. One that the text's language may mean in another way gives a warning."""
+        if module:
+            own = NOTATIONS["numpy"].contested if module in _NUMPY_MODULES else {}
+            return {"e": EULER, "euler_gamma": "EulerGamma", **SHARED_NAMES, **own}.get(word, word)
+        if word in self.parameters or (word in BY_SPELLING and not is_call):
+            return canonical_name(word)
+        if word in self.notation.contested:
+            return self.notation.contested[word]
+        for rival in (rival for rival in self.rivals if word in rival.contested):
+            if word == "expint":  # the count of its arguments tells
+                return word
+            ours = "sin(x)/x" if is_call else "a parameter"
+            remedy = f"If you mean that, give `notation='{rival.name.lower()}'`."
+            theirs = _MEANINGS[rival.contested[word]]
+            warn(f"{word} is read as {ours}. In {rival.name} it is {theirs}. {remedy}", Code.AMBIGUOUS)
+        return SHARED_NAMES.get(word, word) if is_call else canonical_name(word)
 
     def _scan(self, text: str) -> Iterator[_Token]:
         position, module = 0, ""
@@ -92,24 +132,20 @@ class _Parser:
             if not match:
                 hint = "; give the right-hand side alone" if text[position] == "=" else ""
                 raise self.error(f"unexpected {text[position]!r}{hint}", position)
-            kind, word = str(match.lastgroup), match.group()
-            if module and word not in (*BY_SPELLING, "pi", "e"):
-                raise self.error(f"'{module}{word}' is not a known function or constant", position)
-            if word == "sinc" and module.startswith(("np", "numpy", "scipy", "special")):
-                raise self.error(
-                    f"{module}sinc(x) is sin(πx)/(πx), and sinc here is sin(x)/x; write sinc(pi*x)", position
-                )
-            if kind == "number" and self.imaginary and _IMAGINARY.match(text, match.end()):
-                yield _Token("imaginary", word, position, match.end() + 1)
-                position = match.end() + 1
-                continue
-            if word in _KEYWORDS:
-                yield _Token("sign", _KEYWORDS[word], position, match.end())
+            kind, word, end = str(match.lastgroup), match.group(), match.end()
+            if kind == "number":
+                yield (number := self._number(text, match))
+                end = number.end
+            elif word in _KEYWORDS:
+                yield _Token("sign", _KEYWORDS[word], position, end)
             elif kind == "name":
-                yield _Token(kind, EULER if module and word == "e" else canonical_name(word), position, match.end())
+                name = canonical_name(self._name(word, module, is_call=text[end : end + 1] == "("))
+                if module and not (function_named(name) or name in (*TESTS, "pi", EULER, "EulerGamma")):
+                    raise self.error(f"'{module}{word}' is not a known function or constant", position)
+                yield _Token(kind, name, position, end)
             elif kind not in ("space", "module"):
-                yield _Token(kind, _OPERATORS.get(word, word), position, match.end())
-            position, module = match.end(), word if kind == "module" else ""
+                yield _Token(kind, _OPERATORS.get(word, word), position, end)
+            position, module = end, word if kind == "module" else ""
 
     def error(self, cause: str, position: int | None = None) -> InputError:
         position = self.next.start if position is None else position
@@ -174,6 +210,8 @@ class _Parser:
                 divided = self.take().text == "/"
                 factor = self.signed()
                 factors.append(Node("power", children=(factor, _MINUS_ONE)) if divided else factor)
+            elif self.notation.blank_is_times and (self.next.kind in ("number", "name") or self.next.text == "("):
+                factors.append(self.signed())
             elif self.next.kind in ("number", "imaginary"):
                 raise self.error("an operator is missing before this number")
             elif self.next.kind == "name" or self.next.text == "(":
@@ -183,14 +221,18 @@ class _Parser:
             else:
                 return Node("product", children=tuple(factors))
 
-    def signed(self) -> Node:
+    def signed(self, with_powers: bool = True) -> Node:
         self.depth += 1
         if self.depth > MAX_NESTING:
             raise self.error(f"it nests deeper than the limit of {MAX_NESTING} levels")
         negative = False
         while self.next.text in ("+", "-"):
             negative ^= self.take().text == "-"
-        node = self.raised(self.atom())
+        if self.next.text == "~":
+            self.take()
+            node = Node("logic", "~", (self.signed(),))
+        else:
+            node = self.raised(self.atom()) if with_powers else self.atom()
         self.depth -= 1
         return Node("product", children=(_MINUS_ONE, node)) if negative else node
 
@@ -200,7 +242,16 @@ class _Parser:
         if self.next.text == "^":
             self.take()
             first = self.index
-            exponent = self.signed()
+            exponent = self.signed(with_powers=not self.notation.powers_from_left)
+            if self.next.text == "^":
+                return self.raised(Node("power", children=(base, exponent)))
+            if exponent.kind == "power" and any(rival.powers_from_left for rival in self.rivals):
+                warn("a^b^c is read as a^(b^c). In MATLAB it is (a^b)^c; write the brackets.", Code.AMBIGUOUS)
+            if base == Node("name", "E") and not self.named and "E" not in self.parameters and exponent.names():
+                warn(
+                    "E is read as a parameter. In Mathematica it is Euler's number; for that, write exp.",
+                    Code.AMBIGUOUS,
+                )
             self.check_fraction(base, self.tokens[first : self.index + 2])
             return Node("power", children=(base, exponent))
         return base
@@ -208,7 +259,7 @@ class _Parser:
     def check_fraction(self, base: Node, following: list[_Token]) -> None:
         """Warn of tau^-1/2, which is often meant as tau^(-1/2). Nobody means tau^2/2 so."""
         fraction = re.fullmatch(r"([-+]?\d{1,2})/(\d{1,2})", "".join(token.text for token in following))
-        if fraction and base.names() - {"pi", "e", EULER}:
+        if fraction and self.notation.name in ("plain", "LaTeX") and base.names() - {"pi", "e", EULER}:
             p, q = int(fraction[1]), int(fraction[2])
             if q > 1 and (abs(p) == 1 or (p != 2 and q <= 4 and math.gcd(p, q) == 1 and base.names() & {"tau", "f"})):
                 x = base.text if base.kind == "name" else "(…)"
@@ -250,12 +301,14 @@ class _Parser:
 
     def name_before_bracket(self, token: _Token) -> Node:
         name, is_tight = token.text, self.next.start == token.end
-        if name == "Eq" and is_tight:
+        if self.notation.blank_is_times and self.text[self.next.start] == "(":
+            return Node("name", name)
+        if name in TESTS and is_tight:
             return Node("call", name, self.bracket())
         function = function_named(name)
         if function and (is_tight or self.bracket_holds_list()):
             return Node("call", function.name, self.bracket())
-        if function and name.isascii():
+        if function and name.isascii() and name not in REWRITTEN:
             warn(
                 f"'{token.text} (' is read as a parameter times a bracket. For the function, leave out the blank.",
                 Code.AMBIGUOUS,
@@ -296,6 +349,6 @@ class _Parser:
         return Node("power", children=(node, Node("number", exponent))) if exponent else node
 
 
-def syntax_tree(text: str, imaginary: bool = True) -> Node:
-    """Unless `imaginary`, 2j is twice a parameter j."""
-    return _Parser(text, imaginary).whole()
+def syntax_tree(text: str, parameters: Collection[str] = ()) -> Node:
+    """A name among the `parameters` is never a constant or part of a number: with j there, 2j is twice j."""
+    return _Parser(text, parameters).whole()

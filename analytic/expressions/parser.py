@@ -1,5 +1,6 @@
 """A typed formula as a SymPy expression, built from its syntax tree within the cost bounds."""
 
+import re
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import TypeAlias
@@ -13,13 +14,15 @@ from ..doubts import warn
 from ..errors import InputError, excerpt
 from ..notes import Code
 from ..symbols import f, tau
-from .grammar import EULER, Node, function_named, syntax_tree
+from .grammar import TESTS, Node, function_named, syntax_tree
 from .latex_input import from_latex, is_latex
+from .notations import EULER, IMAGINARY, SAVED, Typed, looks_like, notation_of, rewritten
 
 MAX_LENGTH = 5000
 EULERS_NUMBER = "e is read as Euler's number, 2.718. For a parameter, use another name or give e a value."
-CONSTANTS = {"pi": sp.pi, "e": sp.E, EULER: sp.E, "EulerGamma": sp.EulerGamma, "γ_E": sp.EulerGamma}
-_COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+CONSTANTS = {"pi": sp.pi, "e": sp.E, EULER: sp.E, IMAGINARY: sp.I, "EulerGamma": sp.EulerGamma, "γ_E": sp.EulerGamma}
+_COMPARISONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq}
+_LOGIC = {"&": sp.And, "|": sp.Or, "~": sp.Not}
 
 Symbols: TypeAlias = Mapping[str, sp.Expr]
 
@@ -41,13 +44,27 @@ def _number(text: str) -> sp.Rational:
     return sp.Rational(*Fraction(text).as_integer_ratio())
 
 
+def _unwrapped(node: Node) -> Node:
+    """Without the sums and products of one part that stand around it."""
+    return _unwrapped(node.children[0]) if node.kind in ("sum", "product") and len(node.children) == 1 else node
+
+
+def _items(node: Node) -> tuple[Node, ...]:
+    return _unwrapped(node).children if _unwrapped(node).kind == "list" else (node,)
+
+
+def _is_condition(node: Node) -> bool:
+    return _unwrapped(node).kind == "logic" or (_unwrapped(node).kind == "call" and _unwrapped(node).text in TESTS)
+
+
 def _condition(node: Node, symbols: Symbols) -> sp.Basic:
-    if node.kind in ("sum", "product") and len(node.children) == 1:
-        return _condition(node.children[0], symbols)
+    node = _unwrapped(node)
+    if node.kind == "call" and node.text in TESTS:
+        sign, parts = TESTS[node.text], tuple(item for child in node.children for item in _items(child))
+        if len(parts) == (1 if sign == "~" else 2) or sign in "&|":
+            node = Node("logic" if sign in _LOGIC else "comparison", sign, parts)
     if node.kind == "logic":
-        return (sp.And if node.text == "&" else sp.Or)(*(_condition(child, symbols) for child in node.children))
-    if node.kind == "call" and node.text == "Eq" and len(node.children) == 2:  # as SymPy prints a special point
-        return sp.Eq(*(_build(child, symbols) for child in node.children))
+        return _LOGIC[node.text](*(_condition(child, symbols) for child in node.children))
     if node.kind != "comparison":
         raise InputError("a condition must compare two values, as in tau < 10")
     sides = [_build(child, symbols) for child in node.children]
@@ -57,18 +74,51 @@ def _condition(node: Node, symbols: Symbols) -> sp.Basic:
 
 
 def _case(node: Node, symbols: Symbols) -> tuple[sp.Expr, sp.Basic]:
-    if node.kind in ("sum", "product") and len(node.children) == 1:
-        return _case(node.children[0], symbols)
+    node = _unwrapped(node)
     if node.kind != "list" or len(node.children) != 2:
         raise InputError("each case of Piecewise is written (value, condition)")
     is_undefined = node.children[0].names() == {"nan"}  # outside the range of a parameter
     return sp.nan if is_undefined else _build(node.children[0], symbols), _condition(node.children[1], symbols)
 
 
+def _cases(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
+    """SymPy's pairs; Mathematica's list of pairs and a default; or NumPy's list of conditions and list of values."""
+    if name == "select":
+        tests, values = map(_items, arguments)
+        if len(tests) != len(values):
+            raise InputError("select takes a list of conditions, and a list of as many values")
+        pairs = [_case(Node("list", children=pair), symbols) for pair in zip(values, tests, strict=True)]
+        # The value right at an edge changes no result.
+        return sp.Piecewise(
+            *(pair for pair in pairs if not (isinstance(pair[1], sp.Eq) and pair[1].has(tau, f))), (0, True)
+        )
+    first, has_default = _items(arguments[0]), len(arguments) == 2 and _unwrapped(arguments[1]).kind != "list"
+    if not (has_default or _unwrapped(first[0]).kind == "list"):
+        return sp.Piecewise(*(_case(case, symbols) for case in arguments))
+    listed = first if _unwrapped(first[0]).kind == "list" else arguments[:1]
+    default = _build(arguments[1], symbols) if has_default else 0
+    return sp.Piecewise(*(_case(case, symbols) for case in listed), (default, True))
+
+
+def _masked_pair(node: Node) -> Node | None:
+    """(c).*a + (~c).*b, as MATLAB writes cases."""
+    terms = [_unwrapped(term) for term in node.children]
+    if len(terms) != 2 or any(term.kind != "product" for term in terms) or not _is_condition(terms[0].children[0]):
+        return None
+    test, other = (_unwrapped(term.children[0]) for term in terms)
+    if other.text != "~" or _unwrapped(other.children[0]) != test:
+        return None
+    return Node("call", "where", (test, *(Node("product", children=term.children[1:]) for term in terms)))
+
+
+def _factor(node: Node, symbols: Symbols) -> sp.Expr:
+    """In a product, a condition is 1 where it holds and 0 elsewhere."""
+    return sp.Piecewise((1, _condition(node, symbols)), (0, True)) if _is_condition(node) else _build(node, symbols)
+
+
 def _parameters(node: Node, symbols: Symbols) -> sp.Basic:
     """A list of values or of lists, as hyper and meijerg take them."""
-    if node.kind in ("sum", "product") and len(node.children) == 1:
-        return _parameters(node.children[0], symbols)
+    node = _unwrapped(node)
     if node.kind != "list":
         return _build(node, symbols)
     return sp.Tuple(*(_parameters(child, symbols) for child in node.children))
@@ -90,16 +140,18 @@ def _hypergeometric(name: str, arguments: tuple[Node, ...], symbols: Symbols) ->
 
 
 def _call(name: str, arguments: tuple[Node, ...], symbols: Symbols) -> sp.Expr:
-    if name == "Eq":
+    if name in TESTS:
         raise InputError("a comparison is not a value; write 'a if tau < b else c'")
-    function = function_named(name)
+    if name in ("max", "min") and len(arguments) == 1:
+        arguments = _items(arguments[0])
+    function = function_named("E1" if name == "expint" and len(arguments) == 1 else name)
     assert function is not None  # the grammar has found it
     fewest, most = function.arguments
     if not fewest <= len(arguments) <= most:
         count = fewest if fewest == most else f"{fewest} to the limit of {most}"
         raise InputError(f"{name} takes {count} arguments, not {len(arguments)}; decimals take a point")
-    if name == "Piecewise":
-        return function.symbolic(*(_case(case, symbols) for case in arguments))
+    if name in ("Piecewise", "select"):
+        return _cases(name, arguments, symbols)
     if name == "where":
         return function.symbolic(_condition(arguments[0], symbols), *(_build(x, symbols) for x in arguments[1:]))
     if name in ("hyper", "meijerg"):
@@ -133,7 +185,10 @@ def _build(node: Node, symbols: Symbols) -> sp.Expr:
         )
     if node.kind in ("logic", "comparison"):
         raise InputError("a comparison is not a value; write 'a if tau < b else c'")
-    parts = [_build(child, symbols) for child in node.children]
+    if node.kind == "sum" and (cases := _masked_pair(node)):
+        return _build(cases, symbols)
+    build = _factor if node.kind == "product" and len(node.children) > 1 else _build
+    parts = [build(child, symbols) for child in node.children]
     if node.kind == "power":
         return bounded.power(*parts)
     result = parts[0]
@@ -142,11 +197,25 @@ def _build(node: Node, symbols: Symbols) -> sp.Expr:
     return result
 
 
-def plain_text(text: str) -> str:
-    """A typed formula within the limit of length, and out of LaTeX if it is in that."""
+def plain_text(text: str, parameters: Collection[str] = ()) -> str:
+    """A typed formula within the limit of length, without the layout and the punctuation of its language."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}", Code.TOO_LARGE)
-    return from_latex(text) if is_latex(text) else text.replace(" (below ", " * step(-f + ")  # as reports print a band
+    named = notation_of(text)
+    signs = looks_like(text) if named is None else [] if named == SAVED else [named]
+    if "mathematica" in signs:  # its signs stand in no other text, so all of it is meant so
+        named, signs = "mathematica", ["mathematica"]
+    if named == "latex" or (named in (None, SAVED) and is_latex(text)):
+        text, signs = from_latex(text, named, parameters), []
+    for name in signs:
+        text = rewritten(text, name)
+    text = re.sub(r"(?<=[.,])\s+\(\w?[\d.]+\)\s*$", "", text) if named != SAVED else text  # an equation's number
+    if named is None and (label := re.search(r"[\w)]\s{3,}(\(\d+\))$", text)):
+        warn(
+            f"The {label[1]} at the end is read as a factor. If it numbers the equation, leave it out.", Code.AMBIGUOUS
+        )
+    text = re.sub(r"(?<=\S)\s*[.,;]\s*$", "", text).replace(" (below ", " * step(-f + ")  # as reports print a band
+    return Typed(text, "plain" if named == "latex" else named)
 
 
 def _with_exponentials(node: Node, variables: Collection[str]) -> Node:
@@ -164,15 +233,18 @@ def parse(
 
     A parameter is positive, unless it stands in an exponent or is among those `valued`, whose value has the last word.
     """
-    text = plain_text(text)
+    text = plain_text(text, valued)
     if not text.strip():
         raise InputError("the formula is empty")
     names = dict.fromkeys([variable.name, alias or variable.name], variable)
-    tree = _with_exponentials(syntax_tree(text, imaginary and "j" not in valued), names)
+    tree = _with_exponentials(syntax_tree(text, valued if imaginary else [*valued, "i", "j"]), names)
     signed = _signed_names(tree, names) | set(valued)
     symbols = {
         name: sp.Symbol(name, real=True) if name in signed else sp.Symbol(name, positive=True) for name in tree.names()
     }
+    for name in symbols.keys() - set(valued):  # LaTeX writes h0 as h_{0}
+        if (joined := name.replace("_", "")) in valued and joined not in symbols:
+            symbols[name] = sp.Symbol(joined, real=True)
     if "e" in symbols and "e" not in valued:
         warn(EULERS_NUMBER, Code.AMBIGUOUS)
     constants = {name: value for name, value in CONSTANTS.items() if name != "e" or name not in valued}

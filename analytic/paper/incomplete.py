@@ -1,5 +1,6 @@
 """The incomplete integral of equation (27), I(α, x) = ∫₀ˣ K(z) z^α dz, as a SymPy function."""
 
+import math
 from functools import cache
 from typing import Any, ClassVar, SupportsIndex
 
@@ -45,14 +46,25 @@ class IncompleteIntegral(WrittenOut, sp.Function):
 
     kind: ClassVar[str]
     kernel: ClassVar[Kernel]
-    nargs = 4
+    is_tail: ClassVar[bool]
+    """Whether the upper limit is ∞. That is then no argument, as SymPy takes no limit of what holds it."""
     has_plain_form = True  # `doit` gives it in the functions that a formula may hold
 
+    @classmethod
+    def _with_both_limits(cls, values: tuple[Any, ...], infinity: Any) -> tuple[Any, ...]:
+        return (*values[:2], infinity, values[2]) if cls.is_tail else values
+
+    @property
+    def parts(self) -> tuple[sp.Expr, ...]:
+        """α, the two limits, and n."""
+        return self._with_both_limits(self.args, sp.oo)
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        return integral_between, (self.kernel, *self.args)
+        return integral_between, (self.kernel, *self.parts)
 
     @classmethod
-    def eval(cls, alpha: sp.Expr, low: sp.Expr, high: sp.Expr, logs: sp.Expr) -> sp.Expr | None:
+    def eval(cls, *args: sp.Expr) -> sp.Expr | None:
+        alpha, low, high, logs = cls._with_both_limits(args, sp.oo)
         lowest, highest = cls.kernel.alpha_range
         diverges = (low.is_zero and (alpha - lowest).is_nonpositive) or (
             high is sp.oo and (alpha - highest).is_nonnegative
@@ -63,7 +75,7 @@ class IncompleteIntegral(WrittenOut, sp.Function):
             return sp.S.Zero
         if low.is_zero and high is sp.oo and logs == 0:
             return ClosedForm.of(functions_of(cls.kernel).J(-alpha - 1))
-        return None
+        return integral_between(cls.kernel, *args) if high is sp.oo and not cls.is_tail else None
 
     @classmethod
     def _in_mpmath(cls, alpha: mp.mpf, low: mp.mpf, high: mp.mpf, logs: mp.mpf) -> mp.mpf:
@@ -73,6 +85,10 @@ class IncompleteIntegral(WrittenOut, sp.Function):
     @locked()
     def _imp_(cls, *values: Floats) -> Floats:
         """What ``lambdify`` calls."""
+        return cls._in_numbers(*cls._with_both_limits(values, math.inf))
+
+    @classmethod
+    def _in_numbers(cls, *values: Floats) -> Floats:
         alpha, low, high, logs = values
         if any(isinstance(value, mp.mpf) for value in values):
             return +cls._in_mpmath(*map(mp.mpf, values))
@@ -83,34 +99,34 @@ class IncompleteIntegral(WrittenOut, sp.Function):
             return integral_on_arrays(alpha, low, high, cls.kernel)
         step = 1e-3  # a central difference of the fourth order, which then holds to about 1e-9
         near, far = (
-            cls._imp_(alpha + s, low, high, logs - 1) - cls._imp_(alpha - s, low, high, logs - 1)
+            cls._in_numbers(alpha + s, low, high, logs - 1) - cls._in_numbers(alpha - s, low, high, logs - 1)
             for s in (step, 2 * step)
         )
         return (8 * near - far) / (12 * step)
 
     @locked()
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(is_real_number(arg) or arg is sp.oo for arg in self.args):
+        if not all(is_real_number(arg) or arg is sp.oo for arg in self.parts):
             return None
         with mp.workprec(4 * prec):
-            values = [mp.inf if arg is sp.oo else number_in_mpmath(arg) for arg in self.args]
+            values = [mp.inf if arg is sp.oo else number_in_mpmath(arg) for arg in self.parts]
         with mp.workprec(prec + 10):
             return sp.Float(self._in_mpmath(*values), precision=prec)
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
-        alpha, low, high, logs = self.args
+        alpha, low, high, logs = self.parts
         if argindex == 1:
-            return self.func(alpha, low, high, logs + 1)
+            return integral_between(self.kernel, alpha, low, high, logs + 1)
         x, sign = (low, -1) if argindex == 2 else (high, 1)
         return sign * self._integrand().xreplace({z: x})
 
     def _integrand(self) -> sp.Expr:
-        return self.kernel.expr * z ** self.args[0] * sp.log(z) ** self.args[3]
+        return self.kernel.expr * z ** self.parts[0] * sp.log(z) ** self.parts[3]
 
     @locked()
     def doit(self, **hints: object) -> sp.Expr:
         """Si and Ci at a whole α, and ₁F₂ otherwise. These terms cancel at small x, and near a whole α."""
-        alpha, low, high, logs = self.args
+        alpha, low, high, logs = self.parts
         if logs:
             return sp.Integral(self._integrand(), (z, low, high))
         alpha = as_slope(alpha)
@@ -126,14 +142,14 @@ class IncompleteIntegral(WrittenOut, sp.Function):
         return self.doit()
 
     def _eval_is_real(self) -> bool | None:
-        return True if all(arg.is_extended_real for arg in self.args) else None
+        return True if all(arg.is_extended_real for arg in self.parts) else None
 
     def _eval_is_meromorphic(self, x: sp.Symbol, a: sp.Expr) -> None:
         return None
 
     def _series(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int) -> sp.Expr | None:
         """Taylor's series where every argument stays finite, and the power series of K where the limits vanish."""
-        alpha, low, high, logs = self.args
+        alpha, low, high, logs = self.parts
         ends = [limit.limit(x, 0, "-" if cdir == -1 else "+") for limit in (low, high)]
         if all(not limit.has(x) or (end.is_finite and end != 0) for limit, end in zip((low, high), ends, strict=True)):
             return sp.Add(*(self.diff(x, k).subs(x, 0) * x**k / sp.factorial(k) for k in range(n))) + sp.Order(x**n, x)
@@ -157,13 +173,13 @@ class IncompleteIntegral(WrittenOut, sp.Function):
         return hooks.nseries(self.doit(), x, n, logx, cdir) if series is None else series
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
-        alpha, low, high, logs = (arg.limit(x, 0, "-" if cdir == -1 else "+") for arg in self.args)
-        at_end = self.func(alpha, low, high, logs)
+        alpha, low, high, logs = (arg.limit(x, 0, "-" if cdir == -1 else "+") for arg in self.parts)
+        at_end = integral_between(self.kernel, alpha, low, high, logs)
         if at_end is not sp.nan and at_end != 0:
             return at_end
-        if self.args[1] == high == logs == 0 and at_end == 0:
+        if self.parts[1] == high == logs == 0 and at_end == 0:
             exponent = alpha + self.kernel.low_power + 1
-            leading = self.args[2].as_leading_term(x, logx=logx, cdir=cdir)
+            leading = self.parts[2].as_leading_term(x, logx=logx, cdir=cdir)
             return self.kernel.laurent(self.kernel.low_power) * leading**exponent / exponent
         return hooks.as_leading_term(self.doit(), x, logx, cdir)
 
@@ -172,7 +188,7 @@ class IncompleteIntegral(WrittenOut, sp.Function):
 
     def shown(self, printer: Printer, name: str, brackets: tuple[str, str] = ("(", ")")) -> str:
         """As I(α, x), or as a difference of two. Below the convergence range it is one call with both limits."""
-        alpha, low, high, logs = self.args
+        alpha, low, high, logs = self.parts
 
         def call(*arguments: sp.Expr) -> str:
             return name + ", ".join(map(printer._print, arguments)).join(brackets)
@@ -189,7 +205,7 @@ class IncompleteIntegral(WrittenOut, sp.Function):
 
     @property
     def name(self) -> str:
-        return "I_part" if self.kind == "adev" else type(self).__name__
+        return "I_part" if self.kind == "adev" else f"I_part_{self.kind}"
 
     def _sympystr(self, printer: Printer) -> str:
         return self.shown(printer, self.name)
@@ -204,14 +220,16 @@ class IncompleteIntegral(WrittenOut, sp.Function):
 
 
 @cache
-def _function_of(kernel: Kernel) -> type[IncompleteIntegral]:
+def _function_of(kernel: Kernel, is_tail: bool) -> type[IncompleteIntegral]:
     kind = functions_of(kernel).J.kind
-    return type(f"I_part_{kind}", (IncompleteIntegral,), {"kind": kind, "kernel": kernel})
+    attributes = {"kind": kind, "kernel": kernel, "is_tail": is_tail, "nargs": 4 - is_tail}
+    return type(f"I_{'tail' if is_tail else 'part'}_{kind}", (IncompleteIntegral,), attributes)
 
 
 def integral_between(kernel: Kernel, alpha: sp.Expr, low: sp.Expr, high: sp.Expr, logs: int = 0) -> sp.Expr:
     """∫ K(z) z^α dz from `low` to `high`."""
-    return _function_of(kernel)(alpha, low, high, logs)
+    limits = (low,) if high is sp.oo else (low, high)
+    return _function_of(kernel, high is sp.oo)(alpha, *limits, logs)
 
 
 def written_out(expr: sp.Expr) -> sp.Expr:

@@ -8,10 +8,12 @@ from analytic import typeset
 from analytic.algebra import bounded
 from analytic.algebra.bands import split_spectrum
 from analytic.algebra.questions import never_positive, points
+from analytic.doubts import warn
 from analytic.ends.leading import leading_terms
 from analytic.errors import InputError, excerpt
 from analytic.expressions.formula import default_assumptions, parameters
 from analytic.notes import Code, Note
+from analytic.statement import StatedPSD
 from analytic.symbols import f as F
 
 from ..integrals.spectra import is_evidently_positive, negative_frequency
@@ -27,12 +29,16 @@ def _end_levels(exact: sp.Expr) -> list[sp.Expr]:
     return [*levels, *(line.power for line in lines)]
 
 
+def _is_square(factor: sp.Expr) -> bool:
+    return bool(factor.is_nonnegative or (factor.is_Pow and factor.exp.is_even))
+
+
 def _conditions(levels: list[sp.Expr]) -> list[str]:
     """Where these are zero or above, if their parameters decide that."""
     conditions = []
     for level in levels:
         factors = sp.Mul.make_args(bounded.tidy(level))
-        margin = sp.Mul(*(-1 if factor.is_negative else factor for factor in factors if not factor.is_nonnegative))
+        margin = sp.Mul(*(-1 if factor.is_negative else factor for factor in factors if not _is_square(factor)))
         if never_positive(-margin) or not margin.free_symbols:
             continue
         left, right = (typeset.plain(side, True) for side in _sides(margin))
@@ -73,3 +79,21 @@ def sign_notes(exact: sp.Expr, drift: sp.Expr) -> list[Note]:
     notes = [f"This PSD needs {' and '.join(needs)}."] if (needs := _conditions(levels)) else []
     notes += [f"For some values no spectrum has this deviation: S_y is negative at f = {example}."] if example else []
     return [Note(note, Code.DEPENDS_ON_VALUES) for note in notes]
+
+
+def warn_if_negative(stated: StatedPSD) -> None:
+    """Warn of a typed spectrum that is negative at some frequency, whatever the values of its parameters."""
+    psd, f_high, *_ = stated.with_values_in(complete=False)
+    psd = psd.xreplace(default_assumptions(psd))
+    if is_evidently_positive(psd):
+        return
+    with suppress(InputError):  # quadrature has no use for this spectrum, so nothing is certain
+        below = psd * sp.Heaviside(f_high - F) if f_high is not None and f_high.is_number else psd
+        level, shape = bounded.if_small(sp.factor_terms, below).as_independent(F, as_Add=False)
+        if (level.is_positive or level.is_negative) and not parameters(shape):
+            where = negative_frequency(sp.sign(level) * shape)
+            place = None if where is None else f"at f = {where:.3g} Hz"
+        else:
+            place = "at an end of its range" if any(bounded.tidy(x).is_negative for x in _end_levels(below)) else None
+        if place:
+            warn(f"This spectrum is negative {place}, so no noise has it.", Code.SUSPECT_DATA)

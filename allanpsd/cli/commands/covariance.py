@@ -12,13 +12,15 @@ from ... import files
 from ...display import words
 from .. import inputs, options
 
+_ROWS = 10
+
 
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "covariance", run, "write the matrix as .npy or CSV")
     parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
     parser.add_argument("--tau", type=float, required=True, metavar="S", help="the averaging time")
     parser.add_argument("--order", type=int, default=2, help="1 for mean frequencies, 2 Allan (default), 3 Hadamard")
-    parser.add_argument("--size", type=int, default=10, help="the number of rows of the matrix (default: 10)")
+    parser.add_argument("--size", type=int, help="the number of rows of the matrix (default: 10)")
     parser.add_argument("--dt", type=float, metavar="S", help="the time between rows (default: tau)")
     parser.add_argument("--lags", nargs="+", metavar="S", help="give R at these lags, and no matrix")
     parser.add_shared(*options.PSD)
@@ -29,7 +31,7 @@ def _lags(arguments: argparse.Namespace) -> Array:
     if asked is not None:
         return asked
     step = checks.time(arguments.tau, "--tau") if arguments.dt is None else checks.time(arguments.dt, "--dt")
-    return step * np.arange(checks.whole(arguments.size, "--size", 1, MAX_MATRIX))
+    return step * np.arange(checks.whole(_ROWS if arguments.size is None else arguments.size, "--size", 1, MAX_MATRIX))
 
 
 def run(arguments: argparse.Namespace) -> options.Result:

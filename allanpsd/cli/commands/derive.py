@@ -8,10 +8,13 @@ from typing import Any
 
 import sympy as sp
 
-from analytic.doubts import held_warnings
+from analytic.doubts import held_warnings, warn
 from analytic.errors import InputError
+from analytic.expressions import formula
 from analytic.expressions.text import to_text
+from analytic.notes import Code
 from analytic.pairs.octaves import octave_sum
+from analytic.quantities import QUANTITIES, carrier as CARRIER, expressed, quantity_of
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
 from numeric import checks
@@ -24,8 +27,9 @@ from ...derivation import Derivation, derive, inversion_of
 from ...discrete_algorithm import solution_of
 from ...display import words
 from ...display.latex import latex
+from ...inversion import with_cutoff_symbol
 from ...methods.registry import METHODS, usual_methods
-from ...reports import derivations
+from ...reports import derivations, steps
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum
 from ...transform import forward
@@ -41,7 +45,9 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("--steps", action="store_true", help="print each step, and the weights of the octave sum")
     parser.add_argument("--to", **options.KIND, help="also give this kind of variance of the same noise")
     parser.add_argument("--tau-range", **options.TAU_RANGE, help="the formula holds only for these τ, in seconds")
-    parser.add_shared("--kind", "--set", "--tau", "--f-high", "--quantity", "--carrier", "--latex", "--plot")
+    parser.add_shared("--kind", "--set", "--tau", "--f-high", "--quantity", "--latex", "--plot")
+    parser.add_shared("--notation")
+    parser.add_argument("--carrier", metavar="HZ", help="the nominal frequency for S_φ or L(f), as a number or a name")
 
 
 def _other_numbers(d: Derivation, arguments: argparse.Namespace) -> words.Report:
@@ -90,22 +96,47 @@ def _as_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
     return texts | {"nodes": nodes, "weights": weights}
 
 
+def _carrier(arguments: argparse.Namespace) -> sp.Expr | None:
+    """As a number or a name, if the quantity needs it."""
+    carrier = formula.read_cutoff(arguments.carrier, "carrier")
+    if quantity_of(arguments.quantity or "sy", carrier is not None).factor.has(CARRIER):
+        return carrier
+    if carrier is not None:
+        warn("`carrier` has no effect, unless `quantity` is sphi, dbrad or dbc.", Code.IGNORED)
+    return None
+
+
+def _in_hertz(carrier: sp.Expr | None, values: dict[str, str]) -> float | None:
+    own = {name: value for name, value in values.items() if name in formula.parameters(carrier)}
+    return None if carrier is None else float(formula.assign(own, carrier)[0])
+
+
+def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.Namespace) -> options.Result:
+    """The PSD and its two ends as --quantity asks for them."""
+    equations = steps.in_quantity(with_cutoff_symbol(inversion_of(d)), arguments.quantity, carrier)
+    lines = equations.latex_lines() if arguments.latex else [f"  {line}" for line in equations.text_lines()]
+    write = partial(latex, decimals=equations.decimals) if arguments.latex else to_text
+    psd = None if d.exact is None else write(expressed(bare(d.exact), arguments.quantity, carrier))
+    heading = [f"In {QUANTITIES[arguments.quantity].unit}:"] if lines and not arguments.latex else []
+    return options.Result([*heading, *lines], {"quantity": arguments.quantity, "in_quantity": psd})
+
+
 def _title(arguments: argparse.Namespace) -> str:
     has_left_side = re.search("(?<![<>])=", arguments.formula)
     return arguments.formula if has_left_side else f"{'σ²' if arguments.variance else 'σ'} = {arguments.formula}"
 
 
-def _write(comparison: Comparison, arguments: argparse.Namespace) -> Spectrum:
+def _write(comparison: Comparison, arguments: argparse.Namespace, carrier: float | None) -> Spectrum:
     chosen = comparison.choose(arguments.method)
     if arguments.plot:
         plot(
             {str(chosen.method): chosen, **comparison.spectra},
             arguments.plot,
             quantity=arguments.quantity or "sy",
-            carrier=arguments.carrier,
+            carrier=carrier,
             title=_title(arguments),
         )
-    outputs.write_spectrum(chosen, arguments.output, arguments.quantity, arguments.carrier)
+    outputs.write_spectrum(chosen, arguments.output, arguments.quantity, carrier)
     return chosen
 
 
@@ -120,7 +151,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     d = derive(
         arguments.formula, arguments.kind or "adev", arguments.variance, arguments.f_high, tau_range=arguments.tau_range
     )
-    with_values = d.with_values(options.values(arguments.set), complete=writes)
+    carrier, values = _carrier(arguments), options.values(arguments.set)
+    of_carrier = formula.parameters(carrier).keys() - d.parameters.keys()
+    with_values = d.with_values({name: x for name, x in values.items() if name not in of_carrier}, complete=writes)
     valued = inversion_of(with_values)
     stated, verdict = valued.stated, valued.verdict
     lines = derivations.command_lines(inversion_of(d), valued, arguments.steps, arguments.latex)
@@ -131,6 +164,10 @@ def run(arguments: argparse.Namespace) -> options.Result:
             with held_warnings():  # the faults are listed
                 data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 
+    if arguments.quantity not in (None, "sy"):
+        other = _other_quantity(d, carrier, arguments)
+        lines += other.report
+        data |= other.data
     if arguments.to:
         other = variance_report(forward(with_values, arguments.to), arguments.to, valued.in_decimals, arguments)
         lines += ["", *other.report, *_other_numbers(with_values, arguments)]
@@ -146,6 +183,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
         data |= {"comparison": {}, "refused": dict.fromkeys(METHODS, verdict.denials[0])}
     elif with_values.parameters:
         settings = " ".join(f"{name}=…" for name in with_values.parameters)
+        for name in ("tau", "method"):
+            if getattr(arguments, name) not in (None, "best"):
+                warn(f"`{name}` has no effect until each parameter has a value.", Code.IGNORED)
         lines.append(f"To compare the methods, give values: --set {settings}")
     elif stated.noise_variance != 0 or writes:
         tau = options.numbers(arguments.tau, "--tau")
@@ -156,7 +196,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
             lines.append("To save the exact series, give --method series.")
         data |= outputs.comparison_summary(comparison)
         if writes:
-            chosen = _write(comparison, arguments)
+            chosen = _write(comparison, arguments, _in_hertz(carrier, values))
             data |= outputs.summary(chosen)
             if arguments.output:
                 lines.append(f"Wrote the {chosen.method} spectrum to {arguments.output}.")

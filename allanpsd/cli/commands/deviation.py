@@ -10,6 +10,7 @@ from analytic.expressions import formula
 from analytic.statement import StatedPSD, has_decimals
 from analytic.statistics import statistic_of
 from numeric.checks import Array
+from numeric.verification.signs import warn_if_negative
 
 from ... import units
 from ...display import words
@@ -97,6 +98,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     names = formula.parameters(stated.density, stated.f_high)
     names |= {str(r): r for r in statistic_of(arguments.kind or "adev", symbolic=True).kernel.parameters}
     if names and not (arguments.tau or arguments.output or arguments.plot or arguments.set):
+        warn_if_negative(stated)
         return options.Result([*closed.report, f"For numbers, give values to {', '.join(names)}."], closed.data)
     numbers = _numbers(arguments)
     return options.Result([*closed.report, *numbers.report], closed.data | numbers.data)

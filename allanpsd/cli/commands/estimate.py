@@ -25,6 +25,7 @@ _YAML = ".yaml", ".yml"
 def register(commands: options.Commands) -> None:
     output = "write Kalibr's keys (.yaml), save the spectrum (.json), or write a table of it (.csv)"
     parser = options.add_command(commands, "estimate", run, output)
+    parser.add_shared("--notation")
     parser.add_shared("--kind", "--duration", *options.COLUMNS, *options.RECORD, "--f-high", "--carrier", "--plot")
     several, flag = options.SEVERAL, argparse.BooleanOptionalAction
     parser.add_argument("input", metavar="FILE", help=f"a deviation table or a record: {inputs.FILE_HELP}")

@@ -85,7 +85,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     if arguments.latex:
         lines[:4] = _in_latex(kernel, rows)
     if kernel is KERNELS["hdev"]:
-        lines.append("The preprint's Table I and equation (A2) are six times larger than the integral that it defines.")
+        lines.insert(
+            -1, "The preprint's Table I and equation (A2) are six times larger than the integral that it defines."
+        )
     if arguments.output:
         with files.replacing(arguments.output) as stream:
             table: list[Iterable[object]] = [list(points[0]), *(point.values() for point in points)]

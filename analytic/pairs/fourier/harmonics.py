@@ -43,6 +43,8 @@ class Part(NamedTuple):
     """The pole's multiplicity, less one."""
     is_half: bool = False
     """Whether g is the one pole 1/(f + ib), which is (f − ib) times the Lorentzian."""
+    start: sp.Expr = sp.S.Zero
+    """The part is moved up by this frequency, and is zero below it."""
 
     @property
     def is_paired(self) -> bool:
@@ -116,6 +118,29 @@ def _rational(ratio: sp.Expr, f: sp.Symbol, power: sp.Expr, p: int) -> list[Part
     return parts
 
 
+def _rational_between(ratio: sp.Expr, f: sp.Symbol, a: sp.Expr, low: sp.Expr, high: sp.Expr, p: int) -> list[Part]:
+    """The partial fractions of f^(a + p) · ratio between two edges, at a whole a.
+
+    Above an edge H, a pole gives ∫ exp(ixf)/(f + b) df = exp(ixH) F(0, x), with b + H in place of b.
+    """
+    above, below = sp.fraction(sp.together(ratio))
+    denominator = poles.factored(below, f, 1)
+    if denominator is None:
+        raise NoRow
+    parts = []
+    for n, c in poles.power_laws(above, denominator, f, int(a) + p).items():
+        parts += [part._replace(weight=c * part.weight) for part in _between(sp.Integer(n), low, high, 0)]
+    edges = [(1, low)] if high == sp.oo else [(1, low), (-1, high)]
+    for pole in filter(_stands_for_its_pair, denominator.poles):
+        for times, c in poles.residues(above * f ** (a + p), denominator, f, 1, pole).items():
+            parts += [_pole_part(sign * c, sp.S.Zero, pole.b + H, times)._replace(start=H) for sign, H in edges]
+    return parts
+
+
+def _is_filter(expr: sp.Expr, f: sp.Symbol) -> bool:
+    return bool(expr.is_rational_function(f) and not expr.has(sp.Float) and bounded.is_small(expr))
+
+
 def _two_terms(expr: sp.Expr, f: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """A and B of A + B f²."""
     terms = expand_terms(expr, f)
@@ -131,7 +156,7 @@ def _shape(shape: Shape, decay: sp.Expr, f: sp.Symbol) -> tuple[sp.Expr, Parts]:
         if other != 1 or not never_positive(decay):
             raise NoRow
         return sp.S.One, partial(_single, rows.exponential, a, -decay)
-    if other.is_rational_function(f) and not other.has(sp.Float) and bounded.is_small(other):
+    if _is_filter(other, f):
         return sp.S.One, partial(_rational, other, f, a)
     base, exponent = sp.powsimp(other, combine="exp").as_base_exp()
     if base is sp.E:
@@ -158,6 +183,8 @@ def envelopes(density: sp.Expr, f: sp.Symbol, low: sp.Expr = sp.S.Zero, high: sp
         elif low == 0 and high == sp.oo:
             factor, parts = _shape(shape, decay, f)
             found.append(Envelope(omega, c * factor, parts))
+        elif decay == 0 and shape.power.is_Integer and _is_filter(shape.other, f):
+            found.append(Envelope(omega, c, partial(_rational_between, shape.other, f, shape.power, low, high)))
         else:
             raise NoRow
     return found
@@ -203,6 +230,12 @@ def _at(expr: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 
 def _terms(part: Part, x: sp.Expr, is_sine: bool) -> Iterable[tuple[Shape, sp.Expr]]:
+    if part.start != 0:  # the factor exp(ixH) mixes the cosine and the sine transform
+        cosine, sine = sp.cos(x * part.start), sp.sin(x * part.start)
+        for takes_sine, wave in ((is_sine, cosine), (not is_sine, sine if is_sine else -sine)):
+            for shape, c in _terms(part._replace(start=sp.S.Zero), x, takes_sine):
+                yield from ((shape.times(other), c * weight) for other, weight in expand_terms(wave, _t).items())
+        return
     unit = _unit_transform(part._replace(weight=sp.S.One, b=rows.b), x, is_sine)
     for shape, c in unit.items():
         placed = shape._replace(rate=sp.expand(_at(shape.rate, part.b)), other=_at(shape.other, part.b))

@@ -12,7 +12,9 @@ import allanpsd as ap
 def test_a_report_is_short_and_has_one_meaning_of_exact(formula, most, command):
     report = command("derive", formula)
     assert len(report.splitlines()) <= most and report.count("wⱼ") == 1
-    assert ("exact as a series" in report) == (most == 16) == ("No closed form" not in report)
+    assert (
+        ("exact as a series" in report) == (most == 16) == ("No closed form" not in report and "joined" not in report)
+    )
 
 
 def test_the_continuous_psd_of_a_report_is_that_of_the_formula(command):
