@@ -17,7 +17,8 @@ from .isolation import isolated
 from .notes import Code
 from .pickling import pickled_by_name
 from .quantities import density_of
-from .statistics import Statistic, named_by
+from .statistic_names import named_on_left
+from .statistics import Statistic
 from .symbols import f, tau
 
 _LEFT_SIDE = re.compile(
@@ -91,7 +92,7 @@ def parse(text: str, notation: str | None = None) -> sp.Expr:
         raise InputError(f"parse takes text, not {excerpt(repr(text))}")
     left, right = _split(Typed(text, None if notation is None else choice(notation, "notation", NOTATIONS)))
     assert isinstance(right, str)
-    statistic = named_by(left.name, on_left_side=True)
+    statistic = named_on_left(left.name)
     is_other = any(re.search(pattern, left.name) for pattern in _QUANTITY_NAMES) or (
         statistic and statistic.kind != "adev"
     )
@@ -166,7 +167,7 @@ def _without(other: sp.Symbol, own: sp.Symbol, expr: sp.Expr) -> sp.Expr:
 
 def statistic_on_left(formula: Formula) -> Statistic | None:
     """The statistic that a formula's left side names, if it has one that does."""
-    return named_by(_split(formula)[0].name, on_left_side=True)
+    return named_on_left(_split(formula)[0].name)
 
 
 def read_deviation(
@@ -174,7 +175,7 @@ def read_deviation(
 ) -> tuple[sp.Expr, Statistic]:
     """The right side in `tau`, and the statistic that it states."""
     left, right = _split(formula, valued)
-    named = named_by(left.name, on_left_side=True) or asked
+    named = named_on_left(left.name) or asked
     if named.kind != asked.kind and asked.kind == "adev":
         raise InputError(f"the left side names {named.name}: give `kind='{named.kind}'`, or leave it out")
     if named.kind != asked.kind:

@@ -1,6 +1,5 @@
-"""Which statistic a number is: its kernel, any factor in τ, whether it is squared, and its names."""
+"""Which statistic a number is: its kernel, any factor in τ, and whether it is squared."""
 
-import re
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -16,10 +15,6 @@ class Statistic:
 
     kind: str
     kernel_kind: str
-    words: str
-    """A pattern for its names, in lower case, in a file's heading or on a formula's left side."""
-    symbols: str | None = None
-    """A pattern for the names that mean it on a left side alone."""
     factor: sp.Expr = sp.S.One
     averages_samples: bool = False
     """Whether a known sampling interval changes its kernel."""
@@ -27,7 +22,7 @@ class Statistic:
 
     @property
     def name(self) -> str:
-        return self.kind.upper() if self.kernel_kind in KERNELS else self.kernel.name
+        return self.kind.upper() if self.kernel_kind in KERNELS or self.is_time else self.kernel.name
 
     @property
     def kernel(self) -> Kernel:
@@ -42,17 +37,17 @@ class Statistic:
         return replace(self, is_squared=is_squared)
 
 
-# In the order in which names are tried, since the "modified Allan deviation" is no ADEV.
 _TABLE = (
-    Statistic("mhdev", "mhdev", r"\bmh(dev|var)|mod\w* had"),
-    Statistic("triangle", "triangle", r"\btri(dev|var)|triangle (dev|var)"),
-    Statistic("tdev", "mdev", r"\bt(dev|var)|\btime (dev|var|sigma)|(sigma|σ) ?x\b", None, tau**2 / 3, True),
-    Statistic("hdev", "hdev", r"\bo?h(dev|var)|hadamard|\bhad\b", r"^h ?(sigma|σ)|^(sigma|σ) ?h$"),
-    Statistic("mdev", "mdev", r"\bm(dev|var)|\bmod(ified)?\b|\bmod(a|s|σ)", averages_samples=True),
-    Statistic("pdev", "pdev", r"\bp(dev|var)|parabolic"),
-    Statistic("adev", "adev", r"\bo?a(dev|var)|allan"),
+    Statistic("adev", "adev"),
+    Statistic("hdev", "hdev"),
+    Statistic("htdev", "mhdev", 3 * tau**2 / 10),  # as SigmaTau.jl defines it
+    Statistic("mdev", "mdev", averages_samples=True),
+    Statistic("mhdev", "mhdev"),
+    Statistic("pdev", "pdev"),
+    Statistic("tdev", "mdev", tau**2 / 3, averages_samples=True),
+    Statistic("triangle", "triangle"),
 )
-STATISTICS = {statistic.kind: statistic for statistic in sorted(_TABLE, key=lambda statistic: statistic.kind)}
+STATISTICS = {statistic.kind: statistic for statistic in _TABLE}
 
 
 def statistic_of(kind: str, symbolic: bool = False) -> Statistic:
@@ -61,14 +56,4 @@ def statistic_of(kind: str, symbolic: bool = False) -> Statistic:
         return STATISTICS[kind]
     kernel = kernel_of(kind, symbolic)
     usual = next((name for name, other in KERNELS.items() if other is kernel), None)
-    return STATISTICS[usual] if usual else Statistic(kind, kind, "")
-
-
-def named_by(words: str, on_left_side: bool = False) -> Statistic | None:
-    """The deviation that some words in lower case name, if any."""
-    for statistic in _TABLE:
-        if re.search(statistic.words, words):
-            return statistic
-        if on_left_side and statistic.symbols and re.search(statistic.symbols, words):
-            return statistic
-    return None
+    return STATISTICS[usual] if usual else Statistic(kind, kind)

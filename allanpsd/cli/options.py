@@ -41,7 +41,7 @@ KIND: dict[str, Any] = {"choices": _Kinds(STATISTICS), "type": str.lower, "metav
 SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+"}
 TAU_RANGE: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("SHORTEST", "LONGEST")}
 _SHARED: dict[str, dict[str, Any]] = {
-    "--kind": {**KIND, "help": f"the kind of deviation (default: that of the input, or adev): tdev, {FORMS}"},
+    "--kind": {**KIND, "help": f"the kind of deviation (default: that of the input, or adev): tdev, htdev, {FORMS}"},
     "--set": {**SEVERAL, "default": [], "metavar": "NAME=VALUE", "help": "the value of a parameter of a formula"},
     "--notation": {"choices": list(NOTATIONS), "type": str.lower, "help": "the language that a formula comes from"},
     "--f-high": {"metavar": "HZ", "help": "the measurement bandwidth, at which phase noise is cut off"},

@@ -73,11 +73,12 @@ def _entries(axes: Sequence[Estimate], sensor: Sensor) -> list[Entry]:
         written, fitted, is_limit = noises[worst][index], noises[worst][2 + index], name in axes[worst].limits
         comment = units.in_ascii(sensor.si_unit + per)
         if written > fitted * (1 + 1e-9):
-            own = f"{'below ' if is_limit else ''}{fitted:.3e}"
+            own = f"{'below ' if is_limit else ''}{fitted:.3e}{', which is only an upper limit' if is_limit else ''}"
             comment += f"; raised to cover the other terms, from the fit's own {name} of {own}"
         elif is_limit:
             limit = f"The {sensor.name}'s {name} is not seen on its worst axis, so its 95 % upper limit is written."
             warn(limit, Code.APPROXIMATE)
+            comment += f"; only an upper limit (95 %), as {name} is not seen in the data"
         elif name == "K":
             comment += "; the fit's own K"
         entries.append(Entry(f"{sensor.name}_{key}", f"{written:.6e}", comment))

@@ -37,6 +37,8 @@ def _rows(sheet: Sheet, description: DensityDescription, where: str | None) -> t
     if grid.rows and re.fullmatch(r"0([.,]0*)?(e\+?0+)?", grid.rows[0][f_heading.index], re.IGNORECASE):
         grid.keep(np.arange(len(grid.rows)) > 0)
         sheet.notes.append(Note("The row at 0 Hz is left out.", Code.CONVERTED))
+    if not f_unit.is_option:
+        grid.refuse_unread_word(f_heading)
     f = grid.values(f_heading, hertz, None if f_unit.is_option else units.FREQUENCY)
     values = grid.values(heading, Decimal(1), None)
     grid.require_positive(f, f_heading, "a frequency")

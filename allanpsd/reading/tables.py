@@ -89,6 +89,8 @@ def _taus(sheet: Sheet, grid: Grid, description: TableDescription, options: Opti
     """τ and τ₀ in seconds."""
     heading, unit = description.tau.value, description.tau_unit
     seconds = x_unit_size(heading, unit, units.TIME, "unit of time")
+    if not unit.is_option:
+        grid.refuse_unread_word(heading)
     tau = grid.values(heading, seconds, None if unit.is_option else units.TIME)
     grid.require_positive(tau, heading, "τ", f". {RECORD_HINT}" if heading.role != "tau" else "")
     tau, tau0 = checks.times(tau, "τ"), None

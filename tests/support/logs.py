@@ -1,6 +1,7 @@
 """A seeded generator of records in mixtures of the forms that loggers write, and the check that they read back."""
 
 import datetime
+import json
 import random
 import tempfile
 import warnings
@@ -16,6 +17,17 @@ import allanpsd as ap
 FORMS = ("settings", "short row", "stamp lines", "labels", "status lines", "brackets", "hash", "sparse", "comments")
 TIMES = (None, "seconds", "tag", "stamp", "rate")
 RATES = ("Measurement rate", "Sample rate", "acquisition rate", "Logging rate", "Reading rate", "scan rate")
+
+TAILS = {"rad_s": "rad/s", "deg_s": "deg/s", "deg_h": "deg/h", "m_s": "m/s", "m_s2": "m/s^2", "mps2": "m/s^2"}
+TAUS = [60, 600, 3600, 36000]
+NAMES = {
+    **dict.fromkeys(("ADEV", "gyroAdev", "clockADEV", "oadev", "Allan deviation"), "adev"),
+    **dict.fromkeys(("HDEV", "gyroHdev", "clock_ohdev"), "hdev"),
+    **dict.fromkeys(("ModADEV", "mod_adev", "MDEV"), "mdev"),
+    **dict.fromkeys(("ModHDEV", "mod_hdev", "MHDEV", "modified Hadamard deviation"), "mhdev"),
+    **dict.fromkeys(("HTDEV", "Hadamard time deviation"), "htdev"),
+    **{"parADEV": "pdev", "triADEV": "triangle", "TDEV": "tdev"},
+}
 
 
 class Case(NamedTuple):
@@ -93,4 +105,42 @@ def check(case):
         _assert_holds(ap.read_record(Path(folder, "log.txt"), "rate", **options), values, step)
         savemat(Path(folder, "log.mat"), {"x": values, "other": values[:9], "fs": 3}, do_compression=case.index % 2)
         _assert_holds(ap.read_record(Path(folder, "log.mat"), "rate", step, column="x"), values, step)
-    return Tally(compared=2 * values.size)
+        _check_struct(Path(folder, "struct.mat"), case, values, step + 0.01)
+        _check_table(Path(folder, "table.txt"), case)
+    return Tally(compared=3 * values.size + len(TAUS))
+
+
+def _check_struct(path, case, values, step):
+    """Two channels at different rates, some levels down, with a unit in the name."""
+    rng = random.Random(f"struct {case}")
+    tail, unit = rng.choice(list(TAILS.items()))
+    times = step * np.arange(values.size)
+    own = {rng.choice(["t", "time"]): rng.choice([times, 739000.3 + times / 86400]), f"x_{tail}": values}
+    other = {"time": times[: rng.choice([None, 30])] / 10, "y": values[: rng.choice([None, 30])]}
+    savemat(path, {"log": {"fast": other, "slow": own, "remark": "text"}})
+    record = ap.read_record(path, "rate", column=f"log.slow.x_{tail}")
+    assert record.unit == unit and abs(record.tau0 / step - 1) < 1e-4, (record.unit, record.tau0)
+    np.testing.assert_allclose(np.diff(record.phase, 2) / record.tau0, np.diff(values), atol=1e-7)
+
+
+def _check_table(path, case):
+    rng = random.Random(f"table {case}")
+    (name, kind), sigmas = rng.choice(list(NAMES.items())), [float(f"{rng.uniform(1, 3) / x:.3g}") * 1e-9 for x in TAUS]
+    pairs = list(zip(TAUS, sigmas, strict=True))
+    forms = [
+        f"tau,{name}\n" + "".join(f"{x},{y}\n" for x, y in pairs),
+        f"{name}\n" + "".join(f"{x // 60} min: {y}\n" for x, y in pairs),
+        f"# {name}\n" + "".join(f"{y} {rng.choice(['@', 'at'])} {x} s\n" for x, y in pairs),
+        f"tau;{';'.join(map(str, TAUS))}\n{name};{';'.join(map(str, sigmas))}\n",
+        f"--tau----{name.replace(' ', '_')}--\n" + "".join(f"{x} {y}\n" for x, y in pairs),
+        json.dumps({"tau": TAUS, name: sigmas}, indent=rng.choice([None, 1])),
+        json.dumps({"clock": {name: pairs}}, indent=rng.choice([None, 1])),
+        json.dumps([{"tau": x, name: y} for x, y in pairs]),
+        "rows:\n" + "".join(f"  - tau: {x}\n    {name}: {y}\n" for x, y in pairs),
+        f"{name}:\n" + "".join(f"  - [{x}, {y}]\n" for x, y in pairs),
+        f"{name}:\n" + "".join(f"  {x}: {y}\n" for x, y in pairs),
+    ]
+    path.write_text(text := rng.choice(forms))
+    table, expected = ap.read_table(path), ap.Table(TAUS, sigmas, kind=kind)
+    assert (table.stated_kind, table.tau.tolist()) == (kind, TAUS), text
+    np.testing.assert_allclose(table.deviation, expected.deviation, rtol=1e-12)

@@ -3,15 +3,17 @@
 import numpy as np
 
 from analytic.errors import InputError
+from analytic.statistic_names import name_in
 from numeric.checks import Array
 
 from ..formats.dialects import Declared
-from ..sheets.headings import Heading, statistic
+from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet
 from .evidence import Item, Options
 from .preamble import Preamble
 
 RECORD_HINT = "If this is a record, give `quantity` (phase, frequency, rate or angle), as read_record takes it"
+TWO_FILES = "If τ is in another file, as imu_utils writes it, join the two: paste TAU_FILE SIGMA_FILE > table.txt"
 FEWEST = 8  # rows from which even steps mean something
 _STEADY = 0.01  # no deviation changes so little
 MOST_UNNAMED = 200  # evenly spaced rows that pass for a table without a name or an option
@@ -36,7 +38,7 @@ def is_record(sheet: Sheet, declared: Declared) -> bool:
     if sheet.with_role("phase", "frequency", "offset") or any(map(sheet.has_stamps, sheet.headings)):
         return True
     first = sheet.sample(sheet.headings[0])
-    is_titled = any(statistic(text) for _, text in Preamble(sheet).lines)
+    is_titled = any(name_in(text) for _, text in Preamble(sheet).lines)
     return looks_like_dates(first) or (is_even(first) and not is_titled and Preamble(sheet).quantity() is not None)
 
 

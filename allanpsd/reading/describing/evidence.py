@@ -106,7 +106,7 @@ def x_unit_size(heading: Heading, unit: Item[str], known: units.Sizes, what: str
 def refuse_scaled(heading: Heading, unit: Item[str]) -> None:
     """A heading such as log10(ADEV) or ADEV ×1e12 does not say which way its numbers are scaled."""
     if (
-        re.search(r"\blog(10|2)?\b(?! ?time)|\bln\b|\d[eE][-+]?\d|[×x*] ?10(?!\d)", heading.text, re.IGNORECASE)
+        re.search(r"\blog(10|2)?\b(?! ?time|\.[a-z])|\bln\b|\d[eE][-+]?\d|[×x*] ?10(?!\d)", heading.text, re.IGNORECASE)
         and not unit.is_option
     ):
         raise InputError(

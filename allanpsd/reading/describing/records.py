@@ -16,6 +16,7 @@ from ...display import words
 from ..formats.dialects import Declared
 from ..sheets.headings import Heading
 from ..sheets.sheet import Sheet
+from .content import TWO_FILES
 from .evidence import (
     ASSUMED,
     FORM,
@@ -104,7 +105,7 @@ def _quantity(sheet: Sheet, declared: Declared, preamble: Preamble, heading: Hea
     if found is None:
         raise InputError(
             "the file does not say what it records: give `quantity` as phase, frequency, rate or angle. "
-            "A deviation table needs a column of taus"
+            f"A deviation table needs a column of taus{f'. {TWO_FILES}' if len(sheet.headings) == 1 else ''}"
         )
     return found
 

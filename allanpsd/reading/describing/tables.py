@@ -9,14 +9,15 @@ import numpy as np
 from analytic.doubts import warn
 from analytic.errors import InputError
 from analytic.notes import Code
+from analytic.statistic_names import StatisticName, name_in
 from analytic.statistics import Statistic, statistic_of
 from numeric.checks import Array
 
 from ... import units
 from ..formats.dialects import Declared
-from ..sheets.headings import Heading, StatisticName, sigmas_of, statistic
+from ..sheets.headings import Heading, sigmas_of
 from ..sheets.sheet import Sheet
-from .content import RECORD_HINT, check_table
+from .content import RECORD_HINT, TWO_FILES, check_table
 from .evidence import ASSUMED, HEADER, Item, Options, by_format, chosen, in_cells, in_header, option, refuse_scaled
 from .preamble import Preamble
 
@@ -62,6 +63,8 @@ class TableDescription:
 def unnamed(sheet: Sheet) -> list[Heading]:
     """The columns whose names say nothing, less a leading row count."""
     found = sheet.with_role("other") if sheet.has_header else sheet.headings
+    if len(found) == 2 and {"@", "at"} & set(sheet.rows[0][found[0].index : found[1].index]):
+        return found[::-1]  # as in "-80 dBc/Hz @ 1 Hz"
     if len(found) > 2:
         first, second = map(sheet.sample, found[:2])
         counts = first.size > 1 and second.size > 1 and (np.diff(first) == 1).all()
@@ -87,7 +90,9 @@ def _rivals(sheet: Sheet, first: Heading, others: list[Heading]) -> list[Heading
 def _columns(sheet: Sheet, options: Options) -> tuple[Item[Heading], Item[Heading]]:
     """The columns of τ and of the deviation."""
     if len(sheet.headings) < 2 or options.has_no_x:
-        raise InputError(f"a table needs a column of taus and one of deviations, and this has one. {RECORD_HINT}")
+        raise InputError(
+            f"a table needs a column of taus and one of deviations, and this has one. {RECORD_HINT}. {TWO_FILES}"
+        )
     tau, deviation = chosen(sheet, options.x_column, "x_column"), chosen(sheet, options.column, "column")
     named, plain = sheet.with_role("deviation"), unnamed(sheet)
     named = named or [heading for heading in sheet.headings if heading.words == "tie" and sheet.with_role("tau")]
@@ -117,12 +122,12 @@ def _is_axis(sheet: Sheet, heading: Heading) -> bool:
 
 
 def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Options) -> Item[StatisticName]:
-    found = None if _is_axis(sheet, heading) else in_header(statistic(heading.text))
+    found = None if _is_axis(sheet, heading) else in_header(name_in(heading.text))
     if re.fullmatch(r"std dev(iation)?|standard deviation", heading.words):
         found = Item(StatisticName("the standard deviation", None), HEADER)
     if declared.statistic:
         found = by_format(declared.statistic, declared)
-    titles = {statistic(text): number for number, text in Preamble(sheet).lines if text.strip("# ").lower() != "time"}
+    titles = {name_in(text): number for number, text in Preamble(sheet).lines if text.strip("# ").lower() != "time"}
     named = [Item(title, f"line {number}") for title, number in titles.items() if title is not None]
     if found is None and declared.evidence:
         found = by_format(_ADEV, declared)
@@ -149,7 +154,7 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
     if found and found.value.statistic is None:
         raise InputError(
             f"the table holds {found.value.name}, which has no kernel here and so no spectrum. "
-            f"Use ADEV, HDEV, MDEV, PDEV, TDEV or TOTDEV"
+            f"Use ADEV, HDEV, MDEV, MHDEV, PDEV, TDEV, HTDEV or TOTDEV; if it is one of those, give `kind`"
         )
     return found or Item(_ADEV, ASSUMED)
 
@@ -188,15 +193,19 @@ def describe_table(sheet: Sheet, declared: Declared, options: Options) -> TableD
     unit = option(options.unit, "unit") or in_header(heading.unit) or in_cells(sheet, heading)
     unit = unit or preamble.unit(of_deviation=True) or Item("", ASSUMED)
     is_variance = option(options.variance, "variance") or in_header(heading.is_variance)
-    is_variance = is_variance or Item(False, HEADER if heading.role == "deviation" else ASSUMED)
+    says_deviation = heading.role == "deviation" and re.search(r"dev|sigma|σ|root|sqrt|√", heading.text, re.IGNORECASE)
+    is_variance = is_variance or Item(False, HEADER if says_deviation else ASSUMED)
+    if not any(other.is_variance for other in sheet.headings):  # then the header may not be split as it was meant
+        preamble.lines += sheet.layout.header_lines
     refuse_scaled(tau.value, tau_unit)
     refuse_scaled(heading, unit)
     _refuse_loose(
         preamble,
         is_variance,
-        r"(?<!root )(?<!root allan )(variance|\b[ahmpt]var\b)",
+        r"(?<!root )(?<!root allan )(variance|\b[a-z]{0,2}(?<!in)(?<!co)(?<!ko)var\b)",
         "`variance=True` or `variance=False`",
     )
+    preamble = Preamble(sheet)
     if not sheet.has_header:
         loose_time = rf"(?<=[(\[/_])({_OTHER_TIME_UNITS})\b|\bin ({_OTHER_TIME_UNITS})\b"
         if not unit.is_option:

@@ -35,6 +35,7 @@ _EPOCH_SECONDS = 1e11  # stamps beyond this are not in seconds
 _LONGEST_ASSUMED_STEP = 1e6
 _UNIX_TIME = 1e9, 5e9
 _DAY_COUNTS = {"MJD": (15_000, 100_000), "JD": (2.4e6, 2.5e6)}
+_DATENUM = 719_529, 767_000  # the years 1970 to 2100
 SAME_STEP = 0.2  # two steps that differ by less are one
 
 
@@ -96,9 +97,13 @@ def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | 
     if options.has_no_x or (len(sheet.headings) == 1 and options.x_column is None):
         return None
     if given := chosen(sheet, options.x_column, "x_column"):
+        if options.column is not None and given.value not in sheet.beside(sheet.named(options.column)):
+            raise InputError(f"{given.value} and {sheet.named(options.column)} have different lengths")
         return Item(_stamped(sheet, given.value), given.evidence)
     samples = None if options.column is None else sheet.named(options.column)
-    others = [heading for heading in sheet.headings if heading != samples]
+    series = [samples] if samples else [heading for heading in sheet.headings if heading.role != "time"]
+    beside = sheet.beside(series[0]) if len(series) == 1 else sheet.headings
+    others = [heading for heading in beside if heading != samples]
     if stamped := [heading for heading in others if sheet.has_stamps(heading)]:
         return Item(_stamped(sheet, stamped[0]), FORM)
     if calendar := _calendar(sheet):
@@ -109,6 +114,9 @@ def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | 
     named = [heading for heading in others if heading.role == "time"]
     named = [heading for heading in named if not _is_temperature(sheet, heading, others)]
     rising = [heading for heading in named if rises(sheet.sample(heading))]
+    if sheet.source.lengths and len(series) == 1 and len(rising) > 1:  # each struct may have its own time
+        shared = {h: series[0].text.startswith(h.text.rpartition(".")[0] + ".") * h.text.count(".") for h in rising}
+        rising = [heading for heading in rising if shared[heading] == max(shared.values())]
     if rising or (named and options.tau0 is None):
         # Of a day's number and its seconds, the seconds change more often.
         return Item((max(rising or named, key=lambda h: np.unique(sheet.sample(h)).size),), HEADER)
@@ -119,8 +127,10 @@ def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | 
 
 
 def _stated_unit(sheet: Sheet, preamble: Preamble, heading: Heading, options: Options) -> Item[str] | None:
-    named = re.search(r"\bm?jd\b|julian|^(millis|micros|nanos|seconds|secs?|minutes|hours|days?)$", heading.words)
-    by_name = None if named is None else named[0].replace("julian", "jd")
+    named = re.search(
+        r"\bm?jd\b|julian|datenum|^(millis|micros|nanos|seconds|secs?|minutes|hours|days?)$", heading.words
+    )
+    by_name = None if named is None else named[0].replace("julian", "jd").replace("datenum", "d")
     stated = option(options.x_unit, "x_unit") or in_header(heading.unit) or in_cells(sheet, heading)
     return stated or in_header(by_name) or preamble.x_unit()
 
@@ -139,7 +149,7 @@ def _may_be_ticks(x: Array, quantity: str) -> bool:
     return quantity in ("rate", "angle") and is_whole and _usual_step(x) > 1 and not is_unix_time
 
 
-def _assumed_unit(x: Array, heading: Heading, step: Item[float] | None, quantity: str) -> Item[str]:
+def _assumed_unit(x: Array, heading: Heading, step: Item[float] | None, quantity: str, is_matlab: bool) -> Item[str]:
     """The unit that makes the stamps' step the stated one; or else seconds, unless the numbers speak against that."""
     usual = _usual_step(x)
     if step is not None:
@@ -152,6 +162,12 @@ def _assumed_unit(x: Array, heading: Heading, step: Item[float] | None, quantity
     for name, (earliest, latest) in _DAY_COUNTS.items():
         if earliest < x[0] < latest:
             raise InputError(f"{heading} may be {name} or seconds. {remedy}")
+    if _DATENUM[0] < x[0] < _DATENUM[1]:
+        is_round = abs(float(f"{usual:.3g}") / usual - 1) < 1e-6  # as a step in seconds would be
+        if is_matlab and not is_round:
+            return Item("d", "its size, as MATLAB's datenum")
+        if is_matlab or (not is_round and usual < 1e-3):
+            raise InputError(f"{heading} may be MATLAB's datenum, in days, or seconds. {remedy}")
     if x[0] > _EPOCH_SECONDS or usual >= _LONGEST_ASSUMED_STEP or _may_be_ticks(x, quantity):
         raise InputError(f"{heading} has no unit, and steps by {usual:g}, which may not be seconds. {remedy}")
     return Item("s", ASSUMED)
@@ -172,7 +188,7 @@ def describe_clock(
     if columns.is_assumed and unit is None and counts and (step or heading.text):
         return None
     if unit is None:
-        unit = _assumed_unit(x, heading, step, quantity)
+        unit = _assumed_unit(x, heading, step, quantity, bool(sheet.source.lengths))
         if columns.is_assumed and unit.is_assumed and step and step.is_option:
             return None
     elif not unit.is_option and units.size(unit.value, units.TIME) == 1 and x.size and x[0] > _EPOCH_SECONDS:

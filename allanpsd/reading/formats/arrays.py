@@ -1,7 +1,7 @@
-"""Files of arrays: NumPy's .npy, and MATLAB's .mat up to version 7. Each series in them is a column."""
+"""NumPy's .npy files, and the way in for any format that holds arrays. Each series is a column."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from tokenize import TokenError
 from typing import IO, Any
 
@@ -15,7 +15,7 @@ from numeric.checks import Array
 from ..sheets.decoding import MAX_BYTES
 from ..sheets.sheet import FileContent
 
-NPY, MAT = b"\x93NUMPY", b"MATLAB "
+NPY = b"\x93NUMPY"
 _MAX_COLUMNS = 500
 
 
@@ -44,12 +44,22 @@ def npy_source(stream: IO[bytes], _: str | None) -> tuple[FileContent, None]:
         raise InputError(
             f"the array must hold real numbers in one or two dimensions, not {array.dtype} of shape {array.shape}"
         )
-    rows = np.column_stack([array[name] for name in names]) if names else array.reshape(len(array), -1)
-    rows = rows.T if rows.shape[1] > rows.shape[0] and not names else rows
-    return _as_content(rows, names), None
+    if names:
+        return as_content({name: array[name] for name in names}), None
+    rows = array.reshape(len(array), -1)
+    return _of_rows(rows.T if rows.shape[1] > rows.shape[0] else rows, ()), None
 
 
-def _as_content(rows: Array, names: Sequence[str]) -> FileContent:
+def as_content(columns: Mapping[str, Array]) -> FileContent:
+    """Named series, which may differ in length."""
+    lengths = tuple(map(len, columns.values()))
+    if max(lengths) * len(lengths) * 8 > MAX_BYTES:
+        raise InputError(f"the arrays exceed the limit of {MAX_BYTES // 10**6} MB", Code.TOO_LARGE)
+    padded = [np.append(x, np.full(max(lengths) - x.size, np.nan)) for x in columns.values()]
+    return _of_rows(np.column_stack(padded), list(columns))._replace(names=tuple(columns), lengths=lengths)
+
+
+def _of_rows(rows: Array, names: Sequence[str]) -> FileContent:
     """An array with a column for each series, and the same as lines of text."""
     if rows.shape[1] > _MAX_COLUMNS:
         raise InputError(f"the array exceeds the limit of {_MAX_COLUMNS} series", Code.TOO_LARGE)
@@ -61,27 +71,3 @@ def _as_content(rows: Array, names: Sequence[str]) -> FileContent:
             yield "\t".join(f"{value:.17e}" for value in row.tolist()) + "\n"
 
     return FileContent(lines, rows)
-
-
-def mat_source(stream: IO[bytes], match: str | None) -> tuple[FileContent, str | None]:
-    """Each vector, and each series of a matrix. Those in a struct are named struct.field."""
-    from scipy.io import loadmat
-
-    try:
-        variables = loadmat(stream, simplify_cells=True)
-    except NotImplementedError:
-        raise InputError("this is a .mat file of version 7.3, which is HDF5. Save it in MATLAB with -v7") from None
-    except Exception as error:  # a damaged file can fail anywhere in SciPy's reader
-        raise InputError(f"this .mat file cannot be read: {excerpt(error)}") from None
-    for name, struct in list(variables.items()):
-        variables |= {f"{name}.{key}": value for key, value in struct.items()} if isinstance(struct, dict) else {}
-    columns: dict[str, Array] = {}
-    for name, array in variables.items():
-        if isinstance(array, np.ndarray) and array.dtype.kind in "fiu" and array.ndim in (1, 2) and array.size:
-            series = np.atleast_2d(array.T if array.shape[0] > array.shape[-1] else array)
-            columns |= {name if array.ndim == 1 else f"{name}_{n}": x for n, x in enumerate(series, 1)}
-    if not columns:
-        raise InputError("this .mat file holds no vector or matrix of real numbers")
-    length = max(map(len, columns.values()))
-    padded = [np.append(x, np.full(length - x.size, np.nan)) for x in columns.values()]
-    return _as_content(np.column_stack(padded), list(columns)), match

@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from analytic.statistic_names import StatisticName, name_in
+
 from ..sheets import cells
 from ..sheets.choice import only
 from ..sheets.data_lines import split
-from ..sheets.headings import StatisticName, statistic
 from ..sheets.sheet import HEAD_LINES, FileContent, Sheet
 
 
@@ -82,5 +83,5 @@ def sigmatheta_table(sheet: Sheet) -> Declared | None:
     for number, text in (*sheet.layout.header_lines, *sheet.layout.preamble):
         if (match := _HEADER.search(text)) and len(sheet.layout.headings) in (3, 7):
             sheet.rename(["Tau", match[1], "unbiased", *_BOUNDS][: len(sheet.layout.headings)], number)
-            return Declared("SigmaTheta's header", statistic=statistic(match[1]))
+            return Declared("SigmaTheta's header", statistic=name_in(match[1]))
     return None

@@ -11,12 +11,13 @@ from analytic.notes import Code
 
 from ...files import PathLike
 from ..sheets.choice import Lines, block_of, several_blocks
-from ..sheets.decoding import decoded, naming, open_bytes, starts_with, whole_rows
+from ..sheets.decoding import decoded, first_bytes, naming, open_bytes, starts_with, whole_rows
 from ..sheets.sheet import FileContent, Sheet
-from . import arrays, dialects, stable32, timelab, xlsx
+from . import arrays, dialects, listed, matlab, stable32, timelab, xlsx
 from .dialects import Declared
 
-_CONTAINERS = {arrays.NPY: arrays.npy_source, arrays.MAT: arrays.mat_source, xlsx.SIGNATURE: xlsx.source}
+_CONTAINERS = {arrays.NPY: arrays.npy_source, xlsx.SIGNATURE: xlsx.source}
+_MAT_HEADER = 128  # bytes
 _DIALECTS = (stable32.table, stable32.data, dialects.sigmatheta_table, dialects.analyser_trace)
 
 
@@ -30,9 +31,11 @@ def open_sheet(path: PathLike, match: str | None, lines: Lines = None) -> Iterat
     """A file as a sheet, and what its format declares. Any refusal gets the file's name in front."""
     with default_decimals(), naming(path), open_bytes(path) as stream, ExitStack() as stack:
         container = next((read for signature, read in _CONTAINERS.items() if starts_with(stream, signature)), None)
+        container = container or (matlab.source if matlab.is_mat(first_bytes(stream, _MAT_HEADER)) else None)
         if container is None:
             text, has_quotes = decoded(stream)
             source = FileContent(partial(_from_start, stack.enter_context(text), has_quotes))
+            source, match = listed.block(source, match) if lines is None else (source, match)
         else:
             source, match = container(stream, match)
         source, declared = timelab.block(source) or dialects.sigmatheta_block(source) or (source, Declared())

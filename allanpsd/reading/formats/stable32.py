@@ -3,8 +3,9 @@
 import re
 from statistics import NormalDist
 
+from analytic.statistic_names import StatisticName, name_in
+
 from ..sheets import cells
-from ..sheets.headings import StatisticName, statistic
 from ..sheets.sheet import Sheet
 from .dialects import Declared
 
@@ -28,7 +29,7 @@ def _statistic(sheet: Sheet) -> StatisticName | None:
     declared = _search(sheet, r"Sigma Type\W+(\w[\w .&-]*\w)")
     if declared is None or re.search(r" and |&", declared[1]):
         return None
-    return statistic(declared[1]) or StatisticName(f"the statistic '{declared[1]}'", None)
+    return name_in(declared[1]) or StatisticName(f"the statistic '{declared[1]}'", None)
 
 
 def table(sheet: Sheet) -> Declared | None:

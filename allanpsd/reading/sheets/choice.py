@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 from analytic.doubts import warn
 from analytic.errors import InputError, excerpt
 from analytic.notes import Code
+from analytic.statistic_names import name_in
 
 from ...display import words
 from .data_lines import NumberedLine, content, is_comment, shape_of, split_data
-from .headings import Heading, statistic
+from .headings import Heading
 from .layout import detect
 from .sheet import HEAD_LINES, FileContent, Sheet
 
@@ -87,7 +88,7 @@ def block_of(source: FileContent, lines: Lines) -> FileContent:
     runs = list(_runs(islice(source.lines(), own.start), own.delimiter, own.columns[0]))
     above, top = runs[-1][0], runs[0][0]
     is_named = detect([*above, *(line for line in head if line[0] >= own.start)]).header_lines
-    is_new = is_named or any(statistic(text) for _, text in above)
+    is_new = is_named or any(name_in(text) for _, text in above)
     inherited = [line for line in top if not is_new or _OF_ALL_BLOCKS.search(line[1])]
     return only(source, first, last, dict([*inherited, *above]))
 

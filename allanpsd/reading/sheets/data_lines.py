@@ -17,9 +17,15 @@ _COMMENT = re.compile(r'"?(#|%|//|!|\*|;\s*[^\W\d])')
 _SPREADSHEET_ERROR = re.compile(r'"?#(N/A|[A-Z/0]+[!?]|#+[,;\t]\d)')
 _TRAILING_COMMENT = re.compile(r"(?<=[\d\s])(//|%\s*[^\W\d]).*")
 _IN_BRACKETS = re.compile(
-    r"\s*[\[({]+(?=\s*[-+.\d]|.*[,;\t]|.* .* )([^\[\](){}]*)[\])}]+,?\s*(#.*)?"
-)  # as Python prints a row
+    r"\s*(?:-\s+)?[\[({]+(?=\s*[-+.\d]|.*[,;\t]|.* .* )([^\[\](){}]*)[\])}]+,?\s*(#.*)?"
+)  # as Python or YAML prints a row
 _LOOSE_SPACE = re.compile(rf"(?<=\d) (?=({units.ANY})(\s|$))|(?<=[<≤±]) (?=[\d.])", re.IGNORECASE)  # inside a number
+_VALUE = r"[-+]?\.?\d[\d.,]*(?:[eE][-+]?\d+)?"
+_KEYED = re.compile(  # as in "1 hour: 2e-13", or in a mapping of YAML
+    rf"""^(?:\s*(?:- )?({_VALUE} ?(?:{units.ANY})) ?[:=]|\s+(?:- )?["']?({_VALUE})["']?: )\s*"""
+    rf"(?=[<≤]? ?{_VALUE}(?![\d:]))",
+    re.IGNORECASE,
+)
 CHECKSUM = re.compile(r"(?<=[^\s*])\*[0-9A-Fa-f]{2}\s*$")  # which ends an NMEA sentence
 _ONE_NUMBER = re.compile(  # with a decimal comma, or with its digits in groups as a counter prints them
     r"([-+]?\d+)(,\d+([eE][-+]?\d+)?|((,\d{3})+\.\d{3}|\.\d{3},\d{3})(,\d{3})*(,\d\d?)?( ?[A-Za-zµ]+)?)"
@@ -38,6 +44,8 @@ def content(lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
             )
         if any(map(str.isalnum, line)):
             line = cells.normalise(line).strip("\r\n\x1a")
+            line = _KEYED.sub(r"\1\2 ", line) if ":" in line or "=" in line else line
+            line = re.sub(r"@(?=\d)", " @ ", line) if "@" in line and line.lstrip()[0] in "-<.0123456789" else line
             yield number, inner[1] if (inner := _IN_BRACKETS.fullmatch(line)) else line
 
 

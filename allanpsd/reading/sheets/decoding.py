@@ -102,10 +102,14 @@ def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from None
 
 
-def starts_with(stream: IO[bytes], signature: bytes) -> bool:
-    start = stream.read(len(signature))
+def first_bytes(stream: IO[bytes], count: int) -> bytes:
+    start = stream.read(count)
     stream.seek(0)
-    return start == signature
+    return start
+
+
+def starts_with(stream: IO[bytes], signature: bytes) -> bool:
+    return first_bytes(stream, len(signature)) == signature
 
 
 def decoded(stream: IO[bytes]) -> tuple[IO[str], bool]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from analytic.errors import InputError, excerpt
 from analytic.notes import Code
+from analytic.statistic_names import name_in
 from numeric.checks import Array
 
 from ... import units
@@ -17,8 +18,10 @@ from ...table import MAX_ROWS
 from . import cells
 from .choice import RowTest, warn_of_flag
 from .data_lines import content, is_comment, split_data
-from .headings import Heading, statistic
+from .headings import Heading
 from .sheet import Sheet
+
+_LINKS = "is", "gives", "offset", "sigma", "y"
 
 
 class Grid:
@@ -59,6 +62,24 @@ class Grid:
             sheet.note_dropped("the tail of rows that hold nan or zero", self.lines[count])
             self.keep(np.arange(len(is_filled)) < count)
 
+    def refuse_unread_word(self, heading: Heading) -> None:
+        """Refuse a word between this column's number and the next one, which may be its unit."""
+        after = heading.index + 1
+        if after in self.layout.columns or after > self.layout.columns[-1]:
+            return
+        is_prose = self.layout.delimiter == " " and not self.layout.headings[after].text
+        for line, row in zip(self.lines, self.rows, strict=True):
+            word = row[after].strip(":=()[],")
+            size = units.size(word, units.TIME | units.FREQUENCY)
+            is_label = not word.isalpha() or Heading.of(0, word).role in ("deviation", "density") or word in _LINKS
+            if (size and size != 1) or (
+                is_prose and not size and not is_label and not cells.unit_of(row[heading.index])
+            ):
+                raise InputError(
+                    f"line {line}: '{excerpt(word, 20)}' follows {row[heading.index]}, and may be its unit. Write a "
+                    "known unit straight after each number, or give one `x_unit` for all"
+                )
+
     def keep(self, is_kept: NDArray[np.bool_]) -> None:
         self.lines, self.rows = list(compress(self.lines, is_kept)), list(compress(self.rows, is_kept))
 
@@ -68,7 +89,7 @@ class Grid:
         is_keyed = self.layout.columns[0] == 0 and re.match(r"[^\W\d][^\d,;\t]{3,}:", line.lstrip())
         is_short = len(row) <= len(self.layout.headings) and not is_keyed
         has_typo = any(map(cells.is_number, row if is_short else row[:1]))
-        return has_typo or (not is_under_table and statistic(line) is not None)
+        return has_typo or (not is_under_table and name_in(line) is not None)
 
     def values(
         self, heading: Heading, scale: Decimal, cell_units: units.Sizes | None, missing: float | None = None

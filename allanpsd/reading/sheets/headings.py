@@ -1,41 +1,17 @@
 """The header of a file: which line it is, and what the name of each column says of its role, unit and statistic."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from statistics import NormalDist
 from typing import NamedTuple
 
-from analytic.statistics import Statistic, named_by, statistic_of
+from analytic.statistic_names import name_in, plain_words
 
 from ... import units
 from . import cells
 from .data_lines import NumberedLine, is_comment, split
 
-
-class StatisticName(NamedTuple):
-    """What a file calls its statistic, and the one that it is read as. That is None if there is no kernel for it."""
-
-    name: str
-    statistic: Statistic | None
-
-    @classmethod
-    def of(cls, kind: str) -> "StatisticName":
-        return cls(statistic_of(kind).name, statistic_of(kind))
-
-
-_OTHER_STATISTICS = (
-    (r"mtie", StatisticName("MTIE", None)),
-    (r"\btie\b|tierms", StatisticName("TIE rms", None)),
-    (r"\bth[eêé]o( ?[1hb]|br| dev|$)", StatisticName("Thêo", None)),
-    (
-        r"\b[mht]tot|(mod\w*|had\w*|time) total|total (mod|had|time)",
-        StatisticName("a modified, Hadamard or time total deviation", None),
-    ),
-    (r"\btot(al)? ?(dev|var|sigma)|^total$", StatisticName("TOTDEV", statistic_of("adev"))),
-    (r"^time$", StatisticName.of("tdev")),  # as Stable32 calls it
-)
 _ROLES = (
     (
         "ignored",
@@ -43,7 +19,7 @@ _ROLES = (
         r"|^(reading|sample|seq|sequence|measurement) (no|nr|number|index)$|^seq$",
     ),
     ("flag", r"^(\w+ )?(flags?|valid(ity)?|quality|status|lock(ed)?|ok|good|qc|qf)$"),
-    ("phase", r"^(time|phase) (error|offset|diff)|^tie$|^time interval error$"),
+    ("phase", r"^(time|phase) (error|offset|diff)|^tie$|^time interval error$|^(utcr?|tai) (utc|ta|gps)\b"),
     ("lower", r"\b(min|minimum|low|lower|lo|lb)\b"),
     ("upper", r"\b(max|maximum|high|upper|hi|ub)\b"),
     ("error", r"err(?!.*\btime)|uncert|^±( |$)|\bunc\b|^ci\b"),
@@ -53,14 +29,14 @@ _ROLES = (
     ),
     (
         "deviation",
-        r"dev(?!ice)|var(iance|s)?\b|sigma|σ|stabilit|mtie|allan|hadamard|\btie\b|\bth[eêé]o(?!r)|\b[mht]?tot(al)?$",
+        r"dev(?!ice)|var(iance|s)?\b|sigma|σ|stabilit|mtie|allan|hadamard|\btie\b|\bth[eêé]o(?!r)|\b[mht]*tot(al)?$",
     ),
     ("density", r"^s ?(y|x|phi|φ)\b|^l$|psd|asd|dbc|(phase|freq\w*) noise|ssb|spectr"),
     ("phase", r"phase|time (offset|diff|interval)|^ti$|clock (bias|offset)"),
     (
         "time",
         r"^(t|ts|times|m?jd|seconds|secs?|millis|micros|nanos|tow|sod|elapsed|utc|epoch|days?|minutes|hours)$"
-        r"|\b(date|datetime|time|time ?stamps?|stamp|julian|m?jd)\b",
+        r"|\b(date|datetime|time|time ?stamps?|stamp|julian|m?jd|datenum)\b",
     ),
     ("frequency", r"freq|^f$"),
     ("offset", r"^offset$"),
@@ -70,6 +46,12 @@ _BRACKETS = re.compile(rf"[(\[{{]((?:[^()\[\]{{}}]|\({_NESTED}\))*)[)\]}}]")
 _SNAKE_UNIT = re.compile(
     r"_([a-z]+)_?(2?)(?:_per_|_(?=sqrt|rt|root)|(?<=2)_|(?<=dbc)_)(sqrt|rt|root)?_?(hz|s|h)(2?)$", re.IGNORECASE
 )
+_RATE_IN_NAME = re.compile(
+    r"[_ .-]([munµ]?rad|m?deg|[mcku]?m|ft|[fpnu]s|hz|pp[mb])"
+    r"(?:[_ ](?:per[_ ])?|p(?=s))(s|sec|h|hr|min)(_?2|\^2|²|q|_s)?$",
+    re.IGNORECASE,
+)
+_BIPM = re.compile(r"\s*\[((?:UTCr?|TAI)\s*-.*)\]\s*(?:[/(]\s*(\w+)\)?)?\s*")
 _TRAILING_UNIT = re.compile(
     rf"(?:\s*[/,]\s*|[_ ]in[_ ]|[_ .-])({units.ANY}|{units.pattern(units.TURNS)})$|(?:\sin\s|\s/\s)(\S+)$"
     r"|[_ ]((?:deg|°|m?rad|m)/\S+|dps)$",
@@ -84,20 +66,6 @@ _COVERAGE = re.compile(
     r"(?: (?:ci|cl|conf\w*))?|(?<=[a-z_])(?P<suffix>68|9[059])\b",
     re.IGNORECASE,
 )
-
-
-def statistic(text: str) -> StatisticName | None:
-    """The statistic that some words name."""
-    words = plain_words(text).replace("²", "")
-    for pattern, other in _OTHER_STATISTICS:
-        if re.search(pattern, words):
-            return other
-    known = named_by(words)
-    return None if known is None else StatisticName.of(known.kind)
-
-
-def plain_words(text: str) -> str:
-    return re.sub(r"[^\w±²]+|_", " ", unicodedata.normalize("NFC", text.lower())).strip()
 
 
 def sigmas_of(text: str) -> float | None:
@@ -115,6 +83,11 @@ def sigmas_of(text: str) -> float | None:
 
 def _split_unit(text: str) -> tuple[str, str]:
     """The name and the unit."""
+    if difference := _BIPM.fullmatch(text):
+        return difference[1], difference[2] or ""
+    if rate := _RATE_IN_NAME.search(text):  # as in acc_m_s2
+        per = {"sec": "s", "hr": "h"}.get(rate[2].lower(), rate[2].lower())
+        return text[: rate.start()], f"{rate[1].lower().replace('hz', 'Hz')}/{per}{'^2' if rate[3] else ''}"
     if snake := _SNAKE_UNIT.search(text):  # as in psd_hz2_per_hz
         above, below = (part.replace("hz", "Hz") for part in (snake[1], snake[4]))
         return text[: snake.start()], f"{above}{snake[2] and '^2'}/{'√' if snake[3] else ''}{below}{snake[5] and '^2'}"
@@ -160,7 +133,7 @@ class Heading:
         if not unit and (inner := _UNIT_WORD.search(words)) and inner[0] != words:
             unit, words = inner[0], plain_words(words.replace(inner[0], " "))
         role = next((role for role, pattern in _ROLES if re.search(pattern, words)), "other")
-        if re.match(r"sqrt|√", text, re.IGNORECASE) and statistic(text):
+        if re.match(r"sqrt|√", text, re.IGNORECASE) and name_in(text):
             role = "deviation"
         elif is_density and role not in ("lower", "upper", "error"):
             role = "density"
@@ -169,6 +142,12 @@ class Heading:
         elif role == "ignored" and not words and _COVERAGE.search(text):
             role = "error"
         return cls(index, text, words, unit, role)
+
+    @classmethod
+    def of_field(cls, index: int, name: str) -> "Heading":
+        """Of a name such as imu.t, the last part says most."""
+        whole, last = cls.of(index, name), cls.of(index, name.rpartition(".")[2])
+        return whole if last.role in ("other", "ignored") else replace(last, text=name)
 
     @property
     def is_variance(self) -> bool:
@@ -239,8 +218,11 @@ def _names(line: str, delimiter: str, width: int, data: str) -> list[str] | None
         return None
     if width == 1:
         return None if is_comment(line) else [text.strip(' "\t,;')]
-    ways = [split(text, mark) for mark in dict.fromkeys((delimiter, "\t", ";", ",")) if mark != " " and mark in text]
+    ways = [
+        split(text, mark) for mark in dict.fromkeys((delimiter, "\t", ";", ",", "|")) if mark != " " and mark in text
+    ]
     ways += [re.split(r"\s{2,}", text.strip()), [word.strip('"') for word in _WORD.findall(text)]]
+    ways += [re.split(r"-{2,}", text.strip(" \t/-"))] if "--" in text else []
     if delimiter == " ":
         ways = [_with_one_stamp(way, width, data) for way in ways]
         ways += [_by_position(line.replace("#", " ").rstrip(" |"), data)] if "   " in text.strip() else []
@@ -292,7 +274,7 @@ def find_header(preamble: list[NumberedLine], delimiter: str, width: int, data: 
     unit_row, fallback = None, None
     rows = [(number, line, names) for number, line in preamble if (names := _names(line, delimiter, width, data))]
     for place, (number, line, names) in reversed(list(enumerate(rows))):
-        if unit_row is None and _are_units(names, has_names_above=place > 0):
+        if unit_row is None and not re.search(r"\w--+\w", line) and _are_units(names, has_names_above=place > 0):
             unit_row = Header((number,), [name.strip("()[] ") for name in names])
         elif _is_header(line, names):
             return _joined(Header((number,), names), unit_row)

@@ -94,6 +94,12 @@ def _is_slip(row: list[str], usual: tuple[int, ...], width: int) -> bool:
     return not is_title and (usual[0] in shape_of(row) or bool(shape_of(row) and len(row) == width))
 
 
+def of_names(names: tuple[str, ...]) -> Layout:
+    """That of a format which has named its columns itself."""
+    columns, headings = tuple(range(len(names))), tuple(Heading.of_field(*pair) for pair in enumerate(names))
+    return Layout("\t", 2, columns, headings, (), ((1, "\t".join(names)),), tuple((n, False) for n in columns), 1)
+
+
 def detect(head: list[NumberedLine]) -> Layout:
     """The layout, from the first lines of content."""
     if not head:

@@ -18,7 +18,7 @@ from ...display import words
 from . import cells
 from .data_lines import CHECKSUM, NumberedLine, content, is_comment, shape_of, split_data
 from .headings import Heading
-from .layout import detect
+from .layout import detect, of_names
 
 HEAD_LINES = 1000
 CHUNK_LINES = 50_000
@@ -32,6 +32,11 @@ class FileContent(NamedTuple):
 
     lines: Callable[[], Iterator[str]]
     array: Array | None = None
+    names: tuple[str, ...] = ()
+    """Of the array's columns, which then need no guess."""
+    lengths: tuple[int, ...] = ()
+    """Of each of those. The array holds NaN beyond."""
+    notes: tuple[Note, ...] = ()
 
 
 class Sheet:
@@ -40,11 +45,11 @@ class Sheet:
     def __init__(self, source: FileContent, match: str | None = None) -> None:
         self.source, self.match = source, match
         self._samples: dict[int, Array] = {}
-        self.notes: list[Note] = []
+        self.notes = list(source.notes)
         """What was dropped on the way."""
         head = list(islice(content(islice(enumerate(source.lines(), 1), 100 * HEAD_LINES)), HEAD_LINES))
         self.head = head if match is None else self._matching_head(head, match)
-        self.layout = detect(self.head)
+        self.layout = of_names(source.names) if source.names else detect(self.head)
         rows = {line: self.layout.row(line[1]) for line in self.head if line[0] >= self.layout.start}
         self.rows = [row for row in rows.values() if row and shape_of(row)]
         self._others = [text for (_, text), row in rows.items() if row is None and not is_comment(text)]
@@ -85,6 +90,11 @@ class Sheet:
             preamble=tuple(other for other in above if other[0] != line),
             header_lines=tuple(other for other in above if other[0] == line),
         )
+
+    def beside(self, heading: Heading) -> list[Heading]:
+        """The columns of the same length."""
+        lengths = self.source.lengths
+        return [other for other in self.headings if not lengths or lengths[other.index] == lengths[heading.index]]
 
     def with_role(self, *roles: str) -> list[Heading]:
         return [heading for heading in self.headings if heading.role in roles]
