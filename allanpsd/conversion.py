@@ -55,6 +55,10 @@ def convert(
     errors: ArrayLike | None = None,
     f_high: float | None = None,
     tau0: float | None = None,
+    *,
+    gate: float | None = None,
+    counter: str | None = None,
+    drift: bool = False,
 ) -> PiecewisePSD:
     """The PSD of a deviation table. Its `round_trip` says how well it gives the table back.
 
@@ -71,6 +75,10 @@ def convert(
     f_high, tau0
         The measurement bandwidth in Hz and the sampling interval in seconds. If the table starts with phase noise,
         the fit takes f_high = 1/(2 tau0) by default. With `tau0` it takes MDEV's sampled kernel.
+    gate, counter
+        The window of one reading, as in `Table`.
+    drift
+        Whether to fit a linear frequency drift too. It goes into `drift` of the result, and not into its spectrum.
 
     Returns
     -------
@@ -96,7 +104,7 @@ def convert(
     True
     """
     choice(method, "method", TABLE_METHODS)
-    given = {"errors": errors, "tau0": tau0}
+    given = {"errors": errors, "tau0": tau0, "gate": gate, "counter": counter}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     if isinstance(tau, Table | Record) != (deviation is None):
         raise InputError("give either a Table or a Record alone, or tau and the deviation")
@@ -108,7 +116,7 @@ def convert(
     else:
         assert deviation is not None
         table = Table(tau, deviation, kind=kind or "adev", **options)
-    return spectrum_of_table(_with_slopes(table), method, checks.optional_time(f_high, "f_high"))
+    return spectrum_of_table(_with_slopes(table), method, checks.optional_time(f_high, "f_high"), bool(drift))
 
 
 @isolated
@@ -174,6 +182,7 @@ def compare(
     tau: ArrayLike | None = None,
     f_high: float | None = None,
     methods: Collection[str] | None = None,
+    drift: bool = False,
 ) -> Comparison:
     """Run every method on a derivation, a table or a record. The result shows as a table, and plots.
 
@@ -183,7 +192,7 @@ def compare(
         The result of `derive`, a `Table` or a `Record`.
     values, tau
         For a derivation, as in `to_spectrum`.
-    f_high
+    f_high, drift
         For a table, as in `convert`. A derivation has its own.
     methods
         Run only these.
@@ -212,12 +221,12 @@ def compare(
         subject, known = _with_slopes(as_table(d_or_table)), list(TABLE_METHODS)
         usual = known
     elif isinstance(d_or_table, Derivation):
-        if f_high is not None:
-            raise InputError("a derivation has its own f_high; give it to derive")
+        if f_high is not None or drift:
+            raise InputError("a derivation has its own f_high and its own drift; give it to derive")
         subject, known = _sampled(d_or_table, values, tau), list(METHODS)
         usual = usual_methods(subject.verdict)
     else:
         raise InputError(f"compare takes the result of derive, a Table or a Record, not {excerpt(repr(d_or_table))}")
     wanted = usual if methods is None else [choice(name, "method", known) for name in methods]
     in_order = [name for name in known if name in wanted]
-    return Comparison(subject, *spectra_by(in_order, subject, checks.optional_time(f_high, "f_high")))
+    return Comparison(subject, *spectra_by(in_order, subject, checks.optional_time(f_high, "f_high"), bool(drift)))

@@ -22,7 +22,7 @@ from numeric.underflow import ignoring_underflow
 
 from .conversion import to_spectrum
 from .derivation import Derivation, derivation_of, inversion_of, with_real_parameters
-from .figures.common import deviation_label, on_log_axis, style
+from .figures.common import deviation_label, ink, on_log_axis, style
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
@@ -89,7 +89,7 @@ class Picture:
             panel.set(xscale="log", yscale="log", xlim=(x[0], x[-1]))
             if np.isnan(y).all():
                 panel.set_ylim(0.1, 10)  # there are only lines, which have no height
-            panel.plot(x, y, color="0.7", linewidth=1)
+            panel.plot(x, y, color=ink(0.3), linewidth=1)
             self._curves += panel.plot(x, y, **style(0))
             # Ticks take longer to draw than all the rest, so they are few, and in plain text.
             panel.minorticks_off()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from analytic.notes import Code, Note
 from analytic.statistics import statistic_of
 from numeric import checks
 from numeric.checks import Array
+from numeric.measurement import Measurement
 from numeric.quantities import deviation_factor
 from numeric.records import estimators
 from numeric.records.differences import ESTIMATORS
@@ -47,6 +48,8 @@ class Record(Immutable, words.Reported):
         them at a τ where filling would add over a tenth to the variance.
     breaks
         The steps, counted from 0, over which the change of phase is unknown, as a missing frequency leaves them.
+    gate, counter
+        The window of one reading of frequency, as in `Table`.
 
     Raises
     ------
@@ -66,10 +69,14 @@ class Record(Immutable, words.Reported):
     unit: str = ""
     gaps: str = "refuse"
     breaks: Array | tuple[()] = ()
+    _: KW_ONLY
+    gate: float | None = None
+    counter: str = "pi"
 
     def __post_init__(self) -> None:
         self._set(phase=checks.frozen(_series(self.phase, "phase", self.gaps)), tau0=checks.time(self.tau0, "tau0"))
         self._set(notes=checked_notes(self.notes), unit=units.checked(self.unit))
+        self._set(gate=Measurement("adev", self.tau0, self.gate, self.counter).gate)
         breaks = np.unique(checks.finite(self.breaks, "breaks"))
         self._set(breaks=checks.frozen(breaks))
         if self.gaps == "bridge" and not breaks.size and np.isnan(self.phase).any():
@@ -77,7 +84,15 @@ class Record(Immutable, words.Reported):
 
     @classmethod
     def from_frequency(
-        cls, frequency: ArrayLike, tau0: float, notes: tuple[str, ...] = (), unit: str = "", gaps: str = "refuse"
+        cls,
+        frequency: ArrayLike,
+        tau0: float,
+        notes: tuple[str, ...] = (),
+        unit: str = "",
+        gaps: str = "refuse",
+        *,
+        gate: float | None = None,
+        counter: str = "pi",
     ) -> Record:
         """From the mean fractional frequency, or any other rate, over each interval. Its mean is taken out.
 
@@ -87,6 +102,8 @@ class Record(Immutable, words.Reported):
             The samples, and their step in seconds.
         notes, unit, gaps
             As in `Record`.
+        gate, counter
+            The window of one reading, as in `Table`.
 
         Returns
         -------
@@ -100,7 +117,16 @@ class Record(Immutable, words.Reported):
         """
         series = _series(frequency, "frequency", gaps)
         breaks = np.flatnonzero(np.isnan(series)).astype(float)
-        return cls(estimators.phase_of(series, checks.time(tau0, "tau0")), tau0, notes, unit, gaps, breaks)
+        return cls(
+            estimators.phase_of(series, checks.time(tau0, "tau0")),
+            tau0,
+            notes,
+            unit,
+            gaps,
+            breaks,
+            gate=gate,
+            counter=counter,
+        )
 
     def table(self, kind: str = "adev", tau: ArrayLike | None = None, overlapping: bool = True) -> Table:
         """The deviation with one-sigma errors. As in any `Table`, a TDEV is held as the MDEV.
@@ -108,7 +134,7 @@ class Record(Immutable, words.Reported):
         Parameters
         ----------
         kind
-            "adev", "hdev", "mdev", "pdev" or "tdev".
+            "adev", "hdev", "mdev", "mhdev", "pdev", "tdev" or "htdev".
         tau
             Averaging times in seconds, each taken at the nearest multiple of `tau0`. The default is one per octave.
         overlapping
@@ -126,7 +152,9 @@ class Record(Immutable, words.Reported):
         """
         statistic, breaks = statistic_of(kind), np.asarray(self.breaks)
         if statistic.kernel_kind not in ESTIMATORS:
-            raise InputError(f"{statistic.name} is not measured on a record here; adev, hdev, mdev, pdev and tdev are")
+            raise InputError(
+                f"{statistic.name} is not measured on a record here; adev, hdev, mdev, mhdev, pdev, tdev and htdev are"
+            )
         factors, rounding = (None, []) if tau is None else self._multiples(tau)
         with recorded_warnings() as doubts:
             measured, deviation, errors = estimators.measure(
@@ -139,7 +167,17 @@ class Record(Immutable, words.Reported):
         duration = (self.phase.size - 1 - self._missing) * self.tau0
         scale = deviation_factor(measured, statistic)
         return Table(
-            measured, scale * deviation, scale * errors, kind, self.tau0, duration, tuple(notes), self.unit, overlapping
+            measured,
+            scale * deviation,
+            scale * errors,
+            kind,
+            self.tau0,
+            duration,
+            tuple(notes),
+            self.unit,
+            overlapping,
+            gate=self.gate,
+            counter=self.counter,
         )
 
     def _multiples(self, tau: ArrayLike) -> tuple[Array, list[Note]]:

@@ -13,6 +13,7 @@ from analytic.notes import Code, Note, as_notes
 from analytic.statistics import STATISTICS, Statistic, statistic_of
 from numeric import checks
 from numeric.checks import Array
+from numeric.measurement import Measurement
 from numeric.quantities import deviation_factor
 
 from . import files, units
@@ -51,6 +52,9 @@ class Table(Immutable, words.Reported):
         Whether the rows were estimated from overlapping differences, which matters to their covariance.
     stated_kind
         The kind that the numbers were given as, before any conversion.
+    gate, counter
+        For a table from one log, with τ = m·tau0: the full width in seconds of the window of one reading, which is
+        `tau0` by default; and its shape, "pi" for a plain mean or "lambda" for a triangle.
 
     Raises
     ------
@@ -69,6 +73,8 @@ class Table(Immutable, words.Reported):
     overlapping: bool = True
     _: KW_ONLY
     stated_kind: str = ""
+    gate: float | None = None
+    counter: str = "pi"
 
     if TYPE_CHECKING:
 
@@ -85,11 +91,19 @@ class Table(Immutable, words.Reported):
             overlapping: bool = True,
             *,
             stated_kind: str = "",
+            gate: float | None = None,
+            counter: str = "pi",
         ) -> None: ...
 
     def __post_init__(self) -> None:
         self._set(unit=units.checked(self.unit), overlapping=bool(self.overlapping), notes=checked_notes(self.notes))
         self._sort_rows()
+        if self.tau0 is None and (self.gate is not None or self.counter != "pi"):
+            step = Note(
+                f"The readings are taken as {self.tau[0]:g} s apart, the first τ; or give `tau0`.", Code.ASSUMED
+            )
+            self._set(tau0=float(self.tau[0]), notes=as_notes(self.notes, [step]))
+        self._set(gate=measurement_of(self).gate)
         given = statistic_of(self.kind)
         self._set(kind=given.kind)
         if given.kernel_kind != given.kind:
@@ -208,6 +222,11 @@ class Table(Immutable, words.Reported):
         return [Stated(self.tau, self.deviation, self.errors, self.kind, self.unit).rows(), *self.notes]
 
 
+def measurement_of(table: Table) -> Measurement:
+    """All that a table says of how it was measured."""
+    return Measurement(table.kind, table.tau0, table.gate, table.counter, table.duration, table.overlapping)
+
+
 class Stated(NamedTuple):
     """A table's columns as one statistic, which may be one that a `Table` converts."""
 
@@ -246,8 +265,9 @@ def write_deviations(path: files.PathLike, stated: Stated, comment: str = "") ->
 
 
 def write_table(table: Table, stated: Stated, path: files.PathLike) -> None:
-    facts = {"sampling interval": table.tau0, "duration": table.duration}
+    facts = {"sampling interval": table.tau0, "duration": table.duration, "gate of a reading": table.gate}
     comment = "".join(f"# {key}: {value!r} s\n" for key, value in facts.items() if value is not None)
+    comment += "# window of a reading: lambda\n" if table.counter == "lambda" else ""
     write_deviations(path, stated, comment if table.overlapping else f"{comment}# estimator: non-overlapping\n")
 
 

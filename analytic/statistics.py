@@ -16,8 +16,6 @@ class Statistic:
     kind: str
     kernel_kind: str
     factor: sp.Expr = sp.S.One
-    averages_samples: bool = False
-    """Whether a known sampling interval changes its kernel."""
     is_squared: bool = False
 
     @property
@@ -41,10 +39,10 @@ _TABLE = (
     Statistic("adev", "adev"),
     Statistic("hdev", "hdev"),
     Statistic("htdev", "mhdev", 3 * tau**2 / 10),  # as SigmaTau.jl defines it
-    Statistic("mdev", "mdev", averages_samples=True),
+    Statistic("mdev", "mdev"),
     Statistic("mhdev", "mhdev"),
     Statistic("pdev", "pdev"),
-    Statistic("tdev", "mdev", tau**2 / 3, averages_samples=True),
+    Statistic("tdev", "mdev", tau**2 / 3),
     Statistic("triangle", "triangle"),
 )
 STATISTICS = {statistic.kind: statistic for statistic in _TABLE}

@@ -40,6 +40,14 @@ def simulate(size: int, _: Path) -> Work:
     return lambda: ap.convert(*_table(101), method="piecewise").simulate(size, 1, seed=1)
 
 
+def many_series(size: int, _: Path) -> Work:
+    return lambda: ap.FormulaPSD("1 + 1/f").simulate(10, 1, seed=1, count=size)
+
+
+def round_trip(size: int, _: Path) -> Work:
+    return lambda: ap.convert(*_table(size + 1), method="piecewise").round_trip
+
+
 def explicit(size: int, _: Path) -> Work:
     d, tau = ap.derive(f"1/(tau + {size}/30)", variance=True), _table(size)[0]
     return lambda: ap.to_spectrum(d, "explicit", tau=tau).round_trip
@@ -72,6 +80,8 @@ CASES = {
     "forward": (forward, 100, 100),
     "read": (read, 10**6, 10),
     "simulate": (simulate, 10**6, 10),
+    "many series": (many_series, 10**5, 10),
+    "round trip": (round_trip, 1000, 100),
     "explicit": (explicit, 100, 10),
     "estimate": (estimate, 16, 10),
     "band": (band, 16, 10),

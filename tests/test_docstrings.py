@@ -71,5 +71,6 @@ def test_each_property_is_described(name):
 
 
 def test_signatures_are_short():
-    assert len(str(inspect.signature(ap.convert))) < 300
+    parameters = inspect.signature(ap.convert).parameters.values()
+    assert max(len(str(parameter)) for parameter in parameters) < 60
     assert max(len(str(inspect.signature(thing))) for thing in CALLABLES.values()) < 500

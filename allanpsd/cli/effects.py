@@ -10,6 +10,7 @@ from analytic.notes import Code
 
 from .. import files
 from .inputs import is_saved, names_a_file
+from .options import DEFAULT_SIZE
 
 _TAKE_A_PSD = "deviation", "budget", "simulate", "state-space", "covariance"
 
@@ -41,7 +42,7 @@ def _without_effect(arguments: argparse.Namespace) -> Iterator[tuple[str, str]]:
     if command == "convert" and not shows_spectrum:
         yield "quantity", "without `plot`, or a table as `output`"
     if command == "covariance" and arguments.lags:
-        yield from ((name, "with `lags`") for name in ("size", "dt"))
+        yield from ((name, "with `lags`") for name in ("size", "dt") if name == "dt" or arguments.size != DEFAULT_SIZE)
     if command == "deviation" and names_a_file(arguments.input):
         yield "latex", "on a file, which gives no formula"
     if (

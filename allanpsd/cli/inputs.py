@@ -71,7 +71,9 @@ def _options(arguments: argparse.Namespace, axis: Axis, **others: Any) -> Option
 
 def read_tables(arguments: argparse.Namespace, axes: list[Axis]) -> Iterator[tuple[Table, Record | None]]:
     """For each axis, the table that the options describe, and any record behind it."""
-    given = {name: getattr(arguments, name) for name in ("kind", "variance", "duration", "tau0", "gaps")}
+    given = {
+        name: getattr(arguments, name) for name in ("kind", "variance", "duration", "tau0", "gaps", "gate", "counter")
+    }
     each = [_options(arguments, axis, **given, quantity=arguments.record) for axis in axes]
     for data in read_measurements(arguments.input, each, arguments.match, arguments.lines):
         if isinstance(data, Record):

@@ -10,6 +10,7 @@ import numpy as np
 
 from analytic.errors import InputError, excerpt
 from analytic.expressions.notations import NOTATIONS
+from analytic.paper.kernels import COUNTERS
 from analytic.paper.kinds import FORMS
 from analytic.quantities import QUANTITIES
 from analytic.statistics import STATISTICS
@@ -37,6 +38,7 @@ class _Kinds(list[str]):
         return True
 
 
+DEFAULT_SIZE = 10  # of a covariance matrix
 KIND: dict[str, Any] = {"choices": _Kinds(STATISTICS), "type": str.lower, "metavar": "KIND"}
 SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+"}
 TAU_RANGE: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("SHORTEST", "LONGEST")}
@@ -57,6 +59,8 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--where": {"metavar": "TEST", "help": 'read only the rows that pass a comparison, such as "flag>0"'},
     "--record": {"choices": RECORD_QUANTITIES, "help": "the file holds samples of this quantity"},
     "--tau0": {"type": float, "metavar": "S", "help": "the sampling interval"},
+    "--gate": {"type": float, "metavar": "S", "help": "the width of the window of one reading (default: tau0)"},
+    "--counter": {"choices": list(COUNTERS), "type": str.lower, "help": "that window: pi (default) or lambda"},
     "--gaps": {"choices": GAPS, "default": "refuse", "help": "refuse a gap (default), skip it, or fill it in a rate"},
     "--non-overlapping": {"action": "store_true", "help": "use the estimator without overlap, as the paper does"},
     "--variance": {"action": argparse.BooleanOptionalAction, "help": "the table holds the variance"},
@@ -66,7 +70,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--plot": {"metavar": "FILE", "help": "draw the result (.png, .pdf or .svg)"},
 }
 COLUMNS = "--column", "--x-column", "--x-unit", "--unit", "--match", "--lines", "--where"
-RECORD = "--record", "--tau0", "--gaps", "--non-overlapping"
+RECORD = "--record", "--tau0", "--gate", "--counter", "--gaps", "--non-overlapping"
 PSD = "--set", "--notation", "--f-high", "--quantity", "--carrier", *COLUMNS
 _GROUPS = {
     "units and bandwidth": ("--quantity", "--carrier", "--f-high", "--unit", "--gyro-unit", "--accelerometer-unit"),

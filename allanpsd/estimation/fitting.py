@@ -18,12 +18,12 @@ from numeric.estimation.diagnosis import beyond_filter
 from numeric.estimation.inference import Inference, infer
 from numeric.estimation.solver import Solver
 from numeric.estimation.starting import starting_values
-from numeric.inversion.fit import DEFAULT_ERROR
+from numeric.measurement import DEFAULT_ERROR
 from numeric.underflow import ignoring_underflow
 
 from ..derivation import derive, inversion_of, with_real_parameters
 from ..record import Record, as_table
-from ..table import Table, with_rows, within_kernel
+from ..table import Table, measurement_of, with_rows, within_kernel
 from . import setups
 from .remarks import doubts_of_fit, doubts_of_record, doubts_of_unit, remarks_on
 from .result import Estimate
@@ -143,7 +143,7 @@ def estimate_rows(
 ) -> Estimate:
     """`estimate`, for a table and any record that it was measured on."""
     table, tau_range = within_kernel(table), checks.tau_range(tau_range)
-    cutoff = checks.optional_time(f_high, "f_high") or 0.5 / (table.tau0 or float(table.tau[0]))
+    cutoff = checks.optional_time(f_high, "f_high") or measurement_of(table).bandwidth(float(table.tau[0]))
     is_built_in, filter_end = isinstance(model, str) and model in MODELS, _filter_end(table, model, cutoff)
     name, chosen = str(model) if is_built_in else "formula", _chosen_rows(table, tau_range, filter_end)
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end

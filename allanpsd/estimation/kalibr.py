@@ -11,10 +11,11 @@ from analytic.errors import InputError, excerpt
 from analytic.noise.models import MODELS
 from analytic.notes import Code
 from numeric.estimation.models import PowerLawModel
-from numeric.inversion.fit import default_errors
+from numeric.measurement import Measurement
 from numeric.underflow import ignoring_underflow
 
 from .. import files, units
+from ..table import measurement_of
 from .inertial import ACCELEROMETER, GYRO, Sensor, sensor_of
 from .result import Estimate, rows_held
 from .yaml_keys import CHECK_TOPIC, Entry, with_entries
@@ -39,10 +40,10 @@ def _covering(axis: Estimate, N: float, K: float) -> tuple[float, float]:
     K covers them from where the noise is most nearly white. Only N can cover the rows before that.
     """
     table, terms = rows_held(axis), [term for term in MODELS["imu"] if term.name in ("N", "K")]
-    errors = table.deviation * default_errors(table.tau, table.duration) if table.errors is None else table.errors
+    errors = table.deviation * measurement_of(table).errors(table.tau, None) if table.errors is None else table.errors
     measured = (np.maximum(table.deviation - errors, 0) / _MOST_EXCESS) ** 2
     fitted = (table.deviation * (1 + axis.residuals[np.isin(axis.table.tau, table.tau)])) ** 2
-    white, walk = PowerLawModel(terms, table.tau, table.kind, np.inf, None).variance(np.eye(2))
+    white, walk = PowerLawModel(terms, table.tau, Measurement(table.kind), np.inf).variance(np.eye(2))
     is_early = np.arange(table.tau.size) <= np.argmin(fitted / white)
     N_squared = max(N**2, ((measured - K**2 * walk) / white)[is_early].max())
     needed = (np.maximum(measured, _COVERED**2 * fitted) - N_squared * white) / walk

@@ -28,7 +28,7 @@ from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Par
 
 from .. import units
 from ..inversion import inverted
-from ..table import Table
+from ..table import Table, measurement_of
 from .weighting import _MOST_ROWS
 
 _MAX_PARAMETERS = 12
@@ -61,8 +61,8 @@ def built_in(name: str, table: Table, rows: MeasuredRows, f_high: float) -> Setu
 
     def on(tau: Array) -> NoiseModel:
         if name == "markov":
-            return MarkovModel(tau, table.kind, f_high, table.tau0)
-        return PowerLawModel(terms, tau, table.kind, f_high, table.tau0)
+            return MarkovModel(tau, measurement_of(table), f_high)
+        return PowerLawModel(terms, tau, measurement_of(table), f_high)
 
     model = on(rows.tau)
     wider = model if np.array_equal(tau, rows.tau) else on(tau)
@@ -90,6 +90,10 @@ def kind_of_formula(text: Formula, table: Table) -> str:
 
 @isolated
 def typed(d: StatedVariance, table: Table, rows: MeasuredRows, f_high: float) -> Setup:
+    if measurement_of(table).has_own_window:
+        raise InputError(
+            "a formula describes the rows as they are. With `gate` or `counter`, use the model 'clock' or 'imu'"
+        )
     is_cutoff_given = d.f_high is not None
     if not 0 < len(d.parameters) <= _MAX_PARAMETERS or not d.variance.has(STANDARD.tau):
         raise InputError(

@@ -9,9 +9,9 @@ import numpy as np
 from analytic.errors import InputError
 from numeric.checks import Array
 from numeric.estimation.measured import MeasuredRows, Sampling
-from numeric.inversion.fit import DEFAULT_ERROR
+from numeric.measurement import DEFAULT_ERROR
 
-from ..table import Table
+from ..table import Table, measurement_of
 
 _MOST_ROWS = 2000
 
@@ -28,7 +28,7 @@ class Weighting(NamedTuple):
 
 
 def _weighting(table: Table, error: Array, duration: float | None, f_high: float, basis: str) -> Weighting:
-    sampling = Sampling(table.kind, error, duration, table.tau0, f_high, table.overlapping)
+    sampling = Sampling(replace(measurement_of(table), duration=duration), error, f_high)
     return Weighting(MeasuredRows(table.tau, table.deviation, sampling), f"The intervals are based on {basis}")
 
 
@@ -39,6 +39,11 @@ def weighting_of(table: Table, f_high: float) -> Weighting:
         raise InputError(f"a record of {table.duration:g} s cannot give a deviation at τ = {table.tau[-1]:g} s")
     if table.duration is not None:
         basis = f"the rows' covariance under the model, for a record of {table.duration:g} s."
+    elif table.errors is not None and (revealed := measurement_of(table).with_duration(table.tau, error).duration):
+        basis = (
+            f"the rows' covariance under the model, for a record of {revealed:.3g} s, as the error bars σ/√n reveal it."
+        )
+        return _weighting(table, error, revealed, f_high, basis)
     elif table.errors is not None:
         basis = f"the error bars, with the rows taken as independent. {_ADVICE}"
     else:

@@ -1,6 +1,6 @@
 """What all figures share. Curves differ by dashes as well as by colour."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,7 +70,7 @@ def prepare(axes: Mapping[str, "Axes"]) -> None:
     if "residual" in axes:
         axes["residual"].sharex(axes["deviation"])
         axes["residual"].set_ylabel("residual (%)")
-        axes["residual"].axhline(0, color="black", linewidth=0.6)
+        axes["residual"].axhline(0, color=ink(), linewidth=0.6)
         axes["deviation"].tick_params(labelbottom=False)
     axes["deviation"].set(xscale="log", yscale="log")
     axes.get("residual", axes["deviation"]).set_xlabel("averaging time τ (s)")
@@ -90,8 +90,23 @@ def new_figure(
     return figure, axes
 
 
-def finish(figure: "Figure", path: files.PathLike | None) -> "Figure":
-    for panel in figure.axes:
+def given_axes(ax: Any, title: str | None) -> tuple["Figure", dict[str, "Axes"]]:
+    """The user's own: one for the spectrum, or a pair for the deviation too."""
+    from matplotlib.axes import Axes
+
+    panels = list(np.ravel(np.array(ax, dtype=object)))
+    if len(panels) not in (1, 2) or not all(isinstance(panel, Axes) for panel in panels):
+        raise InputError("`ax` takes one Axes of Matplotlib for the spectrum, or a pair for the deviation too")
+    for panel in panels[1:]:
+        panel.set(xscale="log", yscale="log", xlabel="averaging time τ (s)")
+    if title:
+        panels[0].set_title(as_text(title))
+    return panels[0].figure.figure, dict(zip(("spectrum", "deviation"), panels, strict=False))
+
+
+def finish(figure: "Figure", path: files.PathLike | None, panels: Iterable["Axes"] | None = None) -> "Figure":
+    """Give the `panels`, by default all, their legends, and save the figure."""
+    for panel in figure.axes if panels is None else panels:
         if panel.get_label() == "residual" and np.ptp(panel.get_ylim()) < 0.002:
             panel.set_ylim(-0.001, 0.001)  # rounding errors are not worth magnifying
         if panel.get_legend_handles_labels()[0]:
@@ -105,14 +120,14 @@ def finish(figure: "Figure", path: files.PathLike | None) -> "Figure":
 
 def draw_table(axes: Mapping[str, "Axes"], table: Table | Stated, label: str) -> None:
     marks: dict[str, Any] = {
-        "color": "black",
+        "color": ink(),
         "markersize": 4 if table.tau.size < 50 else 2,
         "elinewidth": 0.8,
     }
     axes["deviation"].errorbar(table.tau, table.deviation, table.errors, fmt="o", label=label, zorder=3, **marks)
     if table.errors is not None and "residual" in axes:
         spread = 100 * table.errors / table.deviation
-        axes["residual"].fill_between(table.tau, -spread, spread, color="0.85", linewidth=0)
+        axes["residual"].fill_between(table.tau, -spread, spread, color=ink(0.15), linewidth=0)
         axes["residual"].set_ylabel("residual (%)\n±1σ shaded")
 
 
@@ -125,13 +140,18 @@ def deviation_label(kind: str, unit: str) -> str:
     return as_text(f"{statistic_of(kind).name} ({units.of_deviation(kind, unit) or 'dimensionless'})")
 
 
-def ink() -> Any:
-    """The colour of text in the user's Matplotlib style, which stands out from its background."""
+def ink(strength: float = 1.0) -> Any:
+    """The colour of text in the user's Matplotlib style, or a paler one between that and the background."""
     from matplotlib import rcParams
+    from matplotlib.colors import to_rgb
 
-    return rcParams["text.color"]
+    text, background = (np.array(to_rgb(rcParams[key])) for key in ("text.color", "axes.facecolor"))
+    return tuple(background + strength * (text - background))
 
 
 def style(index: int) -> dict[str, Any]:
-    """The colour and dashes of a figure's curve number `index`."""
-    return _STYLES[index % len(_STYLES)]
+    """The colour and dashes of a figure's curve number `index`. A cycle that the user has set wins."""
+    from matplotlib import rcParams, rcParamsDefault
+
+    own, cycle = _STYLES[index % len(_STYLES)], rcParams["axes.prop_cycle"]
+    return own if cycle == rcParamsDefault["axes.prop_cycle"] else own | list(cycle)[index % len(cycle)]

@@ -19,6 +19,7 @@ from .common import (
     deviation_label,
     draw_table,
     finish,
+    ink,
     prepare,
     style,
 )
@@ -59,7 +60,7 @@ def plot_estimates(curves: Mapping[str, FittedCurves], path: files.PathLike | No
         lower.plot(table.tau[shown], 100 * residuals[shown], marker="." if table.tau.size < 50 else None, **style(0))
         for ends in ((table.tau[0], held[0]), (held[1], table.tau[-1])) if held else ():
             if ends[0] < ends[1]:
-                upper.axvspan(*ends, color="0.92", zorder=0, label="not described")
-                lower.axvspan(*ends, color="0.92", zorder=0)
+                upper.axvspan(*ends, color=ink(0.08), zorder=0, label="not described")
+                lower.axvspan(*ends, color=ink(0.08), zorder=0)
         upper.set_ylabel(deviation_label(table.kind, table.unit))
     return finish(figure, path)

@@ -15,7 +15,7 @@ from ..spectra.formula import FormulaPSD
 from ..spectra.origin import Origin
 from ..spectra.piecewise import PiecewisePSD
 from ..spectra.series import SeriesPSD
-from ..table import Table
+from ..table import Table, measurement_of
 from .sampled import NEEDS_CUTOFF, SampledFormula
 
 
@@ -64,7 +64,7 @@ def _dropped_note(dropped: tuple[tuple[float, float], ...], reason: str) -> Note
     return Note(f"Dropped {len(dropped)} of the segments, {reason}: τ = {words.listed(runs)}.", Code.METHOD)
 
 
-def piecewise_of_table(table: Table, f_high: float | None, drift: float = 0.0) -> PiecewisePSD:
+def _piecewise(table: Table, f_high: float | None, drift: float = 0.0) -> PiecewisePSD:
     """The paper's discrete algorithm: one power law for each pair of rows."""
     h, alpha, nodes, dropped, remote = piecewise(table.tau, table.deviation, kernel_of(table.kind))
     reasons = {"whose width came out negative": dropped, "which lie over 26 decades in f from the middle node": remote}
@@ -74,5 +74,11 @@ def piecewise_of_table(table: Table, f_high: float | None, drift: float = 0.0) -
     return PiecewisePSD(h, alpha, nodes, f_high, **origin.keywords, drift=drift, notes=notes)
 
 
+def piecewise_of_table(table: Table, f_high: float | None, drift: bool) -> PiecewisePSD:
+    if drift or measurement_of(table).has_own_window:
+        raise InputError("the paper's algorithm knows no `drift`, `gate` or `counter`; use the method 'fit'")
+    return _piecewise(table, f_high)
+
+
 def piecewise_of_formula(formula: SampledFormula) -> Spectrum:
-    return piecewise_of_table(formula.table, formula.f_high, formula.drift)
+    return _piecewise(formula.table, formula.f_high, formula.drift)

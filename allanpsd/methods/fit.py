@@ -1,6 +1,8 @@
 """A smooth spectrum whose exact deviation matches the input, with what a user should know of it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,53 +11,73 @@ from analytic.doubts import warn
 from analytic.errors import InputError
 from analytic.notes import Code, Note
 from analytic.paper.kinds import kernel_of
-from analytic.statistics import statistic_of
 from numeric.bridge.curve import runs_of
 from numeric.checks import Array
+from numeric.integrals.kernels import drift_response
 from numeric.integrals.spectra import from_segments
 from numeric.inversion import screening
-from numeric.inversion.fit import DEFAULT_ERROR, F_TIMES_TAU, FORMULA, default_errors, fit
+from numeric.inversion.fit import F_TIMES_TAU, FORMULA, fit
+from numeric.measurement import DEFAULT_ERROR
 
 from ..display import words
 from ..spectra.base import Spectrum
 from ..spectra.origin import Origin
 from ..spectra.piecewise import PiecewisePSD
-from ..table import Table
+from ..table import Table, measurement_of
 from .sampled import NEEDS_CUTOFF, SampledFormula
 
 _FORMULA_ERROR = 1e-4  # no row counts as better known than this
 _LARGEST_ERROR = 1e3
-_SHORTEST_RECORD = 4  # in units of a table's last τ
+_TOO_SMALL = 2.0  # the error that a record allows, over an error bar
 _SHARPEST_KINK = 2.0  # of α at one knot; the knee of a servo takes under 1, and a typo of 15 % takes 3
 _ONLY_BOUNDS = 0.5  # of μ above the lowest that the kernel allows
 _OPEN_FROM, _OPEN_TO = 0.2, 0.5  # times 1/τ, the frequencies that such rows leave open
 _SLOPES_PER_DECADE = 5
 _SINGLE_SUSPECTS = 3  # rows that are distrusted one at a time, before all the suspects are
+_LIKE_WHITE_FM = (
+    "With this gate, white phase noise gives the same slope as white frequency noise. Rows with that slope are read "
+    "as frequency noise; if they are phase noise, S_y is far lower there."
+)
 
 
-def _relative_errors(table: Table) -> tuple[Array, list[Note]]:
-    if table.errors is not None:
-        return np.clip(table.errors / table.deviation, _FORMULA_ERROR, _LARGEST_ERROR), []
-    note = f"With no error bars, each row is taken as known to {100 * DEFAULT_ERROR:g} %"
-    if table.duration:
-        note += f", or to √(τ/2T) if that is more, for its record of T = {table.duration:g} s"
-    return np.minimum(default_errors(table.tau, table.duration), _LARGEST_ERROR), [Note(note + ".", Code.ASSUMED)]
+def _relative_errors(table: Table) -> tuple[Array, Array, list[Note]]:
+    """Those that weigh the rows, and the least that the record allows."""
+    stated, notes = None if table.errors is None else table.errors / table.deviation, []
+    error = np.clip(measurement_of(table).errors(table.tau, stated), _FORMULA_ERROR, _LARGEST_ERROR)
+    record = measurement_of(table).with_duration(table.tau, stated)
+    least = record.least_errors(table.tau)
+    if stated is None:
+        note = f"With no error bars, each row is taken as known to {100 * DEFAULT_ERROR:g} %"
+        if table.duration:
+            notes.append(f"{note}, or to √(τ/2T) if that is more, for its record of T = {table.duration:g} s.")
+        else:
+            notes.append(
+                f"{note}. The band assumes a record of {record.duration:g} s; give the true one as `duration`."
+            )
+    elif (least > _TOO_SMALL * error).any():
+        told = "" if table.duration else ", which the form σ/√n of the error bars reveals"
+        notes.append(
+            f"The error bars weigh the rows, but the band is that of a record of {record.duration:.3g} s{told}."
+        )
+    return error, least, [Note(note, Code.ASSUMED) for note in notes]
 
 
 def _default_cutoff(table: Table, error: Array) -> tuple[float | None, list[Note]]:
     """Only phase noise needs one. White frequency noise has the variance h₀/2τ at every multiple of τ₀ without it."""
+    measurement = measurement_of(table)
+    f_high = measurement.bandwidth(float(table.tau[0]))
     if table.tau0:
         rows = slice(int(np.searchsorted(table.tau, 2 * table.tau[0])) + 1)
         tau = table.tau[rows]
-        white = from_segments([1.0], [0.0], [], None).deviation(tau, table.kind, table.tau0)
+        white = from_segments([1.0], [0.0], [], None).deviation(tau, table.kind, measurement.window)
         if not screening.falls_faster(tau, table.deviation[rows], error[rows], white):
-            return None, []
-        return 0.5 / table.tau0, [
-            Note(f"The table starts with phase noise, so f_high is 1/(2τ₀), with τ₀ = {table.tau0:g} s.", Code.ASSUMED)
-        ]
+            return None, [Note(_LIKE_WHITE_FM, Code.ASSUMED)] if measurement.has_gaps else []
+        basis = (
+            f"{f_high:g} Hz, from the gate" if measurement.has_own_window else f"1/(2τ₀), with τ₀ = {table.tau0:g} s"
+        )
+        return f_high, [Note(f"The table starts with phase noise, so f_high is {basis}.", Code.ASSUMED)]
     if not screening.needs_cutoff(table.tau, table.deviation):
         return None, []
-    f_high = 0.5 / table.tau[0]
     warn(
         f"The table starts with phase noise, which needs a cut-off: assumed f_high = 1/(2τ_min) = {f_high:g} Hz. "
         "Give `f_high` if the measurement bandwidth differs.",
@@ -67,30 +89,72 @@ def _default_cutoff(table: Table, error: Array) -> tuple[float | None, list[Note
 def _missed(table: Table, error: Array, residuals: Array) -> NDArray[np.bool_]:
     if screening.is_dense(table.tau) and table.errors is None and table.duration is None:
         # A dense table was measured, and its last rows are as uncertain as a short record makes them.
-        error = np.maximum(error, default_errors(table.tau, _SHORTEST_RECORD * table.tau[-1]))
+        error = np.maximum(error, measurement_of(table).with_duration(table.tau, None).errors(table.tau, None))
     return screening.unmatched(residuals, error)
 
 
-def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
-    """Name the rows that rise too fast, or that the fit misses."""
+def _warn_of_drift(table: Table, error: Array, least: Array) -> None:
     kernel = kernel_of(table.kind)
-    if (steep := screening.too_steep(table.tau, table.deviation, error, kernel)).any():
+    is_datasheet = table.errors is None and table.duration is None and table.tau0 is None
+    known = error if is_datasheet else np.maximum(error, least)
+    steep, sees_drift = screening.too_steep(table.tau, table.deviation, known, kernel), _sees_drift(table)
+    if sees_drift:
+        steep |= screening.drift_rows(table.tau, table.deviation, np.maximum(error, least))
+    if steep.any():
         rows = words.listed([f"τ = {tau:g} s" for tau in table.tau[steep]])
-        remedy = "remove it, or use HDEV, which does not respond to a drift" if kernel.mu_range[1] == 2 else "remove it"
+        remedy = (
+            "remove it, fit it with `drift=True`, or use HDEV, which does not respond to a drift"
+            if sees_drift
+            else "remove it"
+        )
         warn(
-            f"The deviation rises as fast as any spectrum allows (μ = {kernel.mu_range[1]}), or faster, at {rows}. "
-            f"That is a drift or a wrong row; {remedy}.",
+            f"The deviation rises about as fast as any spectrum allows (μ = {kernel.mu_range[1]}), or faster, "
+            f"at {rows}. That is a drift or a wrong row; {remedy}.",
             Code.SUSPECT_DATA,
         )
+
+
+def _sees_drift(table: Table) -> bool:
+    return bool(drift_response(kernel_of(table.kind), table.tau).any())
+
+
+def _warn_of_sampling(table: Table) -> None:
+    """The first rows of an MDEV lie above the kernel of a continuum, and pass for phase noise without τ₀."""
+    first = table.tau[:3]
+    if table.tau0 or first.size < 3 or not measurement_of(table).averages_samples:
+        return
+    window = replace(measurement_of(table), tau0=first[0]).window
+    noises = [from_segments([1.0], [alpha], [], None) for alpha in (0.0, -1.0, -2.0)]
+    factors = [noise.deviation(first, table.kind, window) / noise.deviation(first, table.kind) for noise in noises]
+    if screening.looks_sampled(table.tau, table.deviation, factors):
+        warn(
+            f"The first rows have the shape that sampling gives. If the samples were {first[0]:g} s apart, give "
+            f"`tau0={first[0]:g}`. Without it, S_y at high frequencies and the ADEV are too high.",
+            Code.GUESSED,
+        )
+
+
+def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
+    """Name the rows that the fit misses."""
     if (missed := _missed(table, error, residuals)).any():
         rows = words.listed([f"τ = {table.tau[i]:g} s ({100 * residuals[i]:+.0f} %)" for i in np.flatnonzero(missed)])
         warn(f"No smooth spectrum matches every row. The best fit is off at {rows}. Check those rows.", Code.MISFIT)
 
 
-def _fitted(table: Table, error: Array, f_high: float | None) -> tuple[PiecewisePSD, Array]:
-    tau0 = table.tau0 if statistic_of(table.kind).averages_samples else None
-    h, alpha, nodes, spread = fit(table.tau, table.deviation, error, kernel_of(table.kind), f_high, tau0)
-    spectrum = PiecewisePSD(h, alpha, nodes, f_high, spread, **Origin.of_rows("fit", table).keywords)
+def _fitted(table: Table, error: Array, f_high: float | None, least: Array, drift: bool) -> tuple[PiecewisePSD, Array]:
+    measurement = measurement_of(table)
+    h, alpha, nodes, spread, rate = fit(
+        table.tau,
+        table.deviation,
+        error,
+        measurement.kernel,
+        f_high,
+        measurement.window,
+        least_error=least,
+        with_drift=drift,
+    )
+    origin = replace(Origin.of_rows("fit", table), has_drift=drift)
+    spectrum = PiecewisePSD(h, alpha, nodes, f_high, spread, **origin.keywords, drift=rate)
     return spectrum, spectrum.residuals(table)
 
 
@@ -101,12 +165,12 @@ def _near_a_kink(table: Table, spectrum: PiecewisePSD) -> NDArray[np.bool_]:
 
 
 def _fitted_without_typos(
-    table: Table, error: Array, scatter: Array, f_high: float | None
+    table: Table, error: Array, scatter: Array, fitted: Callable[[Array], tuple[PiecewisePSD, Array]]
 ) -> tuple[PiecewisePSD, Array]:
     """A row that stands out alone is distrusted only if no gently curving spectrum meets it. A knee has one."""
     spikes, trusted = screening.spikes(table.tau, table.deviation, scatter), error.copy()
     for attempt in range(_SINGLE_SUSPECTS + 2):
-        spectrum, residuals = _fitted(table, trusted, f_high)
+        spectrum, residuals = fitted(trusted)
         missed = _missed(table, np.maximum(scatter, trusted), residuals)
         is_strained = (np.convolve(missed, np.ones(3))[1:-1] > 0) | _near_a_kink(table, spectrum)
         suspects = np.where(is_strained & (spikes > trusted), spikes, 0)
@@ -135,13 +199,20 @@ def _with_open_band(spectrum: PiecewisePSD, table: Table) -> PiecewisePSD:
     return replace(spectrum, bounded=tuple(ranges)).with_notes([Note(note, Code.METHOD)])
 
 
-def of_table(table: Table, f_high: float | None) -> PiecewisePSD:
-    error, notes = _relative_errors(table)
+def of_table(table: Table, f_high: float | None, drift: bool = False) -> PiecewisePSD:
+    error, least, notes = _relative_errors(table)
+    if drift and not _sees_drift(table):
+        warn(f"`drift` has no effect, as {kernel_of(table.kind).name} does not respond to a drift.", Code.IGNORED)
+        drift = False
     if f_high is None:
         f_high, cutoff_notes = _default_cutoff(table, error)
         notes += cutoff_notes
     scatter = np.maximum(error, screening.local_scatter(table.tau, table.deviation))
-    spectrum, residuals = _fitted_without_typos(table, error, scatter, f_high)
+    fitted = partial(_fitted, table, f_high=f_high, least=least, drift=drift)
+    spectrum, residuals = _fitted_without_typos(table, error, scatter, fitted)
+    if not drift:
+        _warn_of_drift(table, scatter, least)
+    _warn_of_sampling(table)
     _warn_of_rows(table, scatter, residuals)
     return _with_open_band(spectrum, table).with_notes(notes)
 
@@ -151,5 +222,5 @@ def of_formula(formula: SampledFormula) -> Spectrum:
         raise InputError(NEEDS_CUTOFF)
     table, f_high = formula.wide_table, formula.f_high
     error = np.full(table.tau.size, _FORMULA_ERROR)
-    h, alpha, nodes, _ = fit(table.tau, table.deviation, error, kernel_of(table.kind), f_high, settings=FORMULA)
+    h, alpha, nodes, *_ = fit(table.tau, table.deviation, error, kernel_of(table.kind), f_high, settings=FORMULA)
     return PiecewisePSD(h, alpha, nodes, f_high, **Origin.of_rows("fit", formula.table).keywords, drift=formula.drift)

@@ -22,8 +22,8 @@ from .sampled import SampledFormula
 
 class Method(NamedTuple):
     of_formula: Callable[[SampledFormula], Spectrum]
-    of_table: Callable[[Table, float | None], PiecewisePSD] | None = None
-    """Takes the table and f_high. None if the method needs a formula."""
+    of_table: Callable[[Table, float | None, bool], PiecewisePSD] | None = None
+    """Takes the table, f_high, and whether to fit a drift. None if the method needs a formula."""
     is_stand_in: bool = False
     """Whether it stands in for an exact PSD: `allanpsd derive` leaves it out beside one, and a poor result warns."""
     is_exact: bool = False
@@ -50,10 +50,10 @@ def usual_methods(verdict: Verdict) -> list[str]:
     return list(METHODS) if verdict.series else CANDIDATES
 
 
-def spectrum_of_table(table: Table, name: str, f_high: float | None) -> PiecewisePSD:
+def spectrum_of_table(table: Table, name: str, f_high: float | None, drift: bool = False) -> PiecewisePSD:
     """One method's spectrum, with all that it warned of among its notes."""
     with recorded_warnings() as doubts:
-        spectrum = TABLE_METHODS[name](table, f_high)
+        spectrum = TABLE_METHODS[name](table, f_high, drift)
     return spectrum.with_notes(doubts)
 
 
@@ -72,7 +72,7 @@ def round_trip_error(spectrum: Spectrum) -> float:
 
 
 def spectra_by(
-    names: Iterable[str], subject: SampledFormula | Table, f_high: float | None = None
+    names: Iterable[str], subject: SampledFormula | Table, f_high: float | None = None, drift: bool = False
 ) -> tuple[dict[str, Spectrum], dict[str, Note]]:
     """The checked spectrum of each of these methods that gives one, and the refusal of each other."""
     spectra: dict[str, Spectrum] = {}
@@ -80,7 +80,7 @@ def spectra_by(
     for name in names:
         try:
             if isinstance(subject, Table):
-                spectrum: Spectrum = spectrum_of_table(subject, name, f_high)
+                spectrum: Spectrum = spectrum_of_table(subject, name, f_high, drift)
             else:
                 spectrum = spectrum_of_formula(subject, name)
             round_trip_error(spectrum)  # a spectrum whose deviation diverges is refused here

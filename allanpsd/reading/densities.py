@@ -11,12 +11,13 @@ from analytic.notes import Code, Note
 from analytic.quantities import QUANTITIES, carrier as CARRIER
 from numeric import checks, quantities
 from numeric.checks import Array
+from numeric.integrals.binned import noisy_low_slope
 from numeric.inversion import screening
 from numeric.underflow import ignoring_underflow
 
 from .. import units
 from ..files import PathLike
-from ..spectra.tabulated import TabulatedPSD
+from ..spectra.tabulated import ZERO_ROW, TabulatedPSD
 from .describing.densities import DensityDescription, describe_density
 from .describing.evidence import Options, doubt_size, report_unused, x_unit_size
 from .describing.preamble import Preamble
@@ -36,7 +37,7 @@ def _rows(sheet: Sheet, description: DensityDescription, where: str | None) -> t
     grid = Grid(sheet, [f_heading, heading], where, zero_is_value=in_decibels)
     if grid.rows and re.fullmatch(r"0([.,]0*)?(e\+?0+)?", grid.rows[0][f_heading.index], re.IGNORECASE):
         grid.keep(np.arange(len(grid.rows)) > 0)
-        sheet.notes.append(Note("The row at 0 Hz is left out.", Code.CONVERTED))
+        sheet.notes.append(ZERO_ROW)
     if not f_unit.is_option:
         grid.refuse_unread_word(f_heading)
     f = grid.values(f_heading, hertz, None if f_unit.is_option else units.FREQUENCY)
@@ -77,7 +78,8 @@ def spectrum_of(sheet: Sheet, options: Options, f_high: float | None) -> Tabulat
         f, density = _merged(sheet, f, density)
         if description.quantity.is_assumed and quantity == "sy" and not description.unit.value and f.size:
             doubt_size(float(np.median(np.sqrt(f * density))), 1.0, "the deviation is near {}", "`unit`")
-    slope, rows = (screening.low_end_slope(f, density, _STEEPEST) if f.size > 2 else None) or (None, 2)
+    found = (noisy_low_slope(f, density) or screening.low_end_slope(f, density, _STEEPEST)) if f.size > 2 else None
+    slope, rows = found or (None, 2)
     if slope is not None:
         going_on = f"Below {f[0]:g} Hz the spectrum goes on as f^{slope:.2f}, the slope of its first {rows} rows."
         notes.append(Note(going_on, Code.ASSUMED))

@@ -239,7 +239,8 @@ def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Ite
             if (key := (description.clock, series.lines.tobytes())) not in placed:
                 placed[key] = _places(sheet, series, description)
             record = _record(series, *placed[key], description, options)
-        yield replace(record, notes=as_notes(record.notes, sheet.notes, doubts, own_doubts))
+        notes = as_notes(record.notes, sheet.notes, doubts, own_doubts)
+        yield replace(record, notes=notes, gate=options.gate, counter=options.counter or "pi")
 
 
 def _record(
@@ -285,6 +286,8 @@ def read_record(
     *,
     lines: Lines = None,
     where: str | None = None,
+    gate: float | None = None,
+    counter: str | None = None,
 ) -> Record:
     r"""Read a record from text, a workbook, or a .npy or .mat file. Its first note says how it was read.
 
@@ -313,6 +316,8 @@ def read_record(
         The first and the last line to read, counted from 1, as "10:500" or (10, 500). Their header is still used.
     where
         A comparison of one column with a number, such as "flag>0". The rows that fail it become gaps.
+    gate, counter
+        The window of one reading, as in `Table`.
 
     Returns
     -------
@@ -334,7 +339,17 @@ def read_record(
     quantity = None if quantity is None else choice(quantity, "quantity", RECORD_QUANTITIES)
     gaps = choice(gaps, "gaps", GAPS)
     options = Options(
-        column, x_column, x_unit, unit, quantity=quantity, tau0=tau0, carrier=carrier, gaps=gaps, where=where
+        column,
+        x_column,
+        x_unit,
+        unit,
+        quantity=quantity,
+        tau0=tau0,
+        carrier=carrier,
+        gaps=gaps,
+        where=where,
+        gate=gate,
+        counter=counter,
     )
     with open_sheet(path, match, lines) as (sheet, declared):
         return next(records_of(sheet, declared, [options]))

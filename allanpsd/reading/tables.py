@@ -146,7 +146,19 @@ def _table_of(sheet: Sheet, declared: Declared, description: TableDescription, o
     duration = stated.value if stated else declared.points * tau0 if declared.points and tau0 else None
     overlapping = declared.overlapping and not Preamble(sheet).mention(r"non-? ?overlapping")
     errors = None if relative is None else relative * values
-    return Table(tau, values, errors, description.statistic.kind, tau0, duration, tuple(notes), scale.unit, overlapping)
+    gate = option(options.gate, "gate") or Preamble(sheet).gate()
+    counter = options.counter or ("lambda" if Preamble(sheet).mention(r"^window of a reading: lambda") else "pi")
+    columns = tau, values, errors, description.statistic.kind
+    return Table(
+        *columns,
+        tau0,
+        duration,
+        tuple(notes),
+        scale.unit,
+        overlapping,
+        gate=gate.value if gate else None,
+        counter=counter,
+    )
 
 
 @ignoring_underflow
@@ -164,6 +176,8 @@ def read_table(
     carrier: float | None = None,
     lines: Lines = None,
     where: str | None = None,
+    gate: float | None = None,
+    counter: str | None = None,
 ) -> Table:
     r"""Read a deviation table from text, a workbook, or a .npy or .mat file. Its first note says how it was read.
 
@@ -191,6 +205,8 @@ def read_table(
         The first and the last line to read, counted from 1, as "10:500" or (10, 500). Their header is still used.
     where
         A comparison of one column with a number, such as "flag>0". Only the rows that pass are kept.
+    gate, counter
+        The window of one reading, as in `Table`.
 
     Returns
     -------
@@ -210,6 +226,18 @@ def read_table(
     array([ 1., 10.])
     """
     kind = None if kind is None else statistic_of(kind).kind
-    options = Options(column, x_column, x_unit, unit, kind, variance, duration, carrier=carrier, where=where)
+    options = Options(
+        column,
+        x_column,
+        x_unit,
+        unit,
+        kind,
+        variance,
+        duration,
+        carrier=carrier,
+        where=where,
+        gate=gate,
+        counter=counter,
+    )
     with open_sheet(path, match, lines) as (sheet, declared):
         return table_of(sheet, declared, options)

@@ -12,7 +12,7 @@ from numeric.bridge.curve import Curve
 from numeric.bridge.on_arrays import FormulaFunction
 
 from .. import files
-from ..figures.common import Figure, blank_figure, check_plot_path, deviation_label, finish, on_log_axis, prepare
+from ..figures.common import Figure, blank_figure, check_plot_path, deviation_label, finish, ink, on_log_axis, prepare
 from ..inversion import Inversion
 from ..methods.registry import spectra_by, usual_methods
 from ..methods.sampled import SampledFormula
@@ -44,12 +44,12 @@ def plot_derivation(inversion: Inversion, path: files.PathLike | None) -> Figure
     axes = figure.subplot_mosaic([["deviation", "spectrum"], ["slope", last]], height_ratios=[3, 2])
     axes["slope"].sharex(axes["deviation"])
     prepare(axes)
-    axes["deviation"].plot(tau, np.sqrt(on_log_axis(variance)), color="black")
+    axes["deviation"].plot(tau, np.sqrt(on_log_axis(variance)), color=ink())
     axes["deviation"].set(xlabel="", ylabel=deviation_label(d.kind, ""))
     axes["deviation"].tick_params(labelbottom=False)
-    axes["slope"].plot(tau, slope, color="black")
+    axes["slope"].plot(tau, slope, color=ink())
     low, high = d.slope_range
-    axes["slope"].axhspan(low, high, color="0.92", zorder=0, label="range of the paper's formula")
+    axes["slope"].axhspan(low, high, color=ink(0.08), zorder=0, label="range of the paper's formula")
     axes["slope"].set(xlabel="averaging time τ (s)", ylabel="local slope μ", ylim=(low - 1, high + 1))
     if spectra:
         f = next(iter(spectra.values())).frequencies(60)

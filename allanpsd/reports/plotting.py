@@ -25,13 +25,14 @@ from ..figures.common import (
     deviation_label,
     draw_table,
     finish,
+    given_axes,
     ink,
     new_figure,
     on_log_axis,
     style,
 )
 from ..record import Record
-from ..spectra.base import Spectrum
+from ..spectra.base import Spectrum, as_measured
 from ..table import Table
 
 _NULL_POINTS = 12  # a dip that is narrower than this many points of a curve is a null
@@ -64,7 +65,7 @@ def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantit
     if band:
         outside = [(low, high) for low, high in ((f[0], band[0]), (band[1], f[-1])) if low < high]
         for number, (low, high) in enumerate(outside):
-            panel.axvspan(low, high, color="0.9", zorder=0, label=None if number else "extrapolated")
+            panel.axvspan(low, high, color=ink(0.1), zorder=0, label=None if number else "extrapolated")
     if not any(spectrum(f).any() for spectrum in spectra.values()):
         panel.set_ylim(0.1, 10)
         panel.tick_params(which="both", labelleft=False)  # there are only lines, which have no height
@@ -84,7 +85,7 @@ def true_method(spectra: Mapping[str, Spectrum]) -> str | None:
 
 def draw_ratios(axes: Mapping[str, Axes], spectra: Mapping[str, Spectrum], f: Array) -> None:
     """Each PSD over the exact one, under the spectra. On their logarithmic axis they all look alike."""
-    if (truth := true_method(spectra)) is None:
+    if "ratio" not in axes or (truth := true_method(spectra)) is None:
         return
     panel, exact = axes["ratio"], on_log_axis(spectra[truth](f))
     for index, spectrum in enumerate(spectra.values()):
@@ -102,7 +103,7 @@ def _draw_welch(panel: Axes, record: Record, spectrum: Spectrum, quantity: str, 
     sampled = as_sampled(spectrum, f, record.tau0, spectrum.f_high)
     share = np.divide(spectrum(f), sampled, out=np.ones(f.size), where=spectrum(f) > 0)
     measured = quantities.express(f, means * share, quantity, carrier)
-    panel.plot(f, measured, ".", color="0.35", markersize=4, label="Welch, of the record")
+    panel.plot(f, measured, ".", color=ink(0.65), markersize=4, label="Welch, of the record")
 
 
 def _draw_intervals(
@@ -159,6 +160,7 @@ def plot(
     record: Record | None = None,
     tau: ArrayLike | None = None,
     kind: str | None = None,
+    ax: Any = None,
 ) -> Figure:
     """Draw spectra on the left, and on the right their deviations against the input, with the residual below.
 
@@ -180,6 +182,8 @@ def plot(
         A record whose Welch spectrum is laid over the result.
     tau, kind
         Draw this deviation, and not the input's.
+    ax
+        Your own Matplotlib axes. One gets the spectrum alone, and a pair gets the deviation too.
 
     Returns
     -------
@@ -212,15 +216,24 @@ def plot(
     taus = np.geomspace(ends.min(), ends.max(), _POINTS)
     last = "residual" if tables else "deviation"
     lower_left = "ratio" if true_method(named) else "spectrum"
-    figure, axes = new_figure(path, title, [["spectrum", "deviation"], [lower_left, last]])
+    layout = [["spectrum", "deviation"], [lower_left, last]]
+    figure, axes = new_figure(path, title, layout) if ax is None else given_axes(ax, title)
     if record:
         _draw_welch(axes["spectrum"], record, leading, quantity, carrier)
     draw_spectra(axes["spectrum"], named, f, quantity, carrier)
     _draw_intervals(axes["spectrum"], named, f, quantity, carrier)
     draw_ratios(axes, named, f)
+    if "deviation" not in axes:
+        return finish(figure, path, axes.values())
     for index, (label, spectrum) in enumerate(named.items()):
-        axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
-        if label in own_tables or (len(tables) == 1 and not spectrum.band):
+        if label in own_tables:
+            own_taus = taus[taus >= (own_tables[label].tau0 or 0)]
+            axes["deviation"].plot(
+                own_taus, as_measured(spectrum, own_taus, own_tables[label]), label=label, **style(index)
+            )
+        else:
+            axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
+        if "residual" in axes and (label in own_tables or (len(tables) == 1 and not spectrum.band)):
             own = own_tables.get(label, tables[0])
             _draw_residual(axes["residual"], spectrum, own, index)
     for index, drawn in enumerate(other for other in tables if other.kind == kind):
@@ -229,4 +242,4 @@ def plot(
             axes["deviation"].plot(drawn.tau, drawn.deviation, color=ink(), linewidth=0.7)
     _ignore_nulls(axes["deviation"])
     axes["deviation"].set_ylabel(deviation_label(kind, leading.unit))
-    return finish(figure, path)
+    return finish(figure, path, axes.values())

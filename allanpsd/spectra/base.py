@@ -25,8 +25,9 @@ from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.bridge.analysis import roots_of
 from numeric.checks import Array
-from numeric.integrals.model import Model
+from numeric.integrals.model import Model, deviation_of_drift, lags_of_matrix
 from numeric.inversion.fit import constrained_band
+from numeric.measurement import Measurement
 from numeric.records import synthesis
 from numeric.underflow import ignoring_underflow
 
@@ -34,14 +35,15 @@ from .. import files, units
 from ..display import words
 from ..figures.common import Figure
 from ..immutable import Immutable, arguments_of
-from ..table import Table
-from . import document, listing, timing
+from ..table import Table, measurement_of
+from . import document, doubts, listing, timing
 from .origin import Origin
 from .round_trip import RoundTrip
 from .state_space import StateSpace, checked_band
 
 _UNKNOWN = Origin()
 _ROUNDING = 1e-9
+_BAND_SIGMAS = 1.96
 
 
 @ignoring_underflow
@@ -82,9 +84,9 @@ class Spectrum(Immutable, words.Reported, ABC):
     def __post_init__(self) -> None:
         self._set(drift=checks.single(checks.finite(self.drift, "drift"), "drift"))
         self._set(unit=units.checked(self.unit) or (self.source.unit if self.source else ""))
-        with recorded_warnings() as doubts:
+        with recorded_warnings() as warned:
             self._set(_model=self._build())
-        self._set(notes=as_notes(checked_notes(self.notes), doubts))
+        self._set(notes=as_notes(checked_notes(self.notes), warned))
         if self.origin.source is not self.source and self.origin.source != self.source:
             self._set(origin=self._origin_of_source())
         if self.origin.label != self.method:
@@ -258,10 +260,19 @@ class Spectrum(Immutable, words.Reported, ABC):
         """The frequency and the power of each spectral line, as rows."""
         return checks.frozen(self._model.lines)
 
-    def deviation(self, tau: ArrayLike, kind: str = "adev") -> Array:
+    def deviation(
+        self,
+        tau: ArrayLike,
+        kind: str = "adev",
+        *,
+        drift: bool = False,
+        tau0: float | None = None,
+        gate: float | None = None,
+        counter: str = "pi",
+    ) -> Array:
         """σ(τ), by the forward integral: to 1e-10 for power-law segments and to 1e-6 for any other spectrum.
 
-        If the spectrum is that of a sampled record, MDEV takes the sampled kernel, which holds to 1e-4.
+        If the spectrum is that of a sampled record, MDEV and MHDEV take the sampled kernel, which holds to 1e-4.
 
         Parameters
         ----------
@@ -269,6 +280,10 @@ class Spectrum(Immutable, words.Reported, ABC):
             Averaging times in seconds.
         kind
             The statistic: "adev", "mdev", "sample(2, 1.5)" or another of the manual's kinds.
+        drift
+            Whether to add the share of the spectrum's `drift`.
+        tau0, gate, counter
+            As in `Table`. With them it is what the log of such a counter would give.
 
         Returns
         -------
@@ -280,7 +295,15 @@ class Spectrum(Immutable, words.Reported, ABC):
         InputError
             If a τ is not positive, or the integral diverges.
         """
-        return self._model.deviation(tau, kind, self.origin.tau0)
+        if tau0 is None and gate is None and counter == "pi":
+            noise = self._own_deviation(tau, kind)
+        else:
+            noise = self._model.deviation(tau, kind, Measurement(kind, tau0 or self.origin.tau0, gate, counter).window)
+        return np.hypot(noise, deviation_of_drift(self.drift, tau, kind))[()] if drift else noise
+
+    def _own_deviation(self, tau: ArrayLike, kind: str, roughly: bool = False) -> Array:
+        """With the sampling interval that the spectrum came with."""
+        return self._model.deviation(tau, kind, Measurement(kind, self.origin.tau0).window, roughly)
 
     def _edges(self, f: Array, sigmas: float) -> tuple[Array, Array]:
         """Of the interval of S_y. Without one, both are the spectrum itself."""
@@ -322,7 +345,9 @@ class Spectrum(Immutable, words.Reported, ABC):
         )[()]
 
     def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[Note]:
-        """A note for each reason why the deviation at these taus depends on extrapolation.
+        """A note for each reason why the deviation at these taus may be far from the truth.
+
+        That is so if it comes mostly from outside the band or from where the interval is wide, or leaves out a drift.
 
         Parameters
         ----------
@@ -334,28 +359,26 @@ class Spectrum(Immutable, words.Reported, ABC):
         Returns
         -------
         list of Note
-            Empty if every τ is within the band.
+            Empty if the input fixes the deviation.
 
         Raises
         ------
         InputError
             If a τ is not positive.
         """
-        taus = np.ravel(checks.times(tau, "tau"))
+        return [*self._doubts(np.unique(checks.times(tau, "tau")), kind), *doubts.of_drift(self.drift, kind)]
+
+    def _doubts(self, taus: Array, kind: str) -> list[Note]:
         if self.band is None or self.origin.band is None:
             return []
-        low, high = self.band
-        too_long = taus[taus * low > 1 + _ROUNDING]
-        too_short = taus[2 * taus * self.origin.band[1] < 1 - _ROUNDING]
-        doubts = []
-        if too_long.size:
-            doubts.append(f"From τ = {too_long.min():g} s on, the result depends on extrapolation below {low:.3g} Hz.")
-        if too_short.size:
-            doubts.append(
-                f"Up to τ = {too_short.max():g} s, which is below the table's first row, the result depends on "
-                f"extrapolation above {high:.3g} Hz."
+        found, (low, high) = doubts.beyond_rows(taus, self.band, self.origin.band[1]), self.origin.band
+        others = taus[~doubts.is_a_row(self.source, taus, kind) & (taus * low <= 1) & (2 * taus * high >= 1)]
+        if self.source is not None and others.size:
+            found += doubts.from_outside(self._model, self.band, others, kind)
+            found += doubts.from_wide_band(
+                self._model, lambda f: self._edges(f, _BAND_SIGMAS)[1], self.band, others, kind
             )
-        return [Note(doubt, Code.EXTRAPOLATED) for doubt in doubts]
+        return found
 
     def residuals(self, table: Table) -> Array:
         """The relative error of the spectrum's deviation at each row of a table.
@@ -375,7 +398,7 @@ class Spectrum(Immutable, words.Reported, ABC):
         InputError
             If that deviation diverges.
         """
-        return self.deviation(table.tau, table.kind) / table.deviation - 1
+        return as_measured(self, table.tau, table, roughly=True) / table.deviation - 1
 
     @cached_property
     def round_trip(self) -> RoundTrip | None:
@@ -398,7 +421,7 @@ class Spectrum(Immutable, words.Reported, ABC):
         """Whether `interval` applies, as it does to the fit of a table."""
         return False
 
-    def covariance(self, lags: ArrayLike, tau: float, order: int = 2) -> Array:
+    def covariance(self, lags: ArrayLike, tau: float, order: int = 2, *, f_low: float | None = None) -> Array:
         """The paper's R_{y,n}(lag, τ) = 2 ∫ S_y K_n(πτf) cos(2πf·lag) df, with lags in seconds.
 
         At lag 0 it is the Allan variance for order 2 and the Hadamard variance for order 3.
@@ -411,6 +434,8 @@ class Spectrum(Immutable, words.Reported, ABC):
             The averaging time in seconds.
         order
             n, the order of the differences of phase.
+        f_low
+            The spectrum below this frequency, in Hz, is left out. For a pass of length T, 1/(2T) is usual.
 
         Returns
         -------
@@ -426,9 +451,15 @@ class Spectrum(Immutable, words.Reported, ABC):
         ----------
         De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Mathematical framework".
         """
-        return self._model.covariance(lags, tau, order)
+        lowest = checks.optional_time(f_low, "f_low")
+        values = (self._model.within(lowest, np.inf) if lowest else self._model).covariance(lags, tau, order)
+        if not doubts.is_a_row(self.source, np.array([tau]), f"difference({order})").all():
+            timing.doubt_covariance(self._noise, tau, order, lowest)
+        return values
 
-    def covariance_matrix(self, size: int, tau: float, order: int = 2, dt: float | None = None) -> Array:
+    def covariance_matrix(
+        self, size: int, tau: float, order: int = 2, dt: float | None = None, *, f_low: float | None = None
+    ) -> Array:
         """The Toeplitz matrix of `covariance` for `size` samples `dt` apart, by default `tau`.
 
         Parameters
@@ -441,6 +472,8 @@ class Spectrum(Immutable, words.Reported, ABC):
             n, the order of the differences of phase.
         dt
             The step in seconds.
+        f_low
+            The spectrum below this frequency, in Hz, is left out. For a pass of length T, 1/(2T) is usual.
 
         Returns
         -------
@@ -452,7 +485,9 @@ class Spectrum(Immutable, words.Reported, ABC):
         InputError
             If the integral diverges at this order, or the matrix is too large.
         """
-        return self._model.covariance_matrix(size, tau, order, dt)
+        from scipy.linalg import toeplitz
+
+        return toeplitz(self.covariance(lags_of_matrix(size, tau, dt), tau, order, f_low=f_low))
 
     def simulate(
         self,
@@ -773,6 +808,16 @@ class Spectrum(Immutable, words.Reported, ABC):
         from ..reports.plotting import plot
 
         return plot(self, path, **options)
+
+
+def as_measured(spectrum: Spectrum, tau: Array, table: Table, roughly: bool = False) -> Array:
+    """The deviation that the instrument of a table would give, with any drift that the spectrum's source holds."""
+    measurement = measurement_of(table)
+    if measurement.has_own_window:
+        noise = spectrum._model.deviation(tau, table.kind, measurement.window)
+    else:
+        noise = spectrum._own_deviation(tau, table.kind, roughly)
+    return np.hypot(noise, deviation_of_drift(spectrum.drift, tau, table.kind)) if spectrum.origin.has_drift else noise
 
 
 def in_unit(spectrum: Spectrum, unit: str) -> Spectrum:

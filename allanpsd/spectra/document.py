@@ -17,7 +17,7 @@ from ..immutable import arguments_of
 from ..table import Table
 from .origin import Origin
 
-FORMAT, VERSION = "allanpsd spectrum", 3
+FORMAT, VERSION = "allanpsd spectrum", 4
 _MOST_NESTED = 20
 
 
@@ -26,7 +26,9 @@ def plain(value: object) -> Any:
     if isinstance(value, Table):
         return plain(arguments_of(value))
     if isinstance(value, Origin):
-        return plain({"band": value.band, "tau0": value.tau0})  # its label and its source are the spectrum's
+        return plain(
+            {name: getattr(value, name) for name in ("band", "tau0", "has_drift")}
+        )  # the rest is the spectrum's
     if isinstance(value, dict):
         codes = {"codes": [note.code.value for note in value["notes"]]} if isinstance(value.get("notes"), tuple) else {}
         return {name: plain(item) for name, item in value.items()} | codes

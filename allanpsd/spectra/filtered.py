@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import sympy as sp
-from numpy.typing import ArrayLike
 
 from analytic import typeset
 from analytic.errors import Diverges, InputError, excerpt
@@ -68,9 +67,9 @@ class FilteredPSD(Spectrum):
         """That of the spectrum before the filter."""
         return self._input.band
 
-    def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[Note]:
+    def _doubts(self, taus: Array, kind: str) -> list[Note]:
         """Those of the input, and one if the filter leaves mostly what is outside the band."""
-        doubts, taus = self._input.doubts(tau, kind), np.unique(checks.times(tau, "tau"))
+        doubts = self._input._doubts(taus, kind)
 
         def share(spectrum: Spectrum, side: int) -> Array:
             outside = spectrum._model.outside(self.band)[side]

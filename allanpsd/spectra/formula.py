@@ -16,7 +16,7 @@ from analytic.algebra.bounded import exact
 from analytic.doubts import held_warnings, recorded_warnings
 from analytic.errors import InputError
 from analytic.expressions import formula as formulas
-from analytic.expressions.notations import SAVED, Typed, as_given, as_saved
+from analytic.expressions.notations import SAVED, Typed, as_given, as_saved, notation_of
 from analytic.expressions.text import spectrum_text
 from analytic.isolation import isolated
 from analytic.noise.sources import Recognised, recognise
@@ -145,21 +145,20 @@ class FormulaPSD(Spectrum):
             {name: as_saved(value) if name == "formula" else value for name, value in arguments.items()}
         )
 
-    def _has_one_reading(self) -> bool:
+    def _has_one_reading(self, text: str) -> bool:
         """Whether the typed text means the same to every release, with no doubt."""
-        if not isinstance(self.formula, str):
-            return False
         with held_warnings() as doubts, suppress(InputError):
             readings = (
-                StatedPSD.read(Typed(self.formula, notation), "sy", None, None, self.values)
-                for notation in (SAVED, None)
+                StatedPSD.read(Typed(text, notation), "sy", None, None, self.values) for notation in (SAVED, None)
             )
             return all(stated.with_values_in(complete=True).density == self.expr for stated in readings) and not doubts
         return False
 
     @isolated
     def _saved_arguments(self) -> dict[str, Any]:
-        if self._has_one_reading():
+        if isinstance(self.formula, str) and (
+            notation_of(self.formula) == SAVED or self._has_one_reading(self.formula)
+        ):
             return arguments_of(self)
         # The values go in, since a SymPy symbol may have a name or assumptions that text cannot carry.
         return arguments_of(self) | {"formula": spectrum_text(self.expr), "values": {}}

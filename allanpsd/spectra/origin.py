@@ -1,7 +1,7 @@
 """How a spectrum was made."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from analytic.errors import InputError
@@ -26,12 +26,15 @@ class Origin:
         The frequencies in Hz that they constrain, or None if the spectrum holds at all of them.
     tau0
         The sampling interval that MDEV's kernel takes, or None for the kernel of a continuum.
+    has_drift
+        Whether the source holds the spectrum's drift as well as its noise.
     """
 
     label: str | None = None
     source: Table | None = None
     band: tuple[float, float] | None = None
     tau0: float | None = None
+    has_drift: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tau0", checks.optional_time(self.tau0, "tau0"))

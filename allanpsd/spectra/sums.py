@@ -80,11 +80,11 @@ class SumPSD(Spectrum):
     def _times(self, factor: float) -> dict[str, Any]:
         return {"terms": tuple(term._scaled(factor, term.unit) for term in self.terms)}
 
-    def deviation(self, tau: ArrayLike, kind: str = "adev") -> Array:
-        return np.hypot.reduce([term.deviation(tau, kind) for term in self.terms])
+    def _own_deviation(self, tau: ArrayLike, kind: str, roughly: bool = False) -> Array:
+        return np.hypot.reduce([term._own_deviation(tau, kind, roughly) for term in self.terms])
 
-    def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[Note]:
-        return list(as_notes(*(term.doubts(tau, kind) for term in self.terms)))
+    def _doubts(self, taus: Array, kind: str) -> list[Note]:
+        return list(as_notes(*(term._doubts(taus, kind) for term in self.terms)))
 
     @property
     def band(self) -> tuple[float, float] | None:

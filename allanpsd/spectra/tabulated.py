@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from analytic.notes import Code, Note
+from analytic.errors import checked_notes
+from analytic.notes import Code, Note, as_notes
 from numeric import checks
 from numeric.checks import Array
 from numeric.integrals import spectra
@@ -19,6 +19,7 @@ from .. import units
 from ..display import words
 from .base import Spectrum
 
+ZERO_ROW = Note("The row at 0 Hz is left out.", Code.CONVERTED)
 _NOTABLE_SHARE = 0.05
 
 
@@ -27,6 +28,8 @@ _NOTABLE_SHARE = 0.05
 class TabulatedPSD(Spectrum):
     """S_y given at ascending frequencies, joined by straight lines in log–log.
 
+    Where many close rows are noisy or hold a spur, they are the bins of a measurement, and their power is kept.
+
     Parameters
     ----------
     f, density
@@ -34,7 +37,8 @@ class TabulatedPSD(Spectrum):
     f_high
         Where the spectrum ends, in Hz. The default is the last frequency.
     low_slope
-        The exponent with which it goes on below the first frequency. The default is that of the first segment.
+        The exponent with which it goes on below the first frequency. The default is that of the first segment, or of
+        the first thirty rows if those are noisy.
     method, source, drift, notes, unit, origin
         As in `Spectrum`; by keyword.
 
@@ -53,6 +57,9 @@ class TabulatedPSD(Spectrum):
 
     def _build(self) -> Model:
         f, density = (checks.frozen(checks.finite(getattr(self, name), name)) for name in ("f", "density"))
+        if f.ndim == 1 and f.shape == density.shape and f.size and f[0] == 0:
+            f, density = f[1:], density[1:]
+            self._set(notes=as_notes(checked_notes(self.notes), [ZERO_ROW]))
         f_high = checks.optional_time(self.f_high, "f_high") or float(f.max(initial=0))
         self._set(f=f, density=density, f_high=f_high)
         if self.low_slope is not None:
@@ -62,8 +69,7 @@ class TabulatedPSD(Spectrum):
     def _times(self, factor: float) -> dict[str, Any]:
         return {"density": factor * self.density}
 
-    def doubts(self, tau: ArrayLike, kind: str = "adev") -> list[Note]:
-        taus = np.ravel(checks.times(tau, "tau"))
+    def _doubts(self, taus: Array, kind: str) -> list[Note]:
         below = replace(self, f_high=min(float(self.f[0]), self.f_high or np.inf))
         share = (below.deviation(taus, kind) / self.deviation(taus, kind)) ** 2
         if not (share > _NOTABLE_SHARE).any():

@@ -59,6 +59,21 @@ def _doubt(what: str, share: float) -> None:
         )
 
 
+def doubt_covariance(noise: Noise, tau: float, order: int, f_low: float | None) -> None:
+    """From the first row's τ on, what lies above the band is the tail that the rows themselves hold."""
+    if not any(part.band for part in noise.parts):
+        return
+
+    def variance(model: Model) -> float:
+        return float((model.within(f_low, np.inf) if f_low else model).covariance(0, tau, order))
+
+    parts = [
+        part._replace(band=(part.band[0], np.inf)) if part.band and 2 * tau * part.band[1] >= 1 - 1e-9 else part
+        for part in noise.parts
+    ]
+    _doubt("the noise, R(0),", _extrapolated(noise._replace(parts=parts), variance, variance(noise.model)))
+
+
 def jitter(noise: Noise, f_low: float, f_high: float) -> float:
     low, high = (checks.single(checks.real(end, name), name) for end, name in ((f_low, "f_low"), (f_high, "f_high")))
     if not 0 <= low < high or not all(end in (0, np.inf) or 1e-30 < end < 1e30 for end in (low, high)):

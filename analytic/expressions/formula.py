@@ -66,12 +66,16 @@ def _from_sympy(expr: sp.Expr, variable: sp.Symbol, alias: str | None) -> sp.Exp
     if expr.has(sp.I):
         expr = expr.replace(sp.Abs, modulus)
     same = {s: variable for s in expr.free_symbols if canonical_name(s.name) in (variable.name, alias)}
+    if expr.has(sp.Integral, sp.Sum):
+        raise InputError(
+            "the formula holds an integral or a sum, but must be built from arithmetic and elementary functions"
+        )
+    if expr.has(sp.Derivative, sp.Limit) or not expr.is_commutative:
+        raise InputError("the formula must be built from arithmetic and elementary functions")
     for call in expr.atoms(sp.Function):
         allowed = isinstance(call, _TYPED)
         if not allowed and (call.has(*same) or not is_special(call)):
             raise InputError(f"the function {call.func} is not supported; use {LISTED}")
-    if expr.has(sp.Integral, sp.Derivative, sp.Sum, sp.Limit) or not expr.is_commutative:
-        raise InputError("the formula must be built from arithmetic and elementary functions")
     for node in expr.atoms(sp.Pow):
         bounded.power(node.base, node.exp)
     floats = map(bounded.check_number, expr.atoms(sp.Float))

@@ -149,7 +149,13 @@ KERNELS = {
     "pdev": Kernel("PDEV", 9 * (2 * sp.sin(z) ** 2 - z * sp.sin(2 * z)) ** 2 / (4 * z**6)),
 }
 
-# MDEV averages phase samples τ₀ apart, not a continuum: its kernel gains this factor, with z = πτ₀f.
+# The window W of one reading, with z = πf·gate: a plain mean, or a triangle.
+COUNTERS = {
+    "pi": Kernel("Π counter", sp.sin(z) ** 2 / z**2),
+    "lambda": Kernel("Λ counter", 16 * sp.sin(z / 2) ** 4 / z**4),
+}
+
+# A mean of readings τ₀ apart, over the mean of a continuum, with z = πτ₀f.
 SAMPLING_FACTOR = (z / sp.sin(z)) ** 2
 
 

@@ -36,12 +36,12 @@ def _short_end(tau: Array, deviation: Array, sampling: Sampling, first: float) -
         return None
     names = ("N", "B", "K") if sampling.is_filtered else ("N", "B", "K", "Q")
     terms = sorted((term for term in MODELS["imu"] if term.name in names), key=lambda term: term.name != "N")
-    model = PowerLawModel(terms, rows.tau, sampling.kind, sampling.f_high, sampling.tau0)
+    model = PowerLawModel(terms, rows.tau, sampling.measurement, sampling.f_high)
     start = starting_values(model, rows, {})
     solver = Solver(model, rows, start)
     solution = solver.solve(start, range(start.size))
     used = solution._replace(free=tuple(np.flatnonzero(solution.unknowns)))
-    white = PowerLawModel(terms[:1], tau[:1], sampling.kind, sampling.f_high, sampling.tau0)
+    white = PowerLawModel(terms[:1], tau[:1], sampling.measurement, sampling.f_high)
     return goodness_of(solver, used), float(white.variance(solution.unknowns[:1])[0])
 
 
@@ -80,7 +80,7 @@ def markov_time(solver: Solver, unknowns: Array) -> float | None:
     if flicker < _BUMP:
         return None
     times = np.geomspace(rows.tau[0], rows.tau[-1], 1 + round(8 * np.log10(rows.tau[-1] / rows.tau[0])))
-    bumps = markov_shape(rows.sampling.kind)(rows.tau / times[:, None]) @ rows.mean.T @ whitener.T
+    bumps = markov_shape(rows.measurement.kind)(rows.tau / times[:, None]) @ rows.mean.T @ whitener.T
     fits = [chi_squared(np.column_stack([without, bump])) for bump in bumps]
     return float(times[np.argmin(fits)]) if min(fits) < min(flicker - _BUMP, 0.7 * flicker) else None
 

@@ -8,17 +8,17 @@ where T is the longer of the two rows' spans of start times.
 """
 
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from analytic.isolation import cached_property
-from analytic.paper.kinds import kernel_of
-from analytic.statistics import statistic_of
 
 from ..checks import Array
-from ..integrals.kernels import Transform, drift_response, sampling_factor
+from ..integrals.kernels import Transform, drift_response
 from ..integrals.pieces import ArrayFunction
+from ..measurement import Measurement
 from ..records.welch import as_sampled
 
 _BIN = 1.3  # rows closer in τ than this ratio are averaged, as they would only repeat one another
@@ -30,14 +30,11 @@ _SEPARATE_TERMS = 1.5  # differences that do not overlap, for each degree of fre
 
 
 class Sampling(NamedTuple):
-    """How a table was measured. Without `duration`, only the relative `error` of each deviation is known."""
+    """Without the measurement's `duration`, only the relative `error` of each deviation is known."""
 
-    kind: str
+    measurement: Measurement
     error: Array
-    duration: float | None
-    tau0: float | None
     f_high: float
-    overlapping: bool
     is_filtered: bool = False
     """Whether a low-pass filter has left its mark: a negative term of unknown size, with `mark_slope`."""
 
@@ -49,7 +46,7 @@ class MeasuredRows:
     """A further relative error of each row's deviation, for what the model leaves out."""
 
     def __init__(self, tau: Array, deviation: Array, sampling: Sampling) -> None:
-        self.sampling, self.kernel = sampling, kernel_of(sampling.kind)
+        self.sampling, self.measurement, self.kernel = sampling, sampling.measurement, sampling.measurement.kernel
         starts = [0]
         while (following := int(np.searchsorted(tau, _BIN * tau[starts[-1]]))) < tau.size:
             starts.append(following)
@@ -67,7 +64,7 @@ class MeasuredRows:
 
     @property
     def has_equal_errors(self) -> bool:
-        return self.sampling.duration is None and bool(np.allclose(self._error, self._error[0]))
+        return self.measurement.duration is None and bool(np.allclose(self._error, self._error[0]))
 
     def allowing(self, allowance: float) -> Self:
         rows = copy(self)
@@ -77,10 +74,10 @@ class MeasuredRows:
     @cached_property
     def _grid(self) -> tuple[Array, Array, Array]:
         """Frequencies, their widths, and each row's response. Far out, the nodes sample that at random."""
-        assert self.sampling.duration is not None
-        tau0 = self.sampling.tau0
+        assert self.measurement.duration is not None
+        tau0 = self.measurement.tau0
         low, high = (
-            0.01 / self.sampling.duration,
+            0.01 / self.measurement.duration,
             0.5 / tau0 if tau0 else max(50 / self.tau[0], self.sampling.f_high),
         )
         edges = np.geomspace(low, high, int(_NODES_PER_DECADE * np.log10(high / low)) + 2)
@@ -88,8 +85,10 @@ class MeasuredRows:
         # Even steps would keep time with some row's response; the golden ratio keeps time with none.
         f = edges[:-1] + np.diff(edges) * (0.1 + 0.8 * (np.arange(edges.size - 1) * 0.6180339887 % 1))
         response = Transform(self.kernel, self.centres, np.zeros(self.centres.size)).at(f)
-        if tau0 and statistic_of(self.sampling.kind).averages_samples:
-            response *= sampling_factor(f, tau0)
+        if plain := replace(
+            self.measurement, gate=None, counter="pi"
+        ).window:  # any other window goes with the spectrum
+            response *= plain.factor(self.kernel, f)
         return f, np.diff(edges), response
 
     def covariance(self, variance: Array, density: ArrayFunction, drift: float) -> Array:
@@ -110,11 +109,14 @@ class MeasuredRows:
 
     def scatter(self, variance: Array, density: ArrayFunction, drift: float) -> Array:
         """The covariance that chance alone gives."""
-        duration, tau0 = self.sampling.duration, self.sampling.tau0
+        duration, tau0 = self.measurement.duration, self.measurement.tau0
         if duration is None:
             return np.diag((2 * np.hypot(self._error, self.allowance) * variance) ** 2)
         f, widths, response = self._grid
-        power = as_sampled(density, f, tau0, self.sampling.f_high) if tau0 else density(f)
+        if self.measurement.has_own_window and self.measurement.window:
+            power = self.measurement.window.folded(density, f)
+        else:
+            power = as_sampled(density, f, tau0, self.sampling.f_high) if tau0 else density(f)
         # Relative to each row's variance, so that no square leaves the range of a float.
         weighted = response * (power * np.sqrt(widths)) / variance[:, None]
         integrals = weighted @ weighted.T
@@ -125,7 +127,7 @@ class MeasuredRows:
         if drift:
             relative += self._with_drift(power * widths, spans, drift, variance)
         own = _OWN_SHARE**2 * relative.diagonal() + _ROUNDING**2 + (2 * self.allowance) ** 2
-        if not self.sampling.overlapping:
+        if not self.measurement.overlapping:
             separate = 2 * _SEPARATE_TERMS / (1 + starts / self.centres)
             own += np.maximum(0, separate - relative.diagonal()) / np.sqrt(self.counts)
         return (relative + np.diag(own)) * np.outer(variance, variance)

@@ -25,6 +25,7 @@ from ..bridge.on_arrays import FormulaFunction, plain_function
 from ..checks import Array
 from ..integrals.pieces import ArrayFunction
 from ..integrals.spectra import from_segments
+from ..measurement import Measurement
 
 _DENSITY_PER_DECADE = 8
 
@@ -71,19 +72,19 @@ class NoiseModel(ABC):
 class PowerLawModel(NoiseModel):
     """A built-in model. With `tau0`, each term's variance is the exact one of a sampled record."""
 
-    def __init__(self, terms: Sequence[NoiseTerm], tau: Array, kind: str, f_high: float, tau0: float | None) -> None:
+    def __init__(self, terms: Sequence[NoiseTerm], tau: Array, measurement: Measurement, f_high: float) -> None:
         self.terms, self.f_high = terms, f_high
         self.parameters = [Parameter(term.name, term.power, is_usual=term.is_usual) for term in terms]
         self._factors = [float(plain_function(term.factor, F_HIGH)(f_high)) for term in terms]
-        self._basis = np.array([self._unit_variance(index, tau, kind, tau0) for index in range(len(terms))])
+        self._basis = np.array([self._unit_variance(index, tau, measurement) for index in range(len(terms))])
 
-    def _unit_variance(self, index: int, tau: Array, kind: str, tau0: float | None) -> Array:
+    def _unit_variance(self, index: int, tau: Array, measurement: Measurement) -> Array:
         term = self.terms[index]
-        if term.alpha is None or tau0 is None:
-            closed = plain_function(variance_of_term(term, kernel_of(kind)), term.symbol, TAU, F_HIGH)
+        if term.alpha is None or measurement.tau0 is None:
+            closed = plain_function(variance_of_term(term, measurement.kernel), term.symbol, TAU, F_HIGH)
             return np.broadcast_to(closed(1.0, tau, self.f_high), tau.shape)
         spectrum = from_segments([self._factors[index]], [term.alpha], [], self.f_high if term.alpha > 0 else None)
-        return spectrum.deviation(tau, kind, tau0) ** 2
+        return spectrum.deviation(tau, measurement.kind, measurement.window) ** 2
 
     def variance(self, unknowns: Array) -> Array:
         return unknowns @ self._basis
@@ -114,11 +115,11 @@ def markov_shape(kind: str) -> ArrayFunction:
 class MarkovModel(NoiseModel):
     """White noise, a Gauss–Markov bias and a random walk. Its unknowns are N², sigma², ln T and K²."""
 
-    def __init__(self, tau: Array, kind: str, f_high: float, tau0: float | None) -> None:
+    def __init__(self, tau: Array, measurement: Measurement, f_high: float) -> None:
         self.terms = white, _, _, walk = MODELS["markov"]
         self.parameters = [Parameter(term.name, term.power) for term in self.terms]
-        self._tau, self._shape = tau, markov_shape(kind)
-        self._laws = PowerLawModel([white, walk], tau, kind, f_high, tau0)
+        self._tau, self._shape = tau, markov_shape(measurement.kind)
+        self._laws = PowerLawModel([white, walk], tau, measurement, f_high)
         self._bias = plain_function(density_of_term(MARKOV), F, MARKOV.symbol, CORRELATION_TIME.symbol)
 
     def variance(self, unknowns: Array) -> Array:

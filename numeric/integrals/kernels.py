@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from analytic.isolation import isolated
-from analytic.paper.kernels import SAMPLING_FACTOR, Kernel, difference_kernel, drift_variance
+from analytic.paper.kernels import Kernel, drift_variance
 from analytic.symbols import tau as TAU, z as Z
 
 from ..bridge.on_arrays import plain_function
@@ -18,7 +18,6 @@ from . import panels
 _SERIES_TERMS, _SERIES_REACH = 16, 2.8
 _INTERPOLATION_LIMIT = 1.5  # the largest phase of a kernel that the nodes of a panel can interpolate
 _TAIL_TERMS = 12
-_IMAGES = 16
 
 
 @cache
@@ -60,11 +59,6 @@ def values(kernel: Kernel, z: Array) -> Array:
 def drift_response(kernel: Kernel, tau: Array) -> Array:
     """σ² of a linear frequency drift of unit rate."""
     return np.broadcast_to(plain_function(drift_variance(kernel), TAU)(tau), tau.shape)
-
-
-def sampling_factor(f: Array, tau0: float) -> Array:
-    """What MDEV's kernel gains by averaging samples `tau0` apart."""
-    return plain_function(SAMPLING_FACTOR, Z)(np.pi * tau0 * f)
 
 
 @dataclass(frozen=True)
@@ -173,43 +167,3 @@ class Transform:
         powers = self.kernel.low_power + 2 * np.arange(_SERIES_TERMS)
         terms = taylor(self.kernel) * gamma(alpha + powers + 1) * cosdg(90 * (alpha + powers + 1))
         return 2 * (2 * np.pi * self.lag) ** (-alpha - 1) * (np.power.outer(self.tau / (2 * self.lag), powers) @ terms)
-
-    def sampled_reach(self, tau0: float) -> float:
-        """The frequency beyond which `sampled_tail` holds: a whole number of periods of the sampled kernel."""
-        return float(max(4 * _IMAGES, np.ceil(self.reach(0)[1] * tau0)) / tau0)
-
-    def sampled_tail(self, edge: float, alpha: complex, tau0: float) -> Array:
-        """Like `high_tail`. That far out, averaging m phase samples divides the Allan variance by m."""
-        mean, power, _ = difference_kernel(2).mean
-        return 2 * float(mean) * (np.pi * self.tau * edge) ** power * edge / -(alpha + power + 1) * tau0 / self.tau
-
-    def sampled_weights(self, edges: Array, tau0: float) -> tuple[Array, Array]:
-        """Like `weights`, for a kernel that averages samples `tau0` apart.
-
-        The weight of the phase spectrum is then periodic, so each half period folds onto the first.
-        Between the first and the last few of them, its mean serves.
-        """
-        nyquist = 0.5 / tau0
-        count = int(np.ceil(edges[-1] / nyquist * (1 - 1e-12)))
-        images = np.arange(count) if count <= 2 * _IMAGES else np.r_[:_IMAGES, count - _IMAGES : count]
-        base = edges
-        if count > 1:
-            folded = np.abs(edges - 2 * nyquist * np.round(edges / (2 * nyquist)))
-            base = panels.subdivide(panels.clip(np.unique(folded), min(edges[0], self.reach(0)[0]), nyquist))
-        f, matrix = self.weights(base)
-        matrix *= sampling_factor(f, tau0) * f**2
-        found = []
-        for image in images:
-            source = image * nyquist + f if image % 2 == 0 else (image + 1) * nyquist - f
-            inside = (source > edges[0]) & (source < edges[-1])
-            found.append((source[inside], matrix[:, inside] / source[inside] ** 2))
-        if count > images.size:
-            between = panels.clip(edges, max(edges[0], _IMAGES * nyquist), (count - _IMAGES) * nyquist)
-            source, half = panels.nodes(between[:-1], between[1:])
-            found.append(
-                (
-                    source.ravel(),
-                    np.outer(matrix.sum(1) / nyquist, half[:, None] * panels.WEIGHTS / source**2),
-                )
-            )
-        return np.concatenate([source for source, _ in found]), np.hstack([weight for _, weight in found])

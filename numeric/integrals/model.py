@@ -17,10 +17,13 @@ from .. import checks
 from ..blas import one_thread
 from ..checks import Array
 from ..quantities import deviation_factor
-from .kernels import Transform, sampling_factor
+from . import panels
+from .kernels import Transform, drift_response
 from .pieces import ArrayFunction, Piece, PowerLaws, Smooth, Wave, smooth_pieces
+from .windows import Window
 
 MAX_MATRIX = 10_000
+_MANY_WEIGHTS = 10**6  # panels times taus
 _CHUNK = 60_000  # weights held at once: few enough to stay in the processor's cache
 
 
@@ -39,15 +42,16 @@ def _diverges_above(piece: Piece, kernel: Kernel) -> TypeGuard[PowerLaws]:
     return bool(piece.alpha[-1] >= kernel.alpha_range[1] - piece.margin)
 
 
-def check_high_end(piece: Piece, kernel: Kernel) -> None:
+def check_high_end(piece: Piece, kernel: Kernel, named: Kernel | None = None) -> None:
+    """A refusal speaks of the kernel that is `named`, if that is another."""
     if _diverges_above(piece, kernel):
         raise Diverges(
-            f"{_divergence(piece, kernel)}: S_y goes as f^{piece.alpha[-1]:.3g} "
+            f"{_divergence(piece, named or kernel)}: S_y goes as f^{piece.alpha[-1]:.3g} "
             "at high frequencies. Give the measurement bandwidth as `f_high`"
         )
 
 
-def _check_low_end(piece: Piece, kernel: Kernel) -> None:
+def _check_low_end(piece: Piece, kernel: Kernel, first_remedy: str = "") -> None:
     if isinstance(piece, PowerLaws) and piece.low == 0 and piece.alpha[0] <= kernel.alpha_range[0] + piece.margin:
         order = stationary_order(piece.alpha[0] - piece.margin)
         remedy = f"The covariance converges from order {order}" if order <= MAX_ORDER else "No order converges"
@@ -55,15 +59,13 @@ def _check_low_end(piece: Piece, kernel: Kernel) -> None:
             remedy += ", as does HDEV"
         raise Diverges(
             f"{_divergence(piece, kernel)}: S_y goes as f^{piece.alpha[0]:.3g} at "
-            f"low frequencies, and it needs α > {kernel.alpha_range[0]}. {remedy}"
+            f"low frequencies, and it needs α > {kernel.alpha_range[0]}. {first_remedy}{remedy}"
         )
 
 
-def _integrate_wave(wave: Wave, transform: Transform, tau0: float | None) -> Array:
-    if tau0:  # the sampled kernel folds its images onto one, which a wave does not do
-        return _integrate(
-            Smooth(wave.density, wave.low, min(wave.high, transform.sampled_reach(tau0))), transform, tau0
-        )
+def _integrate_wave(wave: Wave, transform: Transform, window: Window | None) -> Array:
+    if window:  # it folds its images onto one, which a wave does not do
+        return _integrate(Smooth(wave.density, wave.low, min(wave.high, window.reach(transform))), transform, window)
     parts = [
         weight * _integrate(wave.amplitude, shifted, None)
         for weight, shifted in transform.times_wave(wave.delay, wave.phase)
@@ -71,26 +73,28 @@ def _integrate_wave(wave: Wave, transform: Transform, tau0: float | None) -> Arr
     return np.sum(parts, axis=0)
 
 
-def _integrate(piece: Piece, transform: Transform, tau0: float | None) -> Array:
+def _integrate(piece: Piece, transform: Transform, window: Window | None, roughly: bool = False) -> Array:
     if isinstance(piece, Wave):
-        return _integrate_wave(piece, transform, tau0)
+        return _integrate_wave(piece, transform, window)
     steepness = abs(piece.alpha[-1]) if isinstance(piece, PowerLaws) else 0
     low, high = transform.reach(steepness)
-    edges = piece.mesh(low, max(high, transform.sampled_reach(tau0)) if tau0 else high, transform.envelope)
+    edges = piece.mesh(low, max(high, window.reach(transform)) if window else high, transform.envelope)
     total = np.empty(transform.tau.size)
-    step = max(8, _CHUNK // (16 * edges.size))
     density = None
+    if roughly and not window and edges.size * total.size > _MANY_WEIGHTS:
+        edges, density = panels.merged(edges, piece.density)
+    step = max(8, _CHUNK // (16 * edges.size))
     for start in range(0, total.size, step):
         rows = transform.rows(slice(start, start + step))
-        f, matrix = rows.sampled_weights(edges, tau0) if tau0 else rows.weights(edges)
-        density = piece.density(f) if density is None or tau0 else density
+        f, matrix = window.weights(rows, edges) if window else rows.weights(edges)
+        density = piece.density(f) if density is None or window else density
         total[start : start + step] = matrix @ density
     if isinstance(piece, PowerLaws):
         if piece.low == 0:
             total += piece.density(edges[:1]) * transform.low_tail(edges[0], piece.alpha[0])
-        if piece.high == np.inf and tau0:
-            check_high_end(piece, difference_kernel(2))
-            total += piece.density(edges[-1:]) * transform.sampled_tail(edges[-1], piece.alpha[-1], tau0)
+        if piece.high == np.inf and window:
+            weights, limit = window.tail(transform, edges[-1])
+            total += piece.density(edges[-1:]) * weights / (limit - piece.alpha[-1])
         elif piece.high == np.inf:
             total += piece.density(edges[-1:]) * transform.high_tail(edges[-1], piece.alpha[-1])
         if piece.low == 0 and piece.high == np.inf and np.ptp(piece.alpha) == 0 and transform.lag.any():
@@ -160,16 +164,16 @@ class Model:
         checks.refuse_first(~np.isfinite(density), frequency, "f", "where the spectrum is finite")
         return density[()]
 
-    def _apply(self, transform: Transform, tau0: float | None = None) -> Array:
+    def _apply(self, transform: Transform, window: Window | None = None, roughly: bool = False) -> Array:
         for piece in self.pieces:
             _check_low_end(piece, transform.kernel)
-            check_high_end(piece, transform.kernel)
+            check_high_end(piece, window.kernel if window else transform.kernel, transform.kernel)
         if not transform.tau.size:
             return np.empty(0)
         with one_thread(), np.errstate(over="ignore", invalid="ignore"):  # refused below
             frequency, power = self.lines.T
-            total = transform.at(frequency) @ (power * sampling_factor(frequency, tau0) if tau0 else power)
-            total += sum(_integrate(piece, transform, tau0) for piece in self.pieces)
+            total = transform.at(frequency) @ (power * window.factor(transform.kernel, frequency) if window else power)
+            total += sum(_integrate(piece, transform, window, roughly) for piece in self.pieces)
         checks.refuse_first(~np.isfinite(total), transform.tau, "tau", "where the integral fits a float")
         return total
 
@@ -177,27 +181,35 @@ class Model:
         """σ² at checked taus, with its sign."""
         return self._apply(Transform(kernel, tau, np.zeros(tau.size)))
 
-    def deviation(self, tau: ArrayLike, kind: str, tau0: float | None = None) -> Array:
-        """σ(τ). MDEV takes the sampled kernel if `tau0` is given."""
+    def deviation(self, tau: ArrayLike, kind: str, window: Window | None = None, roughly: bool = False) -> Array:
+        """σ(τ), of a continuum or of the readings through a `window`. `roughly` lets thousands of segments merge."""
         statistic, taus = statistic_of(kind), checks.times(tau, "tau")
-        tau0 = tau0 if statistic.averages_samples else None
-        if tau0:
-            checks.refuse_first(taus < tau0 * (1 - 1e-9), taus, "tau", f"at least the sampling interval, {tau0:g} s")
-        variance = self._apply(Transform(statistic.kernel, taus.ravel(), np.zeros(taus.size)), tau0)
+        if window:
+            need = f"at least the sampling interval, {window.tau0:g} s"
+            checks.refuse_first(taus < window.tau0 * (1 - 1e-9), taus, "tau", need)
+        variance = self._apply(Transform(statistic.kernel, taus.ravel(), np.zeros(taus.size)), window, roughly)
         return (np.sqrt(np.maximum(variance, 0)).reshape(taus.shape) * deviation_factor(taus, statistic))[()]
 
     def covariance(self, lags: ArrayLike, tau: float, order: int) -> Array:
         """The paper's R_{y,n}(lag, τ)."""
         kernel, lag, tau = difference_kernel(order), np.abs(checks.finite(lags, "lags")), checks.time(tau, "tau")
         checks.refuse_first(lag > 1e12 * tau, lag, "lags", "within 1e12 τ")
+        for piece in self.pieces:
+            _check_low_end(piece, kernel, "For a pass of finite length, give `f_low`, such as 1/(2 × that length). ")
         distinct, index = np.unique(np.where(lag < 1e-30 * tau, 0, lag), return_inverse=True)
         return self._apply(Transform(kernel, np.full(distinct.size, tau), distinct))[index].reshape(lag.shape)[()]
 
-    def covariance_matrix(self, size: int, tau: float, order: int, dt: float | None) -> Array:
-        from scipy.linalg import toeplitz
 
-        step = checks.time(tau, "tau") if dt is None else checks.time(dt, "dt")
-        return toeplitz(self.covariance(step * np.arange(checks.whole(size, "size", 1, MAX_MATRIX)), tau, order))
+def deviation_of_drift(drift: float, tau: ArrayLike, kind: str) -> Array:
+    """σ of a linear frequency drift alone."""
+    statistic, taus = statistic_of(kind), checks.times(tau, "tau")
+    return abs(drift) * np.sqrt(drift_response(statistic.kernel, taus)) * deviation_factor(taus, statistic)
+
+
+def lags_of_matrix(size: int, tau: float, dt: float | None) -> Array:
+    """Those of the first row."""
+    step = checks.time(tau, "tau") if dt is None else checks.time(dt, "dt")
+    return step * np.arange(checks.whole(size, "size", 1, MAX_MATRIX))
 
 
 Steady = PowerLaws | Smooth

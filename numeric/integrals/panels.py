@@ -1,5 +1,7 @@
 """Gauss–Legendre panels, and weights on their nodes that stay exact under any number of oscillations."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -7,6 +9,7 @@ from ..checks import Array
 
 ORDER = 16
 RATIO = 1.5  # the widest panel on which ORDER nodes hold a power law to 1e-12
+_MERGED_RATIO = 1.1
 GAUSS_LIMIT = 8.0  # the largest phase, from centre to edge, at which plain Gauss weights hold
 
 NODES, WEIGHTS = legendre.leggauss(ORDER)
@@ -32,6 +35,16 @@ def nodes(left: Array, right: Array) -> tuple[Array, Array]:
     """The nodes of each panel, as a row, and its half-width."""
     half = (right - left) / 2
     return (left + half)[:, None] + half[:, None] * NODES, half
+
+
+def merged(edges: Array, density: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """Fewer edges, and values at their nodes that have the same first moments as the density on each panel."""
+    firsts = np.unique(np.floor(np.log(edges[:-1]) / np.log(_MERGED_RATIO)), return_index=True)[1]
+    wide, owner = np.append(edges[firsts], edges[-1]), np.searchsorted(firsts, np.arange(edges.size - 1), "right") - 1
+    (f, half), wide_half = nodes(edges[:-1], edges[1:]), np.diff(wide)[owner, None] / 2
+    mass, x = density(f) * half[:, None] * WEIGHTS / wide_half, (f - wide[owner, None]) / wide_half - 1
+    moments = np.add.reduceat(np.einsum("pk,pkn->pn", mass, legendre.legvander(x, ORDER - 1)), firsts)
+    return wide, ((moments * (np.arange(ORDER) + 0.5)) @ legendre.legvander(NODES, ORDER - 1).T).ravel()
 
 
 def wave_weights(phase: Array, swing: Array) -> Array:

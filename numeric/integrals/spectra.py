@@ -15,6 +15,7 @@ from .. import checks
 from ..bridge.analysis import analysis_of
 from ..bridge.on_arrays import FormulaFunction
 from ..checks import Array
+from .binned import noisy_low_slope, with_midpoints
 from .delays import intervals_of
 from .model import Model
 from .pieces import TOLERANCE, ArrayFunction, Piece, PowerLaws, Smooth, Wave, smooth_pieces
@@ -52,6 +53,9 @@ def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None, low_slop
         raise InputError(f"f and S_y must be lists of one length, not of shapes {frequency.shape} and {level.shape}")
     checks.whole(level.size, "the number of rows", 2, MAX_SEGMENTS)
     _ascending(frequency, "f")
+    if low_slope is None and (of_rows := noisy_low_slope(frequency, level)):
+        low_slope = of_rows[0]
+    frequency, level = with_midpoints(frequency, level)
     slope = np.log(level[1:] / level[:-1]) / np.log(frequency[1:] / frequency[:-1])
     if low_slope is not None:
         frequency, level, slope = np.r_[frequency[0], frequency], np.r_[level[0], level], np.r_[low_slope, slope]

@@ -14,15 +14,18 @@ from analytic.paper.kernels import Kernel
 from ..blas import one_thread
 from ..checks import Array
 from ..integrals import panels
-from ..integrals.kernels import Transform
+from ..integrals.kernels import Transform, drift_response
+from ..integrals.windows import Window
 
-DEFAULT_ERROR = 0.01
 _OUTLIER = 6.0  # in sigmas; beyond this a row loses its pull
 _MAX_ROWS = 300
 _MAX_KNOTS = 180
 _END_MARGIN = 0.05  # how far inside the convergence range an end slope stays
 _START_MARGIN = 0.3  # the solver stalls if it starts on a bound
 _START_SMOOTHING = 3.0
+_USUAL_ENDS = -2.0, 0.0  # α of random-walk and of white FM, beyond which a weak end slope is pulled back
+_END_PULL, _WEAK = 0.25, 0.05  # the excess of slope that costs as much as a row one sigma off, from this error on
+_BAND_SIGMAS = 1.96
 _LOWEST_KNOT = 0.1  # times 1/τ_max; below it no row feels a change of slope
 F_TIMES_TAU = 0.3  # a deviation at τ speaks roughly of the frequency F_TIMES_TAU/τ
 
@@ -43,6 +46,7 @@ class Fitted(NamedTuple):
     nodes: Array
     spread: Array
     """Rows of the knots, the variance of ln S_y at each, and its covariance with that at the next."""
+    drift: float
 
 
 TABLE = Settings(density=4, stiffness=1.2, extra_slope=0)
@@ -55,17 +59,11 @@ def constrained_band(tau: Array, f_high: float | None) -> tuple[float, float]:
     return min(0.25 / float(tau[-1]), high / 2), high
 
 
-def default_errors(tau: Array, duration: float | None) -> Array:
-    """Relative errors for a table that has none. A record holds about duration/τ independent differences."""
-    return np.maximum(DEFAULT_ERROR, np.sqrt(tau / (2 * (duration or np.inf))))
-
-
-def _thin(tau: Array, deviation: Array, error: Array) -> tuple[Array, Array, Array]:
+def _thin(tau: Array, *columns: Array) -> list[Array]:
     """Geometric means over narrow bins of τ, within which rows repeat one another."""
-    logs = np.log([tau, deviation, error])
+    logs = np.log([tau, *columns])
     bins = np.unique(np.floor((logs[0] - logs[0, 0]) / np.ptp(logs[0]) * _MAX_ROWS), return_inverse=True)[1]
-    tau, deviation, error = (np.exp(np.bincount(bins, row) / np.bincount(bins)) for row in logs)
-    return tau, deviation, error
+    return [np.exp(np.bincount(bins, row) / np.bincount(bins)) for row in logs]
 
 
 def _row_weights(tau: Array, error: Array) -> Array:
@@ -76,14 +74,14 @@ def _row_weights(tau: Array, error: Array) -> Array:
 class Problem:
     """The deviation at the transform's taus as a function of the unknowns."""
 
-    def __init__(self, transform: Transform, knots: Array, f_high: float | None, tau0: float | None) -> None:
+    def __init__(self, transform: Transform, knots: Array, f_high: float | None, window: Window | None) -> None:
         self.transform, self.log_knots, self.is_open = transform, np.log(knots), f_high is None
-        self.tau0 = tau0
         low, high = transform.reach(8)
-        high = max(high, transform.sampled_reach(tau0)) if tau0 else high
+        high = max(high, window.reach(transform)) if window else high
         self.ends = np.array([min(low, knots[0] / 2), f_high or max(high, 2 * knots[-1])])
         edges = panels.subdivide(panels.clip(knots, *self.ends))
-        f, self.matrix = transform.sampled_weights(edges, tau0) if tau0 else transform.weights(edges)
+        f, self.matrix = window.weights(transform, edges, roughly=True) if window else transform.weights(edges)
+        self.window_tail = window.tail(transform, self.ends[1]) if window and self.is_open else None
         self.basis = self.design(np.append(f, self.ends))
 
     def design(self, f: Array) -> Array:
@@ -98,8 +96,9 @@ class Problem:
         low = self.transform.low_tail(self.ends[0], unknowns[1] + step * 1j)
         if not self.is_open:
             high = 0 * low
-        elif self.tau0:
-            high = self.transform.sampled_tail(self.ends[1], unknowns[-1] + step * 1j, self.tau0)
+        elif self.window_tail:
+            weights, limit = self.window_tail
+            high = weights / (limit - unknowns[-1] - step * 1j)
         else:
             high = self.transform.high_tail(self.ends[1], unknowns[-1] + step * 1j)
         both = np.column_stack([low, high])
@@ -147,39 +146,82 @@ def _start(problem: Problem, target: Array, smoothing: Array, lower: Array, uppe
     return start
 
 
-def _solve(problem: Problem, target: Array, error: Array, settings: Settings) -> tuple[Array, Array]:
-    """The unknowns that minimise the misfit of ln σ plus the penalty on changes of slope, and their covariance."""
-    from scipy.optimize import least_squares
+class _Objective:
+    """The misfit of ln σ, the penalty on changes of slope, and the pull on the two end slopes.
 
-    count = problem.log_knots.size
-    weights = _row_weights(problem.transform.tau, error)
-    slope_changes = np.diff(np.eye(count)[1:], axis=0)
-    penalty = slope_changes / settings.stiffness
+    With a `drift`, which is its variance in each row at the largest, the last unknown is the share of that.
+    """
 
-    @lru_cache(maxsize=1)  # the solver asks for the residuals and their Jacobian in separate calls
-    def misfit(packed: bytes) -> tuple[Array, Array]:
+    def __init__(self, problem: Problem, target: Array, error: Array, settings: Settings, drift: Array | None) -> None:
+        self.problem, self.target, self.error, self.drift = problem, target, error, drift
+        self.count = problem.log_knots.size
+        self.weights = _row_weights(problem.transform.tau, error)
+        self._unknowns = np.eye(self.count + (drift is not None))
+        self.slope_changes = np.diff(self._unknowns[1 : self.count], axis=0)
+        self._penalty = self.slope_changes / settings.stiffness
+        self._pulls = np.minimum(1, error[[-1, 0]] / _WEAK) / _END_PULL * [1, problem.is_open]
+        self.lower, self.upper = _slope_bounds(
+            self.count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope
+        )
+        if drift is not None:  # a steeper spectrum would pass for a drift
+            self.lower = np.maximum(self.lower, _USUAL_ENDS[0] - _END_MARGIN)
+        self.at = lru_cache(maxsize=1)(self._at)  # the solver asks for the residuals and their Jacobian apart
+
+    def _model(self, unknowns: Array) -> tuple[Array, Array]:
+        model, jacobian = self.problem.evaluate(unknowns[: self.count])
+        if self.drift is None:
+            return model, jacobian
+        noise = np.exp(2 * model)
+        total = noise + unknowns[-1] * self.drift
+        return np.log(total) / 2, np.column_stack([jacobian * noise[:, None], self.drift / 2]) / total[:, None]
+
+    def _at(self, packed: bytes) -> tuple[Array, Array]:
         unknowns = np.frombuffer(packed)
-        model, jacobian = problem.evaluate(unknowns)
-        sigmas = (model - target) / (_OUTLIER * error)
-        residuals = _OUTLIER * error * np.arcsinh(sigmas) * weights
-        jacobian *= (weights / np.hypot(1, sigmas))[:, None]
-        return np.append(residuals, penalty @ unknowns), np.vstack([jacobian, penalty])
+        model, jacobian = self._model(unknowns)
+        sigmas = (model - self.target) / (_OUTLIER * self.error)
+        residuals = _OUTLIER * self.error * np.arcsinh(sigmas) * self.weights
+        jacobian *= (self.weights / np.hypot(1, sigmas))[:, None]
+        ends = self._unknowns[[1, self.count - 1]]
+        excess = ends @ unknowns - _USUAL_ENDS
+        pulls = self._pulls * (excess * [-1, 1] > 0)
+        return (
+            np.concatenate([residuals, self._penalty @ unknowns, pulls * excess]),
+            np.vstack([jacobian, self._penalty, pulls[:, None] * ends]),
+        )
 
-    lower, upper = _slope_bounds(count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope)
-    solution = least_squares(
-        lambda x: misfit(x.tobytes())[0],
-        _start(problem, target, _START_SMOOTHING * slope_changes, lower, upper),
-        lambda x: misfit(x.tobytes())[1],
-        (np.r_[-np.inf, lower], np.r_[np.inf, upper]),
-        ftol=1e-10,
-        xtol=1e-10,
-        max_nfev=150,
-    )
-    # Rows that scatter by more than their errors widen the covariance.
-    scatter = np.sum(solution.fun[: target.size] ** 2) / max(1, np.sum((weights * error) ** 2) - 1)
-    _, singular, directions = np.linalg.svd(solution.jac, full_matrices=False)
-    spread = directions.T / np.maximum(singular, 1e-9 * singular[0])
-    return solution.x, max(1, scatter) * spread @ spread.T
+    def start(self) -> Array:
+        smoothing = _START_SMOOTHING * self.slope_changes[:, : self.count]
+        start = _start(self.problem, self.target, smoothing, self.lower, self.upper)
+        return start if self.drift is None else np.append(start, 0.5)
+
+    def solve(self, start: Array, tolerance: float) -> tuple[Array, Array]:
+        """The unknowns that minimise it, and the covariance of those of the spectrum."""
+        from scipy.optimize import least_squares
+
+        share = ([], []) if self.drift is None else ([0], [np.inf])
+        solution = least_squares(
+            lambda x: self.at(x.tobytes())[0],
+            start,
+            lambda x: self.at(x.tobytes())[1],
+            (np.r_[-np.inf, self.lower, share[0]], np.r_[np.inf, self.upper, share[1]]),
+            ftol=tolerance,
+            xtol=tolerance,
+            max_nfev=150,
+        )
+        # Rows that scatter by more than their errors widen the covariance.
+        rows = np.sum((self.weights * self.error) ** 2)
+        scatter = np.sum(solution.fun[: self.target.size] ** 2) / max(1, rows - 1)
+        # The pull makes an end slope plausible, but it is no knowledge of it.
+        _, singular, directions = np.linalg.svd(solution.jac[: -len(_USUAL_ENDS)], full_matrices=False)
+        spread = directions.T[: self.count] / np.maximum(singular, 1e-9 * singular[0])
+        return solution.x, max(1, scatter) * spread @ spread.T
+
+
+def _widened(covariance: Array, distance: Array) -> Array:
+    """For a band that is centred `distance` away, and must still hold this one."""
+    sigma = np.sqrt(covariance.diagonal())
+    factor = 1 + np.abs(distance) / (_BAND_SIGMAS * sigma)
+    return covariance * np.outer(factor, factor)
 
 
 def fit(
@@ -188,27 +230,42 @@ def fit(
     error: Array,
     kernel: Kernel,
     f_high: float | None,
-    tau0: float | None = None,
+    window: Window | None = None,
     settings: Settings = TABLE,
+    least_error: Array | None = None,
+    with_drift: bool = False,
 ) -> Fitted:
-    """Fit a checked table with relative one-sigma errors. With `tau0`, the kernel is the sampled one."""
+    """Fit a checked table with relative one-sigma errors.
+
+    Where the `least_error` of a row is larger, the band holds that of a second fit, which takes those errors.
+    """
+    true_error = error if least_error is None else np.maximum(error, least_error)
     if tau.size > _MAX_ROWS:
-        tau, deviation, error = _thin(tau, deviation, error)
+        tau, deviation, error, true_error = _thin(tau, deviation, error, true_error)
     # In units of the table's own middle, the result cannot depend on scale.
     time, size = np.sqrt(tau[0] * tau[-1]), np.exp(np.mean(np.log(deviation)))
-    tau = tau / time
+    tau, target = tau / time, np.log(deviation / size)
     f_high = None if f_high is None else f_high * time
-    tau0 = None if tau0 is None else tau0 / time
-
     knots = _knots(tau, kernel, f_high, settings)
+    response = drift_response(kernel, tau)
+    largest = np.min(np.exp(2 * target) / response) if with_drift else 0.0  # D² that some row would hold alone
+    drift = largest * response if with_drift else None
     with one_thread(with_scipy=True):
-        problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, tau0)
-        unknowns, covariance = _solve(problem, np.log(deviation / size), error, settings)
+        problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, window and window.scaled(time))
+        objective, design = _Objective(problem, target, error, settings, drift), problem.design(knots)
+        solution, covariance = objective.solve(objective.start(), 1e-10)
+        at_knots: Array = design @ covariance @ design.T
+        if (true_error > error).any():
+            cautious = _Objective(problem, target, true_error, settings, drift)
+            other, covariance = cautious.solve(cautious.start(), 1e-5)
+            at_knots = _widened(design @ covariance @ design.T, design @ (other - solution)[: knots.size])
+    unknowns = solution[: knots.size]
     alpha = unknowns[1:]
-    log_h = problem.design(knots[:-1]) @ unknowns + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)
-    at_knots = problem.design(knots) @ covariance @ problem.design(knots).T
+    log_h = design[:-1] @ unknowns + np.log(size**2 * time) - alpha * np.log(knots[:-1] / time)
     spread = np.array([knots / time, at_knots.diagonal(), np.append(at_knots.diagonal(1), 0)])
-    return Fitted(np.exp(log_h), alpha, knots[1:-1] / time, spread)
+    return Fitted(
+        np.exp(log_h), alpha, knots[1:-1] / time, spread, float(np.sqrt(largest * abs(solution[-1])) * size / time)
+    )
 
 
 def log_error(spread: Array, f: Array) -> Array:

@@ -1,5 +1,7 @@
 """Checks of a table's rows for what no smooth spectrum explains."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,8 @@ _ODD_SLOPE = 0.5
 _LEAST_STEEPENING = 0.15  # of μ, below that of white frequency noise
 _NEAR_LIMIT = 0.1  # in μ
 _WELL_MEASURED = 0.3  # the error of a μ that can tell a drift from a random walk
+_FALSE_ALARM, _DRIFT_SLOPE = 0.01, 1.75
+_LEAST_CURVED = 0.02  # in ln σ
 _DENSE_ROWS = 30
 _NEIGHBOURS = 10
 
@@ -52,6 +56,33 @@ def too_steep(tau: Array, deviation: Array, error: Array, kernel: Kernel) -> NDA
     flags = np.zeros(tau.size, dtype=bool)
     flags[second[is_steep]] = True
     return flags
+
+
+def drift_rows(tau: Array, deviation: Array, error: Array) -> NDArray[np.bool_]:
+    """The last rows, if they rise faster than random walk does by chance. `error` is that which the record allows."""
+    from scipy.special import chdtri
+
+    is_drift = np.zeros(tau.size, dtype=bool)
+    for last in np.unique(np.searchsorted(tau, tau[-1] / np.array([1, 2, 4]) * (1 - 1e-9))):
+        freedom, before = (
+            1 / (2 * max(float(error[last]), 0.01) ** 2),
+            slice(int(np.searchsorted(tau, tau[last] / 1.9))),
+        )
+        growth = (deviation[last] / deviation[before]) ** 2
+        by_chance = chdtri(freedom, _FALSE_ALARM) / freedom * np.exp(2 * error[before])
+        span = tau[last] / tau[before]
+        starts = np.flatnonzero((growth > by_chance * span) & (growth > span**_DRIFT_SLOPE))
+        goes_on = (deviation[-1] / deviation[last]) ** 2 >= tau[-1] / tau[last]
+        if starts.size and goes_on:
+            is_drift[starts[-1] + 1 :] = True
+    return is_drift
+
+
+def looks_sampled(tau: Array, deviation: Array, factors: Sequence[Array]) -> bool:
+    """Whether the first three rows are curved, but straight once divided by one of the `factors` of sampling."""
+    curved = float(_excess(tau[:3], deviation[:3])[0])
+    left = [abs(float(_excess(tau[:3], deviation[:3] / factor)[0])) for factor in factors]
+    return curved < -_LEAST_CURVED and min(left) < -curved / 3
 
 
 def _excess(tau: Array, deviation: Array) -> Array:

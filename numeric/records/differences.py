@@ -46,8 +46,11 @@ def _plain(order: int) -> Callable[[Array, Array, int], Array]:
     return terms
 
 
-def _modified(phase: Array, breaks: Array, m: int) -> Array:
-    return _window_sums(_steps(phase, breaks, m, 2), m)[0] / (m * np.sqrt(2))
+def _modified(order: int) -> Callable[[Array, Array, int], Array]:
+    def terms(phase: Array, breaks: Array, m: int) -> Array:
+        return _window_sums(_plain(order)(phase, breaks, m), m)[0] / m
+
+    return terms
 
 
 def _parabolic(phase: Array, breaks: Array, m: int) -> Array:
@@ -74,6 +77,7 @@ class Estimator(NamedTuple):
 ESTIMATORS = {
     "adev": Estimator(_plain(2), 2, 2, is_plain=True),
     "hdev": Estimator(_plain(3), 3, 3, is_plain=True),
-    "mdev": Estimator(_modified, 3, 2),
+    "mdev": Estimator(_modified(2), 3, 2),
+    "mhdev": Estimator(_modified(3), 4, 3),
     "pdev": Estimator(_parabolic, 2, 2),
 }

@@ -12,6 +12,9 @@ only if its low slope is at least −1/2. Its drift counts towards the Allan var
 to −3. What is not drawn starts from zero.
 """
 
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from math import factorial
 
 import numpy as np
@@ -33,7 +36,9 @@ _LOW_BINS = 16
 _TONE_EDGES = np.union1d(np.geomspace(1 / 64, 2.5, 54), np.arange(2.75, _LOW_BINS + 0.6, 0.25))  # in bins
 _DEGREE = 3
 _ALIAS_CELLS = 512
-_ALIAS_IMAGES = 16
+_ALIAS_IMAGES, _WAVE_IMAGES = 16, 1e9  # a wave has no formula for its tail, and is integrated far out
+_LONGEST_FACTORED = 256  # samples in a series that is drawn from its covariance, where very many are wanted
+_BYTES_PER_SAMPLE = 70
 _CHUNK = 1 << 16
 
 
@@ -73,22 +78,28 @@ class Synthesiser:
         if order > _DEGREE + 1:
             raise InputError(f"a simulation needs α > {-2 * _DEGREE - 1} at low frequencies, not {min(slopes):g}")
         power = np.zeros(self.bins + 1)
-        aliased, self.moments = np.zeros(_ALIAS_CELLS), np.zeros(_DEGREE + 1)
+        aliased: dict[float, Array] = defaultdict(lambda: np.zeros(_ALIAS_CELLS, dtype=complex))
+        self.moments = np.zeros(_DEGREE + 1)
         tones, from_zero = np.zeros((2, _TONE_EDGES.size - 1)), np.zeros((_DEGREE + 1, _TONE_EDGES.size - 1))
         importance = Transform(difference_kernel(max(2, order)), np.array([dt, self.bins * dt]), np.zeros(2))
         for piece, slope in zip(model.pieces, slopes, strict=True):
             if isinstance(piece, Wave) and piece.delay * self.step > 0.5:
                 continue  # an echo that comes after the series has ended, and that the bins could not resolve
-            mesh = piece.mesh(self.step * _TONE_EDGES[0], _ALIAS_IMAGES / (2 * dt), importance.envelope)
+            reach = (_WAVE_IMAGES if isinstance(piece, Wave) else _ALIAS_IMAGES) / (2 * dt)
+            mesh = piece.mesh(self.step * _TONE_EDGES[0], reach, importance.envelope)
             self._add_bins(piece, mesh, power)
-            aliased += self._aliased(piece, mesh)
+            for delay, cells in self._aliased(piece, mesh):
+                aliased[delay] += cells
             own_tones, drawn = self._tones(piece, mesh), _drawn_shares(slope)
             tones += own_tones
             from_zero += np.outer(1 - drawn, own_tones[0])
             self.moments += np.multiply(drawn, self._slowest_moments(piece, mesh, drawn > 0))
         for start in range(1, self.bins + 1, _CHUNK):
             index = np.arange(start, min(start + _CHUNK, self.bins + 1))
-            folded = aliased[(index - 1) * _ALIAS_CELLS // self.bins] * (_ALIAS_CELLS / self.bins)
+            cell, folded = (index - 1) * _ALIAS_CELLS // self.bins, np.zeros(index.size)
+            for delay, cells in aliased.items():
+                ripple = cells[cell] * np.exp(2j * np.pi * delay * self.step * index) if delay else cells.real[cell]
+                folded += ripple.real * (_ALIAS_CELLS / self.bins)
             total = power[start : start + _CHUNK] / (index * self.step) ** 2 + folded
             power[start : start + _CHUNK] = total * (np.sin(np.pi / 2 / self.bins * index) / (np.pi * dt)) ** 2
         self.step_noise = float(np.sqrt(max(0, power[self.bins // 2 :].sum())))
@@ -128,18 +139,30 @@ class Synthesiser:
             slot = np.searchsorted(rough, index[inside])
             power[rough] = before + np.bincount(slot, mass.sum(axis=1)[inside], rough.size)
 
-    def _aliased(self, piece: Piece, mesh: Array) -> Array:
-        """∫ S_y/f² df above the Nyquist frequency, by the cell of the base band that it folds onto."""
-        nyquist = 0.5 / self.dt
-        cuts = nyquist * np.arange(_ALIAS_CELLS, _ALIAS_CELLS * _ALIAS_IMAGES + 1) / _ALIAS_CELLS
-        f, mass = _masses(piece, mesh, np.append(cuts, np.inf))
-        mass, narrow = mass / f**2, f[:, -1] - f[:, 0] < nyquist / 8
-        spread = mass[~narrow].sum()
+    def _aliased(self, piece: Piece, mesh: Array) -> list[tuple[float, Array]]:
+        """∫ S_y/f² df above the Nyquist frequency, by the cell of the base band that it folds onto.
+
+        The ripple of a delay is finer than the cells. So each comes with a delay, and is the amplitude of that ripple.
+        """
+        wave, nyquist = piece if isinstance(piece, Wave) else Wave(piece, 0.0, 0.0), 0.5 / self.dt
+        cuts = np.append(nyquist * np.arange(_ALIAS_CELLS, _ALIAS_CELLS * _ALIAS_IMAGES + 1) / _ALIAS_CELLS, np.inf)
+        f, mass = _masses(wave.amplitude, mesh, cuts)
+        narrow = f[:, -1] - f[:, 0] < nyquist / 8
+        centre = np.round(f[narrow].ravel() * self.dt) / self.dt
+        offset = f[narrow].ravel() - centre
+        amplitude = (mass / f**2)[narrow].ravel() * np.exp(
+            1j * np.sign(offset) * (2 * np.pi * wave.delay * centre + wave.phase)
+        )
+        cell = np.minimum((np.abs(offset) / nyquist * _ALIAS_CELLS).astype(int), _ALIAS_CELLS - 1)
+        near = np.bincount(cell, amplitude.real, _ALIAS_CELLS) + 1j * np.bincount(cell, amplitude.imag, _ALIAS_CELLS)
+
+        # Wide panels spread evenly. Of a delay, the whole steps stay as a ripple, and the rest averages out.
+        whole = round(wave.delay / self.dt) * self.dt
+        beat = replace(wave, delay=wave.delay - whole) if wave.delay else piece
+        spread = (_masses(beat, mesh, cuts)[1] / f**2)[~narrow].sum()
         if isinstance(piece, PowerLaws) and piece.high == np.inf:
             spread += piece.density(mesh[-1:])[0] / (mesh[-1] * (1 - piece.alpha[-1]))
-        position = np.abs((f[narrow].ravel() / nyquist + 1) % 2 - 1)
-        cell = np.minimum((position * _ALIAS_CELLS).astype(int), _ALIAS_CELLS - 1)
-        return np.bincount(cell, mass[narrow].ravel(), _ALIAS_CELLS) + spread / _ALIAS_CELLS
+        return [(wave.delay, near), (whole, np.full(_ALIAS_CELLS, spread / _ALIAS_CELLS))]
 
     def _tones(self, piece: Piece, mesh: Array) -> Array:
         """The power of each tone, and that times its squared frequency."""
@@ -160,19 +183,42 @@ class Synthesiser:
 
     def frequency(self, rng: np.random.Generator, drift: float) -> Array:
         """One realisation of the mean fractional frequency over each step."""
+        return self._from_normals(rng.standard_normal, drift)
+
+    @property
+    def normals(self) -> int:
+        """How many a realisation takes."""
+        return 2 * self.bins + 2 + 2 * self.tone_f.size + _DEGREE + 1
+
+    def many(self, rng: np.random.Generator, drift: float, count: int) -> Array:
+        """Short realisations as rows. Without its lines one is linear in its normals, so n of those give the same."""
+
+        def response(normals: Array) -> Array:
+            parts = iter(np.split(normals, [2 * self.bins + 2, self.normals - _DEGREE - 1]))
+            return self._from_normals(lambda _: next(parts).copy(), 0.0, with_lines=False)
+
+        factor = np.linalg.qr(np.array([response(unit) for unit in np.eye(self.normals)]), mode="r")
+        steps = np.arange(self.n)
+        series = rng.standard_normal((count, self.n)) @ factor + drift * self.dt * (steps + 0.5)
+        for f, size in zip(self.tone_f[self.random_tones :], self.tone_size[self.random_tones :], strict=True):
+            series += size * np.cos(2 * np.pi * (f * self.dt * steps + rng.random((count, 1))))
+        return series
+
+    def _from_normals(self, draw: Callable[[int], Array], drift: float, with_lines: bool = True) -> Array:
         from scipy.fft import irfft
 
-        spectrum = rng.standard_normal(2 * self.bins + 2).view(complex)
+        spectrum = draw(2 * self.bins + 2).view(complex)
         spectrum *= self.amplitude
         series = irfft(spectrum, norm="forward", overwrite_x=True)[: self.n].copy()
         del spectrum
 
-        tones = rng.standard_normal(2 * self.tone_f.size).view(complex)
-        tones[self.random_tones :] /= np.abs(tones[self.random_tones :])  # a line has a fixed amplitude
+        tones = draw(2 * self.tone_f.size).view(complex)
+        lines = tones[self.random_tones :]
+        tones[self.random_tones :] = lines / np.abs(lines) if with_lines else 0  # a line has a fixed amplitude
         tones *= self.tone_size
         series += ((self.block_starts * tones).view(float) @ self.within_block).ravel()[: self.n]
 
-        derivatives = np.sqrt(np.maximum(self.moments, 0)) * rng.standard_normal(_DEGREE + 1)
+        derivatives = np.sqrt(np.maximum(self.moments, 0)) * draw(_DEGREE + 1)
         slow = slice(self.random_tones)
         for j, share in enumerate(self.shares):
             derivatives[j] -= np.sum(share * tones[slow] * (2j * np.pi * self.dt * self.tone_f[slow]) ** j).real
@@ -182,6 +228,27 @@ class Synthesiser:
             piece = series[start : start + _CHUNK]
             piece += np.polyval(coefficients, np.arange(start, start + piece.size, dtype=float))
         return series
+
+
+def _realisations(
+    synthesiser: Synthesiser, rng: np.random.Generator, rows: int, as_phase: bool, drift: float, progress: bool
+) -> Array:
+    """As rows. A phase is in units of the step."""
+    result = np.zeros((rows, synthesiser.n))
+    batches: Iterable[int | slice] = range(rows)
+    if synthesiser.n <= _LONGEST_FACTORED and rows > 10 * synthesiser.normals:
+        batches = [slice(None)]
+    elif progress:
+        from tqdm import tqdm
+
+        batches = tqdm(batches, "simulating", unit="series", delay=1, disable=None, leave=False)
+    for row in batches:
+        series = synthesiser.many(rng, drift, rows) if isinstance(row, slice) else synthesiser.frequency(rng, drift)
+        if as_phase:
+            np.cumsum(series[..., :-1], axis=-1, out=result[row, 1:])
+        else:
+            result[row] = series
+    return result
 
 
 def simulate(
@@ -198,18 +265,16 @@ def simulate(
     n, dt = checks.whole(n, "n", 1, MAX_SAMPLES), checks.time(dt, "dt")
     rows = 1 if count is None else checks.whole(count, f"with n = {n}, count", 1, MAX_SAMPLES // n)
     choice(output, "output", ("phase", "frequency"))
-    rng, synthesiser = generator(seed), Synthesiser(model, n, dt)
-    result, steps = np.zeros((rows, n)), range(rows)
-    if progress:
-        from tqdm import tqdm
-
-        steps = tqdm(steps, "simulating", unit="series", delay=1, disable=None, leave=False)
-    for row in steps:
-        series = synthesiser.frequency(rng, drift)
-        if output == "phase":
-            np.cumsum(series[:-1], out=result[row, 1:])
-        else:
-            result[row] = series
+    rng = generator(seed)
+    try:
+        synthesiser = Synthesiser(model, n, dt)
+        result = _realisations(synthesiser, rng, rows, output == "phase", drift, progress)
+    except MemoryError:
+        need = (_BYTES_PER_SAMPLE + 8 * rows) * n / 1e9
+        raise InputError(
+            f"out of memory: {rows} × {n:,} samples take about {need:.1f} GB. Ask for fewer, or take a longer dt",
+            Code.TOO_LARGE,
+        ) from None
     largest = max(result.max(), -result.min())
     if not np.isfinite(largest):
         raise InputError("the series is too large for a float; scale the spectrum")

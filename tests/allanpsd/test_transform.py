@@ -34,8 +34,7 @@ def test_what_is_not_imaginary():
 def test_sinc_is_sympys():
     assert ap.FormulaPSD("sinc(f)^2")(2) == ap.FormulaPSD(sp.sinc(f) ** 2)(2) == pytest.approx(0.2067054526)
     assert ap.FormulaPSD("sinc*2", {"sinc": 3})(1) == 6
-    with pytest.raises(ap.InputError, match=r"sin\(πx\)"):
-        ap.forward("np.sinc(f)^2")
+    assert ap.FormulaPSD("np.sinc(f)^2")(0.5) == pytest.approx(float(4 / sp.pi**2))
 
 
 def test_one_kind_of_deviation_from_another():

@@ -92,6 +92,16 @@ def _phase_in_time(tally, s):
     return np.sqrt(np.mean(phase[:, -1] ** 2))
 
 
+def _correlations(tally, s):
+    """The simulated second differences against `covariance`, also at the lags of the filters' delays."""
+    lags = np.array([0, 1, 2, 6, 7, 8, 169, 170, 171])
+    steps = np.diff(s.simulate(403, 1, seed=2, count=400), 2) / np.sqrt(2)
+    products = np.array([np.mean(steps[:, lag:] * steps[:, : steps.shape[1] - lag], axis=1) for lag in lags])
+    expected = s.covariance(lags, 1)
+    for lag, found, value in zip(lags, products, expected, strict=True):
+        tally.agree(found.mean(), value, 5 * found.std() / 20 + 0.02 * expected[0], f"the covariance at lag {lag}")
+
+
 def _jitter(tally, s):
     f = np.geomspace(0.002, 0.4, 200_001)
     spurs = sum(power / (2 * np.pi * line) ** 2 for line, power in s.lines)
@@ -156,6 +166,7 @@ def check(case):
         assert repr(s)
         _deviations(tally, s, random.Random(case.text))
         _jitter(tally, s)
+        _correlations(tally, s)
         _files(tally, s)
         _state_space(tally, s)
         tally.near(higher.deviation(100), lower.deviation(100), 0.05, "the deviation after a small change")

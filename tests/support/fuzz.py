@@ -31,6 +31,7 @@ FAMILIES = {
     "spectra": Family("budgets", "budgets", 0.2, 1),
     "joined": Family("joined", "joined", 0.2, 1),
     "notations": Family("printed", "printed", 1, 0.95),
+    "counters": Family("counters", "counters", 0.2, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
 _SECONDS = 120  # of processor time, after which an input counts as one that hangs

@@ -8,6 +8,7 @@ import json
 import pickle
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,12 @@ def parameters(function):
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
         for p in inspect.signature(function).parameters.values()
     ]
+
+
+def _derived(text):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* is read as ")  # some of the texts are ambiguous by design
+        return ap.derive(text.replace("X", " tau"), variance=True)
 
 
 @functools.cache
@@ -143,21 +150,26 @@ def samples():
         "mhdev_variance": ap.forward("h/(1 + f^2)", "mhdev"),
         "corner_sum": ap.derive("max(3/sqrt(tau), 1)").explicit,
         **saved_samples(),
-        **{
-            f"{name}_derivation": ap.derive(text.replace("X", " tau"), variance=True)
-            for name, (text, _) in TEXTS.items()
-        },
+        **{f"{name}_derivation": _derived(text) for name, (text, _) in TEXTS.items()},
     }
 
 
 @functools.cache
+def _as_released(text):
+    """From 1.4.0 on, this reading of the text is that of a saved file."""
+    notations = getattr(getattr(ap.analytic, "expressions", None), "notations", None)
+    return notations.as_saved(text) if notations else text
+
+
 def saved_samples():
     """The spectra that are kept as files too."""
     table = ap.Table([1, 10, 100], [3e-12, 1e-12, 8e-13], kind="sample(2, 1.5)")
     return {
         "dead_time_fit": ap.convert(table),
         "triangle_sum": ap.to_spectrum(ap.derive("1/sqrt(tau + 3)", "triangle"), "explicit", tau=[1, 10]),
-        **{name: ap.FormulaPSD(text.replace("X", " f"), values) for name, (text, values) in TEXTS.items()},
+        **{
+            name: ap.FormulaPSD(_as_released(text.replace("X", " f")), values) for name, (text, values) in TEXTS.items()
+        },
     }
 
 

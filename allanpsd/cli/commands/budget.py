@@ -153,7 +153,8 @@ def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: s
     deviations = {name: part.deviation(tau, kind) for name, part in named.items()}
     summed, leaders = np.hypot.reduce(list(deviations.values())), _leaders(named, tau, kind)
     for doubt in total.doubts(tau, kind):
-        warn(doubt)
+        if doubt.code is Code.EXTRAPOLATED:  # the drift has its own line
+            warn(doubt)
     columns = zip(tau, *deviations.values(), summed, strict=True)
     name = units.labelled(statistic_of(kind).name, units.of_deviation(kind, total.unit))
     lines: words.Report = [f"{name} of each part, and of their sum"]

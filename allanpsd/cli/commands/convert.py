@@ -15,6 +15,7 @@ def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "convert", run, "save the spectrum (.json), or a table of it (.csv)")
     parser.add_argument("input", metavar="FILE", help=f"a deviation table or a record: {inputs.FILE_HELP}")
     parser.add_argument("--method", choices=TABLE_METHODS, default="fit", help="fit (default), or the paper's method")
+    parser.add_argument("--drift", action="store_true", help="fit a linear frequency drift too, and keep it apart")
     parser.add_shared("--kind", "--variance", "--duration", *options.COLUMNS, *options.RECORD)
     parser.add_shared("--f-high", "--quantity", "--carrier", "--plot")
 
@@ -50,7 +51,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     ((table, record),) = inputs.read_tables(arguments, [inputs.Axis(arguments.column, arguments.unit)])
     method, quantity = arguments.method, arguments.quantity or "sy"
     methods = None if method == "fit" else [method]  # the default is shown beside the others
-    comparison = compare(table, f_high=options.number(arguments.f_high, "--f-high"), methods=methods)
+    comparison = compare(
+        table, f_high=options.number(arguments.f_high, "--f-high"), methods=methods, drift=arguments.drift
+    )
     spectrum = comparison.choose(method)
     spectrum(1.0, quantity, arguments.carrier)  # refuses a missing carrier before anything is written
     if arguments.plot:
@@ -58,7 +61,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
         plot(shown, arguments.plot, quantity=quantity, carrier=arguments.carrier, title=title, record=record)
     outputs.write_spectrum(spectrum, arguments.output, arguments.quantity, arguments.carrier)
 
-    data = outputs.summary(spectrum) | {"kind": table.kind}
+    data = outputs.summary(spectrum) | {"kind": table.kind, "drift": spectrum.drift}
     data |= {name: outputs.summary(other) for name, other in comparison.spectra.items() if name != method}
     data |= dict.fromkeys(comparison.refused)
     lines = [*spectrum.findings(), *_other_methods(comparison, method), *_next_steps(arguments), "", spectrum.listing()]

@@ -4,15 +4,13 @@ import argparse
 
 import numpy as np
 
-from numeric import checks
 from numeric.checks import Array
-from numeric.integrals.model import MAX_MATRIX
+from numeric.integrals.model import lags_of_matrix
 
 from ... import files
 from ...display import words
 from .. import inputs, options
-
-_ROWS = 10
+from ..options import DEFAULT_SIZE
 
 
 def register(commands: options.Commands) -> None:
@@ -20,9 +18,10 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
     parser.add_argument("--tau", type=float, required=True, metavar="S", help="the averaging time")
     parser.add_argument("--order", type=int, default=2, help="1 for mean frequencies, 2 Allan (default), 3 Hadamard")
-    parser.add_argument("--size", type=int, help="the number of rows of the matrix (default: 10)")
+    parser.add_argument("--size", type=int, default=DEFAULT_SIZE, help="the number of rows of the matrix (default: 10)")
     parser.add_argument("--dt", type=float, metavar="S", help="the time between rows (default: tau)")
     parser.add_argument("--lags", nargs="+", metavar="S", help="give R at these lags, and no matrix")
+    parser.add_argument("--f-low", type=float, metavar="HZ", help="leave out the spectrum below this frequency")
     parser.add_shared(*options.PSD)
 
 
@@ -30,8 +29,7 @@ def _lags(arguments: argparse.Namespace) -> Array:
     asked = options.numbers(arguments.lags, "--lags")
     if asked is not None:
         return asked
-    step = checks.time(arguments.tau, "--tau") if arguments.dt is None else checks.time(arguments.dt, "--dt")
-    return step * np.arange(checks.whole(_ROWS if arguments.size is None else arguments.size, "--size", 1, MAX_MATRIX))
+    return lags_of_matrix(arguments.size, arguments.tau, arguments.dt)
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
@@ -42,7 +40,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     """
     spectrum, tau, order = inputs.read_psd(arguments), arguments.tau, arguments.order
     lags = _lags(arguments)
-    values = spectrum.covariance(np.append(0, lags), tau, order)
+    values = spectrum.covariance(np.append(0, lags), tau, order, f_low=arguments.f_low)
     variance, values = values[0], values[1:]
     rows = [
         [f"{lag:g}", f"{value:.6e}", f"{value / (variance or 1):+.6f}"] for lag, value in zip(lags, values, strict=True)
@@ -52,6 +50,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
         f"R of order {order} at τ = {tau:g} s",
         words.text_table(words.shortened([["lag (s)", "R", "correlation"], *rows])),
     ]
+    if spectrum.drift:
+        lines.append(f"A drift of {spectrum.drift:.6g} per second is no noise, and is left out.")
     if arguments.output and arguments.lags:
         files.write_csv(arguments.output, {"lag (s)": lags, "R": values})
     elif arguments.output:

@@ -7,9 +7,11 @@ import sympy as sp
 
 from analytic.doubts import warn
 from analytic.expressions import formula
+from analytic.notes import Code
 from analytic.statement import StatedPSD, has_decimals
 from analytic.statistics import statistic_of
 from numeric.checks import Array
+from numeric.integrals.model import deviation_of_drift
 from numeric.verification.signs import warn_if_negative
 
 from ... import units
@@ -26,7 +28,7 @@ _MOST_ROWS = 40
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "deviation", run, "write the table as CSV")
     parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
-    parser.add_shared("--kind", "--tau", *options.PSD, "--latex", "--plot")
+    parser.add_shared("--kind", "--tau", *options.PSD, "--tau0", "--gate", "--counter", "--latex", "--plot")
 
 
 def _closed_form(arguments: argparse.Namespace, stated: StatedPSD) -> options.Result:
@@ -61,9 +63,13 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
     kind = arguments.kind or (spectrum.source.kind if spectrum.source else "adev")
     tau = default_taus(spectrum) if asked is None else asked
     unit = units.of_deviation(kind, spectrum.unit)
-    sigma, name = spectrum.deviation(tau, kind), units.labelled(statistic_of(kind).name, unit)
+    facts = {"tau0": arguments.tau0, "gate": arguments.gate, "counter": arguments.counter or "pi"}
+    sigma, name = spectrum.deviation(tau, kind, **facts), units.labelled(statistic_of(kind).name, unit)
+    drift = deviation_of_drift(spectrum.drift, tau, kind)
+    columns = {name: sigma} | ({"drift": drift, "total": np.hypot(sigma, drift)} if drift.any() else {})
     for doubt in spectrum.doubts(tau, kind):
-        warn(doubt)
+        if doubt.code is Code.EXTRAPOLATED:  # the drift has its own column
+            warn(doubt)
     if arguments.plot:
         spectrum.plot(
             arguments.plot,
@@ -75,12 +81,20 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
         )
     if arguments.output:
         write_deviations(arguments.output, Stated(tau, sigma, None, kind, spectrum.unit))
-    lines = [words.text_table([["τ (s)", name], *([f"{t:g}", f"{s:.6e}"] for t, s in zip(tau, sigma, strict=True))])]
+    rows = ([f"{t:g}", *(f"{x:.6e}" for x in row)] for t, *row in zip(tau, *columns.values(), strict=True))
+    lines = [
+        words.text_table(
+            [["τ (s)", *(f"{x} of the noise" if x == name and drift.any() else x for x in columns)], *rows]
+        )
+    ]
+    if arguments.output and drift.any():
+        lines.append(f"{arguments.output} holds the deviation of the noise alone.")
     if inputs.is_saved(arguments.input):
         lines[:0] = inputs.read_as(arguments, spectrum)
     if inputs.names_a_file(arguments.input) and not spectrum.source:
         lines += spectrum.findings()
-    return options.Result([*lines], {"kind": kind, "unit": unit, "tau": tau.tolist(), "deviation": sigma.tolist()})
+    data = {"tau": tau, "deviation": sigma, "drift": drift, "total": np.hypot(sigma, drift)}
+    return options.Result([*lines], {"kind": kind, "unit": unit} | {key: x.tolist() for key, x in data.items()})
 
 
 def run(arguments: argparse.Namespace) -> options.Result:
@@ -94,6 +108,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
         return _numbers(arguments)
     values = options.values(arguments.set)
     stated = StatedPSD.read(arguments.input, arguments.quantity or "sy", arguments.carrier, arguments.f_high, values)
+    if arguments.gate or arguments.counter or arguments.tau0:  # each row then has a kernel of its own
+        return _numbers(arguments)
     closed = _closed_form(arguments, stated)
     names = formula.parameters(stated.density, stated.f_high)
     names |= {str(r): r for r in statistic_of(arguments.kind or "adev", symbolic=True).kernel.parameters}

@@ -25,7 +25,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
       allanpsd simulate "2e-24" -n 10000 --seed 1 -o phase.txt
       allanpsd measure phase.txt --kind mdev -o table.csv
     """
-    given = inputs.reading_options(arguments) | {"carrier": arguments.carrier, "gaps": arguments.gaps}
+    given = inputs.reading_options(arguments) | {
+        name: getattr(arguments, name) for name in ("carrier", "gaps", "gate", "counter")
+    }
     record = read_record(arguments.input, arguments.record, arguments.tau0, **given)
     tau = options.numbers(arguments.tau, "--tau")
     table = record.table(arguments.kind or "adev", tau, overlapping=not arguments.non_overlapping)

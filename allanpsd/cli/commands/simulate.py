@@ -29,7 +29,7 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("--seed", type=int, help="makes the series repeatable (default: a new one, which is printed)")
     parser.add_argument("--series", choices=("phase", "frequency"), default="phase", help="(default: phase)")
     parser.add_argument("--count", type=int, help="the number of series; each is a column in text, and a row in .npy")
-    parser.add_argument("--drift", action="store_true", help="add the drift that derive found in the formula")
+    parser.add_argument("--drift", action="store_true", help="add the drift that derive or convert has found")
     parser.add_shared(*options.PSD, "--plot")
 
 
@@ -58,7 +58,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
     if arguments.output in ("phase", "frequency"):
         raise InputError(f"-o and --output name a file; did you mean --series {arguments.output}?")
     if arguments.drift and not spectrum.drift:
-        raise InputError("--drift needs a saved spectrum from which derive split off a drift")
+        raise InputError("--drift needs a saved spectrum from which derive or convert split off a drift")
+    if spectrum.drift and not arguments.drift:
+        warn(f"The series leaves out a drift of {spectrum.drift:.6g} per second. `drift=True` adds it.", Code.IGNORED)
     seed = secrets.randbits(32) if arguments.seed is None else arguments.seed
     series = spectrum.simulate(
         arguments.n, dt, seed, output, count=arguments.count, drift=arguments.drift, progress=True

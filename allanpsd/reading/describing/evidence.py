@@ -39,6 +39,8 @@ class Options:
     gaps: str = "refuse"
     sensor: str | None = None
     where: str | None = None
+    gate: float | None = None
+    counter: str | None = None
     needs_carrier: bool = False
     """Whether the caller has a use of its own for the `carrier`."""
 

@@ -82,6 +82,10 @@ class Preamble:
         steps = self._measures(r"^\W*(?:sampling interval|tau ?_?0|τ[₀0])(?=:)", units.TIME)
         return _agreed(steps, "sampling intervals", "`tau0`")
 
+    def gate(self) -> Item[float] | None:
+        """As a table of ours states it. Others mean τ₀ by the word."""
+        return _agreed(self._measures(r"^\W*gate of a reading", units.TIME), "gates", "`gate`")
+
     def duration(self) -> Item[float] | None:
         return _agreed(self._measures(r"(?:^\W*duration|record length)", units.TIME), "durations", "`duration`")
 

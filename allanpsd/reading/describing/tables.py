@@ -134,11 +134,13 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
     found = found or (named[0] if len(named) == 1 else None)
     if stated_kind := Preamble(sheet).mention(r"(?<=^kind: )(sample\(|difference\(|.*(sin|cos).*z).*"):
         found = Item(StatisticName.of(stated_kind.value), stated_kind.evidence)
-    if declared.dead_time != 1:
+    if declared.dead_time != 1 and options.gate is None:
         if not options.kind:
-            kind = f"`kind='sample(2, {declared.dead_time:g})'`"
+            plain = found.value.statistic.kind if found and found.value.statistic else "adev"
             raise InputError(
-                f"the table was measured with dead time. If it is an ADEV with that dead time, give {kind}"
+                f"the table states a dead time, T/τ = {declared.dead_time:g}, but not whether its rows are "
+                f"corrected for it. If they are not, give `gate`, the interval between the readings over "
+                f"{declared.dead_time:g}. If they are, give `kind='{plain}'`"
             )
         found = None
     if options.kind:

@@ -41,7 +41,7 @@ def test_a_lone_line_can_be_plotted(command):
 
 
 def test_convert(command):
-    assert "13.1 % at τ = 61400 s" in command("convert", RAFS, "--method", "piecewise", "--plot", "rafs.png")
+    assert "12.7 % at τ = 30 s" in command("convert", RAFS, "--method", "piecewise", "--plot", "rafs.png")
     report = json.loads(command("convert", RAFS, "--json", "-o", "s.csv", "--quantity", "dbc", "--carrier", 1e7))
     assert report["round_trip"]["error"] < 0.005 < report["piecewise"]["round_trip"]["error"]
     assert Path("s.csv").read_text().startswith("f (Hz),L(f) (dBc/Hz),lower 95%,upper 95%\n")

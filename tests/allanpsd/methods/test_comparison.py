@@ -25,7 +25,7 @@ def test_refusals_keep_their_reasons():
 def test_a_table(rafs):
     c = ap.compare(rafs)
     assert c.spectra["fit"] == ap.convert(rafs)
-    assert "13.1 % at τ = 61400 s" in repr(c)
+    assert "12.7 % at τ = 30 s" in repr(c)
     assert "slope" in ap.compare(ap.Table([1, 10, 100], [1, 0.09, 0.03]), f_high=0.5).refused["piecewise"]
 
 

@@ -47,22 +47,24 @@ def test_save_load_and_pickle(name, tmp_path):
 
 
 def holds(new, old):
-    """Whether a document has all that an older one had."""
-    return all(holds(new[key], value) for key, value in old.items()) if isinstance(old, dict) else new == old
+    """Whether a document has all that an older one had, in its terms too."""
+    if isinstance(old, dict):
+        return all(holds(new[key], value) for key, value in old.items() if key != "version")
+    return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
 
 def test_files_of_format_version_1_open_whole(name, tmp_path):
     path = ROOT / f"tests/data/v1/{name}.json"
     ap.load(path).save(tmp_path / "again.json")
     again, stored = (json.loads(file.read_text()) for file in (tmp_path / "again.json", path))
-    assert holds(again, stored | {"version": again["version"]})
+    assert holds(again, stored)
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/data/v2").glob("[!io]*.json")), ids=lambda path: path.stem)
 def test_files_of_format_version_2_open_whole(path):
     spectrum, stored = ap.load(path), json.loads(path.read_text())
     again = spectrum.to_document()
-    assert holds(again, stored | {"version": again["version"]})
+    assert holds(again, stored)
     assert spectrum.unit == "deg/h"
     assert spectrum.deviation(10) == pytest.approx(10**-0.5, rel=0.01)
     assert spectrum.has_interval == (path.stem == "piecewise")
@@ -73,7 +75,7 @@ def test_files_of_format_version_3_open_whole(name, mdev):
     path = ROOT / f"tests/data/v3/{name}.json"
     spectrum, stored = ap.load(path), json.loads(path.read_text())
     again = spectrum.to_document()
-    assert holds(again, stored | {"version": again["version"]})
+    assert holds(again, stored)
     assert spectrum.deviation(10, "mdev") == pytest.approx(mdev, rel=1e-6, abs=0)
     assert spectrum.band == (0.00025, 0.5)
 
@@ -83,13 +85,23 @@ def test_the_new_classes_of_format_version_3_open_whole(name, density):
     path = ROOT / f"tests/data/v3/{name}.json"
     spectrum, stored = ap.load(path), json.loads(path.read_text())
     again = spectrum.to_document()
-    assert holds(again, stored | {"version": again["version"]})
+    assert holds(again, stored)
     assert spectrum(1) == pytest.approx(density, rel=1e-7)
+
+
+def test_a_file_of_format_version_4_opens_whole():
+    path = ROOT / "tests/data/v4/counter.json"
+    s = ap.load(path)
+    assert holds(s.to_document(), json.loads(path.read_text()))
+    assert (s.source.gate, s.source.counter) == (2, "lambda")
+    assert [s(0.01) / 2e-22, s.drift / 3e-14] == pytest.approx([1, 1], rel=0.03)
+    assert s.round_trip.error < 0.01
 
 
 def test_every_spectrum_offers_the_same(name, tmp_path):
     s = MAKERS[name]()
-    assert s.covariance(0, 3) == pytest.approx(s.deviation(3) ** 2, rel=1e-9, abs=0)
+    tau = 0.05 if name == "tabulated" else 3  # within its band
+    assert s.covariance(0, tau) == pytest.approx(s.deviation(tau) ** 2, rel=1e-9, abs=0)
     assert s.simulate(33, 1, seed=1).std() > 0
     assert "S_y" in (s._repr_html_() or s._repr_markdown_()) or "PSD" in repr(s)
     figure = s.plot(tmp_path / "s.png")
@@ -128,7 +140,7 @@ def test_saving_loses_no_bit(tmp_path_factory, rows):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 4}, "newer"),
+        ({"version": 5}, "newer"),
         ({"format": "other"}, "not a spectrum"),
         ({"type": "cubic"}, "unknown type"),
         ({"formula": "__import__('os').getcwd()"}, "formula"),
@@ -216,4 +228,4 @@ def test_a_label_that_starts_with_an_underscore_stays_in_the_legend(rafs):
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/data/1.3.0").glob("[!io]*.json")), ids=lambda path: path.stem)
 def test_files_of_the_last_release_of_format_version_3_open_whole(path):
     stored, again = json.loads(path.read_text()), ap.load(path).to_document()
-    assert holds(again, stored | {"version": again["version"]})
+    assert holds(again, stored)

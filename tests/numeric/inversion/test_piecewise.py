@@ -11,7 +11,9 @@ def from_slopes(mu, tau, first=1.0, **options):
 
 
 def test_flight_clocks(rafs, uso):
-    assert ap.convert(rafs, method="piecewise").round_trip.error == pytest.approx(0.131, abs=5e-4)
+    assert ap.convert(rafs, method="piecewise").round_trip.error == pytest.approx(0.127, abs=5e-4)
+    as_adev = ap.convert(rafs.tau, rafs.deviation, "adev", "piecewise")
+    assert as_adev.round_trip.error == pytest.approx(0.131, abs=5e-4)
     s = ap.convert(uso, method="piecewise")
     assert s.round_trip.error == pytest.approx(0.189, abs=5e-4)
     assert (np.diff(s.nodes) > 0).all()

@@ -1,0 +1,99 @@
+"""A table says how it was measured, and its fit says what it does not know."""
+
+import warnings
+
+import allantools
+import numpy as np
+import pytest
+
+import allanpsd as ap
+
+TAU = 2.0 ** np.arange(12)
+NOISES = [ap.PiecewisePSD([1], [alpha], []) for alpha in (0, -1, -2)]
+WHITE = ap.FormulaPSD("2e-22")
+
+
+def heard(call):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return call(), " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    ("kind", "m", "counter", "gate", "variances"),
+    [  # from the mean square change of phase, which needs no spectrum
+        ("adev", 1, "pi", 0.5, [1, 2.171167, 8.224670]),
+        ("adev", 4, "pi", 0.5, [0.25, 1.531040, 26.73018]),
+        ("hdev", 4, "pi", 0.5, [0.25, 1.272685, 13.57071]),
+        ("mdev", 2, "pi", 1, [0.15625, 1.023566, 11.30892]),
+        ("mhdev", 2, "pi", 1, [0.1458333, 0.7377783, 4.797724]),
+        ("adev", 4, "lambda", 1, [0.1666667, 1.453909, 26.56569]),
+        ("adev", 4, "lambda", 2, [0.109375, 1.335733, 25.93855]),
+    ],
+)
+def test_what_a_counter_shows(kind, m, counter, gate, variances):
+    found = [s.deviation(m, kind, tau0=1, gate=gate, counter=counter) ** 2 for s in NOISES]
+    assert found == pytest.approx(variances, rel=1e-5)
+
+
+def test_the_ratios_of_nist_technical_note_1337():
+    ratios = [(s.deviation(2, "mdev", tau0=1) / s.deviation(2)) ** 2 for s in NOISES[1:]]
+    assert ratios == pytest.approx([0.738, 0.859], abs=5e-4)
+
+
+@pytest.mark.parametrize("truth", NOISES, ids=["white", "flicker", "walk"])
+@pytest.mark.parametrize(("kind", "facts"), [("adev", {"gate": 0.25}), ("adev", {"counter": "lambda"}), ("mhdev", {})])
+def test_an_exact_table_from_one_log_gives_its_spectrum(truth, kind, facts):
+    s = ap.convert(ap.Table(TAU, truth.deviation(TAU, kind, tau0=1, **facts), kind=kind, tau0=1, **facts))
+    f = np.geomspace(*s.band, 30)
+    assert s(f) == pytest.approx(truth(f), rel=0.02)
+    assert any("white phase noise gives the same slope" in note for note in s.notes) == bool(facts)
+
+
+def test_the_options_of_a_counter_reach_the_fit(command, tmp_path):
+    ap.Table(TAU, WHITE.deviation(TAU, tau0=1, gate=0.25)).to_csv(tmp_path / "log.csv")
+    command("convert", tmp_path / "log.csv", "--tau0", "1", "--gate", "0.25", "-o", tmp_path / "s.json")
+    assert ap.load(tmp_path / "s.json")(0.01) / 2e-22 == pytest.approx(1, rel=0.02)
+
+
+def test_a_gate_needs_a_kind_that_filters_the_readings():
+    with pytest.raises(ap.InputError, match="not for"):
+        ap.Table(TAU, TAU, kind="pdev", tau0=1, gate=0.5)
+
+
+def test_a_drift_is_named_and_can_be_fitted():
+    record = ap.Record(WHITE.simulate(10**5, 1, seed=2) + 3e-15 / 2 * np.arange(1e5) ** 2, 1)
+    assert "drift=True" in heard(lambda: ap.convert(record))[1]
+    s, said = heard(lambda: ap.convert(record, drift=True))
+    assert "drift" not in said
+    assert s.drift / 3e-15 == pytest.approx(1, rel=0.03) and 0.5 < s(1e-4) / 2e-22 < 2
+    assert s.deviation(1e4, drift=True) == pytest.approx(np.hypot(s.deviation(1e4), s.drift * 1e4 / 2**0.5), abs=0)
+    assert any("drift" in doubt for doubt in s.doubts(1e4)) and not s.doubts(100, "hdev")
+
+
+def test_the_command_shows_the_noise_the_drift_and_the_total(command):
+    command("derive", "sqrt(1e-22/tau+1e-32*tau^2/2)", "-o", "d.json")
+    report = command("deviation", "d.json", "--tau", "1e5")
+    assert "3.162" in report and "7.071" in report and "total" in report
+
+
+def test_sampled_rows_without_their_interval_get_a_hint():
+    assert "tau0=1" in heard(lambda: ap.convert(TAU, WHITE.deviation(TAU, "mdev", tau0=1), "mdev"))[1]
+
+
+@pytest.mark.sweep(every=4)
+@pytest.mark.parametrize("formula", ["2e-22", "2e-22 + 1e-27/f^2", "1e-24/f", "1e-27/f^2"])
+@pytest.mark.parametrize("with_errors", [False, True])
+def test_the_band_and_the_doubts_over_many_records(formula, with_errors):
+    truth, held, honest, alarms = ap.FormulaPSD(formula), [], [], []
+    for phase in truth.simulate(10001, 1, seed=5, count=20):
+        tau, deviation, errors, _ = allantools.oadev(phase, taus="octave")
+        table = ap.Table(tau, deviation, errors if with_errors else None)
+        s, said = heard(lambda table=table: ap.convert(table))
+        f = np.geomspace(s.band[0], 10 * s.band[0], 10)
+        low, high = s.interval(f)
+        held.append(np.mean((low <= truth(f)) & (truth(f) <= high)))
+        is_near = np.abs(np.log(s.deviation(tau, "hdev") / truth.deviation(tau, "hdev"))) < np.log(1.5)
+        honest.append(all(s.doubts(far, "hdev") for far in tau[~is_near]))
+        alarms.append("drift" in said)
+    assert np.mean(held) > 0.85 and np.mean(honest) >= 0.95 and np.mean(alarms) <= 0.15  # these are only 20 records
