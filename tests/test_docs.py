@@ -97,7 +97,7 @@ def test_links_and_named_tests_exist():
     for page in PAGES:
         assert all((page.parent / target).exists() for target in re.findall(r"\]\(([^):#]+)[)#]", text(page)))
     sources = "".join(map(text, (ROOT / "tests").rglob("test_*.py")))
-    assert all(f"def {name}(" in sources for name in re.findall(r"`(test_\w+)`", text(ROOT / "docs/preprint.md")))
+    assert all(f"def {name}(" in sources for name in re.findall(r"`(test_\w+)`", text(ROOT / "docs/paper.md")))
 
 
 def test_every_public_name_is_in_the_manual():

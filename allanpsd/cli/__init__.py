@@ -76,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     program, arguments, typed = "allanpsd", argparse.Namespace(), list(sys.argv[1:] if argv is None else argv)
     try:
         try:
-            arguments = build_parser().parse_args(budget.with_carriers_joined(typed))
+            arguments = build_parser().parse_args(budget.with_carriers_joined(typed) or ["--help"])
             program += f" {arguments.command}"
             return _run(arguments)
         finally:

@@ -23,7 +23,7 @@ from ..display.equations import Equations, octave_rows
 from ..display.latex import latex
 from ..inversion import Inversion, with_cutoff_symbol
 from ..methods.sum_check import doubts_of_sum, round_trip_of_sum
-from .steps import HIGH_END, LOW_END, SLOPE, all_steps, results
+from .steps import ANSWER, HIGH_END, LOW_END, SLOPE, all_steps, results
 
 _LONGEST = 400  # characters of μ in a report
 _LONGEST_VARIANCE = 20  # operations, above which the continuous PSD has σ² as a name
@@ -193,7 +193,7 @@ def as_markdown(d: Inversion) -> str:
 
 
 def _equation_lines(equations: Equations, as_steps: bool) -> list[str]:
-    """As text, indented. Outside the steps, the two asymptotes share a line, and a long μ is left out."""
+    """As text, indented. Outside the steps the answer comes first, the asymptotes share a line, and μ is short."""
     lines: list[str] = []
     labels = [step.label for step in equations]
     for label, line in zip_longest(labels, equations.text_lines()):
@@ -201,6 +201,8 @@ def _equation_lines(equations: Equations, as_steps: bool) -> list[str]:
             line = "μ = d ln σ²/d ln τ (in full with `steps`, `latex` or `json`)"
         if label == HIGH_END and LOW_END in labels:
             lines[-1] += f";  {line}"
+        elif label == ANSWER and not as_steps:
+            lines.insert(0, f"\nAnswer: {line}\n")
         else:
             lines.append(f"  {line}")
     return lines

@@ -23,7 +23,7 @@ from analytic.symbols import f, tau
 from ..display.equations import Equations, Step
 from ..inversion import Inversion
 
-SLOPE, LOW_END, HIGH_END = "μ", "S_y(f → 0)", "S_y(f → ∞)"
+ANSWER, SLOPE, LOW_END, HIGH_END = "S_y", "μ", "S_y(f → 0)", "S_y(f → ∞)"
 """The labels of the steps that a report lays out in its own way."""
 
 
@@ -53,7 +53,7 @@ def _series_steps(stated: StatedVariance, parts: OctaveSeries, with_derivation: 
     """The exact series and its G, and if asked where they come from."""
     name = "G_octave" if "G" in stated.parameters else "G"
     G, S = sp.Function(name)(f), sp.Function("S")(f)
-    series, closed = Step("S_y", "S_y(f)", parts.written_with(G)), Step(f"{name}(f)", sp.latex(G), parts.G)
+    series, closed = Step(ANSWER, "S_y(f)", parts.written_with(G)), Step(f"{name}(f)", sp.latex(G), parts.G)
     if not with_derivation:
         return [series, closed]
     rest = sp.Function("r")(tau)
@@ -111,7 +111,7 @@ def results(inversion: Inversion) -> Equations:
     stated, verdict = inversion.stated, inversion.verdict
     steps = _first_steps(stated)
     if verdict.exact is not None:
-        steps.append(Step("S_y", "S_y(f)", verdict.exact))
+        steps.append(Step(ANSWER, "S_y(f)", verdict.exact))
     if verdict.series:
         steps += _series_steps(stated, verdict.series, with_derivation=False)
     labels = (LOW_END, r"S_y(f \to 0)"), (HIGH_END, r"S_y(f \to \infty)")

@@ -8,6 +8,7 @@ import pytest
 from oracle import GYRO, ROOT
 
 import allanpsd as ap
+from allanpsd.cli import main
 from analytic.paper import quadrature
 
 RAFS = ROOT / "examples/rafs.csv"
@@ -162,3 +163,13 @@ def test_help_groups_its_options_and_ends_with_examples_that_run(name, command, 
 @pytest.mark.parametrize("text", ["exp(-f^2)/sqrt(f)", "hyper([1], [2], 3)/f"])
 def test_a_constant_special_function_is_reported(text, command):
     assert "ADEV: σ² =" in command("deviation", text)
+
+
+def test_the_command_alone_prints_its_help(capsys):
+    with pytest.raises(SystemExit) as end:
+        main([])
+    assert end.value.code == 0 and "COMMAND" in capsys.readouterr().out
+
+
+def test_the_answer_of_derive_stands_first_and_alone(command):
+    assert command("derive", "sqrt(a^2/tau + b^2)").splitlines()[1:4] == ["", "Answer: S_y = 2a² + b²/(2 f ln2)", ""]
