@@ -86,3 +86,10 @@ def test_the_commands(command):
     assert "MDEV: σ² = a²/(2τ)" in command("derive", "a/sqrt(tau)", "--to", "mdev")
     assert json.loads(command("derive", "a/sqrt(tau)", "--to", "mdev", "--json"))["to"]["variance"] == "a^2/(2*tau)"
     assert "5.000000e-01" in command("derive", "1/sqrt(tau)", "--to", "mdev", "--tau", "2", "8")
+
+
+@pytest.mark.parametrize("psd", ["sqrt(f)/(9 + (f - 2)^2)", "exp(-f^2/9)/f^2"])
+def test_a_width_other_than_one_keeps_its_closed_form(psd):
+    variance = ap.forward(psd)
+    assert not variance.has(sp.Integral)
+    assert float(variance.subs(ap.analytic.tau, 0.7)) == pytest.approx(ap.FormulaPSD(psd).deviation(0.7) ** 2)

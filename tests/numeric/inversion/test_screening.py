@@ -1,0 +1,25 @@
+"""What the rows of a table and the ends of a band may be taken for."""
+
+import numpy as np
+import pytest
+
+from numeric.inversion import screening
+from numeric.inversion.fit import TABLE, log_error
+
+TAU = np.array([1.0, 2, 4])
+
+
+@pytest.mark.parametrize(("error", "is_phase_noise"), [(0.001, True), (0.1, False)])
+def test_a_start_is_steeper_than_white_noise_only_beyond_its_errors(error, is_phase_noise):
+    assert screening.falls_faster(TAU, TAU**-0.7, np.full(3, error), TAU**-0.5) == is_phase_noise
+
+
+def test_beyond_the_knots_the_band_grows_as_a_slope_that_walks_at_random():
+    knots, width, steps = np.exp([0, 0.01]), 0.01, 300
+    spread = np.array([knots, [0, 0], [0, 0]])
+    by_steps = TABLE.stiffness**2 * np.sum((width * np.arange(steps + 1)) ** 2)
+    assert log_error(spread, np.exp([-width * steps])) ** 2 == pytest.approx([by_steps], rel=0.01)
+
+
+def test_a_row_is_unmatched_only_beyond_its_error():
+    assert screening.unmatched(np.array([0.2, 0.2]), np.array([0.01, 0.2])).tolist() == [True, False]
