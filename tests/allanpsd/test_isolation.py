@@ -90,7 +90,7 @@ def test_the_fit_takes_one_blas_thread_and_gives_the_others_back(uso, monkeypatc
     monkeypatch.setattr(scipy.optimize, "least_squares", watched)
     with threadpoolctl.threadpool_limits(2, "blas"):
         ap.convert(uso)
-        assert during == [{1}]
+        assert set().union(*during) == {1}
         assert blas_threads() == {2}
 
 

@@ -241,7 +241,9 @@ def _explicit_derivatives(d, values, f):
     psd, tally = d.explicit.replace(sp.DiracDelta, lambda *_: 0), Tally()
     values = values | {"f_H": 1e7}
     value = number(psd, values, f=f)
-    if not 1e-200 < abs(value) < 1e200:
+    # Where the sum is exactly zero, as for τ², its value is only the rounding of the 70-digit weights.
+    is_rounding = abs(value) < 1e-60 * abs(number(d.variance, values, tau=0.3 / f)) / f
+    if is_rounding or not 1e-200 < abs(value) < 1e200:
         return
     for symbol in sorted(psd.free_symbols, key=str):
         at = (values | {"f": f})[symbol.name]

@@ -105,7 +105,7 @@ def check(case):
     variance = oracle.piecewise_variance(numeric.h, numeric.alpha, numeric.nodes, tau, kind)
     for result in results:
         psd = sp.lambdify(ap.analytic.f, _at(result.psd, case.values))
-        for found, expected in zip(psd(f), numeric(f), strict=True):
+        for found, expected in zip(np.broadcast_to(psd(f), f.shape), numeric(f), strict=True):
             tally.near(found, expected, 1e-6, "the PSD")
         tally.near(_at(result.variance, case.values | {"tau": tau}).evalf(), variance, 1e-6, "the variance")
         names = sorted(result.variance.free_symbols, key=str)

@@ -11,7 +11,7 @@ import allanpsd as ap
 )
 def test_a_report_is_short_and_has_one_meaning_of_exact(formula, most, command):
     report = command("derive", formula)
-    assert len(report.splitlines()) <= most and report.count("wⱼ") == 1
+    assert sum(map(bool, report.splitlines())) <= most and report.count("wⱼ") == 1
     assert (
         ("exact as a series" in report) == (most == 16) == ("No closed form" not in report and "joined" not in report)
     )

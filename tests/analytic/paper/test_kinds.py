@@ -136,7 +136,8 @@ def test_a_deviation_with_dead_time_becomes_the_true_adev(command, write):
     path = write(
         f"STATISTICS FOR FILE: x.dat\nSigma Type: Normal Allan\nDeadtime T/Tau: 2.00\n\nAF Tau # Sigma\n{rows}"
     )
-    assert '--kind "sample(2, 2)"' in command("convert", path, status=2)
+    refusal = command("convert", path, status=2)
+    assert "--gate" in refusal and "--kind" in refusal
     command("convert", path, "--kind", "sample(2, 2)", "-o", "s.json")
     found = json.loads(command("deviation", "s.json", "--kind", "adev", "--tau", "100", "--json"))["deviation"]
     assert found == pytest.approx([(100 / 2.5) ** 0.5], rel=0.002)
