@@ -90,8 +90,11 @@ def _integral(band: Band, kernel: Kernel) -> sp.Expr:
     by_level: dict[sp.Expr, sp.Expr] = {}
     for term in terms if all(term.is_nonnegative for term in terms) else [band.density]:
         levels = [set(sp.Mul.make_args(part.as_independent(f, as_Add=False)[0])) for part in sp.Add.make_args(term)]
-        level = sp.Mul(*set.intersection(*levels)).as_coeff_Mul()[1]
-        by_level[level] = by_level.get(level, sp.S.Zero) + sp.Add(*(part / level for part in sp.Add.make_args(term)))
+        common = {factor for factor in set.intersection(*levels) if not factor.is_Number}
+        # The factors are taken out and not divided by, since a switch such as where(c > 10, 1, 0) can be zero.
+        shapes = (sp.Mul(*(x for x in sp.Mul.make_args(part) if x not in common)) for part in sp.Add.make_args(term))
+        level = sp.Mul(*common)
+        by_level[level] = by_level.get(level, sp.S.Zero) + sp.Add(*shapes)
     return sp.Add(*(level * ForwardIntegral.of(band._replace(density=d), kernel) for level, d in by_level.items()))
 
 

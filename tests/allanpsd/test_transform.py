@@ -93,3 +93,11 @@ def test_a_width_other_than_one_keeps_its_closed_form(psd):
     variance = ap.forward(psd)
     assert not variance.has(sp.Integral)
     assert float(variance.subs(ap.analytic.tau, 0.7)) == pytest.approx(ap.FormulaPSD(psd).deviation(0.7) ** 2)
+
+
+@pytest.mark.parametrize("switch", ["where(c > 10, 1, 0)", "step(c - 10)", "where(c > 10, c, 0)/c"])
+def test_an_integral_that_a_parameter_switches_off(switch):
+    variance = ap.forward(f"{switch}/(1 + log10(f)^2) + 2").subs(ap.analytic.tau, 4)
+    (c,) = variance.free_symbols
+    assert float(variance.subs(c, 1)) == pytest.approx(0.25)
+    assert float(variance.subs(c, 20)) == pytest.approx(ap.FormulaPSD("1/(1 + log10(f)^2) + 2").deviation(4) ** 2)
