@@ -16,7 +16,7 @@ from numeric.checks import Array
 from numeric.integrals.kernels import drift_response
 from numeric.integrals.spectra import from_segments
 from numeric.inversion import screening
-from numeric.inversion.fit import F_TIMES_TAU, FORMULA, fit
+from numeric.inversion.fit import F_TIMES_TAU, FOLDED, FORMULA, TABLE, fit
 from numeric.measurement import DEFAULT_ERROR
 
 from ..display import words
@@ -143,6 +143,7 @@ def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
 
 def _fitted(table: Table, error: Array, f_high: float | None, least: Array, drift: bool) -> tuple[PiecewisePSD, Array]:
     measurement = measurement_of(table)
+    is_folded = measurement.has_gaps and f_high is None and screening.starts_white(table.tau, table.deviation)
     h, alpha, nodes, spread, rate = fit(
         table.tau,
         table.deviation,
@@ -150,6 +151,7 @@ def _fitted(table: Table, error: Array, f_high: float | None, least: Array, drif
         measurement.kernel,
         f_high,
         measurement.window,
+        FOLDED if is_folded else TABLE,
         least_error=least,
         with_drift=drift,
     )

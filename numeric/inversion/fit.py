@@ -25,6 +25,8 @@ _START_MARGIN = 0.3  # the solver stalls if it starts on a bound
 _START_SMOOTHING = 3.0
 _USUAL_ENDS = -2.0, 0.0  # α of random-walk and of white FM, beyond which a weak end slope is pulled back
 _END_PULL, _WEAK = 0.25, 0.05  # the excess of slope that costs as much as a row one sigma off, from this error on
+_WHITE_PULL = 0.01
+_GENTLE_RISE, _CONVERGENT = 1.8, -2.5  # rows that end with a lower μ need no α below this
 _BAND_SIGMAS = 1.96
 _LOWEST_KNOT = 0.1  # times 1/τ_max; below it no row feels a change of slope
 F_TIMES_TAU = 0.3  # a deviation at τ speaks roughly of the frequency F_TIMES_TAU/τ
@@ -36,6 +38,10 @@ class Settings(NamedTuple):
     density: int
     stiffness: float
     extra_slope: float
+    highest_knot: float = 1.0
+    """Times 1/τ_min."""
+    ends_white: bool = False
+    """Whether the last slope is held at that of white frequency noise."""
 
 
 class Fitted(NamedTuple):
@@ -50,6 +56,8 @@ class Fitted(NamedTuple):
 
 
 TABLE = Settings(density=4, stiffness=1.2, extra_slope=0)
+# Gaps between readings fold high frequencies into white noise, so the rows cannot tell its level from its width.
+FOLDED = TABLE._replace(highest_knot=0.2, ends_white=True)
 FORMULA = Settings(density=12, stiffness=0.1, extra_slope=4)
 
 
@@ -127,7 +135,7 @@ def _slope_bounds(count: int, kernel: Kernel, is_open: bool, extra: float) -> tu
 
 
 def _knots(tau: Array, kernel: Kernel, f_high: float | None, settings: Settings) -> Array:
-    top = min(1 / tau[0], f_high or np.inf)
+    top = min(settings.highest_knot / tau[0], f_high or np.inf)
     longest_span = tau[-1] * max(1, kernel.highest_k / 6)  # over which the estimator takes its differences
     bottom = min(_LOWEST_KNOT / longest_span, top / 10)
     count = 1 + int(np.ceil(settings.density * np.log10(top / bottom) - 1e-6))
@@ -146,6 +154,12 @@ def _start(problem: Problem, target: Array, smoothing: Array, lower: Array, uppe
     return start
 
 
+def _last_slope(tau: Array, log_deviation: Array) -> float:
+    """μ over the last decade of the rows."""
+    first = min(int(np.searchsorted(tau, tau[-1] / 10)), tau.size - 2)
+    return float(2 * (log_deviation[-1] - log_deviation[first]) / np.log(tau[-1] / tau[first]))
+
+
 class _Objective:
     """The misfit of ln σ, the penalty on changes of slope, and the pull on the two end slopes.
 
@@ -160,9 +174,19 @@ class _Objective:
         self.slope_changes = np.diff(self._unknowns[1 : self.count], axis=0)
         self._penalty = self.slope_changes / settings.stiffness
         self._pulls = np.minimum(1, error[[-1, 0]] / _WEAK) / _END_PULL * [1, problem.is_open]
+        self._ends_white = settings.ends_white
+        if settings.ends_white:
+            self._pulls[1] = 1 / _WHITE_PULL
         self.lower, self.upper = _slope_bounds(
             self.count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope
         )
+        is_wider_than_adev = problem.transform.kernel.alpha_range[0] < -3
+        if (
+            is_wider_than_adev
+            and not settings.extra_slope
+            and _last_slope(problem.transform.tau, target) < _GENTLE_RISE
+        ):
+            self.lower[0] = _CONVERGENT  # or the ADEV could diverge by the scatter of one row
         if drift is not None:  # a steeper spectrum would pass for a drift
             self.lower = np.maximum(self.lower, _USUAL_ENDS[0] - _END_MARGIN)
         self.at = lru_cache(maxsize=1)(self._at)  # the solver asks for the residuals and their Jacobian apart
@@ -183,7 +207,7 @@ class _Objective:
         jacobian *= (self.weights / np.hypot(1, sigmas))[:, None]
         ends = self._unknowns[[1, self.count - 1]]
         excess = ends @ unknowns - _USUAL_ENDS
-        pulls = self._pulls * (excess * [-1, 1] > 0)
+        pulls = self._pulls * ((excess * [-1, 1] > 0) | [False, self._ends_white])
         return (
             np.concatenate([residuals, self._penalty @ unknowns, pulls * excess]),
             np.vstack([jacobian, self._penalty, pulls[:, None] * ends]),
