@@ -89,10 +89,10 @@ def _integral(band: Band, kernel: Kernel) -> sp.Expr:
     terms = typed_terms(band.density)
     by_level: dict[sp.Expr, sp.Expr] = {}
     for term in terms if all(term.is_nonnegative for term in terms) else [band.density]:
-        levels = [set(sp.Mul.make_args(part.as_independent(f, as_Add=False)[0])) for part in sp.Add.make_args(term)]
-        common = {factor for factor in set.intersection(*levels) if not factor.is_Number}
+        parts = [sp.Mul.make_args(part) for part in sp.Add.make_args(term)]
+        common = {x for x in set.intersection(*map(set, parts)) if not (x.is_Number or x.has(f))}
         # The factors are taken out and not divided by, since a switch such as where(c > 10, 1, 0) can be zero.
-        shapes = (sp.Mul(*(x for x in sp.Mul.make_args(part) if x not in common)) for part in sp.Add.make_args(term))
+        shapes = (sp.Mul(*(x for x in factors if x not in common)) for factors in parts)
         level = sp.Mul(*common)
         by_level[level] = by_level.get(level, sp.S.Zero) + sp.Add(*shapes)
     return sp.Add(*(level * ForwardIntegral.of(band._replace(density=d), kernel) for level, d in by_level.items()))

@@ -101,3 +101,10 @@ def test_an_integral_that_a_parameter_switches_off(switch):
     (c,) = variance.free_symbols
     assert float(variance.subs(c, 1)) == pytest.approx(0.25)
     assert float(variance.subs(c, 20)) == pytest.approx(ap.FormulaPSD("1/(1 + log10(f)^2) + 2").deviation(4) ** 2)
+
+
+def test_a_level_that_is_a_sum_stands_once_before_its_integral():
+    psd = "(c - 40)*where(f < 0.1, 1, 0.1/f)*exp(-f^2)/f"
+    variance = ap.forward(psd).subs(ap.analytic.tau, 1)
+    (c,) = variance.free_symbols
+    assert float(variance.subs(c, 43)) == pytest.approx(ap.FormulaPSD(psd, {"c": 43}).deviation(1) ** 2)
