@@ -39,7 +39,7 @@ class Measurement:
             return
         if self.tau0 is None:
             raise InputError("`gate` and `counter` need the interval between the readings: give `tau0`")
-        if self.gate and not _GATES[0] <= self.gate / self.tau0 <= _GATES[1]:
+        if not _GATES[0] <= self._gate_ratio <= _GATES[1]:
             limits = "from {:g} to {:g} times".format(*_GATES)
             raise InputError(f"`gate` must be {limits} the interval of {self.tau0:g} s, but it is {self.gate:g} s")
         if self.has_own_window and not self._is_filter_of_readings:
@@ -56,14 +56,19 @@ class Measurement:
         return not self.kernel.expr.has(sp.Add) and self.kernel.expr.atoms(sp.Function) == {sp.sin(z)}
 
     @property
+    def _gate_ratio(self) -> float:
+        """The gate over τ₀."""
+        return self.gate / self.tau0 if self.gate and self.tau0 else 1.0
+
+    @property
     def has_own_window(self) -> bool:
         """Whether a reading is anything but the plain mean over τ₀."""
-        return self.counter != "pi" or abs((self.gate or 1) / ((self.gate and self.tau0) or 1) - 1) > 1e-9
+        return self.counter != "pi" or abs(self._gate_ratio - 1) > 1e-9
 
     @property
     def has_gaps(self) -> bool:
         """Whether the readings fail to add up to a phase, so that their white phase noise does not cancel."""
-        return (self.gate or 1) / ((self.gate and self.tau0) or 1) < (2 if self.counter == "lambda" else 1) - 1e-9
+        return self._gate_ratio < (2 if self.counter == "lambda" else 1) - 1e-9
 
     @property
     def averages_samples(self) -> bool:
