@@ -14,6 +14,9 @@ from .options import DEFAULT_SIZE
 
 _TAKE_A_PSD = "deviation", "budget", "simulate", "state-space", "covariance"
 
+Idle = Iterator[tuple[str, str]]
+"""Options, each with the case in which it has no effect."""
+
 
 def mark_formulas(arguments: argparse.Namespace) -> None:
     """Each text that is a formula carries the notation from here on."""
@@ -34,29 +37,63 @@ def mark_formulas(arguments: argparse.Namespace) -> None:
         warn("`notation` has no effect, as no formula is given.", Code.IGNORED)
 
 
-def _without_effect(arguments: argparse.Namespace) -> Iterator[tuple[str, str]]:
-    """Options, each with the case in which it has no effect, if that is the case here."""
-    command, given = arguments.command, vars(arguments)
+def shows_a_spectrum(arguments: argparse.Namespace) -> bool:
+    """Whether the command writes or draws S_y, in the form that --quantity chooses."""
     writes_table = arguments.output and files.suffix_of(arguments.output) != ".json"
-    shows_spectrum = writes_table or given.get("plot")
-    if command == "convert" and not shows_spectrum:
+    return bool(writes_table or arguments.plot)
+
+
+def _idle_in_convert(arguments: argparse.Namespace) -> Idle:
+    if not shows_a_spectrum(arguments):
         yield "quantity", "without `plot`, or a table as `output`"
-    if command == "covariance" and arguments.lags:
-        yield from ((name, "with `lags`") for name in ("size", "dt") if name == "dt" or arguments.size != DEFAULT_SIZE)
-    if command == "deviation" and names_a_file(arguments.input):
-        yield "latex", "on a file, which gives no formula"
-    if (
-        command in _TAKE_A_PSD
-        and command != "budget"
-        and is_saved(arguments.input)
-        and not (command == "deviation" and arguments.plot)
-    ):
-        yield "quantity", "on a saved spectrum"
-    if command == "estimate" and given["model"] in (None, *MODELS) and given["table_variance"] is not None:
+    if arguments.method == "piecewise":
+        yield "duration", "on the method 'piecewise', which gives no band"
+
+
+def _idle_in_measure(arguments: argparse.Namespace) -> Idle:
+    if not (arguments.output or arguments.json):
+        for name in ("gate", "counter"):
+            yield name, "on the measured rows. With `output` it is written beside them, for convert and estimate"
+
+
+def _idle_in_estimate(arguments: argparse.Namespace) -> Idle:
+    if arguments.model in (None, *MODELS) and arguments.table_variance is not None:
         yield "variance", "beside `table_variance`, with a named model"
 
 
+def _idle_in_deviation(arguments: argparse.Namespace) -> Idle:
+    if names_a_file(arguments.input):
+        yield "latex", "on a file, which gives no formula"
+    if not arguments.plot:
+        yield from _idle_on_saved(arguments)
+
+
+def _idle_in_covariance(arguments: argparse.Namespace) -> Idle:
+    if arguments.lags:
+        yield "dt", "with `lags`"
+    if arguments.lags and arguments.size != DEFAULT_SIZE:
+        yield "size", "with `lags`"
+    yield from _idle_on_saved(arguments)
+
+
+def _idle_on_saved(arguments: argparse.Namespace) -> Idle:
+    if is_saved(arguments.input):
+        yield "quantity", "on a saved spectrum"
+
+
+_IDLE = {
+    "convert": _idle_in_convert,
+    "measure": _idle_in_measure,
+    "estimate": _idle_in_estimate,
+    "deviation": _idle_in_deviation,
+    "covariance": _idle_in_covariance,
+    "simulate": _idle_on_saved,
+    "state-space": _idle_on_saved,
+}
+
+
 def report_idle_options(arguments: argparse.Namespace) -> None:
-    for name, case in _without_effect(arguments):
+    """Those that the arguments alone show to be idle. A command reports the others, once it has read its input."""
+    for name, case in _IDLE[arguments.command](arguments) if arguments.command in _IDLE else ():
         if getattr(arguments, name) not in (None, False):
             warn(f"`{name}` has no effect {case}.", Code.IGNORED)

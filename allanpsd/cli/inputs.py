@@ -97,9 +97,8 @@ def read_psd(arguments: argparse.Namespace) -> Spectrum:
         given = _options(arguments, Axis(arguments.column, arguments.unit), quantity=arguments.quantity)
         with open_sheet(source, arguments.match, arguments.lines) as (sheet, _):
             return spectrum_of(sheet, given, options.number(arguments.f_high, "--f-high"))
-    for name, value in reading_options(arguments).items():
-        if value is not None and name != "unit" and not getattr(arguments, "reads_a_table", False):
-            warn(f"`{name}` has no effect on a formula or a saved spectrum.", Code.IGNORED)
+    if not getattr(arguments, "reads_a_table", False):
+        report_reading_options(arguments)
     if not names_a_file(source):
         quantity, values = arguments.quantity or "sy", options.values(arguments.set)
         spectrum: Spectrum = FormulaPSD.from_quantity(source, quantity, values, arguments.f_high, arguments.carrier)
@@ -108,10 +107,20 @@ def read_psd(arguments: argparse.Namespace) -> Spectrum:
         raise InputError("a saved spectrum keeps its own cut-off; give --f-high when you make it")
     else:
         spectrum = load(source) if arguments.unit is None else _saved_in(arguments.unit, load(source))
-    report_unused(
-        _options(arguments, Axis(None, None)), bool(units.size(spectrum.unit, units.FREQUENCY)), spectrum.unit
-    )
+    report_carrier(arguments, spectrum.unit)
     return over_carrier(spectrum, arguments.carrier)
+
+
+def report_reading_options(arguments: argparse.Namespace) -> None:
+    """For an input that has no columns."""
+    for name, value in reading_options(arguments).items():
+        if value is not None and name != "unit":
+            warn(f"`{name}` has no effect on a formula or a saved spectrum.", Code.IGNORED)
+
+
+def report_carrier(arguments: argparse.Namespace, unit: str) -> None:
+    """If neither the `unit` of the spectrum nor the output needs it."""
+    report_unused(_options(arguments, Axis(None, None)), bool(units.size(unit, units.FREQUENCY)), unit)
 
 
 def over_carrier(spectrum: Spectrum, carrier: float | None) -> Spectrum:

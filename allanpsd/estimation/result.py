@@ -297,9 +297,10 @@ class Estimate(words.Reported):
             psd = typeset.plain(typeset.in_decimals(self.derivation.exact), decimals=True)
             return f"S_y = {psd}, one-sided, in {unit}."
         d = self._inverted(self.formula)
+        scope = f"one-sided, in {unit}" + ("" if self.f_high is None else f", with a cut-off at {self.f_high:g} Hz")
         if d.verdict.exact is not None:
-            return f"S_y = {typeset.plain(d.verdict.exact, decimals=True)}, one-sided, in {unit}."
-        return f"{sum_equation(d).text()}, one-sided, in {unit}: the octave sum, as 'allanpsd derive' lists it."
+            return f"S_y = {typeset.plain(d.verdict.exact, decimals=True)}, {scope}."
+        return f"{sum_equation(d).text()}, {scope}: the octave sum, as 'allanpsd derive' lists it."
 
     def _findings(self) -> list[str]:
         held = np.isin(self.table.tau, rows_held(self).tau)

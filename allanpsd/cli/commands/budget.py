@@ -28,6 +28,7 @@ from ...reports.plotting import plot
 from ...spectra.base import Spectrum, in_unit
 from ...spectra.filtered import in_loop
 from .. import inputs, options, outputs
+from ..effects import shows_a_spectrum
 from .deviation import default_taus
 
 _CROSSINGS_PER_DECADE = 20
@@ -62,6 +63,7 @@ def _fitted(arguments: argparse.Namespace) -> Spectrum | None:
     table = read_table(arguments.input, **inputs.reading_options(arguments))
     spectrum = convert(table, f_high=options.number(arguments.f_high, "--f-high"))
     spectrum = spectrum.with_notes([Note(f"It is fitted, with a round trip of {spectrum.round_trip}.", Code.READ_AS)])
+    inputs.report_carrier(arguments, spectrum.unit)
     return inputs.over_carrier(spectrum, arguments.carrier)
 
 
@@ -77,6 +79,7 @@ def _read(arguments: argparse.Namespace, carriers: list[float | None]) -> tuple[
         return own
 
     takes_cutoff = not all(map(inputs.is_saved, arguments.input))
+    takes_quantity = shows_a_spectrum(arguments)
     reads_a_table = any(inputs.names_a_file(text) and not inputs.is_saved(text) for text in arguments.input)
     for text, carrier in zip(arguments.input, carriers, strict=True):
         single = argparse.Namespace(**vars(arguments) | {"input": text, "set": [], "carrier": carrier})
@@ -87,7 +90,11 @@ def _read(arguments: argparse.Namespace, carriers: list[float | None]) -> tuple[
             single.set = [f"{name}={value}" for name, value in own.items()]
         elif takes_cutoff and inputs.is_saved(text):
             single.f_high = None
-        spectra.append(_fitted(single) or inputs.read_psd(single))
+        fitted = _fitted(single)
+        takes_quantity |= fitted is None and not inputs.is_saved(text)
+        spectra.append(fitted or inputs.read_psd(single))
+    if arguments.quantity and not takes_quantity:
+        warn("`quantity` has no effect on a saved spectrum or a deviation table.", Code.IGNORED)
     H = None if arguments.filter is None else read_formula(arguments.filter, formula.names_of(values))
     if H is not None:
         numbers = formula.numbers_of(own_values(H))

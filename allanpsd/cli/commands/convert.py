@@ -3,6 +3,9 @@
 import argparse
 from pathlib import Path
 
+from analytic.doubts import warn
+from analytic.notes import Code
+
 from ... import files
 from ...comparison import Comparison
 from ...conversion import compare
@@ -49,6 +52,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
       allanpsd convert table.csv -o spectrum.json --plot spectrum.png
     """
     ((table, record),) = inputs.read_tables(arguments, [inputs.Axis(arguments.column, arguments.unit)])
+    if arguments.non_overlapping and record is None:
+        warn("`overlapping=False` has no effect on the fit of a table. It matters to estimate.", Code.IGNORED)
     method, quantity = arguments.method, arguments.quantity or "sy"
     methods = None if method == "fit" else [method]  # the default is shown beside the others
     comparison = compare(

@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     ]
     lines = [
         *inputs.read_as(arguments, spectrum),
-        f"R of order {order} at τ = {tau:g} s",
+        f"R of order {order} at τ = {tau:g} s" + (f", in ({spectrum.unit})²" if spectrum.unit else ""),
         words.text_table(words.shortened([["lag (s)", "R", "correlation"], *rows])),
     ]
     if spectrum.drift:

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from analytic.derivation.stated import StatedVariance
 from analytic.doubts import held_warnings, warn
 from analytic.errors import InputError
 from analytic.expressions import formula
@@ -121,6 +122,14 @@ def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.
     return options.Result([*heading, *lines], {"quantity": arguments.quantity, "in_quantity": psd})
 
 
+def _report_options_for_numbers(stated: StatedVariance, arguments: argparse.Namespace) -> None:
+    """Without phase noise, a cut-off changes only the comparison of the methods."""
+    is_cutoff_idle = stated.f_high is not None and stated.divided(None) == stated.divided(stated.f_high)
+    for name in ("tau", "method", *(["f_high"] if is_cutoff_idle else [])):
+        if getattr(arguments, name) not in (None, "best"):
+            warn(f"`{name}` has no effect until each parameter has a value.", Code.IGNORED)
+
+
 def _title(arguments: argparse.Namespace) -> str:
     has_left_side = re.search("(?<![<>])=", arguments.formula)
     return arguments.formula if has_left_side else f"{'σ²' if arguments.variance else 'σ'} = {arguments.formula}"
@@ -183,13 +192,13 @@ def run(arguments: argparse.Namespace) -> options.Result:
         data |= {"comparison": {}, "refused": dict.fromkeys(METHODS, verdict.denials[0])}
     elif with_values.parameters:
         settings = " ".join(f"{name}=…" for name in with_values.parameters)
-        for name in ("tau", "method"):
-            if getattr(arguments, name) not in (None, "best"):
-                warn(f"`{name}` has no effect until each parameter has a value.", Code.IGNORED)
+        _report_options_for_numbers(stated, arguments)
         lines.append(f"To compare the methods, give values: --set {settings}")
     elif stated.noise_variance != 0 or writes:
         tau = options.numbers(arguments.tau, "--tau")
         comparison = compare(with_values, tau=tau, methods=_methods(verdict, arguments.method))
+        if not (writes or verdict.denials) and arguments.method in _methods(verdict, "best"):
+            warn("`method` has no effect without `output` or `plot`.", Code.IGNORED)
         if comparison.spectra or not stated.explicit_parts.lacks_cutoff:
             lines += comparison.report()
         if "series" in comparison.spectra and arguments.method == "best" and arguments.output:

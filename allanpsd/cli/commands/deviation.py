@@ -12,6 +12,7 @@ from analytic.statement import StatedPSD, has_decimals
 from analytic.statistics import statistic_of
 from numeric.checks import Array
 from numeric.integrals.model import deviation_of_drift
+from numeric.measurement import Measurement
 from numeric.verification.signs import warn_if_negative
 
 from ... import units
@@ -64,6 +65,8 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
     tau = default_taus(spectrum) if asked is None else asked
     unit = units.of_deviation(kind, spectrum.unit)
     facts = {"tau0": arguments.tau0, "gate": arguments.gate, "counter": arguments.counter or "pi"}
+    if arguments.tau0 and not (arguments.gate or arguments.counter or Measurement(kind).averages_samples):
+        warn(f"`tau0` has no effect on {statistic_of(kind).name}, unless you give `gate` or `counter`.", Code.IGNORED)
     sigma, name = spectrum.deviation(tau, kind, **facts), units.labelled(statistic_of(kind).name, unit)
     drift = deviation_of_drift(spectrum.drift, tau, kind)
     columns = {name: sigma} | ({"drift": drift, "total": np.hypot(sigma, drift)} if drift.any() else {})
@@ -115,6 +118,10 @@ def run(arguments: argparse.Namespace) -> options.Result:
     names |= {str(r): r for r in statistic_of(arguments.kind or "adev", symbolic=True).kernel.parameters}
     if names and not (arguments.tau or arguments.output or arguments.plot or arguments.set):
         warn_if_negative(stated)
+        inputs.report_reading_options(arguments)
+        inputs.report_carrier(arguments, "")
+        if arguments.unit:
+            warn("`unit` has no effect until each parameter has a value.", Code.IGNORED)
         return options.Result([*closed.report, f"For numbers, give values to {', '.join(names)}."], closed.data)
     numbers = _numbers(arguments)
     return options.Result([*closed.report, *numbers.report], closed.data | numbers.data)
