@@ -15,6 +15,7 @@ from numeric.bridge.curve import runs_of
 from numeric.checks import Array
 from numeric.integrals.kernels import drift_response
 from numeric.integrals.spectra import from_segments
+from numeric.integrals.windows import Window
 from numeric.inversion import screening
 from numeric.inversion.fit import F_TIMES_TAU, FOLDED, FORMULA, TABLE, fit
 from numeric.measurement import DEFAULT_ERROR
@@ -43,8 +44,9 @@ _LIKE_WHITE_FM = (
 def _relative_errors(table: Table) -> tuple[Array, Array, list[Note]]:
     """Those that weigh the rows, and the least that the record allows."""
     stated, notes = None if table.errors is None else table.errors / table.deviation, []
-    error = np.clip(measurement_of(table).errors(table.tau, stated), _FORMULA_ERROR, _LARGEST_ERROR)
-    record = measurement_of(table).with_duration(table.tau, stated)
+    measurement = measurement_of(table)
+    error = np.clip(measurement.errors(table.tau, stated), _FORMULA_ERROR, _LARGEST_ERROR)
+    record = measurement.with_duration(table.tau, stated)
     least = record.least_errors(table.tau)
     if stated is None:
         note = f"With no error bars, each row is taken as known to {100 * DEFAULT_ERROR:g} %"
@@ -95,7 +97,8 @@ def _missed(table: Table, error: Array, residuals: Array) -> NDArray[np.bool_]:
 
 def _warn_of_drift(table: Table, error: Array, least: Array) -> None:
     kernel = kernel_of(table.kind)
-    is_datasheet = table.errors is None and table.duration is None and table.tau0 is None
+    has_no_facts = table.errors is None and table.duration is None and table.tau0 is None
+    is_datasheet = has_no_facts and not screening.ends_in_scatter(table.tau, table.deviation, error, kernel)
     known = error if is_datasheet else np.maximum(error, least)
     steep, sees_drift = screening.too_steep(table.tau, table.deviation, known, kernel), _sees_drift(table)
     if sees_drift:
@@ -118,20 +121,22 @@ def _sees_drift(table: Table) -> bool:
     return bool(drift_response(kernel_of(table.kind), table.tau).any())
 
 
-def _warn_of_sampling(table: Table) -> None:
+def _suspected_window(table: Table) -> Window | None:
     """The first rows of an MDEV lie above the kernel of a continuum, and pass for phase noise without τ₀."""
-    first = table.tau[:3]
-    if table.tau0 or first.size < 3 or not measurement_of(table).averages_samples:
-        return
-    window = replace(measurement_of(table), tau0=first[0]).window
+    first, measurement = table.tau[:3], measurement_of(table)
+    if table.tau0 or first.size < 3 or not measurement.averages_samples:
+        return None
+    window = replace(measurement, tau0=first[0]).window
     noises = [from_segments([1.0], [alpha], [], None) for alpha in (0.0, -1.0, -2.0)]
     factors = [noise.deviation(first, table.kind, window) / noise.deviation(first, table.kind) for noise in noises]
-    if screening.looks_sampled(table.tau, table.deviation, factors):
-        warn(
-            f"The first rows have the shape that sampling gives. If the samples were {first[0]:g} s apart, give "
-            f"`tau0={first[0]:g}`. Without it, S_y at high frequencies and the ADEV are too high.",
-            Code.GUESSED,
-        )
+    if not screening.looks_sampled(table.tau, table.deviation, factors):
+        return None
+    warn(
+        f"The first rows have the shape that sampling gives. If the samples were {first[0]:g} s apart, give "
+        f"`tau0={first[0]:g}`. Without it, S_y at high frequencies and the ADEV are too high.",
+        Code.GUESSED,
+    )
+    return window
 
 
 def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
@@ -141,7 +146,9 @@ def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
         warn(f"No smooth spectrum matches every row. The best fit is off at {rows}. Check those rows.", Code.MISFIT)
 
 
-def _fitted(table: Table, error: Array, f_high: float | None, least: Array, drift: bool) -> tuple[PiecewisePSD, Array]:
+def _fitted(
+    table: Table, error: Array, f_high: float | None, least: Array, drift: bool, suspected: Window | None
+) -> tuple[PiecewisePSD, Array]:
     measurement = measurement_of(table)
     is_folded = measurement.has_gaps and f_high is None and screening.starts_white(table.tau, table.deviation)
     h, alpha, nodes, spread, rate = fit(
@@ -154,6 +161,7 @@ def _fitted(table: Table, error: Array, f_high: float | None, least: Array, drif
         FOLDED if is_folded else TABLE,
         least_error=least,
         with_drift=drift,
+        suspected_window=suspected,
     )
     origin = replace(Origin.of_rows("fit", table), has_drift=drift)
     spectrum = PiecewisePSD(h, alpha, nodes, f_high, spread, **origin.keywords, drift=rate)
@@ -210,11 +218,10 @@ def of_table(table: Table, f_high: float | None, drift: bool = False) -> Piecewi
         f_high, cutoff_notes = _default_cutoff(table, error)
         notes += cutoff_notes
     scatter = np.maximum(error, screening.local_scatter(table.tau, table.deviation))
-    fitted = partial(_fitted, table, f_high=f_high, least=least, drift=drift)
+    fitted = partial(_fitted, table, f_high=f_high, least=least, drift=drift, suspected=_suspected_window(table))
     spectrum, residuals = _fitted_without_typos(table, error, scatter, fitted)
     if not drift:
         _warn_of_drift(table, scatter, least)
-    _warn_of_sampling(table)
     _warn_of_rows(table, scatter, residuals)
     return _with_open_band(spectrum, table).with_notes(notes)
 

@@ -17,7 +17,7 @@ from ..table import Table
 
 _ROUNDING = 1e-9
 _MOSTLY = 0.5  # of a variance
-_WIDE = 2.5  # the variance of the upper edge of the interval, over that of the spectrum
+_WIDE = 2.0  # the variance of the upper edge of the interval, over that of the spectrum
 _BEYOND_BAND, _PER_DECADE = 3, 20
 
 

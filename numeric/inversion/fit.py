@@ -16,6 +16,7 @@ from ..checks import Array
 from ..integrals import panels
 from ..integrals.kernels import Transform, drift_response
 from ..integrals.windows import Window
+from .screening import last_slope
 
 _OUTLIER = 6.0  # in sigmas; beyond this a row loses its pull
 _MAX_ROWS = 300
@@ -125,12 +126,18 @@ class Problem:
         return np.log(variance) / 2, jacobian / (2 * variance[:, None])
 
 
-def _slope_bounds(count: int, kernel: Kernel, is_open: bool, extra: float) -> tuple[Array, Array]:
-    lowest, highest = kernel.alpha_range
+def _slope_bounds(problem: Problem, target: Array, extra: float, with_drift: bool) -> tuple[Array, Array]:
+    """The lowest and the highest α of each segment, with `extra` room on both sides."""
+    count, (lowest, highest) = problem.log_knots.size - 1, problem.transform.kernel.alpha_range
     lower, upper = np.full(count, lowest - 1.0 - extra), np.full(count, 3.0 + extra)
     lower[0] = lowest + _END_MARGIN
+    is_wider_than_adev = lowest < -3
+    if is_wider_than_adev and not extra and last_slope(problem.transform.tau, target) < _GENTLE_RISE:
+        lower[0] = _CONVERGENT  # or the ADEV could diverge by the scatter of one row
+    if with_drift:  # a steeper spectrum would pass for a drift
+        lower = np.maximum(lower, _USUAL_ENDS[0] - _END_MARGIN)
     # Without a cut-off, ADEV and a simulation must converge too, whatever the table's kind.
-    upper[-1] = min(1, highest) - _END_MARGIN if is_open else 3.0
+    upper[-1] = min(1, highest) - _END_MARGIN if problem.is_open else 3.0
     return lower, np.minimum(upper, highest + 6)
 
 
@@ -154,12 +161,6 @@ def _start(problem: Problem, target: Array, smoothing: Array, lower: Array, uppe
     return start
 
 
-def _last_slope(tau: Array, log_deviation: Array) -> float:
-    """μ over the last decade of the rows."""
-    first = min(int(np.searchsorted(tau, tau[-1] / 10)), tau.size - 2)
-    return float(2 * (log_deviation[-1] - log_deviation[first]) / np.log(tau[-1] / tau[first]))
-
-
 class _Objective:
     """The misfit of ln σ, the penalty on changes of slope, and the pull on the two end slopes.
 
@@ -177,18 +178,7 @@ class _Objective:
         self._ends_white = settings.ends_white
         if settings.ends_white:
             self._pulls[1] = 1 / _WHITE_PULL
-        self.lower, self.upper = _slope_bounds(
-            self.count - 1, problem.transform.kernel, problem.is_open, settings.extra_slope
-        )
-        is_wider_than_adev = problem.transform.kernel.alpha_range[0] < -3
-        if (
-            is_wider_than_adev
-            and not settings.extra_slope
-            and _last_slope(problem.transform.tau, target) < _GENTLE_RISE
-        ):
-            self.lower[0] = _CONVERGENT  # or the ADEV could diverge by the scatter of one row
-        if drift is not None:  # a steeper spectrum would pass for a drift
-            self.lower = np.maximum(self.lower, _USUAL_ENDS[0] - _END_MARGIN)
+        self.lower, self.upper = _slope_bounds(problem, target, settings.extra_slope, drift is not None)
         self.at = lru_cache(maxsize=1)(self._at)  # the solver asks for the residuals and their Jacobian apart
 
     def _model(self, unknowns: Array) -> tuple[Array, Array]:
@@ -243,9 +233,10 @@ class _Objective:
 
 def _widened(covariance: Array, distance: Array) -> Array:
     """For a band that is centred `distance` away, and must still hold this one."""
-    sigma = np.sqrt(covariance.diagonal())
-    factor = 1 + np.abs(distance) / (_BAND_SIGMAS * sigma)
-    return covariance * np.outer(factor, factor)
+    variance = covariance.diagonal()
+    added = (np.sqrt(variance) + np.abs(distance) / _BAND_SIGMAS) ** 2 - variance
+    shift = np.sign(distance) * np.sqrt(np.abs(added))  # it moves neighbouring knots together, as the distance does
+    return covariance + np.outer(shift, shift)
 
 
 def fit(
@@ -258,10 +249,12 @@ def fit(
     settings: Settings = TABLE,
     least_error: Array | None = None,
     with_drift: bool = False,
+    suspected_window: Window | None = None,
 ) -> Fitted:
     """Fit a checked table with relative one-sigma errors.
 
-    Where the `least_error` of a row is larger, the band holds that of a second fit, which takes those errors.
+    The band also holds that of a second fit, which takes the `least_error` of a row where that is larger, and the
+    `suspected_window` if there is one.
     """
     true_error = error if least_error is None else np.maximum(error, least_error)
     if tau.size > _MAX_ROWS:
@@ -275,11 +268,14 @@ def fit(
     largest = np.min(np.exp(2 * target) / response) if with_drift else 0.0  # D² that some row would hold alone
     drift = largest * response if with_drift else None
     with one_thread(with_scipy=True):
-        problem = Problem(Transform(kernel, tau, np.zeros(tau.size)), knots, f_high, window and window.scaled(time))
+        transform = Transform(kernel, tau, np.zeros(tau.size))
+        problem = Problem(transform, knots, f_high, window and window.scaled(time))
         objective, design = _Objective(problem, target, error, settings, drift), problem.design(knots)
         solution, covariance = objective.solve(objective.start(), 1e-10)
         at_knots: Array = design @ covariance @ design.T
-        if (true_error > error).any():
+        if suspected_window:
+            problem = Problem(transform, knots, f_high, suspected_window.scaled(time))
+        if suspected_window or (true_error > error).any():
             cautious = _Objective(problem, target, true_error, settings, drift)
             other, covariance = cautious.solve(cautious.start(), 1e-5)
             at_knots = _widened(design @ covariance @ design.T, design @ (other - solution)[: knots.size])

@@ -14,6 +14,8 @@ _ODD_SLOPE = 0.5
 _LEAST_STEEPENING = 0.15  # of μ, below that of white frequency noise
 _NEAR_LIMIT = 0.1  # in μ
 _WELL_MEASURED = 0.3  # the error of a μ that can tell a drift from a random walk
+_LAST_ROWS = 4  # the factor in τ over which a record's last rows scatter most
+_SHARPEST_TURN = 1.0  # of μ from one octave to the next, as a drift takes over from white phase noise
 _FALSE_ALARM, _DRIFT_SLOPE = 0.01, 1.75
 _LEAST_CURVED = 0.02  # in ln σ
 _DENSE_ROWS = 30
@@ -27,6 +29,10 @@ def _octave_slopes(tau: Array, deviation: Array) -> tuple[NDArray[np.intp], NDAr
     if not first.size:
         first, second = np.array([0]), np.array([tau.size - 1])
     return first, second, 2 * np.log(deviation[second] / deviation[first]) / np.log(tau[second] / tau[first])
+
+
+def _slope_errors(tau: Array, error: Array, first: NDArray[np.intp], second: NDArray[np.intp]) -> Array:
+    return 2 * np.hypot(error[first], error[second]) / np.log(tau[second] / tau[first])
 
 
 def needs_cutoff(tau: Array, deviation: Array) -> bool:
@@ -43,15 +49,30 @@ def starts_white(tau: Array, deviation: Array) -> bool:
 def falls_faster(tau: Array, deviation: Array, error: Array, white: Array) -> bool:
     """Whether the table starts more steeply than the deviation of `white` frequency noise, beyond its errors."""
     first, second, mu = _octave_slopes(tau, deviation / white)
-    spread = 2 * np.hypot(error[first[0]], error[second[0]]) / np.log(tau[second[0]] / tau[first[0]])
+    spread = _slope_errors(tau, error, first, second)[0]
     return bool(mu[0] < max(_PHASE_NOISE_SLOPE + 1, -_LEAST_STEEPENING - 2 * spread))
+
+
+def last_slope(tau: Array, log_deviation: Array) -> float:
+    """μ over the last decade of the rows."""
+    first = min(int(np.searchsorted(tau, tau[-1] / 10)), tau.size - 2)
+    return float(2 * (log_deviation[-1] - log_deviation[first]) / np.log(tau[-1] / tau[first]))
+
+
+def ends_in_scatter(tau: Array, deviation: Array, error: Array, kernel: Kernel) -> bool:
+    """Whether the last rows rise faster, or turn up more sharply, than any sum of noises and a drift can."""
+    first, second, mu = _octave_slopes(tau, deviation)
+    is_last = tau[second] * _LAST_ROWS >= tau[-1]
+    is_beyond_limit = mu - 3 * _slope_errors(tau, error, first, second) > kernel.mu_range[1]
+    octave_before = (second == first[-1]) & (tau[first] * _LAST_ROWS >= tau[-1])
+    turns_sharply = mu[-1] > kernel.mu_range[1] - _NEAR_LIMIT and (mu[-1] - mu[octave_before] > _SHARPEST_TURN).any()
+    return bool(is_beyond_limit[is_last].any() or turns_sharply)
 
 
 def too_steep(tau: Array, deviation: Array, error: Array, kernel: Kernel) -> NDArray[np.bool_]:
     """The rows that rise faster than any spectrum allows, or that end the table with the slope of a drift."""
     first, second, mu = _octave_slopes(tau, deviation)
-    spread = 2 * np.hypot(error[first], error[second]) / np.log(tau[second] / tau[first])
-    limit = kernel.mu_range[1]
+    spread, limit = _slope_errors(tau, error, first, second), kernel.mu_range[1]
     is_beyond_limit = mu - 3 * spread > limit
     is_near_limit = mu > limit - _NEAR_LIMIT
     ends_in_drift = (second == tau.size - 1) & is_near_limit & (spread < _WELL_MEASURED)

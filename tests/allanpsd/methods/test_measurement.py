@@ -81,19 +81,42 @@ def test_sampled_rows_without_their_interval_get_a_hint():
     assert "tau0=1" in heard(lambda: ap.convert(TAU, WHITE.deviation(TAU, "mdev", tau0=1), "mdev"))[1]
 
 
-@pytest.mark.sweep(every=4)
-@pytest.mark.parametrize("formula", ["2e-22", "2e-22 + 1e-27/f^2", "1e-24/f", "1e-27/f^2"])
-@pytest.mark.parametrize("with_errors", [False, True])
-def test_the_band_and_the_doubts_over_many_records(formula, with_errors):
+def test_the_band_of_sampled_rows_holds_the_truth_without_their_interval():
+    s, _ = heard(lambda: ap.convert(TAU, WHITE.deviation(TAU, "mdev", tau0=1), "mdev"))
+    low, high = s.interval(0.4)
+    assert low < 2e-22 < high and s(0.4) > 3e-22
+
+
+def test_a_last_row_that_outruns_any_drift_is_taken_for_scatter():
+    walk = 1e-13 * np.sqrt(TAU)
+    assert "drift" not in heard(lambda: ap.convert(TAU, walk * np.where(TAU == TAU[-2], 0.7, 1)))[1]
+    assert "drift" not in heard(lambda: ap.convert(TAU, walk * np.where(TAU == TAU[-1], 1.7, 1)))[1]
+    assert "drift" in heard(lambda: ap.convert(TAU, np.hypot(1e-11 / np.sqrt(TAU), 3e-15 * TAU)))[1]
+
+
+@pytest.mark.sweep(every=5)
+@pytest.mark.parametrize(
+    ("formula", "facts"),
+    [
+        ("2e-22", ["errors"]),
+        ("1e-24/f", ["errors", "duration"]),
+        ("1e-27/f^2", []),
+        ("1e-27/f^2", ["duration"]),
+        ("2e-22 + 1e-27/f^2", ["errors"]),
+    ],
+)
+def test_the_band_and_the_doubts_over_many_records(formula, facts):
     truth, held, honest, alarms = ap.FormulaPSD(formula), [], [], []
-    for phase in truth.simulate(10001, 1, seed=5, count=20):
+    true_hdev = truth.deviation(2.0 ** np.arange(13), "hdev")
+    for phase in truth.simulate(10001, 1, seed=5, count=100 if facts else 300):
         tau, deviation, errors, _ = allantools.oadev(phase, taus="octave")
-        table = ap.Table(tau, deviation, errors if with_errors else None)
+        known = {"errors": errors, "duration": 1e4}
+        table = ap.Table(tau, deviation, **{fact: known[fact] for fact in facts})
         s, said = heard(lambda table=table: ap.convert(table))
-        f = np.geomspace(s.band[0], 10 * s.band[0], 10)
+        f = s.band[0] * np.logspace(0, 3.9, 40).reshape(4, 10)  # a decade in each row
         low, high = s.interval(f)
-        held.append(np.mean((low <= truth(f)) & (truth(f) <= high)))
-        is_near = np.abs(np.log(s.deviation(tau, "hdev") / truth.deviation(tau, "hdev"))) < np.log(1.5)
+        held.append(np.mean((low <= truth(f)) & (truth(f) <= high), axis=1))
+        is_near = np.abs(np.log(s.deviation(tau, "hdev") / true_hdev)) < np.log(1.5)
         honest.append(all(s.doubts(far, "hdev") for far in tau[~is_near]))
         alarms.append("drift" in said)
-    assert np.mean(held) > 0.85 and np.mean(honest) >= 0.95 and np.mean(alarms) <= 0.15  # these are only 20 records
+    assert np.mean(held, axis=0).min() >= 0.9 and np.mean(honest) >= 0.98 and np.mean(alarms) <= 0.05
