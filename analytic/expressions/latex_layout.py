@@ -15,6 +15,7 @@ _CASES = re.compile(
 )
 _WORDS = re.compile(r"\\(?:text|textrm|mbox|mathrm)\s*\{((?:[^{}]|\{[^{}]*\})*)\}")
 _LEAD_IN = re.compile(r"^\W*?\b(?:if|for|when)\b|,\s*with\b.*", re.DOTALL)
+_PUNCTUATION = re.compile(r"(?:\\[,;:! ]|\\q?quad|\\(?:text|mbox|mathrm)\{[ .,;]*\}|[\s$~.,;])+$")
 _MATRIX = r"\\left\(\\begin\{matrix\}(.*?)\\\\(.*?)\\end\{matrix\}\s*\\middle\|"
 _HYPER = re.compile(r"\{\}_\{\d\}F_\{\d\}" + _MATRIX)
 _MEIJER = re.compile(r"G_\{[\d, ]+\}\^\{[\d, ]+\}" + _MATRIX)
@@ -35,13 +36,14 @@ def _condition(text: str) -> str:
         is_prose = re.search(r"\b(if|for|when|otherwise|else|elsewhere|and|or)\b", words[1])
         return f" {words[1]} " if is_prose else words[0]
 
-    text = _LEAD_IN.sub("", _WORDS.sub(spoken, text)).replace("$", " ").strip(" .,;\n")
+    text = _LEAD_IN.sub("", _WORDS.sub(spoken, text)).replace("$", " ")
+    text = _PUNCTUATION.sub("", text).lstrip(" .,;\n")
     return "True" if re.search(r"otherwise|else", text) else text
 
 
 def _as_piecewise(cases: re.Match[str]) -> str:
     rows = [row.partition("&") for row in re.split(r"\\\\(?:\[\w+\])?", cases[1] or cases[2] or "") if row.strip()]
-    pairs = (f"({value.strip().removesuffix(',')}, {_condition(when)})" for value, _, when in rows)
+    pairs = (f"({_PUNCTUATION.sub('', value)}, {_condition(when)})" for value, _, when in rows)
     return f" Piecewise({', '.join(pairs)}) "
 
 
@@ -74,4 +76,4 @@ def without_layout(text: str) -> str:
     while _CASES.search(text):
         text = _CASES.sub(_as_piecewise, text)
     text = re.sub(r"\\\\|&(?=\s*(?:[-+=]|\\approx|\\times|\\q?quad))|(?<==)\s*&", " ", text)
-    return _without_over(_without_bars(text.rstrip(" \n$.,;")))
+    return _without_over(_without_bars(_PUNCTUATION.sub("", text)))
