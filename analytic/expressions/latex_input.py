@@ -7,12 +7,14 @@ from ..algebra.functions import BY_SPELLING
 from ..doubts import warn
 from ..errors import InputError, excerpt
 from ..notes import Code
+from .grammar import function_named
 from .latex_layout import closing, without_layout
 from .notations import REWRITTEN, SAVED
 
 _DROPPED = re.compile(r"\$|\\[,;:! ()\[\]]|~|\\(left|right|[bB]igg?[lr]?|q?quad|displaystyle|textstyle)(?![A-Za-z])")
 _FONT = re.compile(r"\\(?:mathrm|mathit|text|textrm|operatorname)\s*\{\s*(\w+)\s*\}|\{\\rm\s+(\w+)\}")
 _SUBSCRIPT = re.compile(r"_\{\s*(\w*)\s*([-−]?)\s*(\w+)\s*\}")
+_GREEK_SUBSCRIPT = re.compile(r"_\{\\([A-Za-z]+)\s+(\w+)\}")
 _COMMAND = re.compile(r"\\([A-Za-z]+)\s*")
 _SIGNS = {"cdot": "*", "times": "*", "div": "/", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "approx": "="}
 _SIGNS |= {"lt": "<", "gt": ">", "simeq": "=", "wedge": "&", "land": "&", "vee": "|", "lor": "|"}
@@ -39,6 +41,8 @@ _UPRIGHT = re.compile(
 )
 _DIFFERENCE = re.compile(rf"\\(Delta|delta)\s*(?:\\(?!pi)({_GREEK.replace(' ', '|')})|([A-Za-z]))(?![A-Za-z])")
 _LOG_OF_NUMBER = re.compile(r"\\(ln|log)\s*(\d+)(?=\s*\\[,;: ]|\s*(?![f\s])[A-Za-z]|\s*\\(?:frac|left))")
+_LONG_SUBSCRIPT = re.compile(r"(?<![^\W\d])(?P<symbol>[A-Za-z]+_[A-Za-z\d])(?P<rest>[A-Za-z]\w*)")
+_JOINED_TO_F = re.compile(r"(?<![\\A-Za-z_])(?<!_\{)(?<!rm\{)(?<!text\{)(?!if)(f[A-Z]|[A-Za-z]f)(?![A-Za-z])")
 
 
 def is_latex(text: str) -> bool:
@@ -148,6 +152,28 @@ def _with_symbols(text: str, parameters: Collection[str], is_named: bool) -> str
     return text
 
 
+def _with_products(text: str, parameters: Collection[str], is_named: bool) -> str:
+    """LaTeX needs no blank between factors, as in h_2f or fT. Plain text has one name there."""
+
+    def subscripted(match: re.Match[str]) -> str:
+        if match[0] in parameters or function_named(match[0]):
+            return match[0]
+        product = f"{match['symbol']} {match['rest']}"
+        if is_named or match["symbol"] in parameters:
+            return f"{match['symbol']} {_LONG_SUBSCRIPT.sub(subscripted, match['rest'])}"
+        warn(
+            f"{match[0]} is read as one parameter. In LaTeX it is the product {product}. If you mean that, give "
+            "`notation='latex'`.",
+            Code.AMBIGUOUS,
+        )
+        return match[0]
+
+    text = _LONG_SUBSCRIPT.sub(subscripted, text)
+    for name in sorted(set(_JOINED_TO_F.findall(text)) - set(parameters)):
+        warn(f"{name} is read as one parameter. For the product, write {' '.join(name)}.", Code.AMBIGUOUS)
+    return text
+
+
 def _subscript(match: re.Match[str]) -> str:
     """It ends a name, so that h_{0}f is a product."""
     return f"_{match[1]}{'m' if match[2] else ''}{match[3]} "
@@ -161,11 +187,14 @@ def from_latex(text: str, notation: str | None = None, parameters: Collection[st
     is_saved = notation == SAVED
     text = _ESCAPED.sub(lambda match: "\\t" if match[0] == "\t" else "\\f", text)
     if not is_saved:
-        text = _with_symbols(_LOG_OF_NUMBER.sub(r" \1(\2) ", without_layout(text)), parameters, notation == "latex")
+        text = _with_products(without_layout(text), parameters, notation == "latex")
+        text = _with_symbols(_LOG_OF_NUMBER.sub(r" \1(\2) ", text), parameters, notation == "latex")
     text = _DROPPED.sub(lambda match: "" if match[1] else " ", text).replace("\\{", "(").replace("\\}", ")")
     text = _FONT.sub(lambda match: match[1] or match[2], text)
     if not is_saved:
+        text = re.sub(r"\\tan\s*\^\s*\{\s*-\s*1\s*\}", r"\\arctan", text)
         text = re.sub(r"\\(sin|cos|tan|ln|log)(h?)\s*\^\s*\{(\d)\}", r"\\\1\2^\3 ", _with_calls(text, parameters))
+        text = _GREEK_SUBSCRIPT.sub(r"_{\1\2}", text)
         text = re.sub(r"_\{?\\([A-Za-z]+)(?:(?<=[a-z])\})?", lambda match: f"_{match[1]} ", text)
     text = _SUBSCRIPT.sub(_subscript, text)
     while command := _COMMAND.search(text):

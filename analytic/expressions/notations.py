@@ -101,9 +101,10 @@ NOTATIONS = {
     ),
     "matlab": Notation(
         "MATLAB",
-        sign=r"\.[*/^]|\.\.\.|@\(|(?<![\w.])[\d.]+(?:i\b|[dD][-+]?\d)|;\s*$",
+        sign=r"\bones\(size\(|\.[*/^]|\.\.\.|@\(|(?<![\w.])[\d.]+(?:i\b|[dD][-+]?\d)|;\s*$",
         rewrites=(
             (r"\.\.\..*\n?|%.*|@\(\w+\)", " "),
+            (r"\bones\(size\(\w+\)\)", "(1)"),
             (r"gammainc\(((?:[^']|'(?!upper))*),\s*'upper'\)", r"gammainc_upper(\1)"),
         ),
         functions=_pairs("sinint:Si cosint:Ci dirac:DiracDelta"),
@@ -116,6 +117,7 @@ NOTATIONS = {
         rewrites=(
             (r"#.*|\blambda\s+\w+\s*:|,\s*default\s*=\s*(?:np|numpy)\.nan", " "),
             (r"(?:functools\.)?reduce\((?:np|numpy)\.(max|min)imum,\s*", r"\1("),
+            (r"(?:np|numpy)\.ones_like\(\w+\)", "(1)"),
             (r"(logical_and|logical_or)\.reduce", r"\1"),
             (r"sici(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\[0\]", r"Si\1"),
             (r"sici(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\[1\]", r"Ci\1"),

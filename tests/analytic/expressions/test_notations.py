@@ -49,6 +49,10 @@ from analytic import f, tau
             "sqrt(1.5e-13*a/tau + ln(8)/ln(2)*exp(-tau)*b*(1 + c))",
         ),
         ("S[f_] := Piecewise[{{a/f, f < 1}, {b, f >= 1 && f < 5}}]", None, "a/f if f < 1 else b if f < 5 else 0"),
+        (r"\frac{(q_cT_c)^2 h_2f^2}{\tau_0f}", "latex", "q_c^2*T_c^2*h_2*f/tau_0"),
+        (r"\sigma_{\delta N}^2 N_{rf} \tan^{-1}(f)", None, "sigma_deltaN^2*N_rf*atan(f)"),
+        ("h*ones(size(f)) + 1/f", None, "h + 1/f"),
+        ("lambda f: h*np.ones_like(f) + 1/f", None, "h + 1/f"),
         ("sinc(f)", None, "sin(f)/f"),
     ],
 )
@@ -61,6 +65,8 @@ def test_a_spelling_gets_the_meaning_of_its_language(pasted, notation, meant):
     [
         ("sinc(f).^2", "sin(f)^2/f^2", "MATLAB"),
         (r"\gamma(1+b)", "gamma*(1+b)", "function"),
+        (r"\frac{h_2f^2}{1+f}", "h_2f^2/(1+f)", "product h_2 f"),
+        (r"\sin(\pi fT)/f", "sin(pi*fT)/f", "write f T"),
         ("E^(-f)", "E^(-f)", "Mathematica"),
         ("2d+1", "2*d + 1", "MATLAB"),
         (r"\sigma^2(\tau) = 1/\tau", "1/tau", "variance=True"),
@@ -75,6 +81,7 @@ def test_a_symbol_with_a_value_is_a_parameter():
     assert (
         ap.FormulaPSD(r"\Gamma(1+b)\Delta\nu \mathrm{s}", {"Gamma": 2, "b": 2, "Delta": 1, "nu": 3, "s": 2}).expr == 36
     )
+    assert ap.FormulaPSD(r"\frac{h_2f}{h_1f}", {"h_2": 3, "h_1f": 2}, f_high=1).expr == 3 * f / 2
     assert ap.FormulaPSD("2i + 20d-12", {"i": 1, "d": 1}).expr == 10
 
 
