@@ -204,7 +204,7 @@ def describe_table(sheet: Sheet, declared: Declared, options: Options) -> TableD
     _refuse_loose(
         preamble,
         is_variance,
-        r"(?<!root )(?<!root allan )(variance|\b[a-z]{0,2}(?<!in)(?<!co)(?<!ko)var\b)",
+        r"(?<!root )(?<!root allan )(varian[cz]|\b[a-z]{0,2}(?<!in)(?<!co)(?<!ko)var\b)",
         "`variance=True` or `variance=False`",
     )
     preamble = Preamble(sheet)

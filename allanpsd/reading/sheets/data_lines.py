@@ -21,8 +21,8 @@ _IN_BRACKETS = re.compile(
 )  # as Python or YAML prints a row
 _LOOSE_SPACE = re.compile(rf"(?<=\d) (?=({units.ANY})(\s|$))|(?<=[<≤±]) (?=[\d.])", re.IGNORECASE)  # inside a number
 _VALUE = r"[-+]?\.?\d[\d.,]*(?:[eE][-+]?\d+)?"
-_KEYED = re.compile(  # as in "1 hour: 2e-13", or in a mapping of YAML
-    rf"""^(?:\s*(?:- )?({_VALUE} ?(?:{units.ANY})) ?[:=]|\s+(?:- )?["']?({_VALUE})["']?: )\s*"""
+_KEYED = re.compile(  # as in "τ = 1 hour: 2e-13", or in a mapping of YAML
+    rf"""^(?:\s*(?:- )?(?:(?:tau|τ) ?= ?)?({_VALUE} ?(?:{units.ANY})) ?[:=]|\s+(?:- )?["']?({_VALUE})["']?: )\s*"""
     rf"(?=[<≤]? ?{_VALUE}(?![\d:]))",
     re.IGNORECASE,
 )

@@ -29,7 +29,8 @@ _ROLES = (
     ),
     (
         "deviation",
-        r"dev(?!ice)|var(iance|s)?\b|sigma|σ|stabilit|mtie|allan|hadamard|\btie\b|\bth[eêé]o(?!r)|\b[mht]*tot(al)?$",
+        r"dev(?!ice)|var(ian[cz]\w*|s)?\b|sigma|σ|stabilit|mtie|allan|hadamard|"
+        r"\btie\b|\bth[eêé]o(?!r)|\b[mht]*tot(al)?$",
     ),
     ("density", r"^s ?(y|x|phi|φ)\b|^l$|psd|asd|dbc|(phase|freq\w*) noise|ssb|spectr"),
     ("phase", r"phase|time (offset|diff|interval)|^ti$|clock (bias|offset)"),
@@ -48,9 +49,10 @@ _SNAKE_UNIT = re.compile(
 )
 _RATE_IN_NAME = re.compile(
     r"[_ .-]([munµ]?rad|m?deg|[mcku]?m|ft|[fpnu]s|hz|pp[mb])"
-    r"(?:[_ ](?:per[_ ])?|p(?=s))(s|sec|h|hr|min)(_?2|\^2|²|q|_s)?$",
+    r"(?:[_ ](?:per[_ ])?|per|p(?=s))(s|sec|second|h|hr|hour|min)(_?2|\^2|²|q|_s)?$",
     re.IGNORECASE,
 )
+_GRAVITY_IN_NAME = re.compile(r"((?i:acc.*|a_?[xyz]|.*dev(?=_[muµμ])))_([muµμ]?g)")
 _BIPM = re.compile(r"\s*\[((?:UTCr?|TAI)\s*-.*)\]\s*(?:[/(]\s*(\w+)\)?)?\s*")
 _TRAILING_UNIT = re.compile(
     rf"(?:\s*[/,]\s*|[_ ]in[_ ]|[_ .-])({units.ANY}|{units.pattern(units.TURNS)})$|(?:\sin\s|\s/\s)(\S+)$"
@@ -86,8 +88,10 @@ def _split_unit(text: str) -> tuple[str, str]:
     if difference := _BIPM.fullmatch(text):
         return difference[1], difference[2] or ""
     if rate := _RATE_IN_NAME.search(text):  # as in acc_m_s2
-        per = {"sec": "s", "hr": "h"}.get(rate[2].lower(), rate[2].lower())
+        per = {"sec": "s", "second": "s", "hr": "h", "hour": "h"}.get(rate[2].lower(), rate[2].lower())
         return text[: rate.start()], f"{rate[1].lower().replace('hz', 'Hz')}/{per}{'^2' if rate[3] else ''}"
+    if gravity := _GRAVITY_IN_NAME.fullmatch(text):  # as in acc_x_mg; in x_g, the g may mean a gyro
+        return gravity[1], gravity[2]
     if snake := _SNAKE_UNIT.search(text):  # as in psd_hz2_per_hz
         above, below = (part.replace("hz", "Hz") for part in (snake[1], snake[4]))
         return text[: snake.start()], f"{above}{snake[2] and '^2'}/{'√' if snake[3] else ''}{below}{snake[5] and '^2'}"
@@ -153,7 +157,7 @@ class Heading:
     def is_variance(self) -> bool:
         if re.search(r"\broot\b|sqrt|√", self.text.replace(self.unit or "\0", ""), re.IGNORECASE):
             return False
-        named = re.search(r"var(iance|s)?\b|squared|(sigma|σ|dev)( ?y)? ?[2²]", self.words)
+        named = re.search(r"var(ian[cz]\w*|s)?\b|squared|(sigma|σ|dev)( ?y)? ?[2²]", self.words)
         squared = re.search(r"\((\\?tau|τ)\)(²|(\^|\*\*)\{?2)", self.text) or re.search(r"\)(²|\^2)$", self.unit)
         return bool(named or (self.role == "deviation" and squared))
 

@@ -39,6 +39,23 @@ def test_an_abbreviated_variance_is_no_deviation(above, write):
         ap.read_table(write(f"{above}\n{ROWS}"))
 
 
+def test_a_variance_in_another_language(write):
+    assert ap.read_table(write(f"tau,Allan-Varianz\n{ROWS}")).deviation[2] == pytest.approx(1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"), [("acc_x_mg", "mg"), ("az_g", "g"), ("x_g", ""), ("gyro_degPerHour", "deg/h")]
+)
+def test_the_unit_at_the_end_of_a_name(name, unit, write):
+    rows = "".join(f"{n},{x:.4f}\n" for n, x in enumerate(X))
+    assert ap.read_record(write(f"time,{name}\n{rows}"), "rate").unit == unit
+
+
+def test_rows_that_each_name_tau(write):
+    table = ap.read_table(write("tau = 100 ms: 2e-11\nτ=1 s: 3e-12\ntau = 1 min: 5e-13\n"))
+    assert table.tau == pytest.approx([0.1, 1, 60])
+
+
 def test_the_heading_of_the_bipm(write):
     rows = "".join(f"{60000 + 5 * n}   {x:.1f}\n" for n, x in enumerate(X))
     record = ap.read_record(write(f"MJD   [UTC-UTC(NIST)]/ns\n{rows}"))
