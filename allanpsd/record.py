@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from analytic.doubts import recorded_warnings, warn
 from analytic.errors import InputError, checked_notes, choice
 from analytic.notes import Code, Note
-from analytic.statistics import statistic_of
+from analytic.statistics import STATISTICS, statistic_of
 from numeric import checks
 from numeric.checks import Array
 from numeric.measurement import Measurement
@@ -152,9 +152,8 @@ class Record(Immutable, words.Reported):
         """
         statistic, breaks = statistic_of(kind), np.asarray(self.breaks)
         if statistic.kernel_kind not in ESTIMATORS:
-            raise InputError(
-                f"{statistic.name} is not measured on a record here; adev, hdev, mdev, mhdev, pdev, tdev and htdev are"
-            )
+            kinds = ", ".join(name for name, other in STATISTICS.items() if other.kernel_kind in ESTIMATORS)
+            raise InputError(f"{statistic.name} is not measured on a record here. These are: {kinds}")
         factors, rounding = (None, []) if tau is None else self._multiples(tau)
         with recorded_warnings() as doubts:
             measured, deviation, errors = estimators.measure(
