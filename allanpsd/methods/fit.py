@@ -35,6 +35,7 @@ _ONLY_BOUNDS = 0.5  # of μ above the lowest that the kernel allows
 _OPEN_FROM, _OPEN_TO = 0.2, 0.5  # times 1/τ, the frequencies that such rows leave open
 _SLOPES_PER_DECADE = 5
 _SINGLE_SUSPECTS = 3  # rows that are distrusted one at a time, before all the suspects are
+_PRINTED_TAU = 0.05  # the relative rounding of a τ with two digits
 _LIKE_WHITE_FM = (
     "With this gate, white phase noise gives the same slope as white frequency noise. Rows with that slope are read "
     "as frequency noise; if they are phase noise, S_y is far lower there."
@@ -64,16 +65,21 @@ def _relative_errors(table: Table) -> tuple[Array, Array, list[Note]]:
     return error, least, [Note(note, Code.ASSUMED) for note in notes]
 
 
+def _first_octave(table: Table) -> tuple[Array, Array, Array]:
+    """Its taus, its deviations, and those that white frequency noise gives in the same measurement."""
+    rows = slice(int(np.searchsorted(table.tau, 2 * table.tau[0])) + 1)
+    white = from_segments([1.0], [0.0], [], None).deviation(table.tau[rows], table.kind, measurement_of(table).window)
+    return table.tau[rows], table.deviation[rows], white
+
+
 def _default_cutoff(table: Table, error: Array) -> tuple[float | None, list[Note]]:
     """Only phase noise needs one. White frequency noise has the variance h₀/2τ at every multiple of τ₀ without it."""
     measurement = measurement_of(table)
     f_high = measurement.bandwidth(float(table.tau[0]))
     if table.tau0:
-        rows = slice(int(np.searchsorted(table.tau, 2 * table.tau[0])) + 1)
-        tau = table.tau[rows]
-        white = from_segments([1.0], [0.0], [], None).deviation(tau, table.kind, measurement.window)
-        if not screening.falls_faster(tau, table.deviation[rows], error[rows], white):
-            return None, [Note(_LIKE_WHITE_FM, Code.ASSUMED)] if measurement.has_gaps else []
+        tau, deviation, white = _first_octave(table)
+        if not screening.falls_faster(tau, deviation, error[: tau.size], white):
+            return None, []
         basis = (
             f"{f_high:g} Hz, from the gate" if measurement.has_own_window else f"1/(2τ₀), with τ₀ = {table.tau0:g} s"
         )
@@ -139,6 +145,18 @@ def _suspected_window(table: Table) -> Window | None:
     return window
 
 
+def _warn_of_partial_steps(table: Table) -> None:
+    """The kernel of a log's row is that of a whole number of readings."""
+    if window := measurement_of(table).window:
+        steps = table.tau / window.tau0
+        if (is_partial := np.abs(steps - np.rint(steps)) > _PRINTED_TAU * steps).any():
+            warn(
+                f"τ = {table.tau[is_partial][0]:g} s is no whole number of readings that are {window.tau0:g} s apart. "
+                "Check `tau0`.",
+                Code.SUSPECT_DATA,
+            )
+
+
 def _warn_of_rows(table: Table, error: Array, residuals: Array) -> None:
     """Name the rows that the fit misses."""
     if (missed := _missed(table, error, residuals)).any():
@@ -150,7 +168,7 @@ def _fitted(
     table: Table, error: Array, f_high: float | None, least: Array, drift: bool, suspected: Window | None
 ) -> tuple[PiecewisePSD, Array]:
     measurement = measurement_of(table)
-    is_folded = measurement.has_gaps and f_high is None and screening.starts_white(table.tau, table.deviation)
+    is_folded = measurement.has_gaps and f_high is None and screening.starts_white(*_first_octave(table))
     h, alpha, nodes, spread, rate = fit(
         table.tau,
         table.deviation,
@@ -217,12 +235,15 @@ def of_table(table: Table, f_high: float | None, drift: bool = False) -> Piecewi
     if f_high is None:
         f_high, cutoff_notes = _default_cutoff(table, error)
         notes += cutoff_notes
+    if measurement_of(table).has_gaps:
+        notes.append(Note(_LIKE_WHITE_FM, Code.ASSUMED))
     scatter = np.maximum(error, screening.local_scatter(table.tau, table.deviation))
     fitted = partial(_fitted, table, f_high=f_high, least=least, drift=drift, suspected=_suspected_window(table))
     spectrum, residuals = _fitted_without_typos(table, error, scatter, fitted)
     if not drift:
         _warn_of_drift(table, scatter, least)
     _warn_of_rows(table, scatter, residuals)
+    _warn_of_partial_steps(table)
     return _with_open_band(spectrum, table).with_notes(notes)
 
 

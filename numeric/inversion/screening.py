@@ -41,9 +41,9 @@ def needs_cutoff(tau: Array, deviation: Array) -> bool:
     return bool(start <= _PHASE_NOISE_SLOPE)
 
 
-def starts_white(tau: Array, deviation: Array) -> bool:
-    """Whether the first rows fall about as those of white frequency noise do, or faster."""
-    return bool(_octave_slopes(tau, deviation)[2][0] < _LEAST_STEEPENING - 1)
+def starts_white(tau: Array, deviation: Array, white: Array) -> bool:
+    """Whether the first rows fall about as the deviation of `white` frequency noise does, or faster."""
+    return bool(_octave_slopes(tau, deviation / white)[2][0] < _LEAST_STEEPENING)
 
 
 def falls_faster(tau: Array, deviation: Array, error: Array, white: Array) -> bool:

@@ -42,7 +42,16 @@ def test_the_ratios_of_nist_technical_note_1337():
 
 
 @pytest.mark.parametrize("truth", NOISES, ids=["white", "flicker", "walk"])
-@pytest.mark.parametrize(("kind", "facts"), [("adev", {"gate": 0.25}), ("adev", {"counter": "lambda"}), ("mhdev", {})])
+@pytest.mark.parametrize(
+    ("kind", "facts"),
+    [
+        ("adev", {"gate": 0.25}),
+        ("adev", {"counter": "lambda"}),
+        ("mhdev", {}),
+        ("mdev", {"gate": 0.25}),
+        ("mhdev", {"counter": "lambda"}),
+    ],
+)
 def test_an_exact_table_from_one_log_gives_its_spectrum(truth, kind, facts):
     s = ap.convert(ap.Table(TAU, truth.deviation(TAU, kind, tau0=1, **facts), kind=kind, tau0=1, **facts))
     f = np.geomspace(*s.band, 30)
@@ -50,10 +59,19 @@ def test_an_exact_table_from_one_log_gives_its_spectrum(truth, kind, facts):
     assert any("white phase noise gives the same slope" in note for note in s.notes) == bool(facts)
 
 
+def test_a_cutoff_does_not_tell_white_phase_noise_from_white_frequency_noise():
+    rows = ap.FormulaPSD("f^2", f_high=20).deviation(TAU, tau0=1, gate=0.1)
+    assert any("gives the same slope" in note for note in ap.convert(TAU, rows, f_high=20, tau0=1, gate=0.1).notes)
+
+
 def test_the_options_of_a_counter_reach_the_fit(command, tmp_path):
     ap.Table(TAU, WHITE.deviation(TAU, tau0=1, gate=0.25)).to_csv(tmp_path / "log.csv")
     command("convert", tmp_path / "log.csv", "--tau0", "1", "--gate", "0.25", "-o", tmp_path / "s.json")
     assert ap.load(tmp_path / "s.json")(0.01) / 2e-22 == pytest.approx(1, rel=0.02)
+
+
+def test_rows_that_are_no_whole_number_of_readings():
+    assert "τ = 1.5 s is no whole number" in heard(lambda: ap.convert(1.5 * TAU, TAU**-0.5, tau0=1, gate=0.5))[1]
 
 
 def test_a_gate_needs_a_kind_that_filters_the_readings():
