@@ -20,9 +20,20 @@ from oracle import ROOT
 
 # For each folder of the source, the tests that it is held to.
 TESTS = {
-    "analytic/paper": ["analytic/paper", "tests/analytic/paper", "tests/numeric/integrals/test_covariance.py"],
+    "analytic/paper": [
+        "analytic/paper",
+        "tests/analytic/paper",
+        "tests/allanpsd/test_discrete_algorithm.py",
+        "tests/numeric/inversion/test_piecewise.py",
+        "tests/numeric/integrals/test_covariance.py",
+    ],
     "analytic/pairs": ["tests/analytic/pairs", "tests/allanpsd/test_transform.py"],
-    "numeric/inversion": ["tests/numeric/inversion", "tests/allanpsd/methods", "tests/allanpsd/test_verdict.py"],
+    "numeric/inversion": [
+        "tests/numeric/inversion",
+        "tests/allanpsd/methods",
+        "tests/analytic/pairs/test_series.py",
+        "tests/allanpsd/test_verdict.py",
+    ],
 }
 _OPERATORS = {ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult}
 _COMPARISONS = {

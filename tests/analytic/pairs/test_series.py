@@ -85,6 +85,7 @@ def test_terms_with_rules_stand_beside_it():
         ("tanh(tau)/tau", "adev", "no row"),
         ("1/tau^2 + 1/(tau + 1)", "adev", "f_high"),
         ("exp(-2*tau)/tau", "adev", "no spectrum"),
+        ("1/(1 + tau) + sin(tau)^2/tau^3", "adev", "does not decay"),
     ],
 )
 def test_a_note_says_why_there_is_none(variance, kind, reason):

@@ -185,3 +185,10 @@ def test_random_products_and_sums(seed):
 def test_derive_knows_these_variances_again(psd):
     exact = ap.derive(ap.forward(psd), variance=True).exact
     assert ap.FormulaPSD(exact)([0.1, 1, 7]) == pytest.approx(ap.FormulaPSD(psd)([0.1, 1, 7]), rel=1e-10)
+
+
+def test_a_butterworth_filter_with_a_symbol_for_its_corner():
+    variance = ap.forward("1/(1 + (f/c)^6)")
+    assert not variance.has(sp.Integral)
+    found = variance.subs({sp.Symbol("c", positive=True): 2, tau: 1}).evalf()
+    assert float(found) == pytest.approx(ap.FormulaPSD("1/(1 + (f/2)^6)").deviation(1) ** 2, rel=1e-6)

@@ -8,6 +8,8 @@ import sympy as sp
 
 import allanpsd as ap
 from analytic import I_inf, I_part, J_inf, Z, alpha, covariance, mu, node, t, tau
+from analytic.paper.incomplete import integral_between
+from analytic.paper.kinds import kernel_of
 
 x, step, HALF = sp.Symbol("x", positive=True), sp.Symbol("d"), sp.S.Half
 
@@ -65,6 +67,17 @@ def test_calculus():
     assert [sp.limit(I_part(n, x), x, sp.oo) for n in (0, -1, 2)] == [I_inf(0), I_inf(-1), sp.oo]
 
 
+def test_the_leading_term():
+    assert I_part(0, 2 * x).as_leading_term(x) == 8 * x**3 / 3
+
+
+def test_an_integral_between_two_small_limits():
+    between = integral_between(kernel_of("adev"), -7 * HALF, x, 2 * x)
+    expected = float(mp.quad(lambda z: mp.sin(z) ** 4 * z**-5.5, [0.01, 0.02]))
+    assert sp.lambdify(x, between)(np.array([0.01])) == pytest.approx([expected], rel=1e-12)
+    assert float(sp.series(between, x, 0, 5).removeO().subs(x, 0.01)) == pytest.approx(expected, rel=1e-9)
+
+
 def test_it_prints_pickles_and_is_read_back():
     integral = I_part(alpha, x, "hdev")
     assert pickle.loads(pickle.dumps(integral)) == integral and sp.latex(I_part(0, x)) == r"I\left(0, x\right)"
@@ -89,6 +102,11 @@ def test_nodes():
     assert float(sp.limit(node(HALF, HALF + step), step, 0)) == pytest.approx(float(Z(HALF) / sp.pi), rel=1e-13)
     with pytest.raises(ap.InputError, match="converges only"):
         node(0, 2)
+
+
+def test_the_series_of_a_node_where_its_slopes_meet():
+    series = sp.series(node(1, 1 + step), step, 0, 3).removeO()
+    assert float(series.subs(step, 0.01)) == pytest.approx(float(node(1, 1.01)), rel=2e-7)
 
 
 def test_close_slopes_do_not_cancel():

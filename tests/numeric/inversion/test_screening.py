@@ -23,3 +23,9 @@ def test_beyond_the_knots_the_band_grows_as_a_slope_that_walks_at_random():
 
 def test_a_row_is_unmatched_only_beyond_its_error():
     assert screening.unmatched(np.array([0.2, 0.2]), np.array([0.01, 0.2])).tolist() == [True, False]
+
+
+def test_a_typo_in_the_second_row_stands_out_alone():
+    tau = 2.0 ** np.arange(7)
+    spikes = screening.spikes(tau, np.where(tau == 2, 3, 1) / np.sqrt(tau), np.full(7, 0.01))
+    assert spikes == pytest.approx([0, np.log(3), 0, 0, 0, 0, 0])
