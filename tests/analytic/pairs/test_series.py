@@ -55,6 +55,11 @@ def test_the_forward_integral_of_the_series_is_the_variance(variance):
         assert forward_integral(s, at) == pytest.approx(float(d.variance.subs(tau, at)), rel=1e-7)
 
 
+def test_a_variance_that_vanishes_at_short_tau_has_the_mirrored_series():
+    s = ap.to_spectrum(ap.derive("tau/(tau + 1)", variance=True), "series")
+    assert s.deviation([0.1, 9]) ** 2 == pytest.approx([1 / 11, 0.9], rel=1e-6)
+
+
 def test_the_published_values_with_symbols():
     d = ap.derive("a/sqrt(tau + T)")
     series = d.series.subs(dict.fromkeys(d.parameters.values(), 1))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from analytic.paper.kinds import kernel_of
 from numeric.inversion import screening
 from numeric.inversion.fit import TABLE, log_error
 
@@ -29,3 +30,9 @@ def test_a_typo_in_the_second_row_stands_out_alone():
     tau = 2.0 ** np.arange(7)
     spikes = screening.spikes(tau, np.where(tau == 2, 3, 1) / np.sqrt(tau), np.full(7, 0.01))
     assert spikes == pytest.approx([0, np.log(3), 0, 0, 0, 0, 0])
+
+
+@pytest.mark.parametrize(("step", "is_scatter"), [(2.0, True), (10.0, False)])
+def test_a_floor_turns_into_a_drift_within_a_decade_but_not_within_an_octave(step, is_scatter):
+    tau, deviation = step ** np.arange(4), np.array([1, 1, 1, step])
+    assert screening.ends_in_scatter(tau, deviation, np.full(4, 0.01), kernel_of("adev")) == is_scatter
