@@ -16,6 +16,7 @@ from .chain import Chain, Law, power_of
 from .conditions import Conditions
 
 _NO_JUMP = 1e-9  # relative step between two numbers that only rounding keeps apart
+_NO_EXPONENT = 1e-12
 Interval = tuple[sp.Expr, sp.Expr]
 
 
@@ -159,9 +160,15 @@ class _Reader:
         return _joined(pieces)
 
 
+def _is_rounded_to_one(expr: sp.Basic) -> bool:
+    """Whether it is a power that only the rounding of decimal exponents has left."""
+    return bool(expr.is_Pow and expr.exp.is_Float and abs(expr.exp) < _NO_EXPONENT)
+
+
 def _refuse_jump(chain: Chain) -> None:
     for corner, (before, after) in zip(chain.corners, pairwise(chain.laws), strict=True):
         ratio = after.B / before.B * power_of(corner, after.mu - before.mu)
+        ratio = ratio.replace(_is_rounded_to_one, lambda _: sp.S.One)
         if abs(ratio.evalf() - 1) > _NO_JUMP if ratio.is_number else not is_zero(ratio - 1):
             factor = plain(sp.sqrt(ratio.evalf(6) if ratio.is_number else bounded.tidy(ratio)), decimals=True)
             raise InputError(

@@ -159,3 +159,8 @@ def test_the_residual_is_drawn_between_the_corners_too(tmp_path):
     )
     (panel,) = (panel for panel in s.plot(tmp_path / "a.png").axes if panel.get_label() == "residual")
     assert np.interp(20, *panel.get_lines()[-1].get_data()) == pytest.approx(0.26, abs=0.03)
+
+
+def test_a_slope_with_many_digits_makes_no_jump():
+    r = ap.discrete("max(a*tau^-1.2149999999999999, b*tau^-1.43)", variance=True)
+    assert [float(corner) for corner in r.with_values({"a": 1, "b": 2}).tau] == pytest.approx([2 ** (1 / 0.215)])
