@@ -16,7 +16,7 @@ from ..checks import Array
 Operand: TypeAlias = "Tracked | float"
 
 _EPSILON = float(np.finfo(float).eps)
-_UNDERFLOW = 1e-307
+_UNDERFLOW, _OVERFLOW = 1e-307, 1e300
 _MANY_PERIODS = 1e3  # in radians
 _SPECIAL_ERROR, _HIGHEST_ORDER = 1e-13, 12
 
@@ -25,6 +25,8 @@ class Tracked:
     """A value and a first-order bound on its absolute error."""
 
     __array_ufunc__ = None  # NumPy scalars must defer to the reflected operators
+    floor: Array | None = None
+    """Where the value has overflowed, a size that it surely has. So 1/(1 + exp(x)) needs no mpmath at large x."""
 
     def __init__(self, value: Array | np.float64, inherited: Array | float = 0.0) -> None:
         self.value: Array = np.asarray(value)
@@ -36,6 +38,16 @@ class Tracked:
             return thing
         return cls(np.float64(np.nan if isinstance(thing, complex) else thing))
 
+    @property
+    def least(self) -> Array:
+        """A lower bound on its size."""
+        beyond = 0.0 if self.floor is None else np.minimum(self.floor, _OVERFLOW)
+        return np.fmax(np.where(np.isinf(self.value), beyond, np.abs(self.value) - self.error), 0)
+
+    @property
+    def most(self) -> Array:
+        return np.abs(self.value) + self.error
+
     def __neg__(self) -> "Tracked":
         return Tracked(-self.value, self.error)
 
@@ -44,7 +56,10 @@ class Tracked:
 
     def __add__(self, other: Operand) -> "Tracked":
         other = Tracked.of(other)
-        return Tracked(self.value + other.value, self.error + other.error)
+        total = Tracked(self.value + other.value, self.error + other.error)
+        if self.floor is not None or other.floor is not None:
+            total.floor = np.fmax(self.least - other.most, other.least - self.most)
+        return total
 
     def __sub__(self, other: Operand) -> "Tracked":
         return self + -other
@@ -55,7 +70,10 @@ class Tracked:
     def __mul__(self, other: Operand) -> "Tracked":
         other = Tracked.of(other)
         spread = self.error * (np.abs(other.value) + other.error) + other.error * np.abs(self.value)
-        return Tracked(self.value * other.value, spread)
+        product = Tracked(self.value * other.value, spread)
+        if self.floor is not None or other.floor is not None:
+            product.floor = self.least * other.least
+        return product
 
     def __truediv__(self, other: Operand) -> "Tracked":
         return self * Tracked.of(other) ** -1
@@ -73,7 +91,12 @@ class Tracked:
         error = np.abs(value) * np.expm1(relative)
         if not size.all():  # an error cannot be relative to zero
             error = np.where(size == 0, self.error**exponent.value, error)
-        return Tracked(value, error)
+        if self.floor is not None:
+            error = np.where(np.isinf(self.value) & (exponent.value < 0), self.least**exponent.value, error)
+        power = Tracked(value, error)
+        if np.isinf(value).any():
+            power.floor = np.where(exponent.value > 0, self.least**exponent.value, 0)
+        return power
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -118,7 +141,10 @@ def _with_error(row: Function) -> Callable[[Operand], Tracked]:
     def call(argument: Operand) -> Tracked:
         x = Tracked.of(argument)
         value = function(x.value)
-        return Tracked(value, np.abs(slope(x.value, value)) * x.error)
+        result = Tracked(value, np.abs(slope(x.value, value)) * x.error)
+        if np.isinf(value).any():  # near zero that is a pole, and far from it an overflow
+            result.floor = np.where((x.least > 1) & (x.error < 1e-3 * x.least), _OVERFLOW, 0)
+        return result
 
     return call
 

@@ -60,3 +60,22 @@ def test_the_series_of_an_exponential_integral_at_zero(order):
     expr = read(f"expint({order}, f)", f)
     series = end_series(expr, 0, f, -1, precise_function([expr], f))
     assert series.covers(X[:1]) and series(X[:1])[0] == pytest.approx([float(expr.subs(f, X[0]))], rel=1e-12)
+
+
+def test_an_overflow_in_a_denominator_needs_no_mpmath():
+    x = np.array([400.0, 1e4, 1e20])
+    expr = 1 / f + 1 / (1 + 3 * sp.exp(f)) + 1 / (1 + sp.Ei(f) ** 2)
+    assert FormulaFunction([expr], f)(x, precise=False)[0] == pytest.approx(1 / x, rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("expr", "expected"),
+    [
+        (sp.exp(f / 2) / (1 + sp.exp(f)) * 10**100, np.exp(-400) * 1e100),
+        (1 + (1 + sp.exp(f)) ** sp.Rational(-1, 800), 1 + np.exp(-1)),
+        (1 + 1 / (1 + sp.exp(f) * sp.cos(sp.exp(-f)) / sp.cosh(f)), 4 / 3),
+        (1 + 1 / sp.log(1 + sp.exp(f)), 1 + 1 / 800),
+    ],
+)
+def test_an_overflow_that_still_counts_is_not_taken_for_infinity(expr, expected):
+    assert FormulaFunction([expr], f)(np.array([800.0]))[0] == pytest.approx([expected], rel=1e-11)
