@@ -54,6 +54,8 @@ def _mismatch_at(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr |
         psd = bounded.replace(psd, values)
         taus = _taus_around_corners(psd) if tau is None else np.array([float(tau.xreplace(values))])
         expected = from_signed_formula(psd).variance(taus, kernel)
+        if not expected.any():  # the values switch this term off
+            return math.nan
         found = _values_of(variance, values, taus.tolist())
     except InputError:
         return math.nan
