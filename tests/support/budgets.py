@@ -77,6 +77,9 @@ def _variance(s, tau, kind="adev"):
 def _deviations(tally, s, rng):
     tau, kind = 10 ** rng.uniform(0, 4), rng.choice(["adev", "hdev", "mdev", "pdev", "triangle", "sample(2, 1.5)"])
     truth = _variance(s, tau, kind)
+    if not truth.error < 1e-3 * truth.value:  # the oracle cannot follow every null of a delay that is far above τ
+        tau *= 100
+        truth = _variance(s, tau, kind)
     assert truth.error < 1e-3 * truth.value, f"the oracle has no {kind} at {tau}"
     tally.agree(s.deviation(tau, kind) ** 2, truth.value, 1e-5 * truth.value + 10 * truth.error, f"{kind} at {tau}")
     # Two first differences one τ apart, less twice one of them, make a second difference.

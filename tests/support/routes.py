@@ -20,12 +20,18 @@ _SHIFT = 1e-14  # a value that moves by much of the accuracy under this shift is
 def by_each_route(expr, values):
     """The value by exact `subs`, by float `subs`, and by `lambdify` for NumPy and for mpmath."""
     symbols = sorted(expr.free_symbols, key=str)
+    if not symbols:  # there is nothing to put in
+        return {"evalf": expr.evalf()}
     numbers = [float(values[symbol.name]) for symbol in symbols]
+    # As in a plot: an array for the variable, and plain numbers for the parameters.
+    mixed = [
+        np.array([x, x]) if s.name in ("tau", "f") else np.float64(x) for s, x in zip(symbols, numbers, strict=True)
+    ]
     with np.errstate(all="ignore"):
         return {
             "exact subs": expr.subs({s: sp.Rational(repr(x)) for s, x in zip(symbols, numbers, strict=True)}).evalf(),
             "float subs": expr.subs(dict(zip(symbols, numbers, strict=True))).evalf(),
-            "NumPy": np.ravel(sp.lambdify(symbols, expr, "numpy")(*(np.array([x]) for x in numbers)))[0],
+            "NumPy": np.ravel(sp.lambdify(symbols, expr, "numpy")(*mixed))[0],
             "mpmath": sp.lambdify(symbols, expr, "mpmath")(*map(mp.mpf, numbers)),
         }
 
