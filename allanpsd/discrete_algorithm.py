@@ -19,7 +19,7 @@ from analytic.pickling import pickled_by_name
 from analytic.statement import STANDARD, Variables, has_decimals, read_deviation, refuse_mistaken_variable
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
-from numeric.bridge.stable_form import stabilised
+from numeric.bridge.stable_form import stabilised, with_stable_powers
 from numeric.underflow import ignoring_underflow
 from numeric.verification.joined import checked, sampled_rows
 
@@ -50,6 +50,7 @@ class Discrete:
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
         back = {assumed: own for own, assumed in self._given.assumptions().items()}
+        expr = with_stable_powers(expr)
         with sp.evaluate(not isinstance(expr, sp.logic.boolalg.Boolean)):
             return self._variables.outwards(expr.xreplace(back) if back else expr)
 
@@ -94,7 +95,7 @@ class Discrete:
     @cached_property
     def psd(self) -> sp.Expr:
         """S_y as a Piecewise in `f`. It is NaN for values that break the `condition`; `with_values` takes those."""
-        return self._own(self._solution.psd(self._solution.condition))
+        return self._own(self._where_it_holds(self._solution.psd()))
 
     @cached_property
     def weights(self) -> tuple[sp.Expr, ...]:

@@ -48,10 +48,13 @@ def with_indicators(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """Cases that the parameters alone choose between, as a sum of each case times a factor that is 1 or 0."""
 
     def is_chosen(part: sp.Expr) -> bool:
-        is_plain = type(part) is sp.Piecewise and part.args[-1].expr is not sp.nan
-        return is_plain and part.has(x) and not any(condition.has(x) for _, condition in part.args)
+        return type(part) is sp.Piecewise and part.has(x) and not any(condition.has(x) for _, condition in part.args)
 
     def as_sum(cases: sp.Piecewise) -> sp.Expr:
+        if cases.args[-1].expr is sp.nan:  # a range of the parameters, which is in the way only of cases in x
+            value, condition = cases.args[0]
+            is_around_cases = len(cases.args) == 2 and type(value) is sp.Piecewise
+            return sp.Piecewise((1, condition), (sp.nan, True)) * value if is_around_cases else cases
         terms = []
         for chosen, (value, _) in enumerate(cases.args):
             indicator = sp.Piecewise(*((int(n == chosen), condition) for n, (_, condition) in enumerate(cases.args)))

@@ -7,6 +7,7 @@ from .corners import SWITCHES
 from .printing import WrittenOut
 
 _VARIABLES = tau, f, t
+_HIGH_POWER = 8  # beyond it, a power of a level such as 1e-35 underflows
 _HARMLESS = sp.sin, sp.cos, sp.atan, sp.tanh, sp.DiracDelta
 """Every array library has these, and they neither overflow nor lose the digits of a small argument."""
 
@@ -72,3 +73,9 @@ def _is_harmless(part: sp.Basic) -> bool:
 def is_safe_in_floats(expr: sp.Expr) -> bool:
     """True if no terms can cancel, no function can overflow, and ``lambdify`` has every function."""
     return not expr.has(sp.zeta) and all(map(_is_harmless, _parts(expr)))
+
+
+def has_high_power(expr: sp.Basic) -> bool:
+    """Whether it is a product in which a parameter has so high a power that it may leave the range of a float."""
+    powers = (factor.as_base_exp() for factor in expr.args) if expr.is_Mul else ()
+    return any(base.is_Symbol and base not in _VARIABLES and n.is_number and abs(n) > _HIGH_POWER for base, n in powers)

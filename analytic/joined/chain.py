@@ -13,9 +13,14 @@ from ..symbols import mu, tau
 from ..typeset import plain
 from .conditions import Conditions
 
-_MOST_DIGITS = 6
+_MOST_DIGITS, _HIGHEST_EXACT = 6, 10
 _COLLINEAR = 1e-6  # as in the numeric algorithm
 _LARGEST_DENOMINATOR, _ROUNDING = 100, 1e-12  # of a slope between two rows that is taken as a fraction
+
+
+def _in_decimals(base: sp.Expr) -> sp.Expr:
+    number, rest = base.as_coeff_Mul()
+    return base if number == 1 else number.evalf(20) * rest
 
 
 def power_of(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -27,7 +32,11 @@ def power_of(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         base = base.xreplace({number: number.evalf(20) for number in long})
     if exponent.is_Rational and exponent.q > _LARGEST_DENOMINATOR:
         exponent = exponent.evalf(20)
-    return sp.powdenest(bounded.power(base, exponent), force=True) if exponent.is_Rational else base**exponent
+    if not exponent.is_Rational:
+        return base**exponent
+    if abs(exponent) > _HIGHEST_EXACT or base.has(sp.Float):  # close slopes cross at a high power of their levels
+        return sp.powdenest(_in_decimals(base) ** exponent, force=True)
+    return sp.powdenest(bounded.power(base, exponent), force=True)
 
 
 class Law(NamedTuple):

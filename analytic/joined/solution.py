@@ -48,13 +48,11 @@ class JoinedPSD:
         at_one_second = ({discrete.variance: B, tau: 1, mu: slope, discrete.J: self._J(slope)} for B, slope in laws)
         return tuple(discrete.LEVEL.xreplace(values) for values in at_one_second)
 
-    def psd(self, condition: sp.Basic = sp.true) -> sp.Expr:
-        """Equation (23). It is NaN where the condition fails."""
+    def psd(self) -> sp.Expr:
+        """Equation (23)."""
         below = [*(sp.Lt(f, node, evaluate=False) for node in self.nodes), sp.true]
         segments = zip(self.h, self.alpha, below, strict=True)
-        return sp.Piecewise(
-            *((h * f**alpha, sp.And(when, condition)) for h, alpha, when in segments), evaluate=not self.nodes
-        )
+        return sp.Piecewise(*((h * f**alpha, when) for h, alpha, when in segments), evaluate=not self.nodes)
 
     @cached_property
     def weights(self) -> tuple[sp.Expr, ...]:

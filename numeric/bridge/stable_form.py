@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.printer import Printer
 
-from analytic.algebra.float_safety import is_safe_in_floats
+from analytic.algebra.float_safety import has_high_power, is_safe_in_floats
 from analytic.algebra.held import HeldTerms
 from analytic.algebra.precise import Precise, is_real_number, number_in_mpmath, settled_value
 from analytic.algebra.printing import WrittenOut, real_or_nan
@@ -219,6 +219,12 @@ def stabilised(expr: sp.Expr, may_cancel: bool = False) -> sp.Expr:
     if not may_cancel and is_safe_in_floats(closed.xreplace(default_assumptions(closed))):
         return expr
     return Stable.of(closed) + sp.Add(*apart)
+
+
+def with_stable_powers(expr: sp.Expr) -> sp.Expr:
+    """Each product such as a⁵⁰/b⁵⁰ as a `Stable`, since at a clock's levels its factors leave the range of a float."""
+    held = {product: Stable.of(product) for product in sp.preorder_traversal(expr) if has_high_power(product)}
+    return expr.xreplace(held)
 
 
 def bare(expr: sp.Expr) -> sp.Expr:

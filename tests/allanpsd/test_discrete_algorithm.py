@@ -164,3 +164,25 @@ def test_the_residual_is_drawn_between_the_corners_too(tmp_path):
 def test_a_slope_with_many_digits_makes_no_jump():
     r = ap.discrete("max(a*tau^-1.2149999999999999, b*tau^-1.43)", variance=True)
     assert [float(corner) for corner in r.with_values({"a": 1, "b": 2}).tau] == pytest.approx([2 ** (1 / 0.215)])
+
+
+@pytest.mark.parametrize("gap", [0.02, 0.004])
+def test_close_slopes_at_a_real_level(gap):
+    r = ap.discrete(f"max(4.266258107772628e-27/tau, b*tau^({gap} - 1))", variance=True)
+    (corner,) = r.with_values({"b": 4.2e-27}).tau
+    assert float(corner) == pytest.approx((4.266258107772628 / 4.2) ** (1 / gap))
+    (b,), numbers = r.tau[0].free_symbols, r.with_values({"b": 4.2e-27})
+    for name, x in (("psd", f), ("variance", tau)):
+        expr, expected = getattr(r, name), [float(getattr(numbers, name).subs(x, at)) for at in (1e-3, 1e3)]
+        assert sp.lambdify((b, x), expr)(4.2e-27, np.array([1e-3, 1e3])) == pytest.approx(expected)
+        assert float(expr.subs({b: 4.2e-27, x: 1e3})) == pytest.approx(expected[1])
+        assert float(expr.subs({b: sp.Rational("4.2e-27"), x: 1000})) == pytest.approx(expected[1])
+    assert sp.lambdify(b, r.tau[0])(4.2e-27) == pytest.approx(float(corner))
+
+
+def test_a_psd_with_a_condition_can_be_plotted_and_transformed():
+    r, levels = ap.discrete("max(a/sqrt(tau), b, c*sqrt(tau))"), {a: 1e-12, b: 1e-14, c: 1e-17}
+    on_array = sp.lambdify((*levels, f), r.psd)(*levels.values(), np.array([1e-5, 1]))
+    assert on_array == pytest.approx([1e-23 / (2 * np.log(2)), 2e-24])
+    at = levels | {tau: 1e4}
+    assert float(ap.forward(r.psd).subs(at)) == pytest.approx(float(r.variance.subs(at)))

@@ -108,6 +108,9 @@ def check(case):
         for found, expected in zip(np.broadcast_to(psd(f), f.shape), numeric(f), strict=True):
             tally.near(found, expected, 1e-6, "the PSD")
         tally.near(_at(result.variance, case.values | {"tau": tau}).evalf(), variance, 1e-6, "the variance")
+        symbols = sorted(result.psd.free_symbols, key=str)
+        on_array = sp.lambdify(symbols, result.psd)(*(f if s.name == "f" else case.values[s.name] for s in symbols))
+        tally.near(np.ravel(on_array)[0], numeric(f[0]), 1e-6, "the lambdified PSD")
         names = sorted(result.variance.free_symbols, key=str)
         numbers = [np.array([(case.values | {"tau": tau})[name.name]]) for name in names]
         tally.near(sp.lambdify(names, result.variance)(*numbers)[0], variance, 1e-6, "the lambdified variance")
