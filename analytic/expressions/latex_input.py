@@ -33,7 +33,9 @@ _GREEK_FUNCTIONS = {
     "zeta": "zeta",
     "gamma": "",
 }
-_CALL = re.compile(r"(?P<name>\\?[A-Za-z]+)\s*(?:\^\s*(?:\{(?P<power>\d+)\}|(?P<digit>\d)))?\s*(?:\{\s*)?(?=\()")
+_POWER = r"\^\s*(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})+\}|\d)"
+_CALL = re.compile(rf"(?P<name>\\?[A-Za-z]+)\s*(?P<power>{_POWER})?\s*(?:\{{\s*)?(?=\()")
+_EXPONENTIAL_INTEGRAL = re.compile(rf"\\(?:operatorname|mathrm)\{{E\}}_\{{([^{{}}]+)\}}({_POWER})?(?:\\left)?\(")
 _UNITS = {"s": "1", "Hz": "1", "ms": "1e-3", "mHz": "1e-3", "kHz": "1e3", "MHz": "1e6", "GHz": "1e9", "day": "86400"}
 _UPRIGHT = re.compile(
     r"(?<!_)(?<!_\{)(?P<number>(?<![\w.^])\d[\d.]*(?:\s|~|\\[,;: ])*)?"
@@ -83,7 +85,7 @@ def _replace_command(name: str, rest: str, is_saved: bool) -> str:
 
 def _greek_function(letter: str, argument: str, text: str, parameters: Collection[str]) -> str | None:
     """The function that a Greek letter before a bracket stands for, or None if it is a parameter."""
-    stands_alone = re.search(rf"\\{letter}(?![A-Za-z_])(?!\s*(\^\s*\{{?\d+\}}?)?\s*\{{?\s*\()", text)
+    stands_alone = re.search(rf"\\{letter}(?![A-Za-z_])(?!\s*({_POWER})?\s*\{{?\s*\()", text)
     if letter in parameters:
         return None
     is_edge = "-" in argument or argument.strip() in ("f", r"\tau")
@@ -99,7 +101,7 @@ def _greek_function(letter: str, argument: str, text: str, parameters: Collectio
 def _with_calls(text: str, parameters: Collection[str]) -> str:
     """Each function next to its bracket, and any power of it behind that."""
     for call in reversed(list(_CALL.finditer(text))):
-        name, power = call["name"].removeprefix("\\"), call["power"] or call["digit"]
+        name, power = call["name"].removeprefix("\\"), (call["power"] or "").strip("^ ")
         is_greek = call["name"].startswith("\\") and name in _GREEK.split()
         is_known = name in _GREEK_FUNCTIONS if is_greek else name in BY_SPELLING or name in REWRITTEN
         if (
@@ -111,6 +113,8 @@ def _with_calls(text: str, parameters: Collection[str]) -> str:
         start = call.start() + call[0].rfind("{") if call[0].rstrip().endswith("{") else call.end()
         end = closing(text, start) + 1
         function = _greek_function(name, text[start + 1 : end - 1], text, parameters) if is_greek else name
+        if function and not is_greek and re.fullmatch(r"\{\s*-\s*1\s*\}", power):
+            raise InputError(f"{name}^{{-1}} may mean the inverse function. For one over it, write 1/{name}(…)")
         if function:
             bracket = text[start + 1 : end - 1].strip()
             is_whole = text[start] == "{" and closing(bracket, 0) == len(bracket) - 1
@@ -141,7 +145,7 @@ def _with_symbols(text: str, parameters: Collection[str], is_named: bool) -> str
         return f" {letter}_{other}" if is_one else match[0]
 
     text = _DIFFERENCE.sub(difference, _UPRIGHT.sub(upright, text))
-    text = re.sub(r"\\operatorname\{E\}_\{([^{}]+)\}\\left\(", r" expint(\1, ", text)
+    text = _EXPONENTIAL_INTEGRAL.sub(r" expint\2(\1, ", text)
     text = re.sub(r"J\^\{?\\infty\}?\s*(?=\(|\\left)", " J∞", text)
     text = re.sub(r"I\^\{?\\infty\}?\s*(?:\\left)?\(([^()]*?)(?:\\right)?\)", r" J∞(-1 - (\1))", text)
     bare_i = r"(?<![\w\\])(?<!_\{)i(?![\w-])"

@@ -113,6 +113,7 @@ def check(case):
         tally.near(np.ravel(on_array)[0], numeric(f[0]), 1e-6, "the lambdified PSD")
         names = sorted(result.variance.free_symbols, key=str)
         numbers = [np.array([(case.values | {"tau": tau})[name.name]]) for name in names]
-        tally.near(sp.lambdify(names, result.variance)(*numbers)[0], variance, 1e-6, "the lambdified variance")
+        on_array = sp.lambdify(names, result.variance)(*numbers)
+        tally.near(np.ravel(on_array)[0], variance, 1e-6, "the lambdified variance")
     tally.near(ap.to_spectrum(general, values=case.values)(f[1]), numeric(f[1]), 1e-6, "the spectrum")
     return tally

@@ -51,6 +51,7 @@ from analytic import f, tau
         ("S[f_] := Piecewise[{{a/f, f < 1}, {b, f >= 1 && f < 5}}]", None, "a/f if f < 1 else b if f < 5 else 0"),
         (r"\frac{(q_cT_c)^2 h_2f^2}{\tau_0f}", "latex", "q_c^2*T_c^2*h_2*f/tau_0"),
         (r"\sigma_{\delta N}^2 N_{rf} \tan^{-1}(f)", None, "sigma_deltaN^2*N_rf*atan(f)"),
+        (r"\operatorname{E}_{2}^{3}\left(\frac{f}{2}\right)", "latex", "expint(2, f/2)^3"),
         ("h*ones(size(f)) + 1/f", None, "h + 1/f"),
         ("lambda f: h*np.ones_like(f) + 1/f", None, "h + 1/f"),
         ("sinc(f)", None, "sin(f)/f"),
@@ -75,6 +76,17 @@ def test_a_spelling_gets_the_meaning_of_its_language(pasted, notation, meant):
 def test_a_contested_spelling_warns(pasted, meant, other):
     with pytest.warns(ap.AccuracyWarning, match=other):
         assert ap.parse(pasted) == ap.parse(meant, "plain")
+
+
+@pytest.mark.parametrize("power", [2, -2, sp.Rational(3, 2), sp.Symbol("p", real=True)])
+@pytest.mark.parametrize("call", [sp.expint(2, f), sp.erf(f), sp.gamma(1 + f), sp.tanh(f), sp.polygamma(1, f)])
+def test_any_power_between_a_function_and_its_bracket(call, power):
+    assert ap.parse(sp.latex(call**power), "latex") == call**power
+
+
+def test_a_power_that_may_mean_the_inverse_function_is_refused():
+    with pytest.raises(ap.InputError, match="inverse function"):
+        ap.parse(r"\operatorname{erf}^{-1}(f)")
 
 
 def test_a_symbol_with_a_value_is_a_parameter():
