@@ -46,13 +46,16 @@ def _relative_errors(table: Table) -> tuple[Array, Array, list[Note]]:
     """Those that weigh the rows, and the least that the record allows."""
     stated, notes = None if table.errors is None else table.errors / table.deviation, []
     measurement = measurement_of(table)
-    error = np.clip(measurement.errors(table.tau, stated), _FORMULA_ERROR, _LARGEST_ERROR)
     record = measurement.with_duration(table.tau, stated)
+    if measurement.has_gaps:  # it is no datasheet, and the folded noise would magnify any scatter that the fit follows
+        measurement = record
+    error = np.clip(measurement.errors(table.tau, stated), _FORMULA_ERROR, _LARGEST_ERROR)
     least = record.least_errors(table.tau)
     if stated is None:
         note = f"With no error bars, each row is taken as known to {100 * DEFAULT_ERROR:g} %"
-        if table.duration:
-            notes.append(f"{note}, or to √(τ/2T) if that is more, for its record of T = {table.duration:g} s.")
+        if measurement.duration:
+            which = "its record" if table.duration else "an assumed record"
+            notes.append(f"{note}, or to √(τ/2T) if that is more, for {which} of T = {measurement.duration:g} s.")
         else:
             notes.append(
                 f"{note}. The band assumes a record of {record.duration:g} s; give the true one as `duration`."

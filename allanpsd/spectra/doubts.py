@@ -13,7 +13,7 @@ from numeric.integrals.kernels import drift_response
 from numeric.integrals.model import Model
 
 from ..display import words
-from ..table import Table
+from ..table import Table, measurement_of
 
 _ROUNDING = 1e-9
 _MOSTLY = 0.5  # of a variance
@@ -37,7 +37,11 @@ def beyond_rows(tau: Array, band: tuple[float, float], highest: float) -> list[N
 
 def is_a_row(source: Table | None, tau: Array, kind: str) -> NDArray[np.bool_]:
     """Where the figure is one that the table states, so that it holds wherever it comes from."""
-    if source is None or statistic_of(kind).kernel != statistic_of(source.kind).kernel:
+    if (
+        source is None
+        or measurement_of(source).has_own_window
+        or statistic_of(kind).kernel != statistic_of(source.kind).kernel
+    ):
         return np.zeros(tau.shape, dtype=bool)
     return (tau >= source.tau[0] * (1 - _ROUNDING)) & (tau <= source.tau[-1] * (1 + _ROUNDING))
 

@@ -59,6 +59,25 @@ def test_an_exact_table_from_one_log_gives_its_spectrum(truth, kind, facts):
     assert any("white phase noise gives the same slope" in note for note in s.notes) == bool(facts)
 
 
+def test_scatter_in_a_table_with_dead_time_is_not_followed():
+    rows = WHITE.deviation(TAU[:11], tau0=1, gate=0.25) * [
+        1,
+        1.01,
+        1.02,
+        1.07,
+        1.07,
+        1.01,
+        0.88,
+        0.76,
+        0.92,
+        0.89,
+        1.04,
+    ]
+    s, said = heard(lambda: ap.convert(TAU[:11], rows, tau0=1, gate=0.25))
+    assert not said and s.deviation(8) == pytest.approx(WHITE.deviation(8), rel=0.25)
+    assert s.doubts(256)  # this is not the ADEV that the rows state
+
+
 def test_a_cutoff_does_not_tell_white_phase_noise_from_white_frequency_noise():
     rows = ap.FormulaPSD("f^2", f_high=20).deviation(TAU, tau0=1, gate=0.1)
     assert any("gives the same slope" in note for note in ap.convert(TAU, rows, f_high=20, tau0=1, gate=0.1).notes)
