@@ -49,7 +49,7 @@ def local_slope(of_variance: sp.Expr) -> sp.Expr:
     if isinstance(cases, sp.Piecewise):
         return sp.Piecewise(*((local_slope(value) if value else sp.nan, condition) for value, condition in cases.args))
     if of_variance.is_rational_function(tau):
-        return _slope_of_sum(of_variance)
+        return _slope_of_sum(of_variance.as_independent(tau, as_Add=False)[1])
     slope = sp.S.Zero
     for factor in sp.Mul.make_args(bounded.if_small(sp.factor_terms, of_variance)):
         base, exponent = factor.as_base_exp()

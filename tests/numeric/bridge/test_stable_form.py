@@ -93,3 +93,11 @@ def test_the_terms_of_a_result_are_open_to_sympy():
 def test_latex_of_what_is_shown_is_that_of_a_notebook():
     shown = ap.show(ap.forward("h/(1 + (2*pi*f*T)^2)"))
     assert f"$${sp.latex(shown)}$$" == shown._repr_markdown_()
+
+
+def test_a_formula_that_a_parameter_switches_off_whole():
+    d = ap.derive("where(b > 10, 1, 0)*tau/(1 + tau^2)", variance=True)
+    assert not d.continuous.has(sp.zoo)
+    slope = sp.lambdify((d.parameters["b"], ap.analytic.tau), d.mu)
+    assert slope(20, 0.5) == pytest.approx(0.6)
+    assert float(d.mu.subs({d.parameters["b"]: 20.0, ap.analytic.tau: 0.5})) == pytest.approx(0.6)
