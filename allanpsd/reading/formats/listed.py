@@ -115,6 +115,9 @@ def block(source: FileContent, match: str | None) -> tuple[FileContent, str | No
     chosen = {name: rows for name, rows in tables.items() if match is None or match in name} or tables
     if len(chosen) > 1:
         raise InputError(f"the file holds several lists: {words.listed(list(chosen))}. Choose one with `match`")
+    filled = [line for line in lines if line.strip() and not is_comment(line)]
+    if not chosen and len(filled) == 1 and re.match(r'\s*\{\s*"', filled[0]):
+        raise InputError("this is not valid JSON with lists of one length that hold only numbers")
     if chosen:
         ((name, rows),) = chosen.items()
         remarks, match = [*remarks, name], None if match and match in name else match
