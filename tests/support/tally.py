@@ -21,6 +21,7 @@ LIMITS = {
     "a derivative in an order": Limit("order of a special function", "formulas.md", "has no derivative in a parameter"),
     "the derivative of ζ": Limit("SymPy has no value for ζ′", "formulas.md", "no value for the derivative of `zeta`"),
     "a chirp": Limit("oscillates without end", "formulas.md", "oscillates ever faster"),
+    "a slope that never settles": Limit("diverges, or nearly so", "formulas.md", "never becomes a power law"),
     "too large": Limit("the limit of|more than 1000 digits", "performance.md", "Input that exceeds a limit is refused"),
 }
 

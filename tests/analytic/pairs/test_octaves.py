@@ -127,3 +127,14 @@ def test_an_impossible_formula_is_answered_at_once(formula, command, monkeypatch
     assert "No spectrum can have this deviation" in command("derive", formula, "-o", "s.json", status=2)
     with pytest.raises(ap.InputError, match="No spectrum can"):
         ap.to_spectrum(ap.derive(formula))
+
+
+def test_a_spectrum_that_is_nearly_too_steep_for_a_float():
+    s = ap.ExplicitPSD("tau^9.5 + tau^9", "difference(6)")
+    assert s.deviation(100, "difference(6)") ** 2 == pytest.approx(1.1e19, rel=1e-5)
+
+
+def test_a_variance_that_grows_too_fast_is_converted_only_where_it_is_asked_for():
+    d = ap.derive("1/(1 + tau) + 1e-9*(1 + tau^2)^4", variance=True)
+    with pytest.raises(ap.InputError, match="range of a float"):
+        ap.to_spectrum(d, "explicit", tau=[0.01, 0.1, 1]).deviation(1)
