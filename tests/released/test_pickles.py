@@ -58,6 +58,7 @@ def test_a_sample_shows_and_can_be_pickled_again(name):
 NO_FIT = (
     *("table", "record", "tabulated", "formula", "derivation", "explored", "tdev", "gapped", "bridged", "closed_form"),
     *("series_derivation", "ranged", "ends", "shown", "special_point", "dead_time", "typed_kernel"),
+    *("gated_table", "lambda_table", "discrete_rows", "discrete_slopes", "discrete_mask", "node", "incomplete"),
 )
 
 

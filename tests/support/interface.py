@@ -19,7 +19,13 @@ from allanpsd.cli import build_parser, main
 
 DATA = Path(__file__).parents[1] / "data"
 EXAMPLES = DATA / "examples"  # frozen, so that the project's own examples can be corrected
-FOLDERS = {"1.0.0": DATA / "v1", "1.1.0": DATA / "v2", "1.2.0": DATA / "v3", "1.3.0": DATA / "1.3.0"}
+FOLDERS = {
+    "1.0.0": DATA / "v1",
+    "1.1.0": DATA / "v2",
+    "1.2.0": DATA / "v3",
+    "1.3.0": DATA / "1.3.0",
+    "1.4.0": DATA / "1.4.0",
+}
 RUNS = [
     ["derive", "sqrt(a^2/tau + b^2)"],
     ["derive", "sqrt(1/tau + 1)", "-o", "s.json"],
@@ -50,6 +56,11 @@ RUNS = [
     ["deviation", "h0 + hm2/f^2", "--kind", "triangle"],
     ["limits", "--kind", "mhdev"],
     ["budget", "{examples}/uso.csv", "{examples}/rafs.csv", "--lock", "1e-3", "--time-error", "86400"],
+    ["derive", "max(a/sqrt(tau), b)", "--set", "a=3", "b=1", "-o", "s.json"],
+    ["derive", "Sqrt[a^2/tau + b^2]", "--notation", "mathematica"],
+    ["derive", "a/sqrt(tau + T)", "--set", "a=1", "T=3", "-o", "s.json"],
+    ["derive", "1/(tau + 1)^0.6", "--variance", "--kind", "hdev"],
+    ["convert", "{data}/v2/record.txt", "--gate", "0.25"],
 ]
 # Texts whose reading may change for new input, but not for what was saved. Each has the values of its parameters.
 TEXTS = {
@@ -61,6 +72,32 @@ TEXTS = {
     "matlab": ("(1 + sinc(X).^2)./(1 + X.^0.5)", {}),
     "matlab_numbers": ("(abs(1./(1+1i*X/c)).^2 + 1d-12)./(1 + X)", {"i": 2, "c": 3, "d": 20}),
 }
+# The same from 1.4.0 on, with the notation that was named, if any.
+PASTED = {
+    "plain_named": ("h/(1 + (X/c)²) + 2π b/√(X)", "plain", {"h": 2, "c": 3, "b": 0.5}),
+    "latex_named": (
+        r"\frac{h_0}{\left|1 + i X T\right|^{2}} + \Gamma(1+b)\, h_2X^{-1/2}",
+        "latex",
+        {"h_0": 2, "T": 3, "b": 0.5, "h_2": 7},
+    ),
+    "latex_guessed": (
+        r"\frac{\Delta\nu}{1 + X/(2\,\mathrm{kHz})} + {b \over \sqrt{X}} \ln 2 \label{eq:1}",
+        None,
+        {"Delta_nu": 2, "b": 0.5},
+    ),
+    "latex_bracket": (r"\frac{h_{0}}{1 + a (X)} + b_{1} (X)^{-1/2}", None, {"h_0": 2, "a": 3, "b_1": 0.5}),
+    "latex_cases": (
+        r"\begin{cases} h & \text{for } X < 1 \\ h X^{-1/2} & \text{otherwise} \end{cases}",
+        None,
+        {"h": 2},
+    ),
+    "mathematica_named": ("h E^(-X/c) + 2*^-1 b/Sqrt[X]", "mathematica", {"h": 2, "c": 3, "b": 0.5}),
+    "mathematica_guessed": (r"Subscript[h, 0]/(1 + X \[Nu]) + Log[2, 8] X^(-1/2)", None, {"h_0": 2, "nu": 3}),
+    "matlab_named": ("(1 + sinc(X).^2)./(1 + X.^0.5) + 1d-2*2^3^-1; % a remark", "matlab", {}),
+    "matlab_guessed": ("h./(1 + X.^0.5) + 2.5d-1", None, {"h": 2}),
+    "numpy_named": ("(1 + sinc(X)**2)/np.hypot(1, X**0.25)  # a remark", "numpy", {}),
+    "numpy_guessed": ("h*np.exp(-X/c) + np.e/np.sqrt(X)", None, {"h": 2, "c": 3}),
+}
 
 
 def parameters(function):
@@ -71,10 +108,32 @@ def parameters(function):
     ]
 
 
-def _derived(text):
+@contextlib.contextmanager
+def _ambiguous_by_design():
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".* is read as ")  # some of the texts are ambiguous by design
-        return ap.derive(text.replace("X", " tau"), variance=True)
+        warnings.filterwarnings("ignore", ".* is read as ")
+        yield
+
+
+def _marked(text, variable, notation):
+    """As the command marks a text with its ``--notation``."""
+    text = text.replace("X", f" {variable}")
+    return text if notation is None else ap.analytic.expressions.notations.Typed(text, notation)
+
+
+@_ambiguous_by_design()
+def _derived(text, notation=None):
+    return ap.derive(_marked(text, "tau", notation), variance=True)
+
+
+@_ambiguous_by_design()
+def _pasted_spectra():
+    return {name: ap.FormulaPSD(_marked(text, "f", notation), at) for name, (text, notation, at) in PASTED.items()}
+
+
+def _gated_table():
+    tau = 2.0 ** np.arange(8)
+    return ap.Table(tau, np.sqrt(4e-22 / tau + 1e-26 * tau), tau0=1, duration=1e5, gate=0.5)
 
 
 @functools.cache
@@ -151,6 +210,17 @@ def samples():
         "corner_sum": ap.derive("max(3/sqrt(tau), 1)").explicit,
         **saved_samples(),
         **{f"{name}_derivation": _derived(text) for name, (text, _) in TEXTS.items()},
+        **{f"{name}_derivation": _derived(text, notation) for name, (text, notation, _) in PASTED.items()},
+        "gated_table": _gated_table(),
+        "lambda_table": ap.Table(tau, 1 / np.sqrt(tau), tau0=1, gate=2, counter="lambda"),
+        "discrete_rows": ap.discrete([1, "T", 1e4], [3e-12, "s", 8e-13], "hdev"),
+        "discrete_slopes": ap.discrete(["T"], "Q", mu=["m", 0.5]),
+        "discrete_mask": ap.discrete("max(3e-12/sqrt(tau), 1e-13, 2e-15*tau^0.25)"),
+        "discrete_variance": ap.discrete("max(a/sqrt(tau), b)").variance,
+        "node": ap.analytic.node(ap.analytic.mu, sp.Rational(3, 10)),
+        "incomplete": ap.analytic.I_part(ap.analytic.mu, ap.analytic.tau, "mdev"),
+        "lag": ap.covariance("h/(1 + f^2)"),
+        "stable_exact": ap.derive(ap.forward("h*exp(-f/c)"), variance=True),
     }
 
 
@@ -166,6 +236,9 @@ def saved_samples():
     table = ap.Table([1, 10, 100], [3e-12, 1e-12, 8e-13], kind="sample(2, 1.5)")
     return {
         "dead_time_fit": ap.convert(table),
+        "gated_fit": ap.convert(_gated_table()),
+        "discrete_spectrum": ap.to_spectrum(ap.discrete("max(3e-12/sqrt(tau), 1e-13)")),
+        **_pasted_spectra(),
         "triangle_sum": ap.to_spectrum(ap.derive("1/sqrt(tau + 3)", "triangle"), "explicit", tau=[1, 10]),
         **{
             name: ap.FormulaPSD(_as_released(text.replace("X", " f")), values) for name, (text, values) in TEXTS.items()

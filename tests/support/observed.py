@@ -54,11 +54,16 @@ def _estimate(e):
     return _attributes(e, *names) | {"interval": e.interval(), "adev": e.spectrum.deviation(TAUS)}
 
 
+def _table(t):
+    return _attributes(t, "tau", "deviation", "errors", "kind", "tau0", "duration", "notes", "unit", "gate", "counter")
+
+
 _BY_CLASS = {
     "Spectrum": _spectrum,
     "Derivation": _derivation,
     "Estimate": _estimate,
-    "Table": lambda t: _attributes(t, "tau", "deviation", "errors", "kind", "tau0", "duration", "notes", "unit"),
+    "Discrete": lambda r: _attributes(r, "mu", "B", "tau", "alpha", "h", "nodes", "psd", "weights", "variance"),
+    "Table": _table,
     "Record": lambda r: _attributes(r, "phase", "tau0", "notes", "unit", "gaps") | {"adev": r.table().deviation},
     "RoundTrip": lambda trip: _attributes(trip, "error", "residuals"),
     "StateSpace": lambda m: _attributes(m, "Phi", "Q", "H", "R", "states", "band", "notes"),
