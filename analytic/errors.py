@@ -29,11 +29,11 @@ class InputError(ValueError):
 
     def reworded(self, message: str) -> "InputError":
         """The same refusal in other words, such as with the name of its file in front."""
-        return InputError(message, self.code)
+        return Diverges(message) if self.code is Code.DIVERGES else InputError(message, self.code)
 
 
 class Diverges(InputError):
-    """The spectrum is valid, but the figure that was asked of it is infinite."""
+    """An integral that the result needs is infinite. Every refusal with this code has this class."""
 
     code = Code.DIVERGES
 

@@ -17,12 +17,14 @@ SMALLEST, LARGEST = 1e-100, 1e100
 SHORTEST_TIME, LONGEST_TIME = 1e-20, 1e20
 
 
-def refuse_first(bad: NDArray[np.bool_], values: Array, name: str, need: str) -> None:
+def refuse_first(
+    bad: NDArray[np.bool_], values: Array, name: str, need: str, refusal: type[InputError] = InputError
+) -> None:
     """Name the first entry of `values` that is `bad`, if there is one."""
     if np.count_nonzero(bad):  # quicker than any() on short arrays
         index = int(np.argmax(bad))
         place = f"entry {index + 1} is" if values.ndim else "it is"
-        raise InputError(f"{name} must be {need}, but {place} {values.flat[index]:g}")
+        raise refusal(f"{name} must be {need}, but {place} {values.flat[index]:g}")
 
 
 def real(values: ArrayLike, name: str) -> Array:
@@ -80,8 +82,9 @@ def whole(value: float, name: str, low: int, high: int) -> int:
     """A count from `low` to `high`. A float such as 1e6 will do if it is whole."""
     is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if not is_whole or isinstance(value, bool) or not low <= value <= high:
+        code = Code.TOO_LARGE if is_whole and value > high else Code.BAD_INPUT
         raise InputError(
-            f"{name} must be a whole number from {low} to the limit of {high:,}, not {excerpt(value)}", Code.TOO_LARGE
+            f"{name} must be a whole number from {low} to the limit of {high:,}, not {excerpt(value)}", code
         )
     return int(value)
 

@@ -47,7 +47,7 @@ def check_number(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
-def _check_exponent(exponent: sp.Expr) -> None:
+def check_exponent(exponent: sp.Expr) -> None:
     constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
     if not constant.is_finite or abs(constant.evalf(5)) > MAX_EXPONENT:
         raise InputError(f"an exponent in the formula lies beyond the limit of ±{MAX_EXPONENT}", Code.TOO_LARGE)
@@ -73,7 +73,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base is sp.E:
         return apply(sp.exp, exponent)
     if not (base == 10 and exponent.is_Integer and abs(exponent) <= MAX_DIGITS):
-        _check_exponent(exponent)
+        check_exponent(exponent)
     if base.is_zero and not exponent.is_positive:
         raise InputError("the formula divides by zero")
     if base.is_negative and not exponent.is_integer:
@@ -93,7 +93,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     result = base**exponent
     for factor in sp.Mul.make_args(result):
         if factor.is_Pow:
-            _check_exponent(factor.exp)
+            check_exponent(factor.exp)
     return check_number(result)
 
 

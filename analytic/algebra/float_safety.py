@@ -4,7 +4,7 @@ import sympy as sp
 
 from ..symbols import f, t, tau
 from .corners import SWITCHES
-from .printing import WrittenOut
+from .own_functions import LARGEST_INTEGER_IN_CODE, OwnExpression, is_function_of_slope
 
 _VARIABLES = tau, f, t
 _HIGH_POWER = 8  # beyond it, a power of a level such as 1e-35 underflows
@@ -13,13 +13,9 @@ _HARMLESS = sp.sin, sp.cos, sp.atan, sp.tanh, sp.DiracDelta
 
 
 def _inner(part: sp.Basic) -> list[sp.Basic]:
-    """What an expression is computed from. A slope or an exponent needs no relative accuracy near its zero."""
-    if isinstance(part, sp.Piecewise) and hasattr(part, "function"):  # J∞ or Z, shown with its closed form
-        return [part.args[-1].expr]
-    if isinstance(part, WrittenOut) and hasattr(part, "kernel") and not hasattr(part, "in_floats"):
-        return []  # a node or an incomplete integral, whose arguments are slopes and products
-    if hasattr(part, "in_floats"):
-        return [part.args[0].as_coeff_Add()[1]]
+    """What an expression is computed from. An exponent needs no relative accuracy near its zero."""
+    if isinstance(part, OwnExpression):
+        return list(part.float_inputs())
     return [part.base, part.exp.as_coeff_Add()[1]] if isinstance(part, sp.Pow) else list(part.args)
 
 
@@ -45,14 +41,14 @@ def _is_curved(part: sp.Basic) -> bool:
         return bool(part.has(*_VARIABLES))
     if isinstance(part, sp.Pow):
         return bool(part.base.is_Add and (part.base.has(*_VARIABLES) or part.exp.is_negative))
-    return isinstance(part, sp.Function) and not isinstance(part, sp.log | WrittenOut)
+    return isinstance(part, sp.Function) and not isinstance(part, sp.log | OwnExpression)
 
 
 def _may_cancel(total: sp.Add) -> bool:
     """Power laws of both signs cancel only at a zero of their sum, and so does the paper's g = 1 + (ln J∞)″ μ′."""
     if all(term.is_nonnegative for term in total.args) or all(term.is_nonpositive for term in total.args):
         return False
-    is_g = any(hasattr(factor, "in_floats") for term in total.args for factor in sp.Mul.make_args(term))
+    is_g = any(is_function_of_slope(factor) for term in total.args for factor in sp.Mul.make_args(term))
     return not is_g and any(map(_is_curved, _parts(total)))
 
 
@@ -60,19 +56,25 @@ def _is_harmless(part: sp.Basic) -> bool:
     if isinstance(part, sp.Add):
         return not _may_cancel(part)
     if isinstance(part, sp.Pow):  # at exact numbers, SymPy would take a root of an enormous order
-        return isinstance(part.base, WrittenOut) or not part.exp.has(*_VARIABLES)
+        return isinstance(part.base, OwnExpression) or not part.exp.has(*_VARIABLES)
     if isinstance(part, sp.log):
         return _is_monomial(part.args[0])
     if isinstance(part, sp.exp):
         return bool(part.args[0].is_nonpositive or not part.has(*_VARIABLES))
     if isinstance(part, sp.gamma):
         return not part.has(*_VARIABLES)
-    return not isinstance(part, sp.Function) or isinstance(part, (*_HARMLESS, *SWITCHES, WrittenOut))
+    return not isinstance(part, sp.Function) or isinstance(part, (*_HARMLESS, *SWITCHES, OwnExpression))
+
+
+def _overflows_in_code(expr: sp.Expr) -> bool:
+    """Whether it holds a function of our own, and an integer that C or Fortran cannot read. A clock's μ has those."""
+    has_long_integer = any(abs(number) > LARGEST_INTEGER_IN_CODE for number in expr.atoms(sp.Integer))
+    return has_long_integer and bool(expr.atoms(OwnExpression))
 
 
 def is_safe_in_floats(expr: sp.Expr) -> bool:
-    """True if no terms can cancel, no function can overflow, and ``lambdify`` has every function."""
-    return not expr.has(sp.zeta) and all(map(_is_harmless, _parts(expr)))
+    """True if no terms can cancel, nothing can overflow, and ``lambdify`` has every function."""
+    return not expr.has(sp.zeta) and not _overflows_in_code(expr) and all(map(_is_harmless, _parts(expr)))
 
 
 def has_high_power(expr: sp.Basic) -> bool:

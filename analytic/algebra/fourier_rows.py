@@ -75,8 +75,9 @@ def edge(a: sp.Expr, x: sp.Expr) -> sp.Expr:
     """
     if x == 0:
         return sp.log(b) if a == -1 else b ** (a + 1) / (a + 1)
-    if not a.is_Integer:
+    if not a.is_Integer or a > bounded.MAX_EXPONENT:
         return b ** (a + 1) / (a + 1) * _of_imaginary(a + 1, a + 2, b * x)
+    bounded.check_exponent(a)
     if a == -1:
         return sp.Ci(b * x) - sp.EulerGamma - sp.log(x) + I * sp.Si(b * x)
     n = a if a >= 0 else a + 1

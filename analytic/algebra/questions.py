@@ -16,6 +16,7 @@ import sympy as sp
 
 from . import bounded
 from .corners import SWITCHES, margins
+from .own_functions import OwnExpression, OwnFunction
 from .precise import IN_MPMATH, Precise, precise_power
 
 Point: TypeAlias = dict[sp.Symbol, sp.Expr]
@@ -54,9 +55,11 @@ def _evaluated(expr: sp.Expr, point: Point, known: dict[sp.Expr, tuple[Precise, 
             value = precise_power(*values)
         elif isinstance(expr, sp.Max | sp.Min):
             value = max(values) if expr.func is sp.Max else min(values)
+        elif isinstance(expr, OwnFunction):
+            value = expr.in_mpmath(*values)
         else:
             name = expr.func.__name__
-            value = (getattr(expr.func, "_imp_", None) or IN_MPMATH.get(name) or getattr(mp, name))(*values)
+            value = (IN_MPMATH.get(name) or getattr(mp, name))(*values)
     known[expr] = value, abs(value) if size is None else size
     return known[expr]
 
@@ -168,7 +171,9 @@ def generic_value(expr: sp.Expr, fixed: Mapping[sp.Symbol, sp.Expr] | None = Non
 
 def _switches(expr: sp.Expr) -> list[sp.Expr]:
     """The steps, corners and cases that depend on a symbol. A closed form within its range is none of those."""
-    found = [switch for switch in expr.atoms(*SWITCHES) if switch.free_symbols and not hasattr(switch, "written_out")]
+    found = [
+        switch for switch in expr.atoms(*SWITCHES) if switch.free_symbols and not isinstance(switch, OwnExpression)
+    ]
     ranged = [switch for switch in found if isinstance(switch, sp.Piecewise) and switch.args[-1].expr is sp.nan]
     return sorted(set(found) - set(ranged), key=sp.default_sort_key)
 

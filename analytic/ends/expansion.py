@@ -11,6 +11,7 @@ import sympy as sp
 
 from ..algebra import bounded
 from ..algebra.corners import SWITCHES
+from ..algebra.own_functions import OwnExpression
 from .truncated import EPSILON, Monomial, NoSeries, Scale, Series
 
 HALF, GAMMA = sp.S.Half, sp.EulerGamma
@@ -193,8 +194,8 @@ class Expansion:
             return self.of((expr.args[0] + expr.args[0].xreplace({sp.I: -sp.I})) / 2)
         if isinstance(expr, SWITCHES):
             return self._switch(expr)
-        if hasattr(expr, "end_series"):
-            return expr.end_series(self)
+        if isinstance(expr, OwnExpression) and (own := expr.end_series(self)) is not None:
+            return own
         if isinstance(expr, SmallSum):
             return self.of(expr.args[2]).put_into(_hypergeometric(*expr.args[:2]), self.depth)
         if isinstance(expr, Remainder):

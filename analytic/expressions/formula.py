@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ import sympy as sp
 from ..algebra import bounded
 from ..algebra.complex_parts import is_complex, modulus, without_imaginary
 from ..algebra.functions import BY_CLASS, BY_SPELLING, LISTED
+from ..algebra.own_functions import OwnFunction
 from ..algebra.questions import value_at
 from ..errors import InputError, excerpt
 from ..notes import Code
@@ -49,16 +51,20 @@ def _derivative_sizes(expr: sp.Expr, variable: sp.Symbol) -> tuple[int, int, int
 
 def _without_units(expr: sp.Expr) -> sp.Expr:
     """SymPy's second and hertz count as 1, and other units of time or frequency as their size in those."""
-    units = [part for part in sp.preorder_traversal(expr) if hasattr(part, "scale_factor")]
+    if "sympy.physics.units" not in sys.modules:  # then it has none, and that module is slow to load
+        return expr
+    from sympy.physics.units import Quantity, prefixes
+
+    units = expr.atoms(Quantity, prefixes.Prefix)
     for unit in units:
-        if hasattr(unit, "dimension") and str(unit.dimension.name) not in ("time", "frequency", "1/time"):
+        if isinstance(unit, Quantity) and str(unit.dimension.name) not in ("time", "frequency", "1/time"):
             raise InputError(f"the formula holds the unit {unit}; only units of time and frequency are taken")
     return expr.xreplace({unit: unit.scale_factor for unit in units})
 
 
 def _from_sympy(expr: sp.Expr, variable: sp.Symbol, alias: str | None) -> sp.Expr:
-    expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "formula")})
-    expr = expr.xreplace({call: call.doit() for call in expr.atoms(sp.Function) if hasattr(call, "has_plain_form")})
+    while held := [call for call in expr.atoms(OwnFunction) if call.has_typed_form]:
+        expr = expr.xreplace({call: call.doit() for call in held})
     _check_depth(expr)
     expr = _without_units(expr).replace(sp.sinc, BY_SPELLING["sinc"].symbolic)
     for function in (sp.coth, sp.sech, sp.csch, sp.cot, sp.sec, sp.csc):

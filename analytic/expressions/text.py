@@ -7,6 +7,7 @@ from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from ..algebra.bands import split_spectrum
+from ..algebra.own_functions import is_function_of_slope
 from ..isolation import isolated
 
 _LONG = 10**5  # from here on a number reads better as a decimal
@@ -15,7 +16,7 @@ _LONG_FRACTION = 10**7  # and from here on, so does a fraction that does not ter
 
 def is_special(call: sp.Function) -> bool:
     """Whether a function has no typed form and may only hold parameters: Γ and its kin, J∞ and Z."""
-    return isinstance(call, sp.gamma | sp.polygamma | sp.zeta) or hasattr(call, "in_mpmath")
+    return isinstance(call, sp.gamma | sp.polygamma | sp.zeta) or is_function_of_slope(call)
 
 
 class Scientific(NamedTuple):

@@ -114,7 +114,7 @@ class _Reader:
     def _cases(self, expr: sp.Piecewise) -> Chain:
         tests = [test for _, when in expr.args for test in sorted(when.atoms(sp.Rel), key=sp.default_sort_key)]
         edges = {test: self._edge(test) for test in tests if test.has(tau)}
-        if not all(test.has(tau) or hasattr(test, "lts") for test in tests):
+        if not all(test.has(tau) or isinstance(test, sp.Lt | sp.Le | sp.Gt | sp.Ge) for test in tests):
             raise NotJoined
         fixed = {test: self.conditions.prefer_less(test.lts, test.gts) for test in tests if not test.has(tau)}
         places = self._ascending((place for place, _ in edges.values()), self.conditions.prefer_less)

@@ -5,9 +5,8 @@ from itertools import pairwise
 
 import sympy as sp
 
-from ..errors import InputError
+from ..errors import Diverges
 from ..isolation import cached_property
-from ..notes import Code
 from ..paper import discrete
 from ..paper.closed_forms import ClosedForm
 from ..paper.continuous import local_slope
@@ -85,10 +84,9 @@ def _range_of_slopes(chain: Chain, statistic: Statistic, shift: sp.Expr) -> sp.B
     low, high = (end + shift for end in statistic.kernel.mu_range)
     for index, law in enumerate(chain.laws):
         if is_out_of_range(law.mu - shift, statistic.kernel):
-            raise InputError(
+            raise Diverges(
                 f"the discrete algorithm needs {low} < μ < {high} for {statistic.name}, but the slope is "
-                f"μ = {plain(law.mu, decimals=True)} {chain.place_of(index)}",
-                Code.DIVERGES,
+                f"μ = {plain(law.mu, decimals=True)} {chain.place_of(index)}"
             )
     return sp.And(*(between(law.mu, low, high) for law in chain.laws if not law.mu.is_number))
 

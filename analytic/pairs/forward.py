@@ -7,8 +7,7 @@ import sympy as sp
 from ..algebra.bands import Band, masks_as_steps, split_spectrum, typed_terms
 from ..algebra.terms import Shape, expand_terms
 from ..ends.leading import end_slopes
-from ..errors import InputError
-from ..notes import Code
+from ..errors import Diverges
 from ..paper.kernels import Kernel
 from ..symbols import f
 from .families import phase_noise
@@ -43,7 +42,7 @@ def _range(band: Band, kernel: Kernel) -> sp.Basic:
         near_end = Band(band.density, high=sp.S.One) if end < 0 else Band(band.density, low=sp.S.One)
         for slope in (end_slopes(band.density, end) or []) if is_open else []:
             if reason := diverges(Shape(slope), near_end, kernel):
-                raise InputError(reason, Code.DIVERGES)
+                raise Diverges(reason)
             conditions.append(slope > low if end < 0 else slope < high)
     return sp.And(*conditions)
 

@@ -44,13 +44,11 @@ def _exact_slopes(kernel: Kernel) -> list[float]:
     return [n / 2 for n in range(2 * low, 2 * high + 1)]
 
 
-def _target(mu: float | mp.mpf, kernel: Kernel) -> float | mp.mpf:
-    """1/(2π^μ J∞(μ)), in the precision of μ."""
+def _target(mu: mp.mpf, kernel: Kernel) -> mp.mpf:
+    """1/(2π^μ J∞(μ)), at mpmath's current precision."""
     if mu in kernel.mu_range:
-        return 0
+        return mp.mpf(0)
     J = functions_of(kernel).J
-    if not isinstance(mu, mp.mpf):
-        return 1 / (2 * math.pi**mu * J.in_floats(mu))
     # At a whole μ the exact value spares mpmath a 0/0 at hundreds of digits.
     value = mp.mpf(J(int(mu)).evalf(mp.mp.dps)) if mp.isint(mu) else J.in_mpmath(mu)
     return 1 / (2 * mp.pi**mu * value)
@@ -62,7 +60,7 @@ def _first_octave(kernel: Kernel) -> sp.Rational:
     exact = _exact_slopes(kernel)
     count = (high - low) * _TRIALS_PER_UNIT
     trials = [low + _EDGE + (high - low - 2 * _EDGE) * n / count for n in range(count + 1)]
-    targets = {mu: _target(mu, kernel) for mu in (*exact, *trials)}
+    targets = {mu: float(_target(mp.mpf(mu), kernel)) for mu in (*exact, *trials)}
 
     def share(m: float, mu: float) -> float:
         """What the slope m gives the sum at μ, by Lagrange's formula, over what the sum should be."""

@@ -4,7 +4,8 @@ import sympy as sp
 from sympy.printing.printer import Printer
 
 from ..algebra.bands import Band
-from ..algebra.printing import WrittenOut
+from ..algebra.own_functions import OwnExpression
+from ..algebra.precise import Precise, number_in_mpmath
 from ..ends import hooks
 from ..ends.expansion import Expansion
 from ..ends.leading import end_slopes, leading_law
@@ -17,7 +18,7 @@ from .families.powerlaws import variance_of
 
 
 @pickled_by_name
-class KernelAt(WrittenOut, sp.Function):
+class KernelAt(OwnExpression, sp.Function):
     """K(z), kept whole inside an integral. Its arguments are z, and the kernel as a Lambda."""
 
     is_commutative = True  # which a Lambda among the arguments leaves open, so that I − I would not cancel
@@ -28,13 +29,13 @@ class KernelAt(WrittenOut, sp.Function):
     def _eval_simplify(self, **options: object) -> sp.Expr:
         return self
 
-    def _eval_evalf(self, prec: int) -> sp.Expr:
-        return self.written_out()._eval_evalf(prec)
+    def value_in_mpmath(self) -> Precise:
+        return number_in_mpmath(self.written_out())
 
-    def for_lambdify(self, printer: Printer) -> str:
-        return self._in_code(printer)
+    def _sympystr(self, printer: Printer) -> str:
+        return self._printed(self.written_out(), printer)
 
-    _sympystr = _latex = for_lambdify
+    _latex = _sympystr
 
     def _pretty(self, printer: Printer) -> object:
         return printer._print(self.written_out())
@@ -44,12 +45,23 @@ class KernelAt(WrittenOut, sp.Function):
         return cls(argument, sp.Lambda(z, kernel.expr))
 
 
-class ForwardIntegral(sp.Integral):
+class ForwardIntegral(OwnExpression, sp.Integral):
     """2 ∫ S_y K df with no closed form. It holds its spectrum and its kernel, and differentiates as such."""
 
     @classmethod
     def of(cls, band: Band, kernel: Kernel) -> sp.Expr:
         return cls(2 * band.density * KernelAt.of(sp.pi * tau * f, kernel), (f, band.low, band.high))
+
+    def written_out(self) -> sp.Expr:
+        return sp.Integral(*self.args)
+
+    def in_arithmetic(self) -> None:
+        """The quadrature of another library can be far off for this integrand."""
+        return None
+
+    @property
+    def has_value(self) -> bool:
+        return False
 
     @property
     def band(self) -> Band:

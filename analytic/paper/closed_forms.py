@@ -13,8 +13,8 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.printer import Printer
 
 from ..algebra.held import HeldTerms
+from ..algebra.own_functions import OwnExpression
 from ..algebra.precise import number_in_mpmath
-from ..algebra.printing import WrittenOut
 from ..errors import InputError, excerpt
 from ..isolation import isolated, locked
 from ..pickling import pickled_by_name
@@ -40,7 +40,7 @@ def _is_plain_slope(mu: sp.Expr) -> bool:
 
 
 @pickled_by_name
-class ClosedForm(HeldTerms, WrittenOut, sp.Piecewise):
+class ClosedForm(HeldTerms, OwnExpression, sp.Piecewise):
     """A special function of a symbol, with a branch around each even μ, then its closed form, then the rest.
 
     The closed form cancels near an even μ, so every branch but that one is the special function itself.
@@ -81,6 +81,9 @@ class ClosedForm(HeldTerms, WrittenOut, sp.Piecewise):
     def for_lambdify(self, printer: Printer) -> str:
         return self.function.for_lambdify(printer)
 
+    def float_inputs(self) -> list[sp.Basic]:
+        return [self.function]
+
     def doit(self, **hints: bool) -> sp.Expr:
         return self
 
@@ -91,9 +94,6 @@ class ClosedForm(HeldTerms, WrittenOut, sp.Piecewise):
         if old.is_Atom or self.function.has(old):
             return self.of(self.function.subs(old, new))
         return self._substituted_in_terms(old, new)
-
-    def _eval_evalf(self, prec: int) -> None:
-        return None
 
     def _eval_derivative(self, x: sp.Symbol) -> sp.Expr:
         return self.function.diff(x)

@@ -1,16 +1,17 @@
 """The paper's continuous case, as formulas in local quantities. Both layers read them from here."""
 
+import mpmath as mp
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from ..algebra import bounded
 from ..algebra.corners import as_cases
-from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
+from ..algebra.own_functions import OwnFunction
 from ..algebra.terms import expand_terms, real_form
 from ..pickling import pickled_by_name
 from ..symbols import mu, tau
 from .discrete import J, variance
-from .evaluation import Floats, check_slope
+from .evaluation import check_slope
 from .kernels import Kernel
 from .special import functions_of
 
@@ -84,7 +85,7 @@ def _at_slope(formula: sp.Expr, of_variance: sp.Expr, slope: sp.Expr, kernel: Ke
 
 
 @pickled_by_name
-class PositivePower(WrittenOut, sp.Function):
+class PositivePower(OwnFunction):
     """g^p where g > 0, and NaN elsewhere. It keeps a density undefined where τ → f runs backwards."""
 
     nargs = 2
@@ -97,16 +98,14 @@ class PositivePower(WrittenOut, sp.Function):
             return g**p if g.evalf() > 0 else sp.nan
         return None
 
-    @staticmethod
-    def _imp_(g: Floats, p: float) -> Floats:
-        return abs(g) ** p * nan_unless(real_or_nan(g) > 0)
+    @classmethod
+    def in_mpmath(cls, *values: mp.mpf) -> mp.mpf:
+        g, p = values
+        return g**p if mp.im(g) == 0 and mp.re(g) > 0 else mp.nan
 
     def written_out(self) -> sp.Expr:
         g, p = self.args
         return sp.Piecewise((g**p, sp.Gt(g, 0, evaluate=False)), (sp.nan, True), evaluate=False)
-
-    def _eval_evalf(self, prec: int) -> None:
-        return None
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         g, p = self.args

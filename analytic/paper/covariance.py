@@ -2,9 +2,8 @@
 
 import sympy as sp
 
-from ..errors import InputError
+from ..errors import Diverges
 from ..isolation import isolated
-from ..notes import Code
 from ..symbols import t, tau
 from .closed_forms import as_slope
 from .kernels import Kernel, difference_kernel
@@ -49,7 +48,7 @@ def covariance(alpha: float | sp.Expr, order: int = 2) -> sp.Expr:
     kernel, slope = difference_kernel(order), as_slope(alpha)
     low, high = kernel.alpha_range
     if slope.is_number and not low < slope < high:
-        raise InputError(f"the {kernel.name} converges only for {low} < α < {high}, and α = {slope}", Code.DIVERGES)
+        raise Diverges(f"the {kernel.name} converges only for {low} < α < {high}, and α = {slope}")
     if slope.is_number:
         return _of_power_law(slope, kernel)
     limits = [(_of_power_law(sp.Integer(odd), kernel), sp.Eq(slope, odd)) for odd in range(low + 2, high, 2)]

@@ -1,4 +1,4 @@
-"""The values of ln J∞ and its derivatives, in mpmath and in floats.
+"""The values of ln J∞ and its derivatives in mpmath, and their Chebyshev series for floats.
 
 The closed form of J∞ is 0/0 at even μ. Without its two poles, though, ln J∞ is smooth over the whole
 convergence range, so one Chebyshev series gives it and its derivatives with no special point left.
@@ -13,9 +13,8 @@ import mpmath as mp
 import sympy as sp
 
 from ..algebra.precise import Precise, is_real_number, number_in_mpmath
-from ..errors import InputError, excerpt
+from ..errors import Diverges, excerpt
 from ..isolation import isolated, locked
-from ..notes import Code
 from ..symbols import mu as MU
 from .kernels import Kernel
 from .mellin import factors
@@ -24,8 +23,8 @@ _TERMS, _MOST_TERMS, _CONVERGED = 72, 576, 1e-15
 _SERIES_DIGITS = 30
 _GUARD_BITS, _MOST_EXTRA_BITS = 40, 2000
 
-Floats: TypeAlias = Any
-"""A float or an array of them. Only arithmetic is done on it, so this layer needs no NumPy."""
+Operand: TypeAlias = Any
+"""Whatever arithmetic works on: an expression in this layer, and an array in the numeric one."""
 
 
 @cache
@@ -97,21 +96,10 @@ def _chebyshev_transform(kernel: Kernel, count: int) -> tuple[float, ...]:
         return tuple(float(total) * (2 if n else 1) / count for n, total in enumerate(sums))
 
 
-def pole_part(mu: Floats, kernel: Kernel, order: int) -> Floats:
+def pole_part(mu: Operand, kernel: Kernel, order: int) -> Operand:
     """The n-th derivative of −ln[(μ − low)(high − μ)], for n ≥ 1: what the Chebyshev series leaves out."""
     low, high = kernel.mu_range
     return math.factorial(order - 1) * ((low - mu) ** -order + (high - mu) ** -order)
-
-
-def smooth_part(mu: Floats, kernel: Kernel, order: int) -> Floats:
-    """The Chebyshev series at μ, by Clenshaw's recurrence."""
-    low, high = kernel.mu_range
-    x = (2 * mu - low - high) / (high - low)
-    first, *others = chebyshev_series(kernel, order)
-    latest = previous = 0.0
-    for coefficient in reversed(others):
-        latest, previous = 2 * x * latest - previous + coefficient, latest
-    return x * latest - previous + first
 
 
 @locked()
@@ -126,8 +114,7 @@ def check_slope(mu: sp.Expr, kernel: Kernel) -> None:
     """Refuse a number outside the convergence range."""
     low, high = kernel.mu_range
     if is_out_of_range(mu, kernel):
-        raise InputError(
+        raise Diverges(
             f"{kernel.name} converges only for {low} < μ < {high}, that is {-high - 1} < α < {-low - 1}; "
-            f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}",
-            Code.DIVERGES,
+            f"here μ = {excerpt(mu)} and α = {excerpt(-mu - 1)}"
         )

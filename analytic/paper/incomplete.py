@@ -1,6 +1,5 @@
 """The incomplete integral of equation (27), I(α, x) = ∫₀ˣ K(z) z^α dz, as a SymPy function."""
 
-import math
 from functools import cache
 from typing import Any, ClassVar, SupportsIndex
 
@@ -10,17 +9,14 @@ from sympy.printing.printer import Printer
 
 from ..algebra import fourier_rows as rows
 from ..algebra.complex_parts import split_complex
-from ..algebra.precise import is_real_number, number_in_mpmath
-from ..algebra.printing import WrittenOut, real_or_nan
+from ..algebra.own_functions import OwnFunction
 from ..ends import hooks
-from ..errors import InputError, excerpt
+from ..errors import Diverges, InputError, excerpt
 from ..isolation import isolated, locked
-from ..notes import Code
 from ..pickling import pickled_by_name
 from ..symbols import z
 from .closed_forms import ClosedForm, as_slope, in_floats_if_given
-from .evaluation import Floats
-from .incomplete_values import integral_on_arrays, precise_integral
+from .incomplete_values import precise_integral
 from .kernels import Kernel
 from .kinds import kernel_of
 from .special import functions_of
@@ -37,7 +33,7 @@ def _finite_part(alpha: sp.Expr, kernel: Kernel) -> sp.Expr:
 
 
 @pickled_by_name
-class IncompleteIntegral(WrittenOut, sp.Function):
+class IncompleteIntegral(OwnFunction):
     """∫ K(z) z^α lnⁿz dz between two limits. The arguments are α, the limits and n, the order of a derivative in α.
 
     It shows as a difference of two I(α, x). It is not computed so, because that difference cancels at large x, and
@@ -48,23 +44,23 @@ class IncompleteIntegral(WrittenOut, sp.Function):
     kernel: ClassVar[Kernel]
     is_tail: ClassVar[bool]
     """Whether the upper limit is ∞. That is then no argument, as SymPy takes no limit of what holds it."""
-    has_plain_form = True  # `doit` gives it in the functions that a formula may hold
+    has_typed_form = True
 
     @classmethod
-    def _with_both_limits(cls, values: tuple[Any, ...], infinity: Any) -> tuple[Any, ...]:
+    def with_both_limits(cls, values: tuple[Any, ...], infinity: Any) -> tuple[Any, ...]:
         return (*values[:2], infinity, values[2]) if cls.is_tail else values
 
     @property
     def parts(self) -> tuple[sp.Expr, ...]:
         """α, the two limits, and n."""
-        return self._with_both_limits(self.args, sp.oo)
+        return self.with_both_limits(self.args, sp.oo)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         return integral_between, (self.kernel, *self.parts)
 
     @classmethod
     def eval(cls, *args: sp.Expr) -> sp.Expr | None:
-        alpha, low, high, logs = cls._with_both_limits(args, sp.oo)
+        alpha, low, high, logs = cls.with_both_limits(args, sp.oo)
         lowest, highest = cls.kernel.alpha_range
         diverges = (low.is_zero and (alpha - lowest).is_nonpositive) or (
             high is sp.oo and (alpha - highest).is_nonnegative
@@ -78,40 +74,12 @@ class IncompleteIntegral(WrittenOut, sp.Function):
         return integral_between(cls.kernel, *args) if high is sp.oo and not cls.is_tail else None
 
     @classmethod
-    def _in_mpmath(cls, alpha: mp.mpf, low: mp.mpf, high: mp.mpf, logs: mp.mpf) -> mp.mpf:
-        return mp.diff(lambda slope: precise_integral(slope, low, high, cls.kernel), alpha, int(logs))
+    def in_mpmath(cls, *values: mp.mpf) -> mp.mpf:
+        alpha, low, high, logs = cls.with_both_limits(values, mp.inf)
+        return precise_integral(alpha, low, high, int(logs), cls.kernel)
 
-    @classmethod
-    @locked()
-    def _imp_(cls, *values: Floats) -> Floats:
-        """What ``lambdify`` calls."""
-        return cls._in_numbers(*cls._with_both_limits(values, math.inf))
-
-    @classmethod
-    def _in_numbers(cls, *values: Floats) -> Floats:
-        alpha, low, high, logs = values
-        if any(isinstance(value, mp.mpf) for value in values):
-            return +cls._in_mpmath(*map(mp.mpf, values))
-        alpha, low, high = map(real_or_nan, (alpha, low, high))
-        if not any(hasattr(value, "shape") for value in values):
-            return float(cls._in_mpmath(*map(mp.mpf, (alpha, low, high, logs))))
-        if not logs:
-            return integral_on_arrays(alpha, low, high, cls.kernel)
-        step = 1e-3  # a central difference of the fourth order, which then holds to about 1e-9
-        near, far = (
-            cls._in_numbers(alpha + s, low, high, logs - 1) - cls._in_numbers(alpha - s, low, high, logs - 1)
-            for s in (step, 2 * step)
-        )
-        return (8 * near - far) / (12 * step)
-
-    @locked()
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(is_real_number(arg) or arg is sp.oo for arg in self.parts):
-            return None
-        with mp.workprec(4 * prec):
-            values = [mp.inf if arg is sp.oo else number_in_mpmath(arg) for arg in self.parts]
-        with mp.workprec(prec + 10):
-            return sp.Float(self._in_mpmath(*values), precision=prec)
+    def float_inputs(self) -> list[sp.Basic]:
+        return []  # a slope and two products
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         alpha, low, high, logs = self.parts
@@ -279,7 +247,5 @@ def I_part(alpha: float | sp.Expr, x: float | sp.Expr, kind: str = "adev") -> sp
     if integral is sp.nan:
         low, high = kernel.alpha_range
         need = f"{low} < α < {high}" if limit is sp.oo else f"α > {low}"
-        raise InputError(
-            f"the integral of {kernel.name} converges only for {need}; here α = {excerpt(alpha)}", Code.DIVERGES
-        )
+        raise Diverges(f"the integral of {kernel.name} converges only for {need}; here α = {excerpt(alpha)}")
     return in_floats_if_given(integral, alpha, x)

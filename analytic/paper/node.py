@@ -1,5 +1,6 @@
 """The node of equation (46), f₁τ₁ = [J∞(μ₁)/J∞(μ₂)]^(1/(μ₂ − μ₁))/π, as a SymPy function of the two slopes."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar, SupportsIndex
 
@@ -7,14 +8,13 @@ import mpmath as mp
 import sympy as sp
 from sympy.printing.printer import Printer
 
-from ..algebra.precise import is_real_number
-from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
-from ..isolation import isolated, locked
+from ..algebra.own_functions import DOUBLE_DIGITS, OwnFunction
+from ..isolation import isolated
 from ..pickling import pickled_by_name
 from ..symbols import mu, tau
 from . import discrete
 from .closed_forms import ClosedForm, as_slope, in_floats_if_given
-from .evaluation import Floats, check_slope, is_out_of_range, precise_log_J, slope_in_mpmath
+from .evaluation import Operand, check_slope, is_out_of_range, precise_log_J, slope_in_mpmath
 from .kernels import Kernel
 from .kinds import kernel_of
 from .special import functions_of
@@ -30,13 +30,29 @@ def _formula(first: sp.Expr, second: sp.Expr, J_first: sp.Expr, J_second: sp.Exp
     return power.xreplace({discrete.J: J_first / J_second, mu: first, discrete.next_mu: second})
 
 
+def slopes_are_close(first: Operand, second: Operand, kernel: Kernel) -> Operand:
+    """Whether equation (46) would cancel in floats."""
+    (low, high), middle = kernel.mu_range, (first + second) / 2
+    return abs(second - first) * (high - low) < _CLOSE * (middle - low) * (high - middle)
+
+
+def node_of_distant_slopes(first: Operand, second: Operand, J: Callable[[Operand], Operand], pi: Operand) -> Operand:
+    return (J(first) / J(second)) ** (1 / (second - first)) / pi
+
+
+def node_of_close_slopes(first: Operand, second: Operand, Z: Callable[[Operand], Operand], pi: Operand) -> Operand:
+    """The node is the geometric mean of Z/π between the slopes. For close ones, Gauss's two-point rule gives that."""
+    middle, offset = (first + second) / 2, _GAUSS_POINT * (second - first)
+    return Z(middle - offset) ** 0.5 * Z(middle + offset) ** 0.5 / pi
+
+
 @pickled_by_name
-class NodeFunction(WrittenOut, sp.Function):
+class NodeFunction(OwnFunction):
     """It shows as the formula, and is computed so that close slopes do not cancel."""
 
     kernel: ClassVar[Kernel]
     nargs = 2
-    has_plain_form = True  # `doit` gives it in the functions that a formula may hold
+    has_typed_form = True
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         return node_between, (self.kernel, *self.args)
@@ -54,36 +70,28 @@ class NodeFunction(WrittenOut, sp.Function):
         return None
 
     @classmethod
-    def _in_mpmath(cls, first: mp.mpf, second: mp.mpf) -> mp.mpf:
+    def in_mpmath(cls, *slopes: mp.mpf) -> mp.mpf:
+        first, second = slopes
         if first == second:
             return mp.exp(-precise_log_J(first, cls.kernel, 1)) / mp.pi
         with mp.extraprec(20 + max(0, -int(mp.mag(second - first))) if mp.isfinite(second - first) else 0):
             fall = precise_log_J(first, cls.kernel, 0) - precise_log_J(second, cls.kernel, 0)
             return mp.exp(fall / (second - first)) / mp.pi
 
-    @classmethod
-    @locked()
-    def _imp_(cls, first: Floats, second: Floats) -> Floats:
-        """What ``lambdify`` calls. For close slopes it is the geometric mean of Z/π between them."""
-        if isinstance(first, mp.mpf) or isinstance(second, mp.mpf):
-            return +cls._in_mpmath(mp.mpf(first), mp.mpf(second))
-        (J, Z, _), (low, high) = functions_of(cls.kernel), cls.kernel.mu_range
-        first, second = (x * nan_unless((x > low) & (x < high)) for x in map(real_or_nan, (first, second)))
-        gap, middle = second - first, (first + second) / 2
-        is_close = abs(gap) * (high - low) < _CLOSE * (middle - low) * (high - middle)
-        offset = _GAUSS_POINT * gap * is_close
-        # The power 0 turns off the form that does not apply.
-        close = (Z.in_floats(middle - offset) * Z.in_floats(middle + offset)) ** (is_close / 2)
-        apart = (J.in_floats(first) / J.in_floats(second)) ** ((1 - is_close) / (gap + is_close))
-        return close * apart / float(mp.pi)
+    def value_in_mpmath(self) -> mp.mpf:
+        with mp.workprec(2 * mp.mp.prec):
+            return self.in_mpmath(*(slope_in_mpmath(slope, self.kernel)[0] for slope in self.args))
 
-    @locked()
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(map(is_real_number, self.args)):
-            return None
-        with mp.workprec(2 * prec):
-            first, second = (slope_in_mpmath(slope, self.kernel)[0] for slope in self.args)
-            return sp.Float(self._in_mpmath(first, second), precision=prec)
+    def in_arithmetic(self) -> sp.Expr:
+        if self.has_value:
+            return self.evalf(DOUBLE_DIGITS)
+        (J, Z, _), (first, second) = functions_of(self.kernel), self.args
+        close = node_of_close_slopes(first, second, Z, sp.pi)
+        are_close = slopes_are_close(first, second, self.kernel)
+        return sp.Piecewise((close, are_close), (node_of_distant_slopes(first, second, J, sp.pi), True))
+
+    def float_inputs(self) -> list[sp.Basic]:
+        return []  # two slopes
 
     def doit(self, **hints: object) -> sp.Expr:
         J = functions_of(self.kernel).J

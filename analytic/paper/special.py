@@ -5,10 +5,10 @@ NaN outside the convergence range, and ``expand_func`` gives their closed forms.
 that is their last argument, and a number in its place gives the function of that number's own kernel.
 """
 
-import math
 import re
 import zlib
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any, ClassVar, NamedTuple, SupportsIndex
 
 import mpmath as mp
@@ -18,29 +18,23 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
 
 from ..algebra import bounded
+from ..algebra.own_functions import DOUBLE_DIGITS, OwnFunction
 from ..algebra.precise import is_real_number
-from ..algebra.printing import WrittenOut, nan_unless, real_or_nan
-from ..isolation import locked
 from ..pickling import pickled_by_name
 from ..symbols import mu as MU
 from .evaluation import (
-    Floats,
+    Operand,
     chebyshev_series,
     is_out_of_range,
     pole_part,
     precise_log_J,
     slope_in_mpmath,
-    smooth_part,
 )
 from .kernels import KERNELS, Kernel, kernel_with
 from .mellin import continued
 
 _NEGLIGIBLE_TERM = 1e-13  # of a series in code, which then holds to 1e-11
 _HIGHEST_POWER = 2000  # in an exponent SymPy writes c ln 5 as ln 5^c, which takes minutes for a c of many digits
-
-
-def _exp(x: Floats) -> Floats:
-    return sp.exp(x, evaluate=False) if isinstance(x, sp.Expr) else math.e**x
 
 
 def _as_J_inf_shows(value: sp.Expr) -> sp.Expr:
@@ -63,7 +57,7 @@ def between(mu: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Basic:
 
 
 @pickled_by_name
-class SpecialFunction(WrittenOut, sp.Function):
+class SpecialFunction(OwnFunction):
     """A function of μ that is analytic inside a kernel's convergence range. Further arguments are whole numbers."""
 
     kind: ClassVar[str]
@@ -74,12 +68,25 @@ class SpecialFunction(WrittenOut, sp.Function):
     order: ClassVar[int | None] = None
     """The derivative of ln J∞ that it is made from, unless that is its second argument."""
 
-    # Each subclass defines these: its closed form, its derivative in μ, and its value in mpmath,
-    # and its value from the smooth part of ln J∞, which serves for floats and for formulas alike.
-    general_form: ClassVar[Any]
-    slope_derivative: ClassVar[Any]
-    in_mpmath: ClassVar[Any]
-    from_smooth_part: ClassVar[Any]
+    is_function_of_slope = True
+
+    @classmethod
+    def general_form(cls, mu: sp.Expr, *orders: int) -> sp.Expr:
+        """The closed form, which is the limit at an even μ."""
+        raise NotImplementedError
+
+    @classmethod
+    def from_smooth_part(cls, smooth: Operand, mu: Operand, order: int, exp: Callable[[Operand], Operand]) -> Operand:
+        """The value, from that of the Chebyshev series. It serves for arrays and for printed code alike."""
+        raise NotImplementedError
+
+    def slope_derivative(self) -> sp.Expr:
+        raise NotImplementedError
+
+    @classmethod
+    def order_among(cls, further_arguments: Sequence[Any]) -> int:
+        """Which derivative of ln J∞ it is made from."""
+        return int(further_arguments[0]) if cls.order is None else cls.order
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Another process may not have defined the functions of this kernel yet."""
@@ -109,21 +116,11 @@ class SpecialFunction(WrittenOut, sp.Function):
         return self.func(*self.args[:-1], r).written_out().diff(r).xreplace({r: self.args[-1]})
 
     def for_lambdify(self, printer: Printer) -> str:
-        return self._in_code(printer) if self.kernel.parameters else super().for_lambdify(printer)
+        return self._printed(self.written_out(), printer) if self.kernel.parameters else super().for_lambdify(printer)
 
-    @classmethod
-    def in_floats(cls, mu: Floats, *orders: int) -> Floats:
-        order = orders[0] if cls.order is None else cls.order
-        return cls.from_smooth_part(smooth_part(mu, cls.kernel, order), mu, order)
-
-    @classmethod
-    @locked()
-    def _imp_(cls, mu: Floats, *orders: int) -> Floats:
-        """What ``lambdify`` calls."""
-        if isinstance(mu, mp.mpf):
-            return +cls.in_mpmath(mu, *map(int, orders))
-        mu, (low, high) = real_or_nan(mu), cls.kernel.mu_range
-        return cls.in_floats(mu * nan_unless((mu > low) & (mu < high)), *orders)
+    def float_inputs(self) -> list[sp.Basic]:
+        """A slope needs no relative accuracy near zero, so a number that is added to it does no harm."""
+        return [self.args[0].as_coeff_Add()[1]]
 
     @classmethod
     def eval(cls, mu: sp.Expr, *orders: sp.Integer) -> sp.Expr | None:
@@ -151,26 +148,26 @@ class SpecialFunction(WrittenOut, sp.Function):
     def _eval_expand_func(self, **hints: bool) -> sp.Expr:
         return self.closed_form(*self.args)
 
-    @locked()
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not is_real_number(self.args[0]) or self.kernel.parameters:
-            return None
-        with mp.workprec(prec):
-            mu, extra = slope_in_mpmath(self.args[0], self.kernel)
-            with mp.extraprec(extra):
-                return sp.Float(self.in_mpmath(mu, *map(int, self.args[1:])), precision=prec)
+    @property
+    def has_value(self) -> bool:
+        return is_real_number(self.args[0]) and not self.kernel.parameters
 
-    def in_arithmetic(self) -> sp.Expr | None:
+    def value_in_mpmath(self) -> mp.mpf:
+        mu, extra = slope_in_mpmath(self.args[0], self.kernel)
+        with mp.extraprec(extra):
+            return self.in_mpmath(mu, *self.args[1:])
+
+    def in_arithmetic(self) -> sp.Expr:
         """From the Chebyshev series of ln J∞, with Tₙ(x) = cos(n acos x). The closed form is 0/0 at an even μ."""
         if self.kernel.parameters:
-            return None
+            return self.written_out()
+        if self.has_value:
+            return self.evalf(DOUBLE_DIGITS)
         (mu, *orders), (low, high) = self.args, self.kernel.mu_range
-        order = int(orders[0]) if self.order is None else self.order
-        x = (2 * mu - low - high) / (high - low)
-        first, second, *others = (sp.Float(c, 17) for c in chebyshev_series(self.kernel, order))
+        order, x = self.order_among(orders), (2 * mu - low - high) / (high - low)
+        first, second, *others = (sp.Float(c, DOUBLE_DIGITS) for c in chebyshev_series(self.kernel, order))
         waves = (c * sp.cos(n * sp.acos(x)) for n, c in enumerate(others, 2) if abs(c) > _NEGLIGIBLE_TERM)
-        smooth = sp.Add(first, second * x, *waves)
-        value = self.from_smooth_part(smooth, mu, order)
+        value = self.from_smooth_part(sp.Add(first, second * x, *waves), mu, order, partial(sp.exp, evaluate=False))
         return sp.Piecewise((value, between(mu, low, high)), (sp.nan, True), evaluate=False)
 
     def _eval_is_real(self) -> bool | None:
@@ -230,13 +227,13 @@ class JFunction(SpecialFunction):
         return value.expand() if mu.is_Integer else value
 
     @classmethod
-    def in_mpmath(cls, mu: mp.mpf, *_: int) -> mp.mpf:
-        return mp.exp(precise_log_J(mu, cls.kernel, 0))
+    def in_mpmath(cls, *values: mp.mpf) -> mp.mpf:
+        return mp.exp(precise_log_J(values[0], cls.kernel, 0))
 
     @classmethod
-    def from_smooth_part(cls, smooth: Floats, mu: Floats, order: int) -> Floats:
+    def from_smooth_part(cls, smooth: Operand, mu: Operand, order: int, exp: Callable[[Operand], Operand]) -> Operand:
         low, high = cls.kernel.mu_range
-        return _exp(smooth) / (mu - low) / (high - mu)
+        return exp(smooth) / (mu - low) / (high - mu)
 
     def slope_derivative(self) -> sp.Expr:
         return self * self._log_J(1)
@@ -263,12 +260,12 @@ class ZFunction(SpecialFunction):
         return sp.exp(log_Z)
 
     @classmethod
-    def in_mpmath(cls, mu: mp.mpf, *_: int) -> mp.mpf:
-        return mp.exp(-precise_log_J(mu, cls.kernel, 1))
+    def in_mpmath(cls, *values: mp.mpf) -> mp.mpf:
+        return mp.exp(-precise_log_J(values[0], cls.kernel, 1))
 
     @classmethod
-    def from_smooth_part(cls, smooth: Floats, mu: Floats, order: int) -> Floats:
-        return _exp(-smooth - pole_part(mu, cls.kernel, order))
+    def from_smooth_part(cls, smooth: Operand, mu: Operand, order: int, exp: Callable[[Operand], Operand]) -> Operand:
+        return exp(-smooth - pole_part(mu, cls.kernel, order))
 
     def slope_derivative(self) -> sp.Expr:
         return -self * self._log_J(2)
@@ -296,11 +293,12 @@ class LogJDerivative(SpecialFunction):
         return continued(lambda parts: parts.log_derivative(orders[0]), mu, cls.kernel, orders[0])
 
     @classmethod
-    def in_mpmath(cls, mu: mp.mpf, *orders: int) -> mp.mpf:
-        return precise_log_J(mu, cls.kernel, orders[0])
+    def in_mpmath(cls, *values: mp.mpf) -> mp.mpf:
+        mu, order = values
+        return precise_log_J(mu, cls.kernel, int(order))
 
     @classmethod
-    def from_smooth_part(cls, smooth: Floats, mu: Floats, order: int) -> Floats:
+    def from_smooth_part(cls, smooth: Operand, mu: Operand, order: int, exp: Callable[[Operand], Operand]) -> Operand:
         return smooth + pole_part(mu, cls.kernel, order)
 
     def slope_derivative(self) -> sp.Expr:

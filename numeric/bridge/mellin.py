@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analytic.paper.evaluation import chebyshev_series, pole_part, smooth_part
+from analytic.errors import Diverges
+from analytic.paper.evaluation import chebyshev_series, pole_part
 from analytic.paper.kernels import Kernel
 from analytic.paper.kinds import kernel_of
 
@@ -23,33 +24,34 @@ def _series(kernel: Kernel, order: int) -> Array:
     return np.array(chebyshev_series(kernel, order))
 
 
-def _smooth_part(mu: Array, kernel: Kernel, order: int) -> Array:
+def smooth_part(mu: Array, kernel: Kernel, order: int) -> Array:
+    """The n-th derivative of ln J∞ without its two poles, from its Chebyshev series."""
+    (low, high), series = kernel.mu_range, _series(kernel, order)
+    x = (2 * mu - low - high) / (high - low)
     if mu.size > _FEW_POINTS:
-        return smooth_part(mu, kernel, order)
+        return np.polynomial.chebyshev.chebval(x, series)
     # For a few points, one product of matrices is quicker than the recurrence: Tₙ(cos θ) is the real part of e^(inθ).
-    low, high = kernel.mu_range
-    series = _series(kernel, order)
-    rotation = np.exp(1j * np.arccos((2 * mu - low - high) / (high - low)))
+    rotation = np.exp(1j * np.arccos(x))
     return (np.vander(np.ravel(rotation), series.size, increasing=True).real @ series).reshape(mu.shape)
 
 
 def log_J(mu: Array, kernel: Kernel) -> Array:
-    return _smooth_part(mu, kernel, 0) - np.log((mu - kernel.mu_range[0]) * (kernel.mu_range[1] - mu))
+    return smooth_part(mu, kernel, 0) - np.log((mu - kernel.mu_range[0]) * (kernel.mu_range[1] - mu))
 
 
 def log_Z(mu: Array, kernel: Kernel) -> Array:
-    return -pole_part(mu, kernel, 1) - _smooth_part(mu, kernel, 1)
+    return -pole_part(mu, kernel, 1) - smooth_part(mu, kernel, 1)
 
 
 def curvature(mu: Array, kernel: Kernel) -> Array:
     """d² ln J∞/dμ²."""
-    return _smooth_part(mu, kernel, 2) + pole_part(mu, kernel, 2)
+    return smooth_part(mu, kernel, 2) + pole_part(mu, kernel, 2)
 
 
 def _inside(values: ArrayLike, name: str, ends: tuple[int, int], kernel: Kernel) -> Array:
     array = checks.finite(values, name)
     need = f"inside {ends[0]} < {name} < {ends[1]}, where {kernel.name} converges"
-    checks.refuse_first((array <= ends[0]) | (array >= ends[1]), array, name, need)
+    checks.refuse_first((array <= ends[0]) | (array >= ends[1]), array, name, need, Diverges)
     return array
 
 

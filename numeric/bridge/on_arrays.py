@@ -105,7 +105,7 @@ class FormulaFunction:
         plain = [_trackable(expr) for expr in self._exprs]
         called = {call.func for expr in plain for call in expr.atoms(sp.Function)}
         own = {
-            cls.__name__: of_own_function(cls._imp_)
+            cls.__name__: of_own_function(cls.on_arrays)
             for cls in called
             if issubclass(cls, SpecialFunction | PositivePower)
         }

@@ -4,8 +4,6 @@ import hashlib
 from functools import cache
 from typing import Any, ClassVar, SupportsIndex
 
-import mpmath as mp
-import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 from sympy.core.function import AppliedUndef
@@ -14,8 +12,8 @@ from sympy.printing.printer import Printer
 
 from analytic.algebra.float_safety import has_high_power, is_safe_in_floats
 from analytic.algebra.held import HeldTerms
-from analytic.algebra.precise import Precise, is_real_number, number_in_mpmath, settled_value
-from analytic.algebra.printing import WrittenOut, real_or_nan
+from analytic.algebra.own_functions import OwnFunction
+from analytic.algebra.precise import Precise, is_real_number, settled_value
 from analytic.ends import hooks
 from analytic.expressions.factoring import factored
 from analytic.expressions.formula import default_assumptions
@@ -28,12 +26,13 @@ from analytic.symbols import tau
 from ..checks import Array
 from ..underflow import ignoring_underflow
 from .on_arrays import FormulaFunction
+from .special import real_array
 
 _WITH_ORDERS = sp.hyper, sp.meijerg, sp.uppergamma, sp.expint
 
 
 @pickled_by_name
-class Stable(HeldTerms, WrittenOut, sp.Function):
+class Stable(HeldTerms, OwnFunction):
     """A `formula`, applied to its arguments. It shows and simplifies as that formula does.
 
     Numbers never enter its terms one by one: they go through `FormulaFunction`, which raises the precision until the
@@ -41,6 +40,7 @@ class Stable(HeldTerms, WrittenOut, sp.Function):
     """
 
     formula: ClassVar[sp.Lambda]
+    has_typed_form = True
 
     @classmethod
     def of(cls, expr: sp.Expr) -> sp.Expr:
@@ -56,14 +56,13 @@ class Stable(HeldTerms, WrittenOut, sp.Function):
         return FormulaFunction([cls.formula.expr], *cls.formula.variables, limits=True)
 
     @classmethod
-    @locked()
+    def in_mpmath(cls, *values: Precise) -> Precise:
+        return settled_value(cls.formula, values)
+
+    @classmethod
     @ignoring_underflow
-    def _imp_(cls, *values: ArrayLike) -> Array | Precise:
-        """What ``lambdify`` calls."""
-        if any(isinstance(value, mp.mpf | mp.mpc) for value in values):
-            return settled_value(cls.formula, values)
-        real = (real_or_nan(value) if np.iscomplexobj(value) else value for value in values)
-        return cls._evaluator()(*(np.asarray(value, dtype=float) for value in real))[0][()]
+    def on_arrays(cls, *values: ArrayLike) -> Array:
+        return cls._evaluator()(*map(real_array, values))[0][()]
 
     @classmethod
     def eval(cls, *args: sp.Expr) -> sp.Expr | None:
@@ -76,15 +75,6 @@ class Stable(HeldTerms, WrittenOut, sp.Function):
             return sp.nan
         is_fraction = cls.formula.expr.is_rational_function() and (value := cls.formula(*args)).is_Rational
         return value if is_fraction else None
-
-    @locked()
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if not all(map(is_real_number, self.args)):
-            return None
-        with mp.workprec(4 * prec):
-            values = [number_in_mpmath(arg) for arg in self.args]
-        with mp.workprec(prec + 10):
-            return sp.Float(settled_value(self.formula, values), precision=prec)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         variables, expr = self.formula.args

@@ -12,17 +12,19 @@ from numpy.typing import ArrayLike
 
 from analytic.algebra import bounded
 from analytic.algebra.bands import Band
-from analytic.algebra.printing import real_or_nan
+from analytic.algebra.own_functions import OwnExpression
 from analytic.isolation import isolated
 from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.pickling import pickled_by_name
 
 from .. import checks
+from ..bridge.special import real_array
 from ..checks import Array
 from ..underflow import ignoring_underflow
 from .spectra import from_signed_formula
 from .timing import weighted_power
 
+_FLOAT_BITS = 53
 _model = lru_cache(maxsize=16)(from_signed_formula)
 
 
@@ -48,34 +50,37 @@ def values_at(integral: ForwardIntegral, points: list[dict[sp.Symbol, sp.Expr]])
 @isolated
 def on_arrays(integral: ForwardIntegral, *values: ArrayLike) -> Array:
     """What the code of ``lambdify`` calls, with a value for each symbol in the order of their names."""
-    arrays = np.broadcast_arrays(*(real_or_nan(np.asarray(value, dtype=complex)) for value in values))
-    shape = arrays[0].shape if arrays else ()
+    arrays = np.broadcast_arrays(*map(real_array, values))
     columns = dict(zip(_symbols(integral), arrays, strict=True))
-    points = [{s: bounded.exact(float(column[at])) for s, column in columns.items()} for at in np.ndindex(shape)]
-    return values_at(integral, points).reshape(shape)[()]
+    found = np.full(arrays[0].shape if arrays else (), np.nan)
+    has_numbers = np.all([np.isfinite(array) for array in arrays], axis=0)
+    places = (place for place in np.ndindex(found.shape) if has_numbers[place])
+    points = [{symbol: bounded.exact(column[place]) for symbol, column in columns.items()} for place in places]
+    found[has_numbers] = values_at(integral, points)
+    return found[()]
 
 
 @pickled_by_name
 class IntegralOnArrays(ForwardIntegral):
     """A forward integral that is evaluated by this package's quadrature, since SciPy's and mpmath's can be far off."""
 
-    @isolated
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if self.function == 0:
-            return sp.S.Zero
-        if self.free_symbols:
-            return None
-        exact = self.xreplace({number: sp.Rational(str(number)) for number in self.atoms(sp.Float)})
-        return sp.Float(values_at(exact, [{}])[0], min(15, mp.libmp.prec_to_dps(prec)))
+    most_bits = _FLOAT_BITS
 
-    def _pythoncode(self, printer: Any) -> Any:
-        """The code of ``lambdify`` holds the integral itself. Any other code would lack the quadrature."""
-        if not printer._settings.get("allow_unknown_functions"):
-            return printer._print_not_supported(self)
+    @property
+    def has_value(self) -> bool:
+        return self.function == 0 or not self.free_symbols
+
+    @isolated
+    def value_in_mpmath(self) -> mp.mpf:
+        if self.function == 0:
+            return mp.mpf(0)
+        exact = self.xreplace({number: sp.Rational(str(number)) for number in self.atoms(sp.Float)})
+        return mp.mpf(values_at(exact, [{}])[0])
+
+    def for_lambdify(self, printer: Any) -> str:
+        """The code holds the integral itself, as a pickle."""
         call, load = map(printer._module_format, (f"{__name__}.on_arrays", "pickle.loads"))
         return f"{call}({', '.join([f'{load}({pickle.dumps(self)!r})', *map(printer._print, _symbols(self))])})"
-
-    _numpycode = _mpmathcode = _lambdacode = _pythoncode
 
 
 @lru_cache(maxsize=16)
@@ -85,13 +90,14 @@ def _total_power(psd: sp.Expr) -> float:
 
 
 @pickled_by_name
-class Moment(sp.Integral):
+class Moment(OwnExpression, sp.Integral):
     """A plain integral over frequency, as the ends of a variance hold it. SymPy's quadrature would miss its corners."""
 
+    most_bits = _FLOAT_BITS
+
+    def written_out(self) -> sp.Expr:
+        return sp.Integral(*self.args)
+
     @isolated
-    def _eval_evalf(self, prec: int) -> sp.Expr | None:
-        if self.free_symbols:
-            return None
-        return sp.Float(
-            _total_power(Band(self.function, *self.limits[0][1:]).expr()), min(15, mp.libmp.prec_to_dps(prec))
-        )
+    def value_in_mpmath(self) -> mp.mpf:
+        return mp.mpf(_total_power(Band(self.function, *self.limits[0][1:]).expr()))

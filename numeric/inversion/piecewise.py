@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analytic.errors import InputError
+from analytic.errors import Diverges
 from analytic.paper import discrete
 from analytic.paper.kernels import Kernel
 from analytic.symbols import mu as MU, tau as TAU
@@ -51,7 +51,7 @@ def _refuse_out_of_range(tau: Array, mu: Array, kernel: Kernel) -> None:
         worst = bad[np.argmax(np.abs(mu[bad] - (low + high) / 2))]
         named = f"μ = {mu[worst]:.3f} from τ = {tau[worst]:g} to {tau[worst + 1]:g} s"
         more = f", the worst of {bad.size} such segments" if bad.size > 1 else ""
-        raise InputError(
+        raise Diverges(
             f"the piecewise method needs {low} < μ < {high} for {kernel.name}, but the slope is {named}{more}"
         )
 
