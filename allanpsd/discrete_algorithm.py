@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -15,13 +15,16 @@ from analytic.isolation import cached_property, isolated, isolated_methods
 from analytic.joined.given import JoinedInput, entries_of, is_list
 from analytic.joined.masks import NotJoined
 from analytic.joined.solution import JoinedPSD
+from analytic.notes import Code
 from analytic.pickling import pickled_by_name
-from analytic.statement import STANDARD, Variables, has_decimals, read_deviation, refuse_mistaken_variable
+from analytic.statement import has_decimals, read_deviation, refuse_mistaken_variable
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
+from analytic.variables import STANDARD, Variables
 from numeric.bridge.stable_form import stabilised, with_stable_powers
 from numeric.underflow import ignoring_underflow
-from numeric.verification.joined import checked, sampled_rows
+from numeric.verification.joined import outcome_of, sampled_rows
+from numeric.verification.outcome import Outcome, untested_note
 
 from .display import segments, words
 from .inversion import Inversion
@@ -46,13 +49,14 @@ class Discrete:
 
     @cached_property
     def _solution(self) -> JoinedPSD:
-        return checked(self._given.solved())
+        solution = self._given.solved()
+        outcome = outcome_of(solution)
+        if outcome is Outcome.REFUTED:
+            raise InputError("quadrature does not confirm the segments in f, so they are not given", Code.NO_RULE)
+        return replace(solution, notes=(untested_note("This result"),)) if outcome is Outcome.UNTESTED else solution
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
-        back = {assumed: own for own, assumed in self._given.assumptions().items()}
-        expr = with_stable_powers(expr)
-        with sp.evaluate(not isinstance(expr, sp.logic.boolalg.Boolean)):
-            return self._variables.outwards(expr.xreplace(back) if back else expr)
+        return self._given.signs(self._variables).outwards(with_stable_powers(expr))
 
     def _all_own(self, exprs: Any) -> tuple[sp.Expr, ...]:
         return tuple(map(self._own, exprs))

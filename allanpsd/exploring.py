@@ -13,7 +13,7 @@ import sympy as sp
 from analytic.errors import InputError, excerpt
 from analytic.expressions.formula import Values, assign
 from analytic.isolation import isolated, isolated_methods
-from analytic.statement import STANDARD
+from analytic.variables import STANDARD
 from numeric.bridge.on_arrays import FormulaFunction
 from numeric.bridge.stable_form import bare
 from numeric.checks import Array

@@ -8,8 +8,8 @@ import sympy as sp
 from analytic.derivation.candidate import candidate_of
 from analytic.derivation.stated import StatedVariance
 from analytic.pickling import pickled_by_name
-from analytic.statement import STANDARD, Variables
 from analytic.symbols import F_HIGH, tau
+from analytic.variables import STANDARD, Variables
 from numeric.verification.verdict import Verdict, verify
 
 

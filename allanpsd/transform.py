@@ -22,9 +22,10 @@ from analytic.paper.incomplete import written_out
 from analytic.paper.kernels import difference_kernel
 from analytic.pickling import pickled_by_name
 from analytic.quantities import carrier as CARRIER, expressed, quantity_of
-from analytic.statement import StatedPSD, Variables, warn_of_replaced
+from analytic.statement import StatedPSD, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F, t as T, tau as TAU
+from analytic.variables import Variables
 from numeric.bridge.stable_form import bare, stabilised
 from numeric.integrals.evaluated import IntegralOnArrays
 from numeric.underflow import ignoring_underflow
@@ -334,8 +335,6 @@ def asymptotes(variance: Formula, tau: sp.Symbol | None = None) -> Ends:
         written_out(bare(variance)) if isinstance(variance, sp.Expr) else formula.read(variance, TAU, tau and tau.name)
     )
     own = tau or next((symbol for symbol in expr.free_symbols if canonical_name(symbol.name) == "tau"), TAU)
-    expr = expr.xreplace({own: TAU})
-    assumed = formula.default_assumptions(expr)
-    back = {new: old for old, new in assumed.items()} | {TAU: own}
-    terms = (confirmed_end(expr.xreplace(assumed), end) for end in (-1, 1))
-    return Ends(*(None if term is None else term.xreplace(back) for term in terms))
+    renaming = Variables(own).with_signs(expr.xreplace({own: TAU}))
+    terms = (confirmed_end(renaming.inwards(expr), end) for end in (-1, 1))
+    return Ends(*(None if term is None else renaming.outwards(term) for term in terms))

@@ -43,6 +43,8 @@ class Code(Enum):
     IMPOSSIBLE = "impossible"
     FAULT = "fault"
     """Where the paper's continuous PSD fails."""
+    UNTESTED = "untested"
+    """The check of a result could neither confirm nor refute it."""
 
     AMBIGUOUS = "ambiguous"
     GUESSED = "guessed"

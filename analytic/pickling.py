@@ -24,7 +24,7 @@ HOMES = {
     "PositivePower": "analytic.paper.continuous.PositivePower",
     "SpecialPoint": "analytic.paper.closed_forms.SpecialPoint",
     "Typed": "analytic.expressions.notations.Typed",
-    "Variables": "analytic.statement.Variables",
+    "Variables": "analytic.variables.Variables",
     "incomplete_integral": "analytic.paper.incomplete.integral_between",
     "node": "analytic.paper.node.node_between",
     "re": "analytic.algebra.functions.re",

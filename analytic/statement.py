@@ -15,11 +15,11 @@ from .expressions.notations import NOTATIONS, REWRITTEN, Typed, notation_of
 from .expressions.parser import plain_text
 from .isolation import isolated
 from .notes import Code
-from .pickling import pickled_by_name
 from .quantities import density_of
 from .statistic_names import named_on_left
 from .statistics import Statistic
 from .symbols import f, tau
+from .variables import STANDARD, Variables
 
 _LEFT_SIDE = re.compile(
     r"\s*(?P<name>[^\W\d²][^=()^*²/+<>]*?)\s*(?P<before>²|(?:\^|\*\*)\s*[({]?2[)}]?)?\s*(?P<subscript>_\w+)?\s*"
@@ -108,31 +108,6 @@ def has_decimals(formula: Formula | None) -> bool:
     if isinstance(formula, str):
         return bool(re.search(r"(?<![^\W\d])(\d*\.\d|\d([eEdD]|\*\^)[-+−]?\d|10\s*(\^|\*\*|⁻))", formula))
     return isinstance(formula, float) or (isinstance(formula, sp.Expr) and formula.has(sp.Float))
-
-
-@pickled_by_name
-class Variables(NamedTuple):
-    """The symbols that results are given in."""
-
-    tau: sp.Symbol = tau
-    f: sp.Symbol = f
-
-    @classmethod
-    def of(cls, own_tau: sp.Symbol | None, own_f: sp.Symbol | None) -> Self:
-        variables = cls(tau if own_tau is None else own_tau, f if own_f is None else own_f)
-        if not all(isinstance(symbol, sp.Symbol) for symbol in variables) or variables.tau == variables.f:
-            raise InputError("tau= and f= take two different SymPy symbols")
-        return variables
-
-    def outwards(self, expr: sp.Expr) -> sp.Expr:
-        """An expression in `analytic.tau` and `analytic.f`, in these symbols."""
-        return expr if self == STANDARD else expr.xreplace({tau: self.tau, f: self.f})
-
-    def inwards(self, expr: sp.Expr) -> sp.Expr:
-        return expr if self == STANDARD else expr.xreplace({self.tau: tau, self.f: f})
-
-
-STANDARD = Variables()
 
 
 def warn_of_replaced(formula: Formula, variable: sp.Symbol, own: sp.Symbol | None) -> None:

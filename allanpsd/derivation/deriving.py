@@ -7,21 +7,15 @@ from dataclasses import replace
 import sympy as sp
 
 from analytic.derivation.given import Given
-from analytic.doubts import recorded_warnings
+from analytic.doubts import recorded_warnings, warn
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula, Values
 from analytic.expressions.notations import as_given
 from analytic.isolation import isolated
-from analytic.notes import as_notes
-from analytic.statement import (
-    STANDARD,
-    Variables,
-    has_decimals,
-    read_deviation,
-    refuse_mistaken_variable,
-    warn_of_replaced,
-)
+from analytic.notes import Code, as_notes
+from analytic.statement import has_decimals, read_deviation, refuse_mistaken_variable, warn_of_replaced
 from analytic.statistics import statistic_of
+from analytic.variables import STANDARD, Variables
 from numeric import checks
 from numeric.underflow import ignoring_underflow
 
@@ -88,6 +82,9 @@ def derive(
         refuse_mistaken_variable(expr, STANDARD.tau)
         warn_of_replaced(formula, STANDARD.tau, tau)
     found = inverted(expr, kind, statistic.is_squared, formulas.read_cutoff(f_high), checks.tau_range(tau_range))
+    for note in found.verdict.notes:
+        if note.code is Code.IGNORED:  # a parameter is missing from the result
+            warn(note)
     verdict = replace(found.verdict, notes=as_notes(found.verdict.notes, doubts))
     given = Given(as_given(formula), statistic.is_squared, as_given(f_high), variables, {})
     return derivation_of(Inversion(found.stated, verdict, variables, has_decimals(formula)), given)

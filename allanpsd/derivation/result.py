@@ -21,7 +21,8 @@ from analytic.isolation import cached_property, isolated_methods
 from analytic.notes import Code, Note, as_notes
 from analytic.pairs.octave_series import OctaveSeries
 from analytic.pickling import pickled_by_name
-from analytic.statement import STANDARD, Variables, has_decimals
+from analytic.statement import has_decimals
+from analytic.variables import STANDARD, Variables
 from numeric.bridge.series_sum import SeriesSum
 from numeric.bridge.stable_form import bare, stabilised
 from numeric.underflow import ignoring_underflow

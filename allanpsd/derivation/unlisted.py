@@ -11,7 +11,7 @@ from analytic.expressions.formula import Formula, read, read_cutoff
 from analytic.isolation import isolated_methods
 from analytic.notes import Note
 from analytic.pairs.inverse import Division
-from analytic.statement import STANDARD, Variables
+from analytic.variables import STANDARD, Variables
 from numeric.underflow import ignoring_underflow
 
 from ..inversion import inverted, with_cutoff_symbol

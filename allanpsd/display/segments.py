@@ -96,6 +96,7 @@ def remarks(solution: JoinedPSD, decimals: bool) -> list[str]:
     lines = [
         f"They hold for {held}. Other values drop a segment, or are refused." if held else None,
         _dropped_note(solution),
+        *solution.notes,
     ]
     return [*filter(None, lines), *_errors_at_corners(solution, partial(_plain, decimals=decimals))]
 

@@ -19,9 +19,10 @@ from analytic.isolation import isolated
 from analytic.noise.models import MODELS, variance_of_term
 from analytic.notes import Code
 from analytic.paper.kinds import kernel_of
-from analytic.statement import STANDARD, statistic_on_left
+from analytic.statement import statistic_on_left
 from analytic.statistics import statistic_of
 from analytic.symbols import F_HIGH
+from analytic.variables import STANDARD
 from numeric.checks import Array
 from numeric.estimation.measured import MeasuredRows
 from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Parameter, PowerLawModel, dimensions

@@ -17,8 +17,8 @@ from analytic.pairs.inverse import Share
 from analytic.pairs.octave_series import OctaveSeries
 from analytic.paper.kernels import Kernel, drift_variance
 from analytic.quantities import QUANTITIES, expressed
-from analytic.statement import STANDARD
 from analytic.symbols import f, tau
+from analytic.variables import STANDARD
 
 from ..display.equations import Equations, Step
 from ..inversion import Inversion

@@ -76,6 +76,10 @@ class OwnExpression:
         """The parts that must keep their relative accuracy in floats, for its value to do so."""
         return self.args
 
+    def domain(self) -> sp.Basic:
+        """The condition on its symbols outside which it is NaN."""
+        return sp.true
+
     def end_series(self, expansion: Any) -> Any:
         """Its `Series` in an `Expansion` of `analytic.ends`, or None if it has no rule of its own for that."""
         return None

@@ -1,10 +1,11 @@
 """Questions about a formula with parameters. Each has three answers: yes, no, and None for unknown.
 
-Values of the parameters can show that a formula is not zero, or not negative. They show that it is zero only where it
-is analytic in them. So the values are taken on both sides of each corner of the formula, and on "unknown" a caller
-keeps the term or states the condition.
+Values of the parameters can show that a formula is not zero, or not negative. A few values cannot show that it is zero:
+it may have a corner, or hold a function such as tanh that saturates. So the values are taken on both sides of each
+corner, and over the whole scale of each parameter. On "unknown" a caller keeps the term or states the condition.
 """
 
+import math
 import random
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
@@ -16,26 +17,34 @@ import sympy as sp
 
 from . import bounded
 from .corners import SWITCHES, margins
+from .identities import cancels_exactly
 from .own_functions import OwnExpression, OwnFunction
 from .precise import IN_MPMATH, Precise, precise_power
 
 Point: TypeAlias = dict[sp.Symbol, sp.Expr]
+Known: TypeAlias = dict[sp.Expr, tuple[Precise, Precise]]
 
 _GENERIC, _WIDE = 3, 6  # points near 1, and points spread over many decades
 _DECADES = 6
 _DRAWS = 400  # in the search for values within the range of a closed form
 _MOST_CORNERS = 8
 _LARGEST_SUM = 6  # operations; a longer sum is a computed coefficient, and no corner that was typed
+_DIGITS = bounded.FLOAT_DIGITS + 20
+_SCALE = [sign * decades for decades in (2, 4, 6, 9, 12, 16, 20, 25, 30, 40, 50, 70, 100) for sign in (-1, 1)]
+_HIGHEST_SIGNED = 2  # decades, for a parameter of either sign, which is mostly an exponent
+_CANCELLED = 1e-6  # a sum this much smaller than its terms is hidden from quadrature
+_UNEQUAL = 1e-25  # the least relative difference that no rounding explains, even at the far ends of a variable
+_PLACES = sp.Rational(13, 10**7), sp.Rational(7, 10), sp.Integer(1900003)  # of a variable, where formulas are compared
 _SCAN = [sp.Integer(10) ** n for n in range(-30, 31, 2)]
 
 
-def _evaluated(expr: sp.Expr, point: Point, known: dict[sp.Expr, tuple[Precise, Precise]]) -> tuple[Precise, Precise]:
+def _evaluated(expr: sp.Expr, point: Point, known: Known) -> tuple[Precise, Precise]:
     """The value, and the size that it would have if nothing in it cancelled."""
     if expr in known:
         return known[expr]
     size = None
     if expr.is_Atom:
-        value = mp.j if expr is sp.I else point.get(expr, expr)._to_mpmath(mp.mp.prec)
+        value = mp.j if expr is sp.I else point.get(expr, expr)._to_mpmath(mp.mp.prec, allow_ints=False)
     elif isinstance(expr, sp.Integral | sp.DiracDelta):  # an unknown number, the same wherever it stands
         value = mp.mpf(random.Random(str(expr)).uniform(1, 2))
     elif isinstance(expr, sp.Tuple):  # the parameters of hyper and meijerg
@@ -64,15 +73,28 @@ def _evaluated(expr: sp.Expr, point: Point, known: dict[sp.Expr, tuple[Precise, 
     return known[expr]
 
 
-def value_at(expr: sp.Expr, point: Point) -> mp.mpc:
-    """NaN where there is no value. A real or an imaginary part that cancels to 70 digits is exactly 0."""
-    with mp.workdps(bounded.FLOAT_DIGITS + 20):
+def _value_and_size(expr: sp.Expr, point: Point, digits: int, known: Known | None = None) -> tuple[Precise, Precise]:
+    with mp.workdps(digits):
         try:
-            value, size = _evaluated(expr, point, {})
+            return _evaluated(expr, point, {} if known is None else known)
         except (ArithmeticError, AttributeError, TypeError, ValueError, mp.libmp.NoConvergence):
-            return mp.mpc(mp.nan)
-        noise = size * mp.mpf(10) ** (10 - bounded.FLOAT_DIGITS)
+            return mp.mpf(mp.nan), mp.mpf(mp.nan)
+
+
+def value_at(expr: sp.Expr, point: Point, digits: int = _DIGITS) -> mp.mpc:
+    """NaN where there is no value. A real or an imaginary part that cancels 70 % of the digits is exactly 0."""
+    value, size = _value_and_size(expr, point, digits)
+    if mp.isnan(value):
+        return mp.mpc(mp.nan)
+    with mp.workdps(digits):
+        noise = size * mp.mpf(10) ** -round(0.7 * digits)
         return mp.mpc(*(0 if abs(part) <= noise else part for part in (value.real, value.imag)))
+
+
+def _share_left(expr: sp.Expr, point: Point, digits: int = _DIGITS, known: Known | None = None) -> float:
+    """The size of a sum over that of its terms: 1 if nothing cancels, and NaN where there is no value."""
+    value, size = _value_and_size(expr, point, digits, known)
+    return float(abs(value) / size) if size else 0.0
 
 
 @lru_cache(maxsize=4096)
@@ -89,7 +111,8 @@ def _drawn(symbol: sp.Symbol, draw: int) -> sp.Rational:
 def _ranges(*exprs: sp.Expr) -> list[sp.Basic]:
     """The conditions outside which a closed form is NaN."""
     cases = [part.args for expr in exprs for part in expr.atoms(sp.Piecewise)]
-    return [args[0].cond for args in cases if len(args) == 2 and args[1].expr is sp.nan]
+    domains = [own.domain() for expr in exprs for own in expr.atoms(OwnExpression)]
+    return [*domains, *(args[0].cond for args in cases if len(args) == 2 and args[1].expr is sp.nan)]
 
 
 def _is_within(point: Point, ranges: list[sp.Basic]) -> bool:
@@ -158,6 +181,37 @@ def points(*exprs: sp.Expr, variable: sp.Symbol | None = None, wide: bool = Fals
             yield point
 
 
+def _along_each_scale(point: Point, symbols: set[sp.Symbol]) -> Iterator[Point]:
+    """The point with one parameter at a time moved by more and more decades."""
+    for decades in _SCALE:
+        for symbol in sorted(symbols, key=str):
+            moved = point[symbol] * sp.Integer(10) ** decades
+            if symbol.is_positive or symbol.is_negative:
+                yield point | {symbol: moved}
+            elif decades <= _HIGHEST_SIGNED:
+                yield from (point | {symbol: moved}, point | {symbol: -moved})
+
+
+def without_saturation(point: Point, expr: sp.Expr) -> Point:
+    """The point, moved so that no sum of parameters in `expr` cancels there unless it does so at every scale.
+
+    For 1 − tanh(T/1e-4) it moves T from near 1 to near 1e-4.
+    """
+    known: Known = {}
+    sums = (part for part in sp.postorder_traversal(expr) if part.is_Add and part.free_symbols)
+    for total in dict.fromkeys(total for total in sums if total.free_symbols <= point.keys()):
+        if not _share_left(total, point, known=known) < _CANCELLED or cancels_exactly(total):
+            continue
+        ranges = _ranges(expr)
+        for moved in _along_each_scale(point, total.free_symbols):
+            # Far out, rounding can look like a value. It does not do so at twice the precision.
+            is_visible = all(_share_left(total, moved, digits) > _CANCELLED for digits in (_DIGITS, 2 * _DIGITS))
+            if is_visible and _is_within(moved, ranges):
+                point, known = moved, {}
+                break
+    return point
+
+
 def _values(expr: sp.Expr, count: int | None = None) -> Iterator[mp.mpc]:
     """The finite values at the first `count` points."""
     return filter(mp.isfinite, (value_at(expr, point) for point in islice(points(expr), count)))
@@ -178,22 +232,47 @@ def _switches(expr: sp.Expr) -> list[sp.Expr]:
     return sorted(set(found) - set(ranged), key=sp.default_sort_key)
 
 
+def _is_smooth_zero(expr: sp.Expr) -> bool | None:
+    """`is_zero` for an expression with no corner. Yes takes a proof, or values over each parameter's whole scale."""
+    for point in islice(points(expr), _GENERIC):
+        if mp.isfinite(value := value_at(expr, point)):
+            if value != 0:
+                return False
+            if cancels_exactly(expr):
+                return True
+            others = [*_values(expr, _GENERIC), value_at(expr, without_saturation(point, expr))]
+            return all(other == 0 for other in others)
+    return None
+
+
 @lru_cache(maxsize=4096)
 def is_zero(expr: sp.Expr) -> bool | None:
     """Whether an expression is zero for all values of its parameters."""
     if expr.is_Atom:
         return bool(expr.is_zero)
-    is_defined = False
-    for value in _values(expr, _GENERIC):
-        if value != 0:
-            return False
-        is_defined = True
-    if not (switches := _switches(expr)):
-        return is_defined or None
+    if not _switches(expr):
+        return _is_smooth_zero(expr)
+    if any(value != 0 for value in _values(expr, _GENERIC)):
+        return False
     # It is zero if it would be so whatever value each switch took.
-    if is_zero(expr.xreplace({switch: sp.Dummy(f"switch{n}", positive=True) for n, switch in enumerate(switches)})):
+    unknowns = {switch: sp.Dummy(f"switch{n}", positive=True) for n, switch in enumerate(_switches(expr))}
+    if is_zero(expr.xreplace(unknowns)):
         return True
     return False if any(value != 0 for value in _values(expr)) else None
+
+
+def are_equal(first: sp.Expr, second: sp.Expr, variable: sp.Symbol) -> bool | None:
+    """Whether two formulas have the same values, at both ends of the variable and with no term hidden.
+
+    It compares them as they stand, and so checks a rearrangement that has used `is_zero` term by term.
+    """
+    difference = sp.Add(first, -second, evaluate=False)
+    if cancels_exactly(difference):
+        return True
+    trials = (without_saturation(point, first) for point in points(first, second, variable=variable))
+    shares = [_share_left(difference, point | {variable: place}) for point in trials for place in _PLACES]
+    compared = [share for share in shares if not math.isnan(share)]
+    return max(compared) < _UNEQUAL if compared else None
 
 
 def is_real(expr: sp.Expr) -> bool | None:

@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra import bounded
 from ..algebra.questions import is_real
 from ..errors import InputError, excerpt
-from ..expressions import formula
 from ..notes import Code, Note
 from ..pairs.inverse import Inverse, invert
 from ..paper.kernels import Kernel
 from ..statistics import statistic_of
 from ..symbols import tau
 from ..typeset import plain
+from ..variables import STANDARD
 from .rounding import unrounded
 from .stated import StatedVariance
 
@@ -21,7 +20,7 @@ from .stated import StatedVariance
 class Candidate(NamedTuple):
     stated: StatedVariance
     inverse: Inverse
-    """With the `default_assumptions` for its parameters. Its PSD may still be negative, or wrong."""
+    """In the working symbols of `StatedVariance.signs`. Its PSD may still be negative, or wrong."""
 
 
 def _with_decaying_powers(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
@@ -40,19 +39,19 @@ def _with_decaying_powers(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | N
     back = {rates[base]: sign * sp.log(base) for base, sign in signs.items()}
     holds = sp.And(*(base > 1 if sign > 0 else base < 1 for base, sign in signs.items()))
     needs = Note(f"This PSD needs {plain(holds)}.", Code.DEPENDS_ON_VALUES)
-    return Inverse(decaying.psd.xreplace(back), decaying.drift.xreplace(back), (needs,), decaying.shares)
+    psd, drift, terms = (part.xreplace(back) for part in (decaying.psd, decaying.drift, decaying.terms))
+    return Inverse(psd, drift, terms, (needs,), decaying.shares)
 
 
 def candidate_of(
     expr: sp.Expr, kind: str, is_variance: bool, f_high: sp.Expr | None, tau_range: tuple[float, float] | None
 ) -> Candidate:
     """Invert a deviation that has been read, or its square."""
-    statistic, assumed = statistic_of(kind), formula.default_assumptions(expr, f_high)
-    given = bounded.replace(expr, assumed)
+    statistic, signs = statistic_of(kind), STANDARD.with_signs(expr, f_high)
+    given, cutoff = signs.inwards(expr), signs.inwards(f_high)
     if given.is_nonpositive or (not given.has(tau) and given.is_number and not is_real(given)):
         raise InputError(f"a {'variance' if is_variance else 'deviation'} must be positive, unlike {excerpt(given)}")
     squared = given if is_variance else given**2
-    cutoff = None if f_high is None else bounded.replace(f_high, assumed)
     exact, of_rounding = unrounded(squared / statistic.factor, statistic.kernel, cutoff)
     squared = squared.xreplace(exact)
     inverse = _with_decaying_powers(squared / statistic.factor, statistic.kernel, cutoff)
@@ -60,6 +59,5 @@ def candidate_of(
     if not given.has(tau):
         constant = Note("The formula does not contain tau, so the deviation is taken as constant.", Code.ASSUMED)
         inverse = inverse._replace(notes=(*inverse.notes, constant))
-    own = {new: old for old, new in assumed.items()}
-    stated = StatedVariance(squared.xreplace(own), kind, f_high, inverse.drift.xreplace(own), tau_range)
+    stated = StatedVariance(signs.outwards(squared), kind, f_high, signs.outwards(inverse.drift), tau_range)
     return Candidate(stated, inverse)

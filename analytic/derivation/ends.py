@@ -5,10 +5,10 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..ends.leading import end_slope, leading_law
-from ..expressions import formula
 from ..notes import Code, Note
 from ..pairs.families.powerlaws import spectrum_of
 from ..pickling import pickled_by_name
+from ..variables import signed
 from .stated import StatedVariance
 
 ONLY_A_RANGE = "If the formula holds only for some τ, give those as `tau_range`."
@@ -36,8 +36,7 @@ def asymptotes_of(stated: StatedVariance) -> Asymptotes:
 
 def proved_slope(stated: StatedVariance, end: int) -> sp.Expr | None:
     """The μ that the noise ends with as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), whatever its parameters."""
-    noise = stated.noise_variance
-    return end_slope(noise.xreplace(formula.default_assumptions(noise)), end)
+    return end_slope(signed(stated.noise_variance), end)
 
 
 def denial(stated: StatedVariance, where: str, slope: float) -> Note:

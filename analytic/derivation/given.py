@@ -9,8 +9,9 @@ from ..doubts import held_warnings
 from ..expressions import formula
 from ..expressions.formula import Values
 from ..pickling import pickled_by_name
-from ..statement import Variables, read_deviation
+from ..statement import read_deviation
 from ..statistics import statistic_of
+from ..variables import Variables
 
 
 @pickled_by_name

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from ..algebra import bounded
 from ..algebra.questions import never_positive
 from ..algebra.terms import Shape, expand_terms, real_form, subtract, without
 from ..expressions import formula
@@ -18,6 +17,7 @@ from ..paper.kernels import Kernel
 from ..pickling import pickled_by_name
 from ..statistics import Statistic, statistic_of
 from ..symbols import F_HIGH, tau
+from ..variables import STANDARD, Renaming
 
 
 @pickled_by_name
@@ -50,6 +50,11 @@ class StatedVariance:
     @property
     def parameters(self) -> dict[str, sp.Symbol]:
         return formula.parameters(self.variance, self.f_high)
+
+    @cached_property
+    def signs(self) -> Renaming:
+        """To the symbols in which the variance is inverted and checked, and back."""
+        return STANDARD.with_signs(self.variance, self.f_high)
 
     @property
     def statistic(self) -> Statistic:
@@ -94,10 +99,9 @@ class StatedVariance:
 
     def divided(self, f_high: sp.Expr | None) -> Division:
         """The `kernel_variance`, divided among the families, with this cut-off for its phase noise."""
-        assumed = formula.default_assumptions(self.kernel_variance, f_high)
-        cutoff = None if f_high is None else bounded.replace(f_high, assumed)
-        division = divide(bounded.replace(self.kernel_variance, assumed), self.kernel, cutoff)
-        return division.replaced({new: old for old, new in assumed.items()})
+        signs = self.signs
+        division = divide(signs.inwards(self.kernel_variance), self.kernel, signs.inwards(f_high))
+        return division.replaced(signs.own_symbols)
 
     @cached_property
     def explicit_parts(self) -> ExplicitParts:

@@ -151,17 +151,6 @@ def parameters(*exprs: sp.Expr | None) -> dict[str, sp.Symbol]:
     return named
 
 
-def default_assumptions(*exprs: sp.Expr | None) -> dict[sp.Symbol, sp.Symbol]:
-    """For each symbol that says nothing of itself, its namesake: positive, or real if in an exponent."""
-    powers = [p for expr in exprs if expr is not None for p in expr.atoms(sp.Pow, sp.exp)]
-    signed = {s for p in powers if not p.exp.has(tau, f) for s in p.exp.free_symbols}
-    return {
-        s: sp.Symbol(name, real=True) if s in signed else sp.Symbol(name, positive=True)
-        for name, s in parameters(*exprs).items()
-        if s.is_real is None
-    }
-
-
 def names_of(values: Values | None) -> list[str]:
     """The parameters that these values are for."""
     return [canonical_name(str(name)) for name in values] if isinstance(values, Mapping) else []

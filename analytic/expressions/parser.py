@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -226,6 +227,20 @@ def _with_exponentials(node: Node, variables: Collection[str]) -> Node:
     return Node(node.kind, node.text, children)
 
 
+def _warn_of_ruled_out(expr: sp.Expr, tree: Node, known: Symbols) -> None:
+    """Name a parameter that is gone only because the parameters are positive, as b is in where(c > 0, a, b)."""
+    absent = tree.names() - known.keys() - {symbol.name for symbol in expr.free_symbols}
+    if not absent:
+        return
+    with suppress(InputError):
+        of_any_sign = _build(tree, {name: sp.Symbol(name, real=True) for name in tree.names()} | dict(known))
+        if ruled_out := sorted(absent & {symbol.name for symbol in of_any_sign.free_symbols}):
+            warn(
+                f"The result does not depend on {', '.join(ruled_out)}, as a parameter with no value is positive.",
+                Code.IGNORED,
+            )
+
+
 def parse(
     text: str, variable: sp.Symbol, alias: str | None = None, valued: Collection[str] = (), imaginary: bool = True
 ) -> sp.Expr:
@@ -248,4 +263,6 @@ def parse(
     if "e" in symbols and "e" not in valued:
         warn(EULERS_NUMBER, Code.AMBIGUOUS)
     constants = {name: value for name, value in CONSTANTS.items() if name != "e" or name not in valued}
-    return _build(tree, symbols | constants | names)
+    expr = _build(tree, symbols | constants | names)
+    _warn_of_ruled_out(expr, tree, constants | names)
+    return expr

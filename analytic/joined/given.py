@@ -5,7 +5,6 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
-from ..algebra import bounded
 from ..errors import InputError, excerpt
 from ..expressions import formula
 from ..expressions.formula import Values
@@ -13,6 +12,7 @@ from ..pickling import pickled_by_name
 from ..statistics import statistic_of
 from ..symbols import tau
 from ..typeset import plain
+from ..variables import STANDARD, Renaming, Variables
 from .chain import Chain, from_rows, from_slopes
 from .conditions import Conditions
 from .masks import chain_of
@@ -43,9 +43,9 @@ class JoinedInput(NamedTuple):
     def with_values(self, values: Values | None, complete: bool) -> Self:
         return self._replaced(formula.assign(values, *self.variances, *self.taus, *self.slopes, complete=complete))
 
-    def assumptions(self) -> dict[sp.Symbol, sp.Symbol]:
-        """For each symbol that says nothing of itself, its namesake: real in a slope, and otherwise positive."""
-        return formula.default_assumptions(*self.variances, *self.taus, *(tau**slope for slope in self.slopes))
+    def signs(self, variables: Variables = STANDARD) -> Renaming:
+        """A symbol that says nothing of itself is real in a slope, and otherwise positive."""
+        return variables.with_signs(*self.variances, *self.taus, *(tau**slope for slope in self.slopes))
 
     def chain(self, conditions: Conditions) -> Chain:
         if not self.taus:
@@ -58,9 +58,8 @@ class JoinedInput(NamedTuple):
         return from_rows(self.taus, self.variances, self.in_decimals, conditions)
 
     def solved(self) -> JoinedPSD:
-        """In the symbols of `assumptions`. Raises `NotJoined` for a formula that is not made of power laws."""
-        assumed = self.assumptions()
-        own = self._replaced([bounded.replace(x, assumed) for x in (*self.variances, *self.taus, *self.slopes)])
+        """In the working symbols of `signs`. Raises `NotJoined` for a formula that is not made of power laws."""
+        own = self._replaced(list(map(self.signs().inwards, (*self.variances, *self.taus, *self.slopes))))
         conditions = Conditions(own.parameters.values())
         return solved(own.chain(conditions), statistic_of(self.kind), conditions)
 

@@ -7,6 +7,7 @@ import sympy as sp
 
 from ..errors import Diverges
 from ..isolation import cached_property
+from ..notes import Note
 from ..paper import discrete
 from ..paper.closed_forms import ClosedForm
 from ..paper.continuous import local_slope
@@ -31,7 +32,15 @@ class JoinedPSD:
     """Those of the chain, as the variance of the kernel: without the factor in τ that TDEV has."""
     sources: tuple[int, ...]
     nodes: tuple[sp.Expr, ...]
-    condition: sp.Basic
+    order_condition: sp.Basic
+    """Where the corners and the nodes are in this order, and no segment is hidden."""
+    slope_condition: sp.Basic
+    """Where the slopes are in range."""
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def condition(self) -> sp.Basic:
+        return sp.And(self.order_condition, self.slope_condition)
 
     def _J(self, slope: sp.Expr) -> sp.Expr:
         J = functions_of(self.statistic.kernel).J(slope)
@@ -118,4 +127,4 @@ def solved(chain: Chain, statistic: Statistic, conditions: Conditions) -> Joined
     remaining, crossings = discrete.in_order(len(laws), crossing, is_before)
     nodes = tuple(node for node, _, _ in crossings if node is not sp.oo)
     sources = tuple(last - index for index in remaining[: len(nodes) + 1])
-    return JoinedPSD(chain, statistic, laws, sources, nodes, sp.And(conditions.condition, in_range))
+    return JoinedPSD(chain, statistic, laws, sources, nodes, conditions.condition, in_range)

@@ -19,13 +19,12 @@ from .unevaluated import ForwardIntegral
 
 
 class Split(NamedTuple):
-    """The variance of a band by the route that gave it."""
+    """A band in two parts: one whose variance has a closed form, and one that stays as an integral."""
 
-    by_families: sp.Expr = sp.S.Zero
-    by_table: sp.Expr = sp.S.Zero
-    in_table: Band = Band(sp.S.Zero)
+    variance: sp.Expr = sp.S.Zero
+    closed: Band = Band(sp.S.Zero)
+    """The part that has this variance."""
     left: Band = Band(sp.S.Zero)
-    """What stays as an integral."""
     cutoff: sp.Expr | None = None
     """The band's upper edge, if it is phase noise in the form that holds only for τ ≫ 1/(2π·edge)."""
 
@@ -49,7 +48,7 @@ def _range(band: Band, kernel: Kernel) -> sp.Basic:
 
 def _split_of_segment(band: Band, kernel: Kernel) -> Split:
     where, variance = _range(band, kernel), variance_of_segment(band, kernel)
-    return Split(by_table=sp.Piecewise((variance, where), (sp.nan, True)), in_table=band)
+    return Split(sp.Piecewise((variance, where), (sp.nan, True)), band)
 
 
 def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
@@ -64,7 +63,7 @@ def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
                 cutoff = band.high
     others = [*typed_terms(rest), *(term for term in terms if term not in simple)]
     if not others:
-        return Split(by_families, cutoff=cutoff)
+        return Split(by_families, band, cutoff=cutoff)
     where = _range(band._replace(density=sp.Add(*others)), kernel)
     variances = {}
     for term in others:
@@ -79,8 +78,11 @@ def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
     by_table = sp.Add(*(variances[term] for term in others if term in variances))
     if where != sp.true and variances:
         by_table = sp.Piecewise((by_table, where), (sp.nan, True))
-    taken = sp.Add(*(term for term in others if term in variances))
-    return Split(by_families, by_table, band._replace(density=taken), band._replace(density=left), cutoff)
+    closed = sp.Add(*(term for term in others if term in variances))
+    if by_families != 0:
+        closed += sp.Add(*simple) - rest
+    closed_band = band._replace(density=closed) if left != 0 else band
+    return Split(by_families + by_table, closed_band, band._replace(density=left), cutoff)
 
 
 def _integral(band: Band, kernel: Kernel) -> sp.Expr:
@@ -97,43 +99,45 @@ def _integral(band: Band, kernel: Kernel) -> sp.Expr:
     return sp.Add(*(level * ForwardIntegral.of(band._replace(density=d), kernel) for level, d in by_level.items()))
 
 
-class Transform(NamedTuple):
-    """The variance of a spectrum, band by band. No number has checked the table's part of it yet."""
+class SplitSpectrum(NamedTuple):
+    """A spectrum and its variance, band by band. No number has checked the closed forms yet."""
 
     splits: tuple[Split, ...]
     kernel: Kernel
-
-    @property
-    def in_table(self) -> sp.Expr:
-        """The part of the spectrum that the table has transformed."""
-        return sp.Add(*(split.in_table.expr() for split in self.splits))
-
-    @property
-    def by_table(self) -> sp.Expr:
-        """Its variance."""
-        return sp.Add(*(split.by_table for split in self.splits))
 
     @property
     def cutoffs(self) -> set[sp.Expr]:
         """The edges of the phase noise whose variance holds only at long τ."""
         return {split.cutoff for split in self.splits if split.cutoff is not None}
 
+    def closed_part(self, cutoff: sp.Expr | None) -> tuple[sp.Expr, sp.Expr]:
+        """The spectrum and the variance of the closed forms that have this cut-off, or of those that have none."""
+        splits = [split for split in self.splits if split.cutoff == cutoff]
+        return sp.Add(*(split.closed.expr() for split in splits)), sp.Add(*(split.variance for split in splits))
+
+    @property
+    def integrals(self) -> sp.Expr:
+        return sp.Add(*(_integral(split.left, self.kernel) for split in self.splits))
+
     @property
     def variance(self) -> sp.Expr:
-        others = (split.by_families + _integral(split.left, self.kernel) for split in self.splits)
-        return self.by_table + sp.Add(*others)
+        return sp.Add(*(split.variance for split in self.splits)) + self.integrals
 
-    def without_table(self) -> "Transform":
-        """With the table's part left as an integral too."""
-        left = (split.left._replace(density=split.left.density + split.in_table.density) for split in self.splits)
-        splits = (
-            Split(split.by_families, left=band, cutoff=split.cutoff)
-            for split, band in zip(self.splits, left, strict=True)
-        )
-        return Transform(tuple(splits), self.kernel)
+    @property
+    def psd(self) -> sp.Expr:
+        """The spectrum again, from the parts that have a closed form and from the integrands of the others."""
+        integrals = self.integrals
+        integrands = integrals.xreplace({part: part.band.expr() for part in integrals.atoms(ForwardIntegral)})
+        return sp.Add(*(split.closed.expr() for split in self.splits)) + integrands
 
 
-def transformed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> Transform:
+def as_integrals(psd: sp.Expr, kernel: Kernel) -> SplitSpectrum:
+    """The variance with no closed form at all."""
+    bands, lines = split_spectrum(psd)
+    return SplitSpectrum(tuple(Split(left=band) for band in (*bands, *(Band(x.expr()) for x in lines))), kernel)
+
+
+def transformed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> SplitSpectrum:
     """Split a spectrum into bands and lines, and transform each. `asymptotic` gives phase noise its usual form."""
     bands, lines = split_spectrum(masks_as_steps(psd))
     # A band with a neighbour is part of a piecewise power law, not phase noise under its cut-off.
@@ -141,4 +145,4 @@ def transformed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> Transform:
     segments = [band for band in bands if not band.is_whole] if not kernel.parameters and are_joined(bands) else []
     others = *(band for band in bands if band not in segments), *(Band(line.expr()) for line in lines)
     splits = *(_split_of_segment(band, kernel) for band in segments), *(_split(x, kernel, asymptotic) for x in others)
-    return Transform(splits, kernel)
+    return SplitSpectrum(splits, kernel)

@@ -136,6 +136,8 @@ class Inverse(NamedTuple):
 
     psd: sp.Expr | None
     drift: sp.Expr
+    terms: sp.Expr
+    """The sum of all the terms that the variance was divided into, the drift among them. It must be the variance."""
     notes: tuple[Note, ...]
     shares: tuple[Share, ...] = ()
     """The parts of the PSD, each with the terms of the variance that it must give back."""
@@ -159,13 +161,14 @@ def _returns_input(shares: list[Share], terms: Terms, kernel: Kernel) -> bool:
 def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
     """Apply every family, and offer the sum only if its forward formula returns the variance."""
     drift, noise, shares, rest = divide(variance, kernel, f_high)
+    terms = sum_of(noise, tau) + drift**2 * drift_variance(kernel)
     if rest:
-        return Inverse(None, drift, _explain(rest, kernel, f_high))
+        return Inverse(None, drift, terms, _explain(rest, kernel, f_high))
     psd = sp.Add(*(share.spectrum for share in shares))
     if not _returns_input(shares, noise, kernel):
-        return Inverse(None, drift, (UNCONFIRMED,))
+        return Inverse(None, drift, terms, (UNCONFIRMED,))
     if any(share.family in PARTIAL for share in shares):
         psd = bounded.tidy(psd)
     # SymPy multiplies out a number times a sum when it is unpickled, so the result must be in that form already.
     psd = psd.replace(lambda e: e.is_Mul and len(e.args) == 2 and e.args[0].is_Rational, lambda e: sp.Mul(*e.args))
-    return Inverse(psd, drift, (), tuple(shares))
+    return Inverse(psd, drift, terms, (), tuple(shares))

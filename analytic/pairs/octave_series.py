@@ -5,12 +5,13 @@
 The integral is a finite part, and comes from the table of the forward transform.
 """
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra import fourier_rows as rows
+from ..algebra import bounded, fourier_rows as rows
 from ..algebra.complex_parts import split_complex
 from ..algebra.terms import Shape, Terms, collect, expand_terms, real_form, subtract
 from ..ends.leading import end_slope, series_at, slope_of
@@ -44,8 +45,8 @@ class OctaveSeries(NamedTuple):
     summed: sp.Expr
     """The variance that the sum stands for."""
 
-    def replaced(self, symbols: dict[sp.Symbol, sp.Expr]) -> "OctaveSeries":
-        ruled, G, summed = (expr.xreplace(symbols) for expr in (self.ruled, self.G, self.summed))
+    def replaced(self, symbols: Mapping[sp.Symbol, sp.Expr]) -> "OctaveSeries":
+        ruled, G, summed = (bounded.replace(expr, symbols) for expr in (self.ruled, self.G, self.summed))
         return OctaveSeries(ruled, G, self.is_mirrored, summed)
 
     def written_with(self, G: sp.Expr, total: type[sp.Sum] = sp.Sum) -> sp.Expr:

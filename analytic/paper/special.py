@@ -118,6 +118,10 @@ class SpecialFunction(OwnFunction):
     def for_lambdify(self, printer: Printer) -> str:
         return self._printed(self.written_out(), printer) if self.kernel.parameters else super().for_lambdify(printer)
 
+    def domain(self) -> sp.Basic:
+        ratios = self.args[len(self.args) - len(self.kernel.parameters) :]
+        return sp.And(between(self.args[0], *self.kernel.mu_range), *(ratio > 1 for ratio in ratios))
+
     def float_inputs(self) -> list[sp.Basic]:
         """A slope needs no relative accuracy near zero, so a number that is added to it does no harm."""
         return [self.args[0].as_coeff_Add()[1]]

@@ -16,12 +16,12 @@ from analytic.algebra.own_functions import OwnFunction
 from analytic.algebra.precise import Precise, is_real_number, settled_value
 from analytic.ends import hooks
 from analytic.expressions.factoring import factored
-from analytic.expressions.formula import default_assumptions
 from analytic.expressions.text import to_text
 from analytic.isolation import locked
 from analytic.paper.continuous import PositivePower
 from analytic.pickling import pickled_by_name
 from analytic.symbols import tau
+from analytic.variables import signed
 
 from ..checks import Array
 from ..underflow import ignoring_underflow
@@ -206,7 +206,7 @@ def stabilised(expr: sp.Expr, may_cancel: bool = False) -> sp.Expr:
     """
     apart = [term for term in sp.Add.make_args(expr) if _is_evaluated_apart(term)]
     closed = sp.Add(*(term for term in sp.Add.make_args(expr) if term not in apart)) if apart else expr
-    if not may_cancel and is_safe_in_floats(closed.xreplace(default_assumptions(closed))):
+    if not may_cancel and is_safe_in_floats(signed(closed)):
         return expr
     return Stable.of(closed) + sp.Add(*apart)
 

@@ -1,25 +1,29 @@
 """The variance of a spectrum, with each closed form in it checked by quadrature."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy as sp
 
-from analytic.algebra import bounded
 from analytic.algebra.bands import masks_as_steps
+from analytic.algebra.questions import are_equal
 from analytic.algebra.terms import expand_terms
 from analytic.doubts import warn
 from analytic.errors import InputError
 from analytic.expressions import formula
 from analytic.notes import Code
 from analytic.pairs.families import phase_noise
-from analytic.pairs.forward import Transform, transformed
+from analytic.pairs.forward import SplitSpectrum, as_integrals, transformed
 from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.paper.kernels import Kernel
 from analytic.statement import StatedPSD
 from analytic.statistics import Statistic
 from analytic.symbols import f as F
+from analytic.variables import STANDARD
 
-from .quadrature import CONFIRMED, mismatch
+from .outcome import Outcome, untested_note
+from .parameters import missing_parameters
+from .quadrature import by_quadrature, of_phase_noise
 
 
 class Variance(NamedTuple):
@@ -28,16 +32,33 @@ class Variance(NamedTuple):
     """The edges of any phase noise that is in its usual form, which holds only for τ ≫ 1/(2π·edge)."""
 
 
-def _confirmed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> Transform:
-    """The variance, with an integral in place of a closed form that quadrature does not confirm."""
-    transform = transformed(psd, kernel, asymptotic)
-    if transform.by_table == 0 or mismatch(transform.in_table, transform.by_table, kernel, None) <= CONFIRMED:
-        return transform
+def _without_lines(psd: sp.Expr) -> sp.Expr:
+    return psd.replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+
+
+def _checks(psd: sp.Expr, split: SplitSpectrum) -> Iterator[Outcome]:
+    """The parts must add up to the spectrum as it was given, and each closed form must be the variance of its part."""
+    yield Outcome.of_answer(are_equal(_without_lines(psd), _without_lines(split.psd), F))
+    yield by_quadrature(*split.closed_part(None), split.kernel)
+    for cutoff in split.cutoffs:
+        yield of_phase_noise(*split.closed_part(cutoff), split.kernel, cutoff)
+
+
+def _confirmed(psd: sp.Expr, kernel: Kernel, asymptotic: bool) -> SplitSpectrum:
+    """The variance, which is an integral if a check refutes its closed form."""
+    split = transformed(psd, kernel, asymptotic)
+    outcome = Outcome.of_all(_checks(psd, split))
+    if outcome is Outcome.UNTESTED:
+        warn(untested_note("The closed form"))
+    if outcome is not Outcome.REFUTED:
+        return split
+    if kernel.parameters:
+        raise InputError(f"quadrature does not confirm the closed form; give {kernel.parameters[0]} a number")
     warn("Quadrature does not confirm the closed form, so the variance is left as an integral.", Code.NO_RULE)
-    return transform.without_table()
+    return as_integrals(psd, kernel)
 
 
-def _as_in_textbooks(psd: sp.Expr, kernel: Kernel, f_high: sp.Expr) -> Transform | None:
+def _as_in_textbooks(psd: sp.Expr, kernel: Kernel, f_high: sp.Expr) -> SplitSpectrum | None:
     """The usual form for τ ≫ 1/(2π f_high). Where all values are numbers, it is held against the cut spectrum."""
     has_parameters = bool(formula.parameters(psd, f_high))
     textbook = phase_noise.cut_as_in_textbooks(psd, kernel, f_high, is_checked=not has_parameters)
@@ -49,11 +70,12 @@ def _as_in_textbooks(psd: sp.Expr, kernel: Kernel, f_high: sp.Expr) -> Transform
         return None  # it would be approximate, and still no closed form
     if has_parameters:
         return transform
-    error = mismatch(phase_noise.cut_exactly(psd, f_high), variance, kernel, phase_noise.TEXTBOOK_CYCLES / f_high)
-    return transform if error <= phase_noise.TEXTBOOK_ERROR else None
+    cut, tau = phase_noise.cut_exactly(psd, f_high), phase_noise.TEXTBOOK_CYCLES / f_high
+    outcome = by_quadrature(cut, variance, kernel, tau, phase_noise.TEXTBOOK_ERROR)
+    return transform if outcome is Outcome.CONFIRMED else None
 
 
-def _of_kernel(psd: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, asymptotic: bool) -> Transform:
+def _of_kernel(psd: sp.Expr, kernel: Kernel, f_high: sp.Expr | None, asymptotic: bool) -> SplitSpectrum:
     if f_high is None:
         return _confirmed(psd, kernel, asymptotic)
     psd = masks_as_steps(psd)
@@ -68,11 +90,11 @@ def checked_variance(stated: StatedPSD, statistic: Statistic, asymptotic: bool) 
         raise InputError(
             f"give {kernel.parameters[0]} a number. As a name it serves only for power laws with no cut-off"
         )
-    assumed = formula.default_assumptions(psd, f_high)
-    cutoff = None if f_high is None else bounded.replace(f_high, assumed)
+    signs = STANDARD.with_signs(psd, f_high)
     asymptotic = asymptotic and (bool(kernel.parameters) or phase_noise.averages_out(kernel))
-    transform = _of_kernel(bounded.replace(psd, assumed), kernel, cutoff, asymptotic)
+    transform = _of_kernel(signs.inwards(psd), kernel, signs.inwards(f_high), asymptotic)
     variance = sp.Add(*(term * statistic.factor for term in sp.Add.make_args(transform.variance)))
-    own = {new: old for old, new in assumed.items()}
-    cutoffs = sorted((edge.xreplace(own) for edge in transform.cutoffs), key=sp.default_sort_key)
-    return Variance(variance.xreplace(own), tuple(cutoffs))
+    cutoffs = sorted(map(signs.outwards, transform.cutoffs), key=sp.default_sort_key)
+    for note in missing_parameters(psd, variance, *cutoffs):
+        warn(note)
+    return Variance(signs.outwards(variance), tuple(cutoffs))

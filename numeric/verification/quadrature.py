@@ -9,11 +9,11 @@ from analytic.algebra import bounded
 from analytic.algebra.bands import split_spectrum
 from analytic.algebra.corners import margins
 from analytic.algebra.precise import precise_function
-from analytic.algebra.questions import Point, points, value_at
+from analytic.algebra.questions import Point, points, value_at, without_saturation
 from analytic.ends.leading import leading_term
 from analytic.errors import InputError
 from analytic.pairs.unevaluated import ForwardIntegral
-from analytic.paper.kernels import Kernel
+from analytic.paper.kernels import Kernel, kernel_with
 from analytic.symbols import f as F, tau as TAU
 
 from ..bridge.analysis import analysis_of
@@ -21,13 +21,16 @@ from ..bridge.curve import SURVEY
 from ..checks import Array
 from ..integrals.evaluated import Moment, values_at
 from ..integrals.spectra import from_signed_formula, is_evidently_positive
+from .outcome import Outcome
 
-CONFIRMED = 1e-5  # the largest mismatch of a closed form that is right; quadrature holds 1e-6
+TOLERANCE = 1e-5  # the largest mismatch of a closed form that is right; quadrature holds 1e-6
 _MOST_POINTS = 3
+_FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to better than the tolerance
 _FAR_DECADES, _LEADS = (4, 9, 18), 0.01  # at one of these distances from τ = 1, the other terms must be this small
 _MOST_TAUS = 6
 _NEAR_ZERO = 1e-6
-_AROUND = 0.071, 1.9  # τ times a corner frequency, on each side of it and clear of a delay's cusps
+# τ times a corner frequency, on each side of it. Round numbers would meet a delay's cusp, or a zero of a line's variance.
+_AROUND = math.sqrt(2) / 20, 6 / math.pi
 
 
 def _taus_around_corners(psd: sp.Expr) -> Array:
@@ -52,6 +55,7 @@ def _values_of(variance: sp.Expr, values: Point, taus: list[float]) -> Array:
 def _mismatch_at(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None, values: Point) -> float:
     try:
         psd = bounded.replace(psd, values)
+        kernel = kernel_with(kernel.expr.xreplace(values)) if kernel.parameters else kernel
         taus = _taus_around_corners(psd) if tau is None else np.array([float(tau.xreplace(values))])
         expected = from_signed_formula(psd).variance(taus, kernel)
         if not expected.any():  # the values switch this term off
@@ -65,12 +69,15 @@ def _mismatch_at(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr |
     return float(np.nan_to_num(np.abs(found - expected) / size, nan=math.inf).max()) if size.all() else math.nan
 
 
-def mismatch(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None) -> float:
+def _mismatch(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None) -> float:
     """The largest relative error, at one τ or on both sides of each corner. NaN if there is no integral to hold it to.
 
     The parameters take generic values. Where they switch a term on or off, they take values past that corner too.
     """
-    everywhere = points(psd.xreplace({F: TAU}), variance, variable=TAU)
+    in_one_variable = [psd.xreplace({F: TAU}), variance, sp.S.One if tau is None else tau]
+    if kernel.parameters:  # a dead time, which is at least the gate
+        in_one_variable.append(sp.Piecewise((1, kernel.parameters[0] > 1), (sp.nan, True)))
+    everywhere = (without_saturation(values, psd) for values in points(*in_one_variable, variable=TAU))
     switched = [margin for margin in margins(psd) if not margin.has(F)]
     errors: dict[tuple[bool, ...], float] = {}
     for values in everywhere:
@@ -80,6 +87,20 @@ def mismatch(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | Non
         if len(errors) == min(_MOST_POINTS, 2 ** len(switched)):
             break
     return max(errors.values(), default=math.nan)
+
+
+def by_quadrature(
+    psd: sp.Expr, variance: sp.Expr, kernel: Kernel, tau: sp.Expr | None = None, tolerance: float = TOLERANCE
+) -> Outcome:
+    """Whether a spectrum has this variance: at one τ, or else on both sides of each corner."""
+    if psd == 0:
+        return Outcome.of_answer(variance == 0)
+    return Outcome.of_error(_mismatch(psd, variance, kernel, tau), tolerance)
+
+
+def of_phase_noise(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, cutoff: sp.Expr) -> Outcome:
+    """The same for the usual form of phase noise, which is tested at a τ far beyond 1/cutoff."""
+    return by_quadrature(psd, variance, kernel, _FAR_CYCLES / cutoff)
 
 
 def confirmed_end(variance: sp.Expr, end: int) -> sp.Expr | None:

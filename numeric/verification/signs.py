@@ -11,10 +11,11 @@ from analytic.algebra.questions import never_positive, points
 from analytic.doubts import warn
 from analytic.ends.leading import leading_terms
 from analytic.errors import InputError, excerpt
-from analytic.expressions.formula import default_assumptions, parameters
+from analytic.expressions.formula import parameters
 from analytic.notes import Code, Note
 from analytic.statement import StatedPSD
 from analytic.symbols import f as F
+from analytic.variables import STANDARD, signed
 
 from ..integrals.spectra import is_evidently_positive, negative_frequency
 
@@ -64,8 +65,8 @@ def _negative_example(exact: sp.Expr) -> str | None:
 
 def sign_notes(exact: sp.Expr, drift: sp.Expr) -> list[Note]:
     """What to say of an inverse that may go negative. It is `Code.IMPOSSIBLE` only if it does so for all values."""
-    assumed = default_assumptions(exact, drift)
-    exact, levels = exact.xreplace(assumed), [drift.xreplace(assumed) ** 2]
+    signs = STANDARD.with_signs(exact, drift)
+    exact, levels = signs.inwards(exact), [signs.inwards(drift) ** 2]
     example = None
     if not is_evidently_positive(exact):
         levels += _end_levels(exact)
@@ -84,7 +85,7 @@ def sign_notes(exact: sp.Expr, drift: sp.Expr) -> list[Note]:
 def warn_if_negative(stated: StatedPSD) -> None:
     """Warn of a typed spectrum that is negative at some frequency, whatever the values of its parameters."""
     psd, f_high, *_ = stated.with_values_in(complete=False)
-    psd = psd.xreplace(default_assumptions(psd))
+    psd = signed(psd)
     if is_evidently_positive(psd):
         return
     with suppress(InputError):  # quadrature has no use for this spectrum, so nothing is certain

@@ -1,18 +1,19 @@
 """The second step of a derivation: what numbers say of a candidate."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
 from analytic.algebra.complex_parts import has_complex_function
-from analytic.algebra.questions import points
+from analytic.algebra.questions import are_equal, points
 from analytic.algebra.terms import collect, real_form
 from analytic.derivation.candidate import Candidate
 from analytic.derivation.ends import ONLY_A_RANGE, denial, proved_denial, proved_slope
 from analytic.derivation.stated import StatedVariance
 from analytic.errors import InputError
-from analytic.expressions.formula import default_assumptions, parameters
+from analytic.expressions.formula import parameters
 from analytic.notes import Code, Note
 from analytic.pairs.families import phase_noise
 from analytic.pairs.inverse import UNCONFIRMED, Inverse
@@ -23,11 +24,13 @@ from analytic.symbols import f as F, tau as TAU
 from ..bridge.curve import Curve
 from ..inversion.series import check_series
 from . import slopes
-from .quadrature import CONFIRMED, mismatch
+from .outcome import Outcome, untested_note
+from .parameters import missing_parameters
+from .quadrature import by_quadrature, of_phase_noise
 from .signs import sign_notes
 
-_FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to better than `CONFIRMED`
 _SERIES_TRIALS = 4
+_LOST_TERM = Note("No closed form or series: the terms that were found do not add up to the formula.", Code.NO_RULE)
 
 
 @pickled_by_name
@@ -52,31 +55,31 @@ class Verdict:
         return [note for note in self.notes if note.code is Code.IMPOSSIBLE]
 
 
-def _agrees_with_quadrature(inverse: Inverse, stated: StatedVariance) -> bool:
-    """Phase noise is held apart, far beyond its cut-off, where its formula holds. NaN, for no verdict, passes."""
-    for is_phase_noise in (False, True):
-        group = [share for share in inverse.shares if (share.family is phase_noise.FAMILY) == is_phase_noise]
-        if not group:
-            continue
+def _checks_of_inverse(inverse: Inverse, stated: StatedVariance) -> Iterator[Outcome]:
+    """Quadrature of the spectrum must give its terms back. Phase noise is held apart, where its formula holds."""
+    of_phase = [share for share in inverse.shares if share.family is phase_noise.FAMILY]
+    others = [share for share in inverse.shares if share not in of_phase]
+    for group in filter(None, (others, of_phase)):
         psd = sp.Add(*(share.spectrum for share in group))
         variance = real_form(collect(term for share in group for term in share.terms.items()), TAU)
-        tau = None
-        if is_phase_noise and stated.f_high is not None:
-            tau = _FAR_CYCLES / stated.f_high.xreplace(default_assumptions(stated.variance, stated.f_high))
-        if mismatch(psd, variance, stated.kernel, tau) > CONFIRMED:
-            return False
-    return True
+        if group is of_phase:
+            yield of_phase_noise(psd, variance, stated.kernel, stated.signs.inwards(stated.f_high))
+        else:
+            yield by_quadrature(psd, variance, stated.kernel)
 
 
-def _closed_form(stated: StatedVariance, inverse: Inverse) -> Verdict:
-    """The inverse, if quadrature confirms it and it is not negative."""
+def _closed_form(stated: StatedVariance, inverse: Inverse, of_terms: Outcome) -> Verdict:
+    """The inverse, unless quadrature refutes it or it is negative. `of_terms` is the check of the terms themselves."""
     if inverse.psd is None:
         return Verdict(None, inverse.notes)
-    if not _agrees_with_quadrature(inverse, stated):
+    outcome = min(of_terms, Outcome.of_all(_checks_of_inverse(inverse, stated)))
+    if outcome is Outcome.REFUTED:
         return Verdict(None, (UNCONFIRMED, *inverse.notes))
-    assumed = default_assumptions(stated.variance, stated.f_high)
-    exact = inverse.psd.xreplace({new: old for old, new in assumed.items()})
+    exact = stated.signs.outwards(inverse.psd)
     notes = sign_notes(exact, stated.drift)
+    if outcome is Outcome.UNTESTED:
+        notes.append(untested_note("The closed form"))
+    notes += missing_parameters(stated.variance, exact, stated.drift)
     if not any(note.code is Code.IMPOSSIBLE for note in notes):
         return Verdict(exact, (*notes, *inverse.notes))
     if stated.tau_range:  # a negative inverse says nothing of a formula that holds only in a range
@@ -132,8 +135,7 @@ def slope_note(stated: StatedVariance) -> Note | None:
 
 def _checked_series(stated: StatedVariance) -> OctaveSeries:
     """With parameters it must hold for one of a few sets of values, and is checked again once they are given."""
-    assumed = default_assumptions(stated.kernel_variance, stated.f_high)
-    series = octave_series(stated.divided(stated.f_high).replaced(assumed), stated.kernel)
+    series = octave_series(stated.divided(stated.f_high).replaced(stated.signs.working_symbols), stated.kernel)
     refusals = []
     trials = list(points(series.ruled.xreplace({F: TAU}), series.summed, variable=TAU, wide=True))
     count = 1 if has_complex_function(series.G) else _SERIES_TRIALS  # those need mpmath at every frequency
@@ -143,7 +145,7 @@ def _checked_series(stated: StatedVariance) -> OctaveSeries:
         except InputError as error:
             refusals.append(error)
         else:
-            return series.replaced({new: old for old, new in assumed.items()})
+            return series.replaced(stated.signs.own_symbols)
     raise InputError(f"for the values tried {refusals[0]}" if stated.parameters else str(refusals[0]))
 
 
@@ -158,9 +160,15 @@ def _with_series(verdict: Verdict, stated: StatedVariance) -> Verdict:
 
 
 def verify(candidate: Candidate) -> Verdict:
-    """Check the closed form, and find the faults. Without a closed form, check the slope and try the series."""
+    """Check the closed form, and find the faults. Without a closed form, check the slope and try the series.
+
+    Each rests on the terms into which the formula was divided, so those are first held against the whole formula.
+    """
     stated, inverse = candidate
-    verdict = _with_faults(_closed_form(stated, inverse), stated)
+    of_terms = Outcome.of_answer(are_equal(stated.signs.inwards(stated.kernel_variance), inverse.terms, TAU))
+    if of_terms is Outcome.REFUTED:
+        return _with_faults(Verdict(None, (_LOST_TERM,)), stated)
+    verdict = _with_faults(_closed_form(stated, inverse, of_terms), stated)
     if verdict.exact is not None:
         return verdict
     of_slope = slope_note(stated)

@@ -115,7 +115,7 @@ def test_derivatives_in_the_slope_agree_with_quadrature(kind, slope, order):
 
 @pytest.mark.parametrize("slope", [20, 500])
 def test_a_steep_incomplete_integral_is_written_out(slope):
-    expected = mp.quad(lambda z: oracle.kernel("adev", z) * (z / 2) ** slope, np.linspace(1, 2, 30)) * 2**slope
+    expected = mp.quad(lambda z: oracle.kernel("adev", z) * (z / 2) ** slope, np.linspace(0, 2, 30)) * 2**slope
     assert float(I_part(slope, 2).doit().evalf(15, maxn=400)) == pytest.approx(float(expected), rel=1e-9)
 
 
