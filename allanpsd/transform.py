@@ -26,7 +26,7 @@ from analytic.statement import StatedPSD, warn_of_replaced
 from analytic.statistics import Statistic, statistic_of
 from analytic.symbols import f as F, t as T, tau as TAU
 from analytic.variables import Variables
-from numeric.bridge.stable_form import bare, stabilised
+from numeric.bridge.stable_form import bare, in_short_form, keep_short_form, stabilised
 from numeric.integrals.evaluated import IntegralOnArrays
 from numeric.underflow import ignoring_underflow
 from numeric.verification.forward import Variance, checked_variance
@@ -121,7 +121,7 @@ def forward(
         return variance_of(stated, statistic, asymptotic=False).expr
     stated = StatedPSD.read(psd, quantity, carrier, f_high, values, variables)
     warn_of_replaced(psd, F, f)
-    variance, cutoffs = variance_of(stated, statistic, asymptotic)
+    variance, cutoffs, _ = variance_of(stated, statistic, asymptotic)
     warn_if_negative(stated)
     if typed := [edge for edge in cutoffs if edge != stated.with_values_in(complete=False).f_high]:
         remedy = "For the variance at every τ, give `asymptotic=False`."
@@ -145,8 +145,10 @@ def variance_of(stated: StatedPSD, statistic: Statistic, asymptotic: bool) -> Va
     """`forward`, for a spectrum that has been read."""
     assigned = stated.with_values_in(complete=False)
     formula.refuse_negative(assigned.density, "spectrum", stated.values)
-    variance, cutoffs = checked_variance(assigned, statistic, asymptotic)
-    return Variance(_presented(variance, stated.variables), cutoffs)
+    checked = checked_variance(assigned, statistic, asymptotic)
+    variance = _presented(checked.expr, stated.variables)
+    keep_short_form(variance, checked.short_form)
+    return checked._replace(expr=variance)
 
 
 def _of_same_noise(inversion: Inversion, statistic: Statistic, asymptotic: bool) -> sp.Expr:
@@ -331,10 +333,14 @@ def asymptotes(variance: Formula, tau: sp.Symbol | None = None) -> Ends:
     >>> asymptotes(forward("h/(1 + (f/fc)^2)"))
     Ends(short_tau=2*pi**2*fc**2*h*tau/3, long_tau=h/(2*tau))
     """
-    expr = (
-        written_out(bare(variance)) if isinstance(variance, sp.Expr) else formula.read(variance, TAU, tau and tau.name)
-    )
+    given = variance if isinstance(variance, sp.Expr) else formula.read(variance, TAU, tau and tau.name)
+    expr = written_out(bare(given))
     own = tau or next((symbol for symbol in expr.free_symbols if canonical_name(symbol.name) == "tau"), TAU)
     renaming = Variables(own).with_signs(expr.xreplace({own: TAU}))
-    terms = (confirmed_end(renaming.inwards(expr), end) for end in (-1, 1))
-    return Ends(*(None if term is None else renaming.outwards(term) for term in terms))
+
+    def leading(end: int) -> sp.Expr | None:
+        short = renaming.inwards(written_out(bare(in_short_form(given, end))))
+        term = confirmed_end(renaming.inwards(expr), end, short)
+        return None if term is None else renaming.outwards(term)
+
+    return Ends(leading(-1), leading(1))

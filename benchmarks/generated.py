@@ -1,6 +1,7 @@
 """The processor time of `derive` and `forward` over generated formulas, in one warm process: ``make bench``.
 
-Each time includes the text of the result. The ratio is to the time of ``import sympy`` in a fresh process.
+Each time includes the text of the result, and its asymptotes.
+The ratio is to the time of ``import sympy`` in a fresh process.
 """
 
 import gc
@@ -31,7 +32,10 @@ def once(seed: int) -> list[float]:
         case, start = draw(seed, index), time.process_time()
         try:
             result = case.run(ap)
-            repr(ap.show(result) if case.variable == "f" else result.results)
+            if case.variable == "f":
+                repr((ap.show(result), ap.asymptotes(result)))
+            else:
+                repr((result.results, result.asymptotes))
         except ap.InputError:
             pass
         times.append(time.process_time() - start)
@@ -46,7 +50,7 @@ if __name__ == "__main__":
     else:
         runs = [json.loads(subprocess.check_output([sys.executable, __file__, str(seed)])) for seed in range(PROCESSES)]
         print(f"{COUNT} generated formulas: the median of {PROCESSES} processes with different seeds, and the range")
-        for column, name in enumerate(("median", "95 % (target: 1 s)", "longest (target: 5 s)")):
+        for column, name in enumerate(("median", "95 % (target: 1.2)", "longest (target: 4)")):
             seconds, ratio = [run[column] for run in runs], median(run[column] / run[3] for run in runs)
             spread = f"({min(seconds):.2f} to {max(seconds):.2f})"
             print(f"{name:22} {median(seconds):5.2f} s {spread} {ratio:5.2f} times import sympy")

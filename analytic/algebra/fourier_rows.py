@@ -57,7 +57,10 @@ def exponential(a: sp.Expr, x: sp.Expr) -> sp.Expr:
 def _taylor_coefficient(function: Callable[[sp.Symbol], sp.Expr], order: sp.Expr) -> sp.Expr:
     """What integration by parts leaves at f = 0."""
     f = sp.Dummy()
-    return function(f).diff(f, order).subs(f, 0) / sp.factorial(order) if order >= 0 else sp.S.Zero
+    if order < 0:
+        return sp.S.Zero
+    # SymPy would simplify a derivative of higher order, which takes far longer than the derivative.
+    return function(f).diff(f, order, simplify=False).xreplace({f: sp.S.Zero}) / sp.factorial(order)
 
 
 def _of_imaginary(above: sp.Expr, below: sp.Expr, y: sp.Expr) -> sp.Expr:

@@ -38,6 +38,12 @@ _PLACES = sp.Rational(13, 10**7), sp.Rational(7, 10), sp.Integer(1900003)  # of 
 _SCAN = [sp.Integer(10) ** n for n in range(-30, 31, 2)]
 
 
+@lru_cache(maxsize=4096)
+def _function_value(name: str, arguments: tuple[Precise, ...], _bits: int) -> Precise:
+    """The same Γ and ψ of constants come back in every question about one formula."""
+    return (IN_MPMATH.get(name) or getattr(mp, name))(*arguments)
+
+
 def _evaluated(expr: sp.Expr, point: Point, known: Known) -> tuple[Precise, Precise]:
     """The value, and the size that it would have if nothing in it cancelled."""
     if expr in known:
@@ -48,7 +54,7 @@ def _evaluated(expr: sp.Expr, point: Point, known: Known) -> tuple[Precise, Prec
     elif isinstance(expr, sp.Integral | sp.DiracDelta):  # an unknown number, the same wherever it stands
         value = mp.mpf(random.Random(str(expr)).uniform(1, 2))
     elif isinstance(expr, sp.Tuple):  # the parameters of hyper and meijerg
-        return [_evaluated(item, point, known)[0] for item in expr], 0
+        return tuple(_evaluated(item, point, known)[0] for item in expr), 0
     elif isinstance(expr, sp.Piecewise):
         branch = next((branch for branch, condition in expr.args if condition.xreplace(point) == sp.true), sp.nan)
         value, size = _evaluated(branch, point, known)
@@ -67,8 +73,7 @@ def _evaluated(expr: sp.Expr, point: Point, known: Known) -> tuple[Precise, Prec
         elif isinstance(expr, OwnFunction):
             value = expr.in_mpmath(*values)
         else:
-            name = expr.func.__name__
-            value = (IN_MPMATH.get(name) or getattr(mp, name))(*values)
+            value = _function_value(expr.func.__name__, tuple(values), mp.mp.prec)
     known[expr] = value, abs(value) if size is None else size
     return known[expr]
 

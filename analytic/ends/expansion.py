@@ -5,6 +5,7 @@ asymptotic.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import count
 
 import sympy as sp
@@ -151,14 +152,23 @@ def _hypergeometric(above: sp.Tuple, below: sp.Tuple) -> Iterator[sp.Expr]:
         c *= sp.Mul(*(a + n for a in above)) / sp.Mul(n + 1, *(b + n for b in below))
 
 
+_X = sp.Dummy("x")
+
+
+@lru_cache(maxsize=256)
+def _derivative(call: sp.Expr, order: int) -> sp.Expr:
+    if order == 0:
+        return call
+    lower = _derivative(call, order - 1)
+    if bounded.size(lower) > _LARGEST_DERIVATIVE:
+        raise NoSeries
+    return lower.diff(_X)
+
+
 def _taylor(call: sp.Function, at: sp.Expr) -> Iterator[sp.Expr]:
-    x = sp.Dummy()
-    derivative = call.func(*call.args[:-1], x)
+    of_x = call.func(*call.args[:-1], _X)
     for n in count():
-        yield derivative.xreplace({x: at}) / sp.factorial(n)
-        if bounded.size(derivative) > _LARGEST_DERIVATIVE:
-            raise NoSeries
-        derivative = derivative.diff(x)
+        yield _derivative(of_x, n).xreplace({_X: at}) / sp.factorial(n)
 
 
 class Expansion:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ import sympy as sp
 
 from ..algebra import bounded
 from ..algebra.questions import generic_value, is_zero
+from ..isolation import cached_property
 
 EPSILON = sp.Dummy("epsilon", positive=True)
 _MOST_TERMS, _MOST_NODES = 600, 200_000
@@ -34,7 +36,12 @@ class Scale(NamedTuple):
     @property
     def growth(self) -> float:
         """Positive if it grows exponentially, negative if it dies so, and otherwise zero."""
-        return float(generic_value(self.exponent, {EPSILON: sp.Rational(1, 10**20)}).real)
+        return _growth(self.exponent)
+
+
+@lru_cache(maxsize=1024)
+def _growth(exponent: sp.Expr) -> float:
+    return float(generic_value(exponent, {EPSILON: sp.Rational(1, 10**20)}).real)
 
 
 class Monomial(NamedTuple):
@@ -96,7 +103,7 @@ class Series:
         pairs = [pair for part in parts for pair in part.terms.items()]
         return cls.gathered(pairs, [limit for part in parts for limit in part.orders.items()])
 
-    @property
+    @cached_property
     def lowest(self) -> dict[Scale, sp.Expr]:
         """The lowest power that each scale may have."""
         found = dict(self.orders)

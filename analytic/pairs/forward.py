@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from ..algebra import bounded
 from ..algebra.bands import Band, masks_as_steps, split_spectrum, typed_terms
 from ..algebra.terms import Shape, expand_terms
 from ..ends.leading import end_slopes
+from ..ends.truncated import NoSeries
 from ..errors import Diverges
 from ..paper.kernels import Kernel
 from ..symbols import f
@@ -16,6 +18,9 @@ from .families.powerlaws import diverges
 from .fourier.harmonics import NoRow, variance_of_band
 from .joined import are_joined, variance_of_segment
 from .unevaluated import ForwardIntegral
+from .variance_ends import leading_variance, moment_in_closed_form
+
+_LONG = 200  # nodes of a closed form whose series takes longer than the moments of its spectrum
 
 
 class Split(NamedTuple):
@@ -99,6 +104,16 @@ def _integral(band: Band, kernel: Kernel) -> sp.Expr:
     return sp.Add(*(level * ForwardIntegral.of(band._replace(density=d), kernel) for level, d in by_level.items()))
 
 
+def _short_form(split: Split, kernel: Kernel, end: int) -> sp.Expr:
+    if split.cutoff is not None or bounded.size(split.variance) < _LONG or split.closed.density.has(sp.DiracDelta):
+        return split.variance
+    bands = (split.closed._replace(density=term) for term in typed_terms(split.closed.density))
+    try:
+        return sp.Add(*(leading_variance(band, kernel, end, moment_in_closed_form) for band in bands))
+    except (NoRow, NoSeries):
+        return split.variance
+
+
 class SplitSpectrum(NamedTuple):
     """A spectrum and its variance, band by band. No number has checked the closed forms yet."""
 
@@ -114,6 +129,10 @@ class SplitSpectrum(NamedTuple):
         """The spectrum and the variance of the closed forms that have this cut-off, or of those that have none."""
         splits = [split for split in self.splits if split.cutoff == cutoff]
         return sp.Add(*(split.closed.expr() for split in splits)), sp.Add(*(split.variance for split in splits))
+
+    def short_form(self, end: int) -> sp.Expr:
+        """A formula that has the same leading term as the closed forms, as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1)."""
+        return sp.Add(*(_short_form(split, self.kernel, end) for split in self.splits))
 
     @property
     def integrals(self) -> sp.Expr:

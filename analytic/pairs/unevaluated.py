@@ -8,13 +8,12 @@ from ..algebra.own_functions import OwnExpression
 from ..algebra.precise import Precise, number_in_mpmath
 from ..ends import hooks
 from ..ends.expansion import Expansion
-from ..ends.leading import end_slopes, leading_law
 from ..ends.truncated import EPSILON, NoSeries, Series
 from ..errors import InputError
 from ..paper.kernels import Kernel, kernel_with
 from ..pickling import pickled_by_name
 from ..symbols import f, tau, z
-from .families.powerlaws import variance_of
+from .variance_ends import leading_variance, moment_as_integral
 
 
 @pickled_by_name
@@ -91,19 +90,7 @@ class ForwardIntegral(OwnExpression, sp.Integral):
             or any(part.has(EPSILON) for part in self.band)
         ):
             raise NoSeries
-        band, kernel, is_short = self.band, self.kernel, time == EPSILON
-        is_open = band.high == sp.oo if is_short else band.low == 0
-        slopes = end_slopes(band.density, 1 if is_short else -1) if is_open else []
-        if slopes is None or not all(slope.is_number and slope not in kernel.alpha_range for slope in slopes):
-            raise NoSeries
-        if slopes and kernel.alpha_range[0] < slopes[0] < kernel.alpha_range[1]:
-            law = leading_law(band.density, 1 if is_short else -1, f)
-            if law is None:
-                raise NoSeries
-            term = law.level * variance_of(law.slope, 0, kernel)
-        else:
-            level, power = (kernel.laurent(kernel.low_power), kernel.low_power) if is_short else kernel.mean[:2]
-            term = 2 * level * (sp.pi * tau) ** power * sp.Integral(band.density * f**power, (f, band.low, band.high))
+        term = leading_variance(self.band, self.kernel, -1 if time == EPSILON else 1, moment_as_integral)
         return expansion.of(term.xreplace({tau: time})).first_only()
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:

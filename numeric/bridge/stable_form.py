@@ -1,6 +1,7 @@
 """The one way out for every formula that the package returns: as it is, or held as one function of its symbols."""
 
 import hashlib
+from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar, SupportsIndex
 
@@ -40,6 +41,8 @@ class Stable(HeldTerms, OwnFunction):
     """
 
     formula: ClassVar[sp.Lambda]
+    short_form: ClassVar[Callable[[int], sp.Expr] | None] = None
+    """For a variance whose spectrum is known: a short formula with the same leading term at each end of τ."""
     has_typed_form = True
 
     @classmethod
@@ -220,3 +223,19 @@ def with_stable_powers(expr: sp.Expr) -> sp.Expr:
 def bare(expr: sp.Expr) -> sp.Expr:
     """An expression with each `Stable` in it written out."""
     return expr.xreplace({part: part.doit() for part in expr.atoms(Stable)})
+
+
+def keep_short_form(variance: sp.Expr, short_form: Callable[[int], sp.Expr]) -> None:
+    """Let the held terms of a variance keep their short forms. They only save time, so a pickle leaves them out."""
+    for term in sp.Add.make_args(variance):
+        if isinstance(term, Stable):
+            type(term).short_form = cache(short_form)
+
+
+def in_short_form(variance: sp.Expr, end: int) -> sp.Expr:
+    """An expression with each `Stable` in it that has a short form for this end of τ replaced by that."""
+    forms = {}
+    for part in variance.atoms(Stable):
+        if short_form := type(part).short_form:
+            forms[part] = short_form(end).xreplace(dict(zip(part.formula.variables, part.args, strict=True)))
+    return variance.xreplace(forms)

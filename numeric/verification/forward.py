@@ -1,6 +1,6 @@
 """The variance of a spectrum, with each closed form in it checked by quadrature."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import sympy as sp
@@ -30,6 +30,8 @@ class Variance(NamedTuple):
     expr: sp.Expr
     cutoffs: tuple[sp.Expr, ...]
     """The edges of any phase noise that is in its usual form, which holds only for τ ≫ 1/(2π·edge)."""
+    short_form: Callable[[int], sp.Expr]
+    """For each end, a short formula with the same leading term as the closed forms in `expr`."""
 
 
 def _without_lines(psd: sp.Expr) -> sp.Expr:
@@ -97,4 +99,8 @@ def checked_variance(stated: StatedPSD, statistic: Statistic, asymptotic: bool) 
     cutoffs = sorted(map(signs.outwards, transform.cutoffs), key=sp.default_sort_key)
     for note in missing_parameters(psd, variance, *cutoffs):
         warn(note)
-    return Variance(signs.outwards(variance), tuple(cutoffs))
+    return Variance(
+        signs.outwards(variance),
+        tuple(cutoffs),
+        lambda end: signs.outwards(transform.short_form(end) * statistic.factor),
+    )

@@ -1,6 +1,8 @@
 """A closed form of a variance, held against quadrature of its spectrum."""
 
 import math
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -13,6 +15,7 @@ from analytic.algebra.questions import Point, points, value_at, without_saturati
 from analytic.ends.leading import leading_term
 from analytic.errors import InputError
 from analytic.pairs.unevaluated import ForwardIntegral
+from analytic.paper.incomplete import IncompleteIntegral
 from analytic.paper.kernels import Kernel, kernel_with
 from analytic.symbols import f as F, tau as TAU
 
@@ -29,7 +32,7 @@ _FAR_CYCLES = 10**6  # τ·f_high at which the formulas of phase noise hold to b
 _FAR_DECADES, _LEADS = (4, 9, 18), 0.01  # at one of these distances from τ = 1, the other terms must be this small
 _MOST_TAUS = 6
 _NEAR_ZERO = 1e-6
-# τ times a corner frequency, on each side of it. Round numbers would meet a delay's cusp, or a zero of a line's variance.
+# τ times a corner frequency, on each side of it. A round number could meet a delay's cusp, or a zero of a line.
 _AROUND = math.sqrt(2) / 20, 6 / math.pi
 
 
@@ -44,11 +47,29 @@ def _taus_around_corners(psd: sp.Expr) -> Array:
     return np.unique(taus[evenly_chosen])
 
 
+@lru_cache(maxsize=16)
+def _with_integrals_apart(
+    variance: sp.Expr, symbols: tuple[sp.Symbol, ...]
+) -> tuple[list[sp.Expr], Callable[..., list[float]]]:
+    """The integrals in a variance, and the variance as a function of τ, of those and of the symbols."""
+    unknowns = {integral: sp.Dummy() for integral in variance.atoms(ForwardIntegral, IncompleteIntegral)}
+    return list(unknowns), precise_function(
+        [variance.xreplace(unknowns)], TAU, *unknowns.values(), *symbols, limits=True
+    )
+
+
+def _integral_at(integral: sp.Expr, points: list[Point]) -> Array:
+    if isinstance(integral, ForwardIntegral):
+        return values_at(integral, points)
+    arguments = np.array([[float(value_at(argument, point).real) for point in points] for argument in integral.args])
+    return np.array([integral.on_arrays(*column) for column in arguments.T])
+
+
 def _values_of(variance: sp.Expr, values: Point, taus: list[float]) -> Array:
-    """Each forward integral by quadrature, and all else in mpmath."""
-    unknowns = {integral: sp.Dummy() for integral in variance.atoms(ForwardIntegral)}
-    columns = [values_at(integral, [values | {TAU: bounded.exact(tau)} for tau in taus]) for integral in unknowns]
-    closed = precise_function([variance.xreplace(unknowns)], TAU, *unknowns.values(), *values, limits=True)
+    """Each integral in floats, and all else in mpmath."""
+    integrals, closed = _with_integrals_apart(variance, tuple(values))
+    points = [values | {TAU: bounded.exact(tau)} for tau in taus]
+    columns = [_integral_at(integral, points) for integral in integrals]
     return np.array([closed(*row, *map(float, values.values()))[0] for row in zip(taus, *columns, strict=True)])
 
 
@@ -103,9 +124,17 @@ def of_phase_noise(psd: sp.Expr, variance: sp.Expr, kernel: Kernel, cutoff: sp.E
     return by_quadrature(psd, variance, kernel, _FAR_CYCLES / cutoff)
 
 
-def confirmed_end(variance: sp.Expr, end: int) -> sp.Expr | None:
-    """The leading term as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), if the variance does tend to it."""
-    term = leading_term(variance, TAU, end)
+def confirmed_end(variance: sp.Expr, end: int, short_form: sp.Expr) -> sp.Expr | None:
+    """The leading term as τ → ∞ (`end` = 1) or τ → 0 (`end` = −1), if the variance does tend to it.
+
+    That of the short form is tried first. It is wrong where terms of opposite signs cancel at this end.
+    """
+    terms = (leading_term(form, TAU, end) for form in dict.fromkeys((short_form, variance)))
+    confirmed = (_if_confirmed(term, variance, end) for term in terms)
+    return next((term for term in confirmed if term is not None), None)
+
+
+def _if_confirmed(term: sp.Expr | None, variance: sp.Expr, end: int) -> sp.Expr | None:
     if term is None or term == variance:
         return term
     term = term.xreplace(

@@ -35,7 +35,7 @@ def register(commands: options.Commands) -> None:
 def _closed_form(arguments: argparse.Namespace, stated: StatedPSD) -> options.Result:
     kind, in_symbols = arguments.kind or "adev", stated._replace(values=None)
     statistic = statistic_of(kind, symbolic=True)
-    variance, cutoffs = variance_of(in_symbols, statistic, asymptotic=True)
+    variance, cutoffs, _ = variance_of(in_symbols, statistic, asymptotic=True)
     result = variance_report(variance, kind, has_decimals(arguments.input), arguments)
     if cutoffs and not variance.has(sp.Integral):
         result.report.insert(1, f"  {range_of_form(cutoffs)}")
