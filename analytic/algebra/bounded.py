@@ -1,4 +1,7 @@
-"""SymPy operations whose cost is estimated first, so that no formula makes them run away."""
+"""SymPy operations whose cost is estimated first, so that no formula makes them run away.
+
+This is also the one place that decides where a decimal stands for a long fraction, or for an exact root.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -13,7 +16,11 @@ from ..symbols import f
 MAX_EXPONENT = 100
 MAX_DIGITS = 1000
 FLOAT_DIGITS = 80
-_MAX_RADICAL_BITS = 3000
+SHORT_DIGITS = 20
+_MAX_RADICAL_BITS = 3000  # under the root of a typed power
+_SHORT_RADICAL_BITS = _MAX_RADICAL_BITS // 5  # under a root that is multiplied by others, and raised again
+_HIGHEST_SHORT_EXPONENT = 10
+_TYPED_DIGITS, _TYPED_DENOMINATOR = 12, 1000  # beyond these, a number or an exponent has come from a float
 _MAX_EXPANDED_TERMS = 400
 _MAX_DEGREE = 48
 _MAX_FACTORED_BITS = 600
@@ -58,6 +65,54 @@ def _is_high_degree(exponent: sp.Expr) -> bool:
     return bool(exponent.is_Rational and abs(exponent.p) > 2 * MAX_EXPONENT)
 
 
+def is_long(number: sp.Expr) -> bool:
+    """Whether it is a fraction with the many digits of a float."""
+    if not number.is_Rational or number.is_Integer:
+        return False
+    return max(len(str(abs(n)).rstrip("0")) for n in (number.p, number.q)) > _TYPED_DIGITS
+
+
+def is_long_exponent(exponent: sp.Expr) -> bool:
+    """Whether it is a fraction whose exact powers are roots of an enormous order."""
+    return bool(exponent.is_Rational and exponent.q > _TYPED_DENOMINATOR)
+
+
+def _root_order(number: sp.Expr, exponent: sp.Rational) -> int:
+    """The order of the root in number**exponent, with the roots that the number holds already."""
+    inner = (root.exp.q for root in number.atoms(sp.Pow) if root.exp.is_Rational and root.base.is_Rational)
+    return int(exponent.q * math.lcm(*inner))
+
+
+def _has_short_root(number: sp.Expr, exponent: sp.Rational) -> bool:
+    """SymPy puts up to bits × order under the root, and multiplies that by the order again in the next power."""
+    if number.is_Rational and all(sp.integer_nthroot(abs(n), exponent.q)[1] for n in (number.p, number.q)):
+        return True
+    wholes = (abs(n) for fraction in number.atoms(sp.Rational) for n in (fraction.p, fraction.q) if abs(n) > 1)
+    bits = sum((n // 10 ** max(sp.multiplicity(10, n) - 1, 0)).bit_length() for n in wholes)  # 10ⁿ counts as 10
+    return bits * _root_order(number, exponent) ** 2 <= _SHORT_RADICAL_BITS
+
+
+def short_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """A positive base to a real power, for a result that is multiplied by others like it, and raised again.
+
+    Its numeric factor is exact if that is short, as √2 is. Otherwise it is a decimal of `SHORT_DIGITS` digits.
+    """
+    if exponent in (0, 1):
+        return base**exponent
+    base = base.xreplace({x: x.evalf(SHORT_DIGITS) for x in base.atoms(sp.Rational) if is_long(x)})
+    if is_long_exponent(exponent) or _is_high_degree(exponent):
+        exponent = exponent.evalf(SHORT_DIGITS)
+    if not exponent.is_Number:
+        return base**exponent
+    factors = sp.Mul.make_args(base)
+    number = sp.Mul(*(factor for factor in factors if factor.is_number))
+    rest = sp.Mul(*(factor for factor in factors if not factor.is_number))
+    is_short = exponent.is_Rational and abs(exponent) <= _HIGHEST_SHORT_EXPONENT and _has_short_root(number, exponent)
+    if number != 1 and (number.has(sp.Float) or not is_short):
+        number = number.evalf(SHORT_DIGITS)
+    return number**exponent * sp.powdenest(rest**exponent, force=True)
+
+
 def _refuse_inner_line(*args: sp.Expr) -> None:
     if any(arg.has(sp.DiracDelta) for arg in args):
         raise InputError("a line, P*DiracDelta(f - f0), may only be added or multiplied")
@@ -85,7 +140,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         bits = sum(_bits(n) for n in number.atoms(sp.Rational) if abs(n) != 1)
         if bits * abs(exponent) > 4 * MAX_DIGITS * math.log2(10):
             raise InputError(f"a number in the formula has more than {MAX_DIGITS} digits", Code.TOO_LARGE)
-        if exponent.q > 1 and (bits * exponent.q > _MAX_RADICAL_BITS or (number != 1 and _is_high_degree(exponent))):
+        is_costly = bits * _root_order(number, exponent) > _MAX_RADICAL_BITS
+        if exponent.q > 1 and (is_costly or (number != 1 and _is_high_degree(exponent))):
             value = number.evalf(FLOAT_DIGITS)
             if value.is_negative:
                 value, rest = -value, -rest

@@ -13,30 +13,8 @@ from ..symbols import mu, tau
 from ..typeset import plain
 from .conditions import Conditions
 
-_MOST_DIGITS, _HIGHEST_EXACT = 6, 10
 _COLLINEAR = 1e-6  # as in the numeric algorithm
 _LARGEST_DENOMINATOR, _ROUNDING = 100, 1e-12  # of a slope between two rows that is taken as a fraction
-
-
-def _in_decimals(base: sp.Expr) -> sp.Expr:
-    number, rest = base.as_coeff_Mul()
-    return base if number == 1 else number.evalf(20) * rest
-
-
-def power_of(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    """A positive base to a real power. A long fraction in either gives a decimal, since its exact root has no use."""
-    if exponent not in (0, 1):
-        long = (
-            x for x in base.atoms(sp.Rational) if max(len(str(abs(n)).rstrip("0")) for n in (x.p, x.q)) > _MOST_DIGITS
-        )
-        base = base.xreplace({number: number.evalf(20) for number in long})
-    if exponent.is_Rational and exponent.q > _LARGEST_DENOMINATOR:
-        exponent = exponent.evalf(20)
-    if not exponent.is_Rational:
-        return base**exponent
-    if abs(exponent) > _HIGHEST_EXACT or base.has(sp.Float):  # close slopes cross at a high power of their levels
-        return sp.powdenest(_in_decimals(base) ** exponent, force=True)
-    return sp.powdenest(bounded.power(base, exponent), force=True)
 
 
 class Law(NamedTuple):
@@ -46,16 +24,17 @@ class Law(NamedTuple):
     mu: sp.Expr
 
     def at(self, place: sp.Expr) -> sp.Expr:
-        return self.B * power_of(place, self.mu)
+        return self.B * bounded.short_power(place, self.mu)
 
     def crossing(self, other: "Law") -> sp.Expr:
         """The τ at which both have the same value. Their slopes differ."""
-        return power_of(self.B / other.B, 1 / (other.mu - self.mu))
+        return bounded.short_power(self.B / other.B, 1 / (other.mu - self.mu))
 
     @classmethod
     def through(cls, place: sp.Expr, variance: sp.Expr, slope: sp.Expr) -> "Law":
         return cls(
-            discrete.COEFFICIENT.xreplace({discrete.variance: variance, tau**-mu: power_of(place, -slope)}), slope
+            discrete.COEFFICIENT.xreplace({discrete.variance: variance, tau**-mu: bounded.short_power(place, -slope)}),
+            slope,
         )
 
 
@@ -101,7 +80,9 @@ def from_slopes(corners: Sequence[sp.Expr], first: sp.Expr, slopes: Sequence[sp.
     _require_ascending(corners, conditions)
     laws = [Law.through(corners[0], first, slopes[0])]
     for corner, slope in zip(corners, slopes[1:], strict=True):
-        laws.append(Law(sp.powsimp(laws[-1].B * power_of(corner, laws[-1].mu - slope), combine="exp"), slope))
+        laws.append(
+            Law(sp.powsimp(laws[-1].B * bounded.short_power(corner, laws[-1].mu - slope), combine="exp"), slope)
+        )
     return Chain(tuple(laws), tuple(corners))
 
 
@@ -111,7 +92,7 @@ def _slope_of_chord(tau_ratio: sp.Expr, variance_ratio: sp.Expr, in_decimals: bo
     if not slope.is_number:
         cancelled = bounded.if_small(sp.cancel, sp.expand_log(slope, force=True, factor=True))
         return min((cancelled, slope), key=lambda form: (len(form.free_symbols), sp.count_ops(form)))
-    value = slope.evalf(20)
+    value = slope.evalf(bounded.SHORT_DIGITS)
     fraction = sp.Rational(value).limit_denominator(_LARGEST_DENOMINATOR)
     return fraction if abs(value - fraction) < _ROUNDING else value if in_decimals else slope
 

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..paper.discrete import in_order
 from ..symbols import tau
 from ..typeset import plain
-from .chain import Chain, Law, power_of
+from .chain import Chain, Law
 from .conditions import Conditions
 
 _NO_JUMP = 1e-9  # relative step between two numbers that only rounding keeps apart
@@ -144,7 +144,7 @@ class _Reader:
             return Chain((Law(sp.S.One, sp.S.One),))
         if expr.is_Pow and not expr.exp.has(tau):
             laws, corners = self.chain(expr.base)
-            return Chain(tuple(Law(power_of(B, expr.exp), slope * expr.exp) for B, slope in laws), corners)
+            return Chain(tuple(Law(bounded.short_power(B, expr.exp), slope * expr.exp) for B, slope in laws), corners)
         if isinstance(expr, sp.Max | sp.Min):
             return self._extreme(expr)
         if isinstance(expr, sp.Piecewise):
@@ -167,7 +167,7 @@ def _is_rounded_to_one(expr: sp.Basic) -> bool:
 
 def _refuse_jump(chain: Chain) -> None:
     for corner, (before, after) in zip(chain.corners, pairwise(chain.laws), strict=True):
-        ratio = after.B / before.B * power_of(corner, after.mu - before.mu)
+        ratio = after.B / before.B * bounded.short_power(corner, after.mu - before.mu)
         ratio = ratio.replace(_is_rounded_to_one, lambda _: sp.S.One)
         if abs(ratio.evalf() - 1) > _NO_JUMP if ratio.is_number else not is_zero(ratio - 1):
             factor = plain(sp.sqrt(ratio.evalf(6) if ratio.is_number else bounded.tidy(ratio)), decimals=True)

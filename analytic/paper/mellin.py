@@ -18,8 +18,6 @@ from ..algebra import bounded
 from ..symbols import mu as MU
 from .kernels import Kernel
 
-_MAX_EXACT_DENOMINATOR = 1000
-
 
 class Factors(NamedTuple):
     """N, Γ and the sine of the module's formula, as expressions in μ."""
@@ -85,7 +83,7 @@ def _factors_near(kernel: Kernel, point: sp.Expr, order: int) -> Factors:
 def continued(build: Builder, mu: sp.Expr, kernel: Kernel, order: int) -> sp.Expr:
     """A closed form in J∞ and its first `order` derivatives, at `mu`. At an even μ it is the limit."""
     local = _factors_near(kernel, mu, order) if mu.is_Integer and mu.is_even else factors(kernel)
-    if mu.is_Rational and mu.q > _MAX_EXACT_DENOMINATOR:
+    if bounded.is_long_exponent(mu):
         # The extra digits make up for the cancellation close to an even μ.
         mu = mu.evalf(bounded.FLOAT_DIGITS + (order + 1) * len(str(mu.q)))
     return build(local).xreplace({MU: mu})
