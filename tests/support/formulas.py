@@ -43,6 +43,7 @@ SHAPES = (
     *("1/(1 + ({u} - 2)^2)", "exp(-{u})", "exp(-{u}^2)", "sin({u})^2", "(1 - exp(-{u}))", "step({s} - {x})"),
 )
 CONDITIONS = ("where({l} > 10, 1, 0)", "({l} - 40)", "max({l}, 2)", "step({l} - 0.001)", "abs({l} - 3)")
+SATURATING = ("(1 - tanh({l}/1e-4))", "(1 - erf({l}/1e-4))")  # zero to many digits for a level near 1
 
 
 class Case(NamedTuple):
@@ -79,6 +80,7 @@ def slope_range(kind, of_deviation):
 
 class _Drawing:
     def __init__(self, rng, variable, kind, is_variance):
+        self.variation = random.Random(str(rng.getstate()))  # changes a part, and leaves the formula's form as drawn
         self.rng, self.x, self.is_variance = rng, variable, is_variance
         self.low, self.high = slope_range(kind, of_deviation=False)
         self.shift = 2 if kind == "tdev" and variable == "tau" else 0
@@ -92,7 +94,8 @@ class _Drawing:
     def level(self):
         symbol = self.rng.choice(LEVELS)
         if self.rng.random() < 0.12:
-            return self.rng.choice(CONDITIONS).format(l=symbol)
+            condition = self.rng.choice(CONDITIONS)
+            return self.variation.choice([condition] * 4 + [*SATURATING]).format(l=symbol)
         return self.one_of("1", "1", "2.5", "1e-24", "3e-12", symbol, symbol, f"{symbol}^2")
 
     def power_law(self):
@@ -159,7 +162,7 @@ def value_sets(case, rng):
     near, wide = drawn(0.5), drawn(6)
     if re.search(r"(\[|uppergamma\(|gamma\(1 \+ |, -)c\b", case.text):  # there c is an order or an exponent
         wide["c"] = near["c"]
-    conditioned = re.findall(r"\(([hbc])(?: [->]|,)", case.text)
+    conditioned = re.findall(r"\(([hbc])(?: [->]|,|/1e-4)", case.text)
     return [near, wide, *(near | dict.fromkeys(conditioned, value) for value in (57.0, 2e-4) if conditioned)]
 
 
