@@ -10,8 +10,8 @@ jobs:
       matrix:
         python: ["3.11", "3.x"] # the oldest that is supported, and the newest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
       - run: .ci/run

@@ -52,7 +52,7 @@ def plot_estimates(curves: Mapping[str, FittedCurves], path: files.PathLike | No
         prepare(axes)
         draw_table(axes, table, label)
         upper.plot(tau, np.sqrt(np.maximum(sum(terms.values()), 0)), label="model", zorder=4, **style(0))
-        upper.set_ylim(table.deviation.min() / 4, table.deviation.max() * 2)
+        upper.set_ylim(float(table.deviation.min()) / 4, float(table.deviation.max()) * 2)
         for index, (term, variance) in enumerate(terms.items()):
             if len(terms) > 1 and (variance > 0).all():
                 upper.plot(tau, np.sqrt(variance), label=as_label(term), linewidth=1.1, **style(1 + index))

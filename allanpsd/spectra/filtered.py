@@ -80,7 +80,7 @@ class FilteredPSD(Spectrum):
             with suppress(Diverges):  # it may be the filter that makes the variance finite
                 after = np.where(after > share(self._input, side) + _RAISED, after, 0)
             if after.max(initial=0) > _MOSTLY:
-                where = f"{words.percent(after.max())} of the variance at τ = {taus[np.argmax(after)]:g} s"
+                where = f"{words.percent(float(after.max()))} of the variance at τ = {taus[np.argmax(after)]:g} s"
                 doubts.append(
                     Note(
                         f"Behind the filter, {where} depends on extrapolation {word} {edge:.3g} Hz.", Code.EXTRAPOLATED

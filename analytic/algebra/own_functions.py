@@ -99,6 +99,7 @@ class OwnExpression:
         with mp.workprec(prec + _GUARD_BITS):
             return sp.Float(self.value_in_mpmath(), precision=min(prec, self.most_bits or prec))
 
+    @locked()
     def _printed(self, form: sp.Expr | None, printer: Any) -> str:
         return str(printer._print_not_supported(self)) if form is None else f"({printer._print(form)})"
 

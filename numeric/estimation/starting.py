@@ -59,7 +59,7 @@ def _candidates(parameter: Parameter, tau: Array, data: Array) -> Array:
         return _SIGNED
     ends = np.log10([tau[0], tau[-1]])
     fine = np.arange(ends[0] - 1.5, ends[1] + 1.5, 0.125)
-    sizes = np.log10([1, data.min(), data.max()])
+    sizes = np.log10([1.0, float(data.min()), float(data.max())])
     coarse = np.arange(sizes.min() - 12, sizes.max() + 12, 0.5)
     values = 10.0 ** np.clip(np.concatenate([fine, -fine, np.arange(-1, 1, 0.125), coarse]), -100, 100)
     return np.array([parameter.unknown(value) for value in values])

@@ -112,7 +112,8 @@ class Transform:
         """The frequencies beyond which `low_tail` and `high_tail` hold, for slopes up to ±`steepness`."""
         omega = np.abs(np.concatenate([wave[3] for wave in self._waves()]))
         # Under a long lag every wave is fast, but the harmonics still cancel below z = 1.
-        return 1e-3 / omega.max(), max((100 + 10 * steepness) / omega[omega > 0].min(), 1 / self.tau.min())
+        high = max((100 + 10 * steepness) / omega[omega > 0].min(), 1 / self.tau.min())
+        return float(1e-3 / omega.max()), float(high)
 
     def weights(self, edges: Array) -> tuple[Array, Array]:
         """The nodes of these panels, and the matrix that takes S_y at the nodes to the result."""

@@ -77,7 +77,8 @@ class Window:
 
     def _far_terms(self, f: Array, matrix: Array) -> list[tuple[Array, float]]:
         """Far out, W·H is f^power · Σ level · cos(2πf·beat): each wave of W meets the nearest harmonic of H."""
-        mean, terms = matrix.sum(axis=1) * 2 * self.tau0, []
+        mean = matrix.sum(axis=1) * 2 * self.tau0
+        terms: list[tuple[Array, float]] = []
         for level, steps, beat in self._waves():
             in_step = -2 * level * (matrix @ np.sin(np.pi * f * steps * self.tau0) ** 2) * 2 * self.tau0
             terms += [(level * mean + in_step, beat), (-level * mean, 0.0)] if beat else [(in_step, 0.0)]

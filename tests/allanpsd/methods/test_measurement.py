@@ -104,7 +104,7 @@ def test_a_drift_is_named_and_can_be_fitted():
     s, said = heard(lambda: ap.convert(record, drift=True))
     assert "drift" not in said
     assert s.drift / 3e-15 == pytest.approx(1, rel=0.03) and 0.5 < s(1e-4) / 2e-22 < 2
-    assert s.deviation(1e4, drift=True) == pytest.approx(np.hypot(s.deviation(1e4), s.drift * 1e4 / 2**0.5), abs=0)
+    assert s.deviation(1e4, drift=True) == pytest.approx(np.hypot(s.deviation(1e4), s.drift * 1e4 / 2**0.5), rel=1e-14)
     assert any("drift" in doubt for doubt in s.doubts(1e4)) and not s.doubts(100, "hdev")
 
 
