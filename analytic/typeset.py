@@ -135,7 +135,8 @@ class _Plain(StrPrinter):
         chain = "".join(f"{self._print(value)} if {self._print(condition)} else " for value, condition in first)
         if when == sp.true:
             return f"({chain}{self._print(last)})"
-        return f"({chain}{self._print(last)} if {self._print(when)} else {self._print(expr.args[-1].expr)})"
+        otherwise = expr.args[-1].expr if expr.args[-1].cond == sp.true else sp.nan
+        return f"({chain}{self._print(last)} if {self._print(when)} else {self._print(otherwise)})"
 
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         if self.decimals and expr.is_number:  # a constant such as 1 − √2/2 is not the user's

@@ -36,10 +36,20 @@ def _central_difference(expr: sp.Expr, *counts: sp.Tuple) -> sp.Expr:
     return expr
 
 
+def _lacks_last_case(expr: sp.Basic) -> bool:
+    return isinstance(expr, sp.Piecewise) and expr.args[-1].cond != sp.true
+
+
+def _with_last_case(cases: sp.Piecewise) -> sp.Expr:
+    """NaN where no case applies. The code of ``lambdify`` would give None."""
+    return sp.Piecewise(*cases.args, (sp.nan, True), evaluate=False)
+
+
 def guarded_function(exprs: Sequence[sp.Expr], *variables: sp.Symbol) -> Callable[..., list[Precise]]:
     """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
     namespace = IN_MPMATH | {"power": precise_power, "step_for": lambda order: mp.ldexp(1, -mp.mp.prec // (order + 2))}
     has_cases = any(expr.has(sp.Piecewise) for expr in exprs)  # a case that does not apply must not be evaluated
+    exprs = [expr.replace(_lacks_last_case, _with_last_case) for expr in exprs] if has_cases else exprs
     plain = [with_plain_powers(expr.replace(sp.Derivative, _central_difference)) for expr in exprs]
     return sp.lambdify(variables, plain, [namespace, "mpmath"], cse=not has_cases, docstring_limit=0)
 
