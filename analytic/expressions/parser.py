@@ -234,6 +234,11 @@ def _warn_of_ruled_out(expr: sp.Expr, tree: Node, known: Symbols) -> None:
         return
     with suppress(InputError):
         of_any_sign = _build(tree, {name: sp.Symbol(name, real=True) for name in tree.names()} | dict(known))
+        # One that only chooses a case has done its work.
+        of_any_sign = of_any_sign.replace(
+            sp.Piecewise, lambda *cases: sp.Function("cases")(*(case[0] for case in cases))
+        )
+        of_any_sign = of_any_sign.replace(lambda part: isinstance(part, sp.Heaviside | sp.sign), lambda _: sp.Dummy())
         if ruled_out := sorted(absent & {symbol.name for symbol in of_any_sign.free_symbols}):
             warn(
                 f"The result does not depend on {', '.join(ruled_out)}, as a parameter with no value is positive.",

@@ -1,7 +1,6 @@
 """From a variance to its PSD in closed form: each family takes the terms that it knows."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -117,7 +116,6 @@ def _terms_of(variance: sp.Expr) -> Terms:
     return terms
 
 
-@lru_cache(maxsize=8)
 def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Division:
     """Split off the drift, and let each family take its terms in turn."""
     drift, noise = split_drift(_terms_of(variance), kernel)

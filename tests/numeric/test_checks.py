@@ -126,7 +126,7 @@ def test_an_untested_result_says_so(monkeypatch):
 def test_a_parameter_that_is_missing_from_the_result_is_named():
     with pytest.warns(ap.AccuracyWarning, match="depends on a, but the result does not"):
         ap.forward("a*step(f - 20) + b", f_high=10)
-    with pytest.warns(ap.AccuracyWarning, match="does not depend on b, c, as"):
+    with pytest.warns(ap.AccuracyWarning, match="does not depend on b, as"):
         assert not ap.derive("where(c > 0, a, b)/sqrt(tau)").exact.has(f)
 
 
