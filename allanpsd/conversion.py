@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -16,11 +17,12 @@ from numeric.underflow import ignoring_underflow
 
 from .comparison import Comparison, judged
 from .derivation import Derivation, inversion_of
-from .discrete_algorithm import Discrete, rows_of
+from .discrete_algorithm import Discrete, spectrum_of
 from .methods.registry import (
     CANDIDATES,
     METHODS,
     TABLE_METHODS,
+    each_method,
     spectra_by,
     spectrum_of_formula,
     spectrum_of_table,
@@ -44,6 +46,22 @@ def _sampled(derivation: Derivation, values: Values | None, tau: ArrayLike | Non
         raise InputError(f"expected the result of derive, not {excerpt(repr(derivation))}")
     inversion = inversion_of(derivation.with_values(values))
     return SampledFormula(inversion, None if tau is None else checks.times(tau, "tau"))
+
+
+def _in_numbers(result: Discrete, values: Values | None, tau: ArrayLike | None) -> Discrete:
+    if tau is not None:
+        raise InputError("the result of discrete has its own corners; give `tau` to discrete")
+    return result.with_values(values)
+
+
+@isolated
+def _compared_segments(result: Discrete, methods: Collection[str] | None) -> Comparison:
+    wanted = TABLE_METHODS if methods is None else [choice(name, "method", TABLE_METHODS) for name in methods]
+    rows = spectrum_of(result, "piecewise").source
+    assert rows is not None
+    return Comparison(
+        rows, *each_method([name for name in TABLE_METHODS if name in wanted], partial(spectrum_of, result))
+    )
 
 
 @ignoring_underflow
@@ -161,10 +179,8 @@ def to_spectrum(
     exact 2e-24
     """
     if isinstance(derivation, Discrete):
-        if tau is not None:
-            raise InputError("the result of discrete has its own corners; give `tau` to discrete")
         name = "piecewise" if choice(method, "method", ["best", *TABLE_METHODS]) == "best" else method
-        return spectrum_of_table(rows_of(derivation.with_values(values)), name, None)
+        return spectrum_of(_in_numbers(derivation, values, tau), name)
     formula = _sampled(derivation, values, tau)
     if choice(method, "method", ["best", *METHODS]) == "best":
         if formula.verdict.exact is None:
@@ -176,7 +192,7 @@ def to_spectrum(
 
 @ignoring_underflow
 def compare(
-    d_or_table: Derivation | Table | Record,
+    d_or_table: Derivation | Discrete | Table | Record,
     values: Values | None = None,
     *,
     tau: ArrayLike | None = None,
@@ -189,7 +205,7 @@ def compare(
     Parameters
     ----------
     d_or_table
-        The result of `derive`, a `Table` or a `Record`.
+        The result of `derive` or of `discrete`, a `Table` or a `Record`.
     values, tau
         For a derivation, as in `to_spectrum`.
     f_high, drift
@@ -215,6 +231,10 @@ def compare(
     0.188
     """
     subject: SampledFormula | Table
+    if isinstance(d_or_table, Discrete):
+        if f_high is not None or drift:
+            raise InputError("the result of discrete has its own f_high and its own drift; give it to discrete")
+        return _compared_segments(_in_numbers(d_or_table, values, tau), methods)
     if isinstance(d_or_table, Table | Record):
         if values or tau is not None:
             raise InputError("values and tau are for a derivation, and this is a table")
@@ -226,7 +246,9 @@ def compare(
         subject, known = _sampled(d_or_table, values, tau), list(METHODS)
         usual = usual_methods(subject.verdict)
     else:
-        raise InputError(f"compare takes the result of derive, a Table or a Record, not {excerpt(repr(d_or_table))}")
+        raise InputError(
+            f"compare takes the result of derive or discrete, a Table or a Record, not {excerpt(repr(d_or_table))}"
+        )
     wanted = usual if methods is None else [choice(name, "method", known) for name in methods]
     in_order = [name for name in known if name in wanted]
     return Comparison(subject, *spectra_by(in_order, subject, checks.optional_time(f_high, "f_high"), bool(drift)))

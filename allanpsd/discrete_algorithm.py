@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
 from analytic.algebra import bounded
+from analytic.doubts import warn
 from analytic.encoding import spelled_for
 from analytic.errors import InputError
-from analytic.expressions.formula import Values
+from analytic.expressions.formula import Formula, Values, read_cutoff
 from analytic.isolation import cached_property, isolated, isolated_methods
-from analytic.joined.given import JoinedInput, entries_of, is_list
+from analytic.joined.given import JoinedInput, entries_of, is_list, listed
 from analytic.joined.masks import NotJoined
 from analytic.joined.solution import JoinedPSD
-from analytic.notes import Code
+from analytic.notes import Code, Note
 from analytic.pickling import pickled_by_name
 from analytic.statement import has_decimals, read_deviation, refuse_mistaken_variable
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
 from analytic.variables import STANDARD, Variables
+from numeric import checks
 from numeric.bridge.stable_form import stabilised, with_stable_powers
 from numeric.underflow import ignoring_underflow
-from numeric.verification.joined import outcome_of, sampled_rows
+from numeric.verification.joined import outcome_of
 from numeric.verification.outcome import Outcome, untested_note
 
+from . import files
 from .display import segments, words
+from .figures.common import Figure
 from .inversion import Inversion
-from .table import Table
+from .methods.joined import spectrum_of_segments
+from .spectra.base import Spectrum
+
+NOT_JOINED = Note("There are no joined power laws in f: a part of the formula is not a power law.", Code.NO_RULE)
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 @pickled_by_name
@@ -38,7 +47,8 @@ from .table import Table
 class Discrete:
     """Joined power laws in τ, and the joined power laws in f that the paper's algorithm makes of them.
 
-    Attributes are SymPy expressions, or tuples of them. `to_spectrum` takes it, and ``sympy.latex`` gives its table.
+    Attributes are SymPy expressions, or tuples of them. ``sympy.latex`` gives its table. `to_spectrum`, `compare`,
+    `forward`, `covariance` and `as_quantity` take it.
     """
 
     _given: JoinedInput
@@ -50,16 +60,45 @@ class Discrete:
     @cached_property
     def _solution(self) -> JoinedPSD:
         solution = self._given.solved()
-        outcome = outcome_of(solution)
+        outcome = outcome_of(self._given, solution)
         if outcome is Outcome.REFUTED:
             raise InputError("quadrature does not confirm the segments in f, so they are not given", Code.NO_RULE)
-        return replace(solution, notes=(untested_note("This result"),)) if outcome is Outcome.UNTESTED else solution
+        untested = [untested_note("This result")] if outcome is Outcome.UNTESTED else []
+        return replace(solution, notes=(*solution.notes, *untested))
+
+    @cached_property
+    def _segments(self) -> segments.Segments:
+        """For the report. A slope between two rows in symbols is long, so it gets a name."""
+        given, solution = self._given, self._solution
+        slopes = [law.mu for law in solution.chain.laws] if given.taus and not given.slopes else []
+        names = {
+            slope: sp.Symbol("μ" + str(index).translate(_LOWERED), real=True)
+            for index, slope in enumerate(slopes, start=1)
+            if slope.free_symbols and slope.has(sp.log)
+        }
+        shown = replace(given.solved(names), notes=solution.notes) if names else solution
+        return segments.Segments(shown, given.in_decimals, {name: slope for slope, name in names.items()})
 
     def _own(self, expr: sp.Expr) -> sp.Expr:
         return self._given.signs(self._variables).outwards(with_stable_powers(expr))
 
     def _all_own(self, exprs: Any) -> tuple[sp.Expr, ...]:
         return tuple(map(self._own, exprs))
+
+    @property
+    def parameters(self) -> dict[str, sp.Symbol]:
+        """The free parameters, by name."""
+        return self._given.parameters
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed of the input, and which segments were dropped."""
+        return segments.notes_of(self._solution)
+
+    @property
+    def drift(self) -> sp.Expr:
+        """The rate of the frequency drift in 1/s, if the last segment is one; otherwise zero. It is not in `psd`."""
+        return self._own(self._solution.drift)
 
     @property
     def mu(self) -> tuple[sp.Expr, ...]:
@@ -103,7 +142,7 @@ class Discrete:
 
     @cached_property
     def weights(self) -> tuple[sp.Expr, ...]:
-        """Wᵢ(τ) of each segment in τ: equation (53). It is zero for a segment that is dropped."""
+        """Wᵢ(τ) of each segment in τ: equation (53). It is zero for a segment that is dropped, and for a drift."""
         return self._all_own(self._where_it_holds(weight) for weight in self._solution.weights)
 
     @cached_property
@@ -139,15 +178,37 @@ class Discrete:
         in_decimals = given.in_decimals or any(map(has_decimals, (values or {}).values()))
         return _solved(given._replace(in_decimals=in_decimals), self._variables)
 
+    def plot(self, path: files.PathLike | None = None, values: Values | None = None) -> Figure:
+        """Draw the segments in f, their deviation beside the input, and the difference between those.
+
+        Parameters
+        ----------
+        path
+            Where to save the figure. Without it you get a pyplot figure, which you can show or edit.
+        values
+            A number for each parameter, by name.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            As that of a spectrum.
+
+        Raises
+        ------
+        InputError
+            If a parameter has no value, or the path's ending is not a picture format.
+        """
+        return spectrum_of(self.with_values(values), "piecewise").plot(path)
+
     def __repr__(self) -> str:
-        return spelled_for(words.as_text(segments.report(self._solution, self._given.in_decimals)))
+        return spelled_for(words.as_text([segments.HEADLINE, *self._segments.lines()]))
 
     def _latex(self, _: object) -> str:
         """For ``sympy.latex``."""
-        return segments.latex_table(self._solution, self._given.in_decimals)
+        return self._segments.latex()
 
     def _repr_markdown_(self) -> str:
-        return segments.as_markdown(self._solution, self._given.in_decimals)
+        return self._segments.markdown()
 
 
 def _solved(given: JoinedInput, variables: Variables = STANDARD) -> Discrete:
@@ -160,24 +221,53 @@ def solution_of(result: Discrete) -> JoinedPSD:
     return result._solution  # noqa: SLF001
 
 
-def rows_of(result: Discrete) -> Table:
-    """The corners of a result that has no parameters, and a row on each end segment."""
-    solution, given = solution_of(result), result._given  # noqa: SLF001
-    ends = [] if given.slopes else given.taus
-    return Table(*sampled_rows(solution, ends), kind=solution.statistic.kernel_kind)
+def segments_of(result: Discrete) -> segments.Segments:
+    return result._segments  # noqa: SLF001
 
 
-def of_formula(inversion: Inversion) -> Discrete | None:
-    """None, unless the formula is joined power laws."""
+def variables_of(result: Discrete) -> Variables:
+    return result._variables  # noqa: SLF001
+
+
+def spectrum_of(result: Discrete, method: str) -> Spectrum:
+    """The numeric spectrum of a result that has no parameters, by the method "piecewise" or "fit"."""
+    given = result._given  # noqa: SLF001
+    f_high = None if given.f_high is None else checks.time(float(given.f_high), "f_high")
+    return spectrum_of_segments(solution_of(result), method, () if given.slopes else given.taus, f_high)
+
+
+def of_formula(inversion: Inversion) -> Discrete | Note | None:
+    """The result for a formula with corners, or why it has none. None for a smooth formula."""
+    return _once_for(inversion, id(inversion))
+
+
+@lru_cache(maxsize=8)  # the notes and each part of the report of one derivation ask for it
+def _once_for(inversion: Inversion, _identity: int) -> Discrete | Note | None:
     stated = inversion.stated
     if not any(switch.has(TAU) for switch in stated.variance.atoms(sp.Max, sp.Min, sp.Piecewise, sp.Heaviside)):
         return None
+    given = JoinedInput(stated.kind, (stated.variance,), (), (), inversion.in_decimals, stated.f_high, stated.tau_range)
     try:
-        return _solved(
-            JoinedInput(stated.kind, (stated.variance,), in_decimals=inversion.in_decimals), inversion.variables
-        )
+        return _solved(given, inversion.variables)
     except NotJoined:
-        return None
+        return None if inversion.verdict.exact is not None else NOT_JOINED
+    except InputError as refusal:
+        return Note(f"There are no joined power laws in f: {refusal}.", refusal.code)
+
+
+def notes_of_formula(inversion: Inversion) -> tuple[Note, ...]:
+    """What the discrete algorithm assumed of a formula, or why it has no result."""
+    result = of_formula(inversion)
+    if isinstance(result, Discrete):
+        return solution_of(result).notes
+    return () if result is None else (result,)
+
+
+def _warn_of_idle_cutoff(result: Discrete) -> None:
+    """A cut-off serves phase noise. If the kind converges without one, it still cuts the numeric spectrum."""
+    highest = solution_of(result).alpha[-1]
+    if highest.is_number and highest < 1:
+        warn("`f_high` has no effect, as the first segment is not phase noise.", Code.IGNORED)
 
 
 def _squared(deviations: tuple[sp.Expr, ...], is_variance: bool) -> tuple[sp.Expr, ...]:
@@ -202,14 +292,35 @@ def _of_formula(taus: tuple[sp.Expr, ...], deviation: Any, kind: str, is_varianc
     return JoinedInput(kind, _squared(rows, statistic.is_squared), taus)
 
 
+def _cutoff_of(f_high: Formula | None, given: JoinedInput) -> sp.Expr | None:
+    """A name that the input has already is the same parameter."""
+    cutoff = read_cutoff(f_high)
+    if cutoff is None:
+        return None
+    return cutoff.xreplace({symbol: given.parameters.get(symbol.name, symbol) for symbol in cutoff.free_symbols})
+
+
 @isolated
 @ignoring_underflow
 def discrete(
-    tau: Any, deviation: Any = None, kind: str = "adev", *, mu: Any = None, variance: bool = False
+    tau: Any,
+    deviation: Any = None,
+    kind: str = "adev",
+    *,
+    mu: Any = None,
+    variance: bool = False,
+    f_high: Formula | None = None,
 ) -> Discrete:
     """The paper's discrete algorithm: joined power laws in τ become joined power laws in f.
 
     Each number of the input may also be a name or a SymPy expression.
+
+    A formula may have limits in τ, outside which it is zero or has no value. Its end segments then continue, and the
+    limits give the numeric spectrum its `band`. A jump of up to 5 % in σ is taken as rounding, if the two power laws
+    cross between the corners beside it. The corner moves there, with a note.
+
+    A slope at an end of the kind's range is taken too: τ⁻² in the first segment of σ² as white phase noise, and τ² in
+    the last as a frequency drift.
 
     Parameters
     ----------
@@ -225,6 +336,8 @@ def discrete(
         The n slopes of σ², in ascending τ.
     variance
         Whether σ² is given, and not σ.
+    f_high
+        The cut-off in Hz, as a number or a name, for a first segment of white phase noise.
 
     Returns
     -------
@@ -234,7 +347,8 @@ def discrete(
     Raises
     ------
     InputError
-        If the lengths do not match, the corners do not ascend, a formula jumps, or a slope is out of range.
+        If the lengths do not match, the corners do not ascend, a formula jumps, a slope is out of range, or phase
+        noise has no cut-off.
 
     References
     ----------
@@ -246,6 +360,7 @@ def discrete(
     >>> r.h, r.nodes
     ((Q**2/(2*log(2)), 2*Q**2*T), (1/(4*T*log(2)),))
     """
+    tau, deviation, mu = listed(tau, "tau"), listed(deviation, "the deviation"), listed(mu, "mu")
     if deviation is None and mu is None and not is_list(tau):
         tau, deviation = None, tau
     if deviation is None:
@@ -255,14 +370,18 @@ def discrete(
     taus = () if tau is None else entries_of(tau, "tau")
     if mu is not None:
         given = _of_paper(taus, deviation, mu, kind, variance)
-    elif len(taus) == 1 or (is_list(deviation) and not 1 < len(taus) == len(list(deviation))):
+    elif len(taus) == 1 or (is_list(deviation) and not 1 < len(taus) == len(deviation)):
         raise InputError("give two or more rows, with one deviation for each tau; or give the slopes as `mu`")
     elif is_list(deviation):
         given = JoinedInput(kind, _squared(entries_of(deviation, "the deviation"), variance), taus)
     else:
         given = _of_formula(taus, deviation, kind, variance)
     entries = [entry for part in (tau, deviation, mu) for entry in (part if is_list(part) else [part])]
+    given = given._replace(in_decimals=any(map(has_decimals, entries)), f_high=_cutoff_of(f_high, given))
     try:
-        return _solved(given._replace(in_decimals=any(map(has_decimals, entries))))
+        result = _solved(given)
     except NotJoined:
         raise InputError("the formula is not joined power laws; give the taus at which to join it by chords") from None
+    if f_high is not None:
+        _warn_of_idle_cutoff(result)
+    return result

@@ -7,6 +7,7 @@ import sympy as sp
 
 from analytic.derivation.candidate import candidate_of
 from analytic.derivation.stated import StatedVariance
+from analytic.joined.masks import continued
 from analytic.pickling import pickled_by_name
 from analytic.symbols import F_HIGH, tau
 from analytic.variables import STANDARD, Variables
@@ -39,7 +40,8 @@ def inverted(
     expr: sp.Expr, kind: str, is_variance: bool, f_high: sp.Expr | None, tau_range: tuple[float, float] | None = None
 ) -> Inversion:
     """Invert a deviation that has been read, or its square, and verify the result."""
-    candidate = candidate_of(expr, kind, is_variance, f_high, tau_range)
+    expr, printed_range = continued(expr)
+    candidate = candidate_of(expr, kind, is_variance, f_high, tau_range or printed_range)
     return Inversion(candidate.stated, verify(candidate))
 
 

@@ -19,7 +19,7 @@ from analytic.isolation import isolated
 from analytic.notes import Code
 from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.paper.incomplete import written_out
-from analytic.paper.kernels import difference_kernel
+from analytic.paper.kernels import difference_kernel, drift_variance
 from analytic.pickling import pickled_by_name
 from analytic.quantities import carrier as CARRIER, expressed, quantity_of
 from analytic.statement import StatedPSD, warn_of_replaced
@@ -35,15 +35,18 @@ from numeric.verification.quadrature import confirmed_end
 from numeric.verification.signs import warn_if_negative
 
 from .derivation import Derivation, inversion_of
+from .discrete_algorithm import Discrete, solution_of, variables_of
 from .inversion import Inversion
 from .methods.sum_check import doubts_of_sum
 from .spectra.base import Spectrum, closed_form
+
+Result = Spectrum | Derivation | Discrete
 
 
 @isolated
 @ignoring_underflow
 def forward(
-    psd: Formula | Spectrum | Derivation,
+    psd: Formula | Result,
     kind: str = "adev",
     f_high: Formula | None = None,
     asymptotic: bool = True,
@@ -71,7 +74,8 @@ def forward(
     ----------
     psd
         Text or a SymPy expression in `f`, a `PiecewisePSD`, a `FormulaPSD`, or a sum of those. A `Derivation` turns its
-        deviation into another kind, drift included; without an exact PSD that is approximate, and warns.
+        deviation into another kind, drift included; without an exact PSD that is approximate, and warns. A
+        `Discrete` gives the variance of its PSD, and of its drift.
     kind
         The statistic, as in `derive`.
     f_high
@@ -108,7 +112,7 @@ def forward(
     3*fH*h2/(4*pi**2*tau**2) + h0/(2*tau)
     """
     variables, statistic = Variables.of(tau, f), statistic_of(kind, symbolic=True)
-    if isinstance(psd, Spectrum | Derivation) and (quantity != "sy" or carrier is not None):
+    if isinstance(psd, Result) and (quantity != "sy" or carrier is not None):
         warn("`quantity` and `carrier` have no effect, as only a formula can be other than S_y.", Code.IGNORED)
     if isinstance(psd, Derivation):
         inversion = inversion_of(psd.with_values(values, complete=False))
@@ -116,6 +120,11 @@ def forward(
             raise InputError("a derivation has its own cut-off; give `f_high` to derive")
         variables = inversion.variables if tau is None and f is None else variables
         return _presented(_of_same_noise(inversion, statistic, asymptotic), variables)
+    if isinstance(psd, Discrete):
+        if f_high is not None:
+            raise InputError("the result of discrete has its own cut-off; give `f_high` to discrete")
+        variables = variables_of(psd) if tau is None and f is None else variables
+        return _of_segments(psd.with_values(values, complete=False), statistic, variables)
     if isinstance(psd, Spectrum):
         stated = StatedPSD(formula.read(closed_form(psd), F), formula.read_cutoff(f_high), variables, values)
         return variance_of(stated, statistic, asymptotic=False).expr
@@ -164,14 +173,32 @@ def _of_same_noise(inversion: Inversion, statistic: Statistic, asymptotic: bool)
     return variance
 
 
+def _density_of_segments(result: Discrete) -> sp.Expr:
+    return formula.read(variables_of(result).inwards(result.psd), F)
+
+
+def _of_segments(result: Discrete, statistic: Statistic, variables: Variables) -> sp.Expr:
+    drift = variables.outwards(result.drift**2 * drift_variance(statistic.kernel) * statistic.factor)
+    if statistic == solution_of(result).statistic:
+        return variables.outwards(variables_of(result).inwards(result.variance)) + drift
+    return (
+        variance_of(StatedPSD(_density_of_segments(result), None, variables), statistic, asymptotic=False).expr + drift
+    )
+
+
 def _presented(variance: sp.Expr, variables: Variables) -> sp.Expr:
     """In the user's symbols, and in forms that stay accurate under ``lambdify``."""
     integrals = {integral: IntegralOnArrays(*integral.args) for integral in variance.atoms(ForwardIntegral)}
     return variables.outwards(stabilised(variance.xreplace(integrals)))
 
 
+def _warn_of_drift(drift: sp.Expr) -> None:
+    if drift != 0:
+        warn("The covariance is that of the noise. It leaves out the drift.", Code.IGNORED)
+
+
 def _stated_spectrum(
-    psd: Formula | Spectrum | Derivation, quantity: str, carrier: Formula | None, values: formula.Values | None
+    psd: Formula | Result, quantity: str, carrier: Formula | None, values: formula.Values | None
 ) -> StatedPSD:
     if isinstance(psd, Derivation):
         d = psd.with_values(values, complete=False)
@@ -180,9 +207,12 @@ def _stated_spectrum(
                 "this deviation has no PSD in closed form; use the covariance method of to_spectrum's result",
                 Code.NO_RULE,
             )
-        if d.drift != 0:
-            warn("The covariance is that of the noise. It leaves out the drift.", Code.IGNORED)
+        _warn_of_drift(d.drift)
         return StatedPSD(exact)
+    if isinstance(psd, Discrete):
+        result = psd.with_values(values, complete=False)
+        _warn_of_drift(result.drift)
+        return StatedPSD(_density_of_segments(result))
     if isinstance(psd, Spectrum):
         return StatedPSD(formula.read(closed_form(psd), F), values=values)
     return StatedPSD.read(psd, quantity, carrier, None, values)
@@ -191,7 +221,7 @@ def _stated_spectrum(
 @isolated
 @ignoring_underflow
 def covariance(
-    psd: Formula | Spectrum | Derivation,
+    psd: Formula | Result,
     order: int = 2,
     *,
     f_high: Formula | None = None,
@@ -236,7 +266,7 @@ def covariance(
     (h0/(2*tau), -h0/(4*tau))
     """
     difference_kernel(order)  # refuses any other order
-    if isinstance(psd, Spectrum | Derivation) and (quantity != "sy" or carrier is not None):
+    if isinstance(psd, Result) and (quantity != "sy" or carrier is not None):
         warn("`quantity` and `carrier` have no effect, as only a formula can be other than S_y.", Code.IGNORED)
     stated = _stated_spectrum(psd, quantity, carrier, values)._replace(f_high=formula.read_cutoff(f_high))
     stated, statistic = stated.with_values_in(complete=False), statistic_of(f"difference({order})")
@@ -250,13 +280,14 @@ def covariance(
 
 
 @isolated
-def as_quantity(psd: Formula | Spectrum | Derivation, quantity: str, carrier: Formula | None = None) -> sp.Expr:
+def as_quantity(psd: Formula | Result, quantity: str, carrier: Formula | None = None) -> sp.Expr:
     """A formula for S_y, as S_x, S_φ, L(f) or another quantity.
 
     Parameters
     ----------
     psd
-        S_y as text or SymPy, a spectrum that has a formula, or a `Derivation`, whose `explicit` is then taken.
+        S_y as text or SymPy, a spectrum that has a formula, a `Discrete`, or a `Derivation`, whose `explicit` is
+        then taken.
     quantity
         "sy", "asd", "sx", "sphi", "dbrad" or "dbc", as in `Spectrum.__call__`.
     carrier
@@ -280,6 +311,8 @@ def as_quantity(psd: Formula | Spectrum | Derivation, quantity: str, carrier: Fo
     own = F
     if isinstance(psd, Derivation):
         expr, own = psd.explicit, psd.variables.f
+    elif isinstance(psd, Discrete):
+        expr, own = psd.psd, variables_of(psd).f
     elif isinstance(psd, sp.Expr):
         expr, own = psd, next((symbol for symbol in psd.free_symbols if symbol.name == F.name), F)
     else:

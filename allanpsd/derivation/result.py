@@ -29,7 +29,7 @@ from numeric.underflow import ignoring_underflow
 from numeric.verification.verdict import Verdict, curve_of, slope_note
 
 from .. import files
-from ..discrete_algorithm import Discrete, of_formula
+from ..discrete_algorithm import Discrete, notes_of_formula, of_formula
 from ..display.equations import Equations
 from ..figures.common import Figure
 from ..inversion import Inversion, inverted
@@ -83,7 +83,7 @@ class Derivation(UnlistedNames):
             f_high=stated.f_high,
             exact=None if verdict.exact is None else own(stabilised(verdict.exact)),
             drift=stated.drift,
-            notes=verdict.notes,
+            notes=as_notes(verdict.notes, notes_of_formula(inversion)),
             faults=verdict.faults,
             variables=inversion.variables,
             in_decimals=inversion.in_decimals,
@@ -227,9 +227,10 @@ class Derivation(UnlistedNames):
     def discrete(self) -> Discrete | None:
         """The paper's discrete algorithm, if the formula is power laws joined by max, min or cases; otherwise None.
 
-        One that jumps, or that has a slope out of range, raises `InputError`.
+        It is None too where `allanpsd.discrete` would refuse the formula, and the `notes` then say why.
         """
-        return of_formula(self._inversion)
+        result = of_formula(self._inversion)
+        return result if isinstance(result, Discrete) else None
 
     @cached_property
     def asymptotes(self) -> Asymptotes:

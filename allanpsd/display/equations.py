@@ -1,10 +1,8 @@
 """A list of equations, which is text in a terminal and typeset in a notebook."""
 
-import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import permutations
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -19,7 +17,7 @@ from analytic.pickling import pickled_by_name
 
 from . import words
 from .latex import WIDTH, latex, width, wrapped
-from .naming import Presenter
+from .naming import Presenter, with_nodes_as_printed
 
 
 @pickled_by_name
@@ -45,6 +43,17 @@ def _renamed(words: str, taken: set[str], form: str) -> str:
         if taken & set(parameter):
             words = words.replace(*change[form])
     return words
+
+
+def ranges(tests: Sequence[sp.Basic], show: Callable[[sp.Expr], str]) -> list[str]:
+    """Conditions as text. Two bounds on one quantity are written as one range."""
+    chains: list[list[str]] = []
+    strict = [test for test in tests if isinstance(test, sp.Lt | sp.Gt)]
+    for low, high in sorted([show(with_nodes_as_printed(side)) for side in (test.lts, test.gts)] for test in strict):
+        before = next((chain for chain in chains if chain[-1] == low), [low])
+        after = next((chain for chain in chains if chain[0] == high and chain is not before), [high])
+        chains = [*(chain for chain in chains if chain not in (before, after)), before + after]
+    return [*(" < ".join(chain) for chain in chains), *(show(test) for test in tests if test not in strict)]
 
 
 @pickled_by_name
@@ -81,12 +90,11 @@ class Equations(Sequence[Step]):
 
     def range_lines(self) -> list[str]:
         """Where the equations hold, if the parameters decide that."""
-        texts = [typeset.plain(condition, self.decimals) for condition in self._presented[1].conditions]
-        for lower, upper in permutations(texts, 2):
-            middle = lower.partition(" < ")[2]
-            if middle.isidentifier() and upper.startswith(f"{middle} < ") and {lower, upper} <= set(texts):
-                texts = [lower + upper.removeprefix(middle), *(text for text in texts if text not in (lower, upper))]
-        return [f"It holds for {' and '.join(texts)}, where the integral converges."] if texts else []
+        present, show = self._presented[1], partial(typeset.plain, decimals=self.decimals)
+        on_slopes = [condition for condition in present.conditions if present.is_on_a_slope(condition)]
+        on_places = [condition for condition in present.conditions if condition not in on_slopes]
+        reasons = (on_slopes, "where the integral converges"), (on_places, "which puts the corners in order")
+        return [f"It holds for {' and '.join(ranges(tests, show))}, {reason}." for tests, reason in reasons if tests]
 
     def text_lines(self) -> list[str]:
         """One line for each step, and then one for each name that those use."""
@@ -120,13 +128,15 @@ class Equations(Sequence[Step]):
     def _latex(self, _: object) -> str:
         """For ``sympy.latex``."""
         lines = self.latex_lines()
+        if held := ranges(self._presented[1].conditions, partial(latex, decimals=self.decimals)):
+            lines[len(self) - 1] += r" \quad \text{for } " + r" \text{ and } ".join(held)
         return lines[0] if len(lines) == 1 else r"\begin{gathered} " + r" \\ ".join(lines) + r" \end{gathered}"
 
     def __repr__(self) -> str:
         return spelled_for("\n".join([*self.text_lines(), *self.range_lines(), *self.notes]))
 
     def _repr_markdown_(self) -> str:
-        sentences = map(html.escape, [*self.range_lines(), *self.notes])
+        sentences = map(words.escaped, [*self.range_lines(), *self.notes])
         return "\n\n".join([*(f"$${line}$$" for line in self.latex_lines()), *sentences])
 
 

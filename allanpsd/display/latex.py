@@ -16,6 +16,8 @@ _CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "P
 _GREEK = {name: f"\\{name}" for name in _CAPITALS | (greek_letters_set - {"omicron"})}
 _LETTERS = {greek_unicode[name]: command for name, command in _GREEK.items()} | {"µ": r"\mu"}
 _NEGATIVE_LEVEL = re.compile(r"(h|b)_?m(\d)")
+_NUMBERED_SLOPE = re.compile("μ([₀-₉]+)")
+_FROM_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _CORNER = re.compile("f([chHlL])")
 _NAME = re.compile(r"([^\W\d_]+)(?:(\d+)|_(\w+))?")
 
@@ -36,6 +38,8 @@ class _Latex(LatexPrinter):
         self.decimals = decimals
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        if slope := _NUMBERED_SLOPE.fullmatch(symbol.name):
+            return rf"\mu_{{{slope[1].translate(_FROM_LOWERED)}}}"
         if level := _NEGATIVE_LEVEL.fullmatch(symbol.name):
             return f"{level[1]}_{{-{level[2]}}}"
         if corner := _CORNER.fullmatch(symbol.name):

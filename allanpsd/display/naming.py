@@ -5,8 +5,9 @@ from collections import defaultdict
 import sympy as sp
 
 from analytic.algebra import bounded
-from analytic.expressions.factoring import factored, shortened
+from analytic.expressions.factoring import InFront, factored, shortened
 from analytic.paper.closed_forms import ClosedForm
+from analytic.paper.node import NodeFunction
 from analytic.paper.special import JFunction
 from numeric.bridge.stable_form import bare
 
@@ -35,6 +36,32 @@ def _with_short_constants(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
+def with_nodes_as_printed(expr: sp.Expr) -> sp.Expr:
+    """Each node in the form of equation (47), with 1/(πτ₁) in front."""
+    printed = {}
+    for product in sp.preorder_traversal(expr):
+        factors = sp.Mul.make_args(product) if isinstance(product, sp.Expr) else ()
+        nodes = [factor for factor in factors if isinstance(factor, NodeFunction)]
+        if len(nodes) == 1:
+            printed[product] = InFront(product / (sp.pi * nodes[0]), nodes[0].power_of_ratio())
+    if not printed:
+        return expr
+    with sp.evaluate(False):  # SymPy would compare the sides of each condition again
+        return expr.xreplace(printed)
+
+
+def _slope_parts(exprs: list[sp.Expr]) -> set[sp.Expr]:
+    """The exponents and the arguments of J∞ that hold a parameter, each without its constant and its factor."""
+    slopes = [power.exp for expr in exprs for power in expr.atoms(sp.Pow)]
+    slopes += [call.args[0] for expr in exprs for call in expr.atoms(JFunction)]
+    return {_varying_part(slope) for slope in slopes if slope.free_symbols}
+
+
+def _varying_part(expr: sp.Expr) -> sp.Expr:
+    part = expr.as_coeff_Add()[1].as_content_primitive()[1]
+    return -part if part.could_extract_minus_sign() else part
+
+
 def _as_bounds(condition: sp.Basic) -> sp.Basic:
     """A condition that is linear in one parameter, as a bound on that parameter."""
     if not isinstance(condition, sp.Lt | sp.Gt) or len(condition.free_symbols) != 1:
@@ -55,13 +82,14 @@ class Presenter:
         self.definitions: dict[sp.Expr, tuple[sp.Expr, str]] = {}
         """For each name, its value and what it is."""
         self._conditions: list[sp.Basic] = []
+        self._exprs = exprs
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
         expr = _with_short_constants(self._without_ranges(bare(expr)))
         symbols = {symbol.name: symbol for symbol in expr.free_symbols}
         x = next((symbols[name] for name in _VARIABLES if name in symbols), None)
         if x is None or expr.has(sp.Sum, sp.Integral, sp.Piecewise):
-            return expr
+            return expr if expr.has(sp.Sum, sp.Integral) else with_nodes_as_printed(expr)
         return factored(self._with_named_rates(expr, x), x)
 
     @property
@@ -76,6 +104,14 @@ class Presenter:
             return bool(slack.is_number and slack > 0)
 
         return [one for one in found if not any(is_implied(one, other) for other in found)]
+
+    def is_on_a_slope(self, condition: sp.Basic) -> bool:
+        """Whether a condition keeps an integral convergent. Any other puts corners or edges in order."""
+        if not isinstance(condition, sp.Rel) or condition.has(NodeFunction):
+            return False
+        is_between_places = all(side.is_positive for side in condition.args)
+        slopes = _slope_parts([bare(expr) for expr in self._exprs])
+        return not is_between_places or _varying_part(condition.lhs - condition.rhs) in slopes
 
     def _without_ranges(self, expr: sp.Expr) -> sp.Expr:
         """Cases that are NaN outside a range of the parameters become one formula."""

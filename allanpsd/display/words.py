@@ -25,13 +25,18 @@ def text_table(rows: Rows) -> str:
     return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
+def escaped(text: str) -> str:
+    """For HTML or Markdown. A notebook would typeset what stands between two dollar signs."""
+    return html.escape(text).replace("$", "<span>&#36;</span>")
+
+
 def html_paragraphs(lines: Iterable[str]) -> str:
-    return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+    return "".join(f"<p>{escaped(line)}</p>" for line in lines)
 
 
 def html_table(rows: Rows) -> str:
     def line(row: Sequence[str], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escaped(cell)}</{tag}>" for cell in row) + "</tr>"
 
     return "<table>" + line(rows[0], "th") + "".join(line(row, "td") for row in rows[1:]) + "</table>"
 

@@ -71,20 +71,26 @@ def round_trip_error(spectrum: Spectrum) -> float:
     return spectrum.round_trip.error if spectrum.round_trip else 0.0
 
 
-def spectra_by(
-    names: Iterable[str], subject: SampledFormula | Table, f_high: float | None = None, drift: bool = False
+def each_method(
+    names: Iterable[str], spectrum_by: Callable[[str], Spectrum]
 ) -> tuple[dict[str, Spectrum], dict[str, Note]]:
     """The checked spectrum of each of these methods that gives one, and the refusal of each other."""
     spectra: dict[str, Spectrum] = {}
     refused = {}
     for name in names:
         try:
-            if isinstance(subject, Table):
-                spectrum: Spectrum = spectrum_of_table(subject, name, f_high, drift)
-            else:
-                spectrum = spectrum_of_formula(subject, name)
+            spectrum = spectrum_by(name)
             round_trip_error(spectrum)  # a spectrum whose deviation diverges is refused here
             spectra[name] = spectrum
         except InputError as error:
             refused[name] = Note(str(error), error.code)
     return spectra, refused
+
+
+def spectra_by(
+    names: Iterable[str], subject: SampledFormula | Table, f_high: float | None = None, drift: bool = False
+) -> tuple[dict[str, Spectrum], dict[str, Note]]:
+    """`each_method`, for a formula or a table."""
+    if isinstance(subject, Table):
+        return each_method(names, partial(spectrum_of_table, subject, f_high=f_high, drift=drift))
+    return each_method(names, partial(spectrum_of_formula, subject))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache, partial
+from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
@@ -11,23 +11,21 @@ import sympy as sp
 from analytic import typeset
 from analytic.algebra.corners import has_corners
 from analytic.encoding import spelled_for
-from analytic.errors import InputError
-from analytic.joined.solution import JoinedPSD
 from analytic.notes import Code, remedies_in
 from analytic.paper import continuous
 from analytic.symbols import f as F, tau as TAU
 
-from ..discrete_algorithm import of_formula, solution_of
-from ..display import segments, words
+from ..discrete_algorithm import NOT_JOINED, Discrete, notes_of_formula, of_formula, segments_of
+from ..display import words
 from ..display.equations import Equations, octave_rows
 from ..display.latex import latex
+from ..display.segments import HEADLINE, Segments
 from ..inversion import Inversion, with_cutoff_symbol
 from ..methods.sum_check import doubts_of_sum, round_trip_of_sum
 from .steps import ANSWER, HIGH_END, LOW_END, SLOPE, all_steps, results
 
 _LONGEST = 400  # characters of μ in a report
 _LONGEST_VARIANCE = 20  # operations, above which the continuous PSD has σ² as a name
-_CLOSER = "No spectrum has a deviation with sharp corners. The octave sum or the fit comes closer to them."
 Line = TypeVar("Line", bound=str | words.Rows)
 NODE = sp.Symbol("c_j", positive=True)
 
@@ -80,8 +78,9 @@ def remarks(d: Inversion) -> list[str]:
     held = ["The formula holds for τ from {:g} to {:g} s.".format(*d.stated.tau_range)] if d.stated.tau_range else []
     is_exact = _is_exact(with_cutoff_symbol(d))
     notes = [note for note in d.verdict.notes if not (is_exact and note.code is Code.NO_RULE)]
-    if isinstance(_joined(d), JoinedPSD):  # the other notes are on rules and on the continuous PSD
-        return [*held, *(note for note in notes if note.code not in (Code.NO_RULE, Code.DEPENDS_ON_VALUES))]
+    notes = [note for note in notes if note not in notes_of_formula(d)]  # those stand with the segments
+    if isinstance(_joined(d), Segments):  # the other notes are on rules and on the continuous PSD
+        return [note for note in notes if note.code not in (Code.NO_RULE, Code.DEPENDS_ON_VALUES)]
     return asking_once([*held, *notes, *d.verdict.faults])
 
 
@@ -140,31 +139,22 @@ def _approximations(d: Inversion, with_values: Inversion, as_latex: bool) -> lis
     return lines
 
 
-@lru_cache(maxsize=8)  # each part of a report asks for it
-def _joined(d: Inversion) -> JoinedPSD | str | None:
+def _joined(d: Inversion) -> Segments | str | None:
     """The discrete algorithm's result or its refusal, if the formula is joined power laws."""
-    try:
-        result = of_formula(d)
-    except InputError as refusal:
-        return None if d.verdict.denials else f"There are no joined power laws in f: {refusal}."
-    return None if result is None else solution_of(result)
+    result = of_formula(d)
+    if isinstance(result, Discrete):
+        return segments_of(result)
+    return None if d.verdict.denials or result == NOT_JOINED else result
 
 
 def _joined_lines(d: Inversion, with_values: Inversion, as_latex: bool = False) -> words.Report:
     """The segments in the symbols of `d`, and what holds `with_values`."""
-    solution, valued = _joined(d), _joined(with_values)
-    if not isinstance(solution, JoinedPSD) or not isinstance(valued, JoinedPSD):
-        refusals: words.Report = [refusal for refusal in (solution, valued) if isinstance(refusal, str)]
+    general, valued = _joined(d), _joined(with_values)
+    if not isinstance(general, Segments) or not isinstance(valued, Segments):
+        refusals: words.Report = [refusal for refusal in (general, valued) if isinstance(refusal, str)]
         return refusals[:1]
-
-    def table(shown: JoinedPSD, decimals: bool) -> str | words.Rows:
-        return segments.latex_table(shown, decimals) if as_latex else segments.table(shown, decimals)
-
-    lines = [segments.HEADLINE, table(solution, d.in_decimals), *segments.remarks(solution, d.in_decimals)]
-    if with_values.stated != d.stated:
-        decimals = with_values.in_decimals
-        lines += ["With the values:", table(valued, decimals), *segments.remarks(valued, decimals)]
-    return [*lines, _CLOSER] if valued.nodes else lines
+    lines = [HEADLINE, *general.lines(as_latex)]
+    return lines if with_values.stated == d.stated else [*lines, "With the values:", *valued.lines(as_latex)]
 
 
 def _closing_lines(d: Inversion, shown: Inversion) -> list[str]:
@@ -183,8 +173,8 @@ def as_text(d: Inversion) -> str:
 def as_markdown(d: Inversion) -> str:
     shown = with_cutoff_symbol(d)
     parts, joined = [words.html_paragraphs([_headline(d)])], _joined(d)
-    if isinstance(joined, JoinedPSD):
-        parts += [segments.as_markdown(joined, d.in_decimals), _CLOSER]
+    if isinstance(joined, Segments):
+        parts.append(joined.markdown())
     elif joined:
         parts.append(words.html_paragraphs([joined]))
     parts.append(results(shown)._repr_markdown_())

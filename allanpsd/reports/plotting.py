@@ -136,7 +136,7 @@ def _draw_residual(panel: Axes, spectrum: Spectrum, table: Table, index: int) ->
         tau = np.union1d(table.tau, np.geomspace(table.tau[0], table.tau[-1], _POINTS)[1:-1])
         joined = np.exp(np.interp(np.log(tau), np.log(table.tau), np.log(table.deviation)))
         marks["markevery"] = np.searchsorted(tau, table.tau).tolist()
-        panel.plot(tau, 100 * (spectrum.deviation(tau, table.kind) / joined - 1), **marks, **style(index))
+        panel.plot(tau, 100 * (as_measured(spectrum, tau, table) / joined - 1), **marks, **style(index))
     else:
         panel.plot(table.tau, 100 * spectrum.residuals(table), **marks, **style(index))
 

@@ -12,7 +12,7 @@ from analytic.derivation.ends import asymptotes_of
 from analytic.derivation.stated import StatedVariance
 from analytic.errors import InputError
 from analytic.joined.conditions import Conditions
-from analytic.joined.masks import NotJoined, chain_of
+from analytic.joined.masks import NotJoined, mask_of
 from analytic.pairs.inverse import Share
 from analytic.pairs.octave_series import OctaveSeries
 from analytic.paper.kernels import Kernel, drift_variance
@@ -71,7 +71,7 @@ def _slope_in_cases(stated: StatedVariance) -> sp.Expr:
     """The slope of joined power laws with its cases in τ. The report states any condition for them."""
     conditions = Conditions(stated.parameters.values())
     with suppress(NotJoined, InputError):
-        laws, corners = chain_of(stated.variance, conditions)
+        laws, corners = mask_of(stated.variance, conditions).chain
         if corners:
             cases = [*(sp.Lt(tau, corner, evaluate=False) for corner in corners), True]
             return sp.Piecewise(*zip((law.mu for law in laws), cases, strict=True))

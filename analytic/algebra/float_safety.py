@@ -77,7 +77,16 @@ def is_safe_in_floats(expr: sp.Expr) -> bool:
     return not expr.has(sp.zeta) and not _overflows_in_code(expr) and all(map(_is_harmless, _parts(expr)))
 
 
+def _may_be_high(exponent: sp.Expr) -> bool:
+    """Two laws cross at the power 1/(μ₂ − μ₁) of their levels, which has no bound as their slopes meet."""
+    if exponent.is_number:
+        return bool(abs(exponent) > _HIGH_POWER)
+    return any(power.base.is_Add and power.exp.is_negative for power in exponent.atoms(sp.Pow))
+
+
 def has_high_power(expr: sp.Basic) -> bool:
     """Whether it is a product in which a parameter has so high a power that it may leave the range of a float."""
+    if expr.is_Pow and not expr.exp.is_number:
+        return not expr.has(*_VARIABLES) and _may_be_high(expr.exp)
     powers = (factor.as_base_exp() for factor in expr.args) if expr.is_Mul else ()
-    return any(base.is_Symbol and base not in _VARIABLES and n.is_number and abs(n) > _HIGH_POWER for base, n in powers)
+    return any(base.is_Symbol and base not in _VARIABLES and _may_be_high(n) for base, n in powers)

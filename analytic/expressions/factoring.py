@@ -195,3 +195,13 @@ class InOrder(Bracketed):
         return self.joined(printer)
 
     _latex = _sympystr
+
+
+class InFront(Bracketed):
+    """A factor that is printed in front of one term, and stays out of that term's fraction."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self._in_front(printer, getattr(printer, 'times', '*'))}{self.joined(printer)}"
+
+    def _latex(self, printer: Printer) -> str:
+        return f"{self._in_front(printer, ' ')}{self.joined(printer)}"

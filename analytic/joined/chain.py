@@ -1,6 +1,6 @@
 """A variance as a chain of power laws that meet at corners, and the ways in which rows give one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,6 +22,11 @@ class Law(NamedTuple):
 
     B: sp.Expr
     mu: sp.Expr
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it stands for a range of τ in which a formula is zero, or has no value."""
+        return self.B in (sp.S.Zero, sp.nan)
 
     def at(self, place: sp.Expr) -> sp.Expr:
         return self.B * bounded.short_power(place, self.mu)
@@ -46,6 +51,16 @@ class Chain(NamedTuple):
 
     def intervals(self) -> list[tuple[sp.Expr, sp.Expr]]:
         return list(pairwise([sp.S.Zero, *self.corners, sp.oo]))
+
+    def expr(self) -> sp.Expr:
+        below = [*(sp.Lt(tau, corner, evaluate=False) for corner in self.corners), sp.true]
+        return sp.Piecewise(*((law.at(tau), when) for law, when in zip(self.laws, below, strict=True)))
+
+    def between(self, low: float, high: float) -> "Chain":
+        """A chain of numbers without its corners outside these τ, and without the segments beyond those."""
+        first = sum(bool(corner <= low) for corner in self.corners)
+        last = sum(bool(corner < high) for corner in self.corners)
+        return Chain(self.laws[first : last + 1], self.corners[first:last])
 
     def place_of(self, index: int) -> str:
         """Where a segment lies, in words."""
@@ -98,15 +113,19 @@ def _slope_of_chord(tau_ratio: sp.Expr, variance_ratio: sp.Expr, in_decimals: bo
 
 
 def from_rows(
-    taus: Sequence[sp.Expr], variances: Sequence[sp.Expr], in_decimals: bool, conditions: Conditions
+    taus: Sequence[sp.Expr],
+    variances: Sequence[sp.Expr],
+    in_decimals: bool,
+    conditions: Conditions,
+    names: Mapping[sp.Expr, sp.Symbol] | None = None,
 ) -> Chain:
-    """The chords between the rows. The first and the last go on without end."""
+    """The chords between the rows. The first and the last go on without end. `names` may stand for some slopes."""
     rows = list(zip(taus, variances, strict=True))
     if all(place.is_number for place in taus):
         rows.sort(key=lambda row: float(row[0]))
     _require_ascending([place for place, _ in rows], conditions)
-    laws = (
-        Law.through(place, variance, _slope_of_chord(next_place / place, next_variance / variance, in_decimals))
-        for (place, variance), (next_place, next_variance) in pairwise(rows)
-    )
+    laws = []
+    for (place, variance), (next_place, next_variance) in pairwise(rows):
+        slope = _slope_of_chord(next_place / place, next_variance / variance, in_decimals)
+        laws.append(Law.through(place, variance, (names or {}).get(slope, slope)))
     return Chain(tuple(laws), tuple(place for place, _ in rows[1:-1]))

@@ -7,17 +7,15 @@ from itertools import pairwise
 import sympy as sp
 
 from ..algebra import bounded
-from ..algebra.questions import is_zero
 from ..errors import InputError
 from ..paper.discrete import in_order
 from ..symbols import tau
-from ..typeset import plain
 from .chain import Chain, Law
 from .conditions import Conditions
+from .joints import Mask, with_open_ends, without_jumps
 
-_NO_JUMP = 1e-9  # relative step between two numbers that only rounding keeps apart
-_NO_EXPONENT = 1e-12
 Interval = tuple[sp.Expr, sp.Expr]
+_ZERO, _NO_VALUE = Law(sp.S.Zero, sp.S.Zero), Law(sp.nan, sp.S.Zero)
 
 
 class NotJoined(Exception):
@@ -35,9 +33,32 @@ def _joined(pieces: Iterable[tuple[sp.Expr, Law]]) -> Chain:
     return Chain(tuple(laws), tuple(starts[1:]))
 
 
+def _product(laws: list[Law]) -> Law:
+    if _ZERO in laws or _NO_VALUE in laws:
+        return _NO_VALUE if _NO_VALUE in laws else _ZERO
+    return Law(sp.Mul(*(law.B for law in laws)), sp.Add(*(law.mu for law in laws)))
+
+
+def _sum(laws: list[Law]) -> Law:
+    if _NO_VALUE in laws:
+        return _NO_VALUE
+    terms = [law for law in laws if law != _ZERO]
+    if len({law.mu for law in terms}) > 1:
+        raise NotJoined
+    level = sp.Add(*(law.B for law in terms))
+    return Law(level, terms[0].mu) if level != 0 else _ZERO
+
+
+def _power(law: Law, exponent: sp.Expr) -> Law:
+    if law == _ZERO and not exponent.is_positive:
+        raise NotJoined
+    return law if law.is_blank else Law(bounded.short_power(law.B, exponent), law.mu * exponent)
+
+
 class _Reader:
     def __init__(self, conditions: Conditions) -> None:
         self.conditions = conditions
+        self.typed_corners: set[sp.Expr] = set()
 
     def _ascending(self, values: Iterable[sp.Expr], is_less: Callable[[sp.Expr, sp.Expr], bool]) -> list[sp.Expr]:
         """Without repeats. Where the parameters decide the order, it is the one given."""
@@ -66,10 +87,22 @@ class _Reader:
             laws = [self._law_from(c, low) if n is None else c.laws[n] for c, n in zip(chains, starts, strict=True)]
             yield (low, high), laws
 
+    def _level(self, levels: list[sp.Expr], extreme: type[sp.Max | sp.Min]) -> sp.Expr:
+        """The largest or the smallest of some levels, without those that the conditions so far rule out."""
+        known = self.conditions.known
+        if extreme is sp.Max:
+            return sp.Max(*(level for level in levels if not any(known(level, other) for other in levels)))
+        return sp.Min(*(level for level in levels if not any(known(other, level) for other in levels)))
+
     def _envelope(self, laws: list[Law], extreme: type[sp.Max | sp.Min]) -> Chain:
         """The largest or the smallest of some power laws. One that never leads is dropped."""
+        if _NO_VALUE in laws:
+            return Chain((_NO_VALUE,))
+        if _ZERO in laws and (extreme is sp.Min or set(laws) == {_ZERO}):
+            return Chain((_ZERO,))
+        laws = [law for law in laws if law != _ZERO]
         slopes = self._ascending((law.mu for law in laws), self.conditions.assume_less)
-        merged = [Law(extreme(*(law.B for law in laws if law.mu == slope)), slope) for slope in slopes]
+        merged = [Law(self._level([law.B for law in laws if law.mu == slope], extreme), slope) for slope in slopes]
         ordered = merged if extreme is sp.Max else merged[::-1]
         remaining, corners = in_order(
             len(ordered), lambda first, second: ordered[first].crossing(ordered[second]), self.conditions.assume_less
@@ -106,7 +139,12 @@ class _Reader:
         terms = sp.Add.make_args(test.gts - test.lts)
         greater = self.chain(sp.Add(*(term for term in terms if not term.could_extract_minus_sign())))
         less = self.chain(-sp.Add(*(term for term in terms if term.could_extract_minus_sign())))
-        if greater.corners or less.corners or greater.laws[0].mu == less.laws[0].mu:
+        if (
+            greater.corners
+            or less.corners
+            or _ZERO in (*greater.laws, *less.laws)
+            or greater.laws[0].mu == less.laws[0].mu
+        ):
             raise NotJoined
         (above,), (below,) = greater.laws, less.laws
         return above.crossing(below), self.conditions.assume_less(below.mu, above.mu)
@@ -118,6 +156,7 @@ class _Reader:
             raise NotJoined
         fixed = {test: self.conditions.prefer_less(test.lts, test.gts) for test in tests if not test.has(tau)}
         places = self._ascending((place for place, _ in edges.values()), self.conditions.prefer_less)
+        self.typed_corners.update(place for place, _ in edges.values())
         pieces = []
         for count, (low, high) in enumerate(pairwise([sp.S.Zero, *places, sp.oo])):
             truth = fixed | {
@@ -125,10 +164,7 @@ class _Reader:
                 == (place in places[:count] or (place not in places and not self.conditions.known(low, place)))
                 for test, (place, above) in edges.items()
             }
-            value = next((value for value, when in expr.args if when.xreplace(truth)), None)
-            if value is None:
-                raise NotJoined
-            chain = self.chain(value)
+            chain = self.chain(next((value for value, when in expr.args if when.xreplace(truth)), sp.nan))
             pieces.append((low, self._law_from(chain, low)))
             for corner, law in zip(chain.corners, chain.laws[1:], strict=True):
                 if (low == 0 or self.conditions.prefer_less(low, corner)) and self.conditions.prefer_less(corner, high):
@@ -137,51 +173,49 @@ class _Reader:
 
     def chain(self, expr: sp.Expr) -> Chain:
         if not expr.has(tau):
-            if expr.is_positive is False:
+            if expr.is_positive is False and expr != 0:
                 raise NotJoined
             return Chain((Law(expr, sp.S.Zero),))
         if expr == tau:
             return Chain((Law(sp.S.One, sp.S.One),))
         if expr.is_Pow and not expr.exp.has(tau):
             laws, corners = self.chain(expr.base)
-            return Chain(tuple(Law(bounded.short_power(B, expr.exp), slope * expr.exp) for B, slope in laws), corners)
+            return Chain(tuple(_power(law, expr.exp) for law in laws), corners)
         if isinstance(expr, sp.Max | sp.Min):
             return self._extreme(expr)
         if isinstance(expr, sp.Piecewise):
             return self._cases(expr)
         if not (expr.is_Mul or expr.is_Add):
             raise NotJoined
-        pieces = []
-        for (low, _), parts in self._side_by_side(*map(self.chain, expr.args)):
-            levels, slopes = zip(*parts, strict=True)
-            if expr.is_Add and len(set(slopes)) > 1:
-                raise NotJoined
-            pieces.append((low, Law(expr.func(*levels), sp.Add(*slopes) if expr.is_Mul else slopes[0])))
-        return _joined(pieces)
+        combined = _product if expr.is_Mul else _sum
+        return _joined((low, combined(laws)) for (low, _), laws in self._side_by_side(*map(self.chain, expr.args)))
+
+    def open_mask(self, variance: sp.Expr) -> Mask:
+        if variance.has(sp.Heaviside):
+            steps = variance.replace(sp.Heaviside, lambda x, *_: sp.Piecewise((1, x > 0), (0, True)))
+            variance = sp.piecewise_fold(steps)
+        return with_open_ends(self.chain(variance))
 
 
-def _is_rounded_to_one(expr: sp.Basic) -> bool:
-    """Whether it is a power that only the rounding of decimal exponents has left."""
-    return bool(expr.is_Pow and expr.exp.is_Float and abs(expr.exp) < _NO_EXPONENT)
-
-
-def _refuse_jump(chain: Chain) -> None:
-    for corner, (before, after) in zip(chain.corners, pairwise(chain.laws), strict=True):
-        ratio = after.B / before.B * bounded.short_power(corner, after.mu - before.mu)
-        ratio = ratio.replace(_is_rounded_to_one, lambda _: sp.S.One)
-        if abs(ratio.evalf() - 1) > _NO_JUMP if ratio.is_number else not is_zero(ratio - 1):
-            factor = plain(sp.sqrt(ratio.evalf(6) if ratio.is_number else bounded.tidy(ratio)), decimals=True)
-            raise InputError(
-                f"the deviation jumps by a factor of {factor} at τ = {plain(corner, decimals=True)}. The discrete "
-                "algorithm needs segments that meet; write the formula with max or min, or give rows"
-            )
-
-
-def chain_of(variance: sp.Expr, conditions: Conditions) -> Chain:
+def mask_of(variance: sp.Expr, conditions: Conditions) -> Mask:
     """The segments of a formula. Raises `NotJoined` if it is not made of power laws, and refuses one that jumps."""
-    if variance.has(sp.Heaviside):
-        steps = variance.replace(sp.Heaviside, lambda x, *_: sp.Piecewise((1, x > 0), (0, True)))
-        variance = sp.piecewise_fold(steps)
-    chain = _Reader(conditions).chain(variance)
-    _refuse_jump(chain)
-    return chain
+    reader = _Reader(conditions)
+    return without_jumps(reader.open_mask(variance), reader.typed_corners, conditions)
+
+
+def continued(formula: sp.Expr) -> tuple[sp.Expr, tuple[float, float] | None]:
+    """Joined power laws that are printed between two τ, with their end segments continued, and those two τ.
+
+    Any other formula comes back as it is.
+    """
+    if not formula.has(sp.Piecewise, sp.Heaviside):
+        return formula, None
+    conditions = Conditions(formula.free_symbols - {tau})
+    try:
+        chain, (low, high), _ = _Reader(conditions).open_mask(formula)
+    except (NotJoined, InputError):
+        return formula, None
+    is_closed = low.is_number and high.is_number and 0 < low < high < sp.oo
+    if not is_closed or conditions.condition != sp.true:
+        return formula, None
+    return chain.expr(), (float(low), float(high))

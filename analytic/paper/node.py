@@ -97,6 +97,12 @@ class NodeFunction(OwnFunction):
         J = functions_of(self.kernel).J
         return _formula(*self.args, *map(J, self.args))
 
+    def power_of_ratio(self) -> sp.Expr:
+        """The formula without its factor 1/π."""
+        first, second = self.args
+        J = functions_of(self.kernel).J
+        return sp.Pow(J(first) / J(second), 1 / (second - first), evaluate=False)
+
     def _eval_expand_func(self, **hints: object) -> sp.Expr:
         return sp.expand_func(self.doit())
 
@@ -139,8 +145,8 @@ class NodeFunction(OwnFunction):
         return f"({printer._print(self.doit())})"
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
-        text = rf"\left({printer._print(self.doit())}\right)"
-        return text if exp is None else f"{text}^{{{exp}}}"
+        text = rf"\frac{{1}}{{\pi}} {printer._print(self.power_of_ratio())}"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
 @cache

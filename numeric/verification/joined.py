@@ -1,41 +1,40 @@
 """The discrete algorithm in symbols, held against quadrature. It takes no formula from the algorithm.
 
 Each segment in f, continued to both sides, must have the variance of its segment in τ. Neighbours in f must meet.
+The segments in τ must have the values of the formula that they were read from.
 """
 
 import math
 import random
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 
 import mpmath as mp
 import numpy as np
 import sympy as sp
 
+from analytic.algebra import bounded
+from analytic.algebra.bands import Band
 from analytic.algebra.questions import Point, value_at
 from analytic.joined.chain import Law
+from analytic.joined.conditions import Conditions
+from analytic.joined.given import JoinedInput
+from analytic.joined.joints import MOST_ROUNDING
 from analytic.joined.solution import JoinedPSD
 from analytic.paper.kernels import Kernel
+from analytic.symbols import f as F, tau as TAU
 
 from ..checks import Array
-from ..integrals.model import Model
+from ..integrals.model import Model, deviation_of_drift
 from ..integrals.pieces import PowerLaws
 from .outcome import Outcome
-from .quadrature import TOLERANCE
+from .quadrature import TOLERANCE, of_phase_noise
 
-_BEYOND_CORNERS = 100.0  # the ratio in τ of an end row to its corner
 _DIGITS = 30
+_BEYOND_CORNERS = 1e6  # the ratio in τ over which an open end is compared with the formula
+_SHARES = 0.01, 0.5, 0.99  # of a segment's width in ln τ
 _TRIALS, _MARGIN = 2000, 0.01  # in the search for values that put each slope this far inside its range
 _TAUS = np.array([1.0, 3.0])  # two, which tests the exponent as well as the level
-
-
-def sampled_rows(solution: JoinedPSD, given: Sequence[sp.Expr] = ()) -> tuple[Array, Array]:
-    """τ and the deviation of the kernel, at the `given` rows, or else at each corner and on each end segment."""
-    corners = np.array(solution.chain.corners, dtype=float)
-    first, last = corners[[0, -1]] if corners.size else (1.0, 1.0)
-    tau = np.sort(np.array(given or [first / _BEYOND_CORNERS, *corners, last * _BEYOND_CORNERS], dtype=float))
-    B, mu = np.array(solution.laws, dtype=float)[np.searchsorted(corners, tau)].T
-    return tau, np.sqrt(B) * tau ** (mu / 2)
 
 
 def _variance_of_power_law(alpha: float, kernel: Kernel) -> Array:
@@ -48,7 +47,7 @@ def _value(expr: sp.Expr, values: Point) -> mp.mpf:
 
 
 def _trial_values(laws: Sequence[Law], others: Sequence[sp.Expr], kernel: Kernel) -> Point | None:
-    """Values that put these slopes in range. A name beside a number such as 3e-12 must be of that size too."""
+    """Values that put the symbolic slopes in range. A name beside a number such as 3e-12 must be of that size too."""
     symbols = sorted(sp.Tuple(*others, *chain.from_iterable(laws)).free_symbols, key=str)
     numbers = sp.Tuple(*(law.mu for law in laws)).atoms(sp.Rational, sp.Float)
     sizes = sorted({power * float(sp.log(abs(x), 10)) for x in numbers if x != 0 for power in (-1, -0.5, 0.5, 1)})
@@ -58,7 +57,7 @@ def _trial_values(laws: Sequence[Law], others: Sequence[sp.Expr], kernel: Kernel
         for symbol in symbols:
             size = 10 ** (draw.choice([0, *sizes]) + draw.uniform(-1, 1))
             values[symbol] = sp.Float(size if symbol.is_positive else draw.uniform(-3, 3))
-        if not symbols or all(low + _MARGIN < _value(law.mu, values) < high - _MARGIN for law in laws):
+        if all(law.mu.is_number or low + _MARGIN < _value(law.mu, values) < high - _MARGIN for law in laws):
             return values
     return None
 
@@ -82,9 +81,48 @@ def _error_of_node(solution: JoinedPSD, index: int) -> float:
     return float(abs(mp.log(upper_h / lower_h) + (upper_alpha - lower_alpha) * mp.log(node)))
 
 
-def _checks(solution: JoinedPSD) -> Iterator[Outcome]:
-    for index in range(len(solution.h)):
+def _of_phase_noise(solution: JoinedPSD) -> Outcome:
+    psd = Band(solution.h[-1] * F ** solution.alpha[-1], high=solution.f_high).expr()
+    return of_phase_noise(psd, solution.laws[0].at(TAU), solution.statistic.kernel, solution.f_high)
+
+
+def _error_of_drift(solution: JoinedPSD) -> float:
+    law = solution.laws[-1]
+    values = _trial_values([law], [solution.drift], solution.statistic.kernel) or {}
+    (of_unit_rate,) = deviation_of_drift(1.0, np.ones(1), solution.statistic.kernel_kind)
+    return float(abs((_value(solution.drift, values) * of_unit_rate) ** 2 / _value(law.B, values) - 1))
+
+
+def _error_of_reading(given: JoinedInput) -> float:
+    """The largest relative error of the segments in τ against the formula, at three places in each."""
+    conditions = Conditions(given.parameters.values())
+    (laws, corners), limits, moved_corners = given.mask(conditions)
+    if (example := conditions.example()) is None:
+        return math.nan
+    values = {symbol: bounded.exact(value) for symbol, value in example.items()}
+    low, high = (mp.inf if end is sp.oo else _value(end, values) for end in limits)
+    inner = [_value(corner, values) for corner in corners]
+    first = low or min([*inner, high, mp.mpf(1)]) / _BEYOND_CORNERS
+    last = high if high < mp.inf else max([*inner, first]) * _BEYOND_CORNERS
+    errors = [0.0]
+    for law, (start, end) in zip(laws, pairwise([first, *inner, last]), strict=True):
+        for share in _SHARES:
+            point = values | {TAU: sp.Float(start * (end / start) ** share, _DIGITS)}
+            errors.append(float(abs(_value(law.at(TAU), point) / _value(given.variances[0], point) - 1)))
+    rounding = (1 - MOST_ROUNDING) ** -2 - 1 if moved_corners else 0
+    return float(np.max(errors)) - rounding
+
+
+def _checks(given: JoinedInput, solution: JoinedPSD) -> Iterator[Outcome]:
+    if not given.taus:
+        yield Outcome.of_error(_error_of_reading(given.with_signs()), TOLERANCE)
+    has_phase_noise = solution.f_high is not sp.oo
+    for index in range(len(solution.h) - has_phase_noise):
         yield Outcome.of_error(_error_of_segment(solution, index), TOLERANCE)
+    if has_phase_noise:
+        yield _of_phase_noise(solution)
+    if solution.drift != 0:
+        yield Outcome.of_error(_error_of_drift(solution), TOLERANCE)
     for index in range(len(solution.nodes)):
         yield Outcome.of_error(_error_of_node(solution, index), TOLERANCE)
     numbers = [_value(node, {}) for node in solution.nodes if node.is_number]
@@ -92,6 +130,6 @@ def _checks(solution: JoinedPSD) -> Iterator[Outcome]:
         yield Outcome.of_answer(numbers == sorted(numbers))
 
 
-def outcome_of(solution: JoinedPSD) -> Outcome:
-    """Parameters take trial values. Those must put the slopes in range, but need not put the corners in order."""
-    return Outcome.of_all(_checks(solution))
+def outcome_of(given: JoinedInput, solution: JoinedPSD) -> Outcome:
+    """Parameters take trial values. For quadrature those put the slopes in range, but need not order the corners."""
+    return Outcome.of_all(_checks(given, solution))

@@ -72,14 +72,11 @@ def _methods(verdict: Verdict, asked: str) -> list[str]:
 
 
 def _segments_as_data(d: Derivation, write: Callable[[sp.Expr], str]) -> dict[str, Any] | None:
-    try:
-        result = d.discrete
-    except InputError:  # the report has the reason
-        return None
-    if result is None:
+    if (result := d.discrete) is None:
         return None
     lists = {name: list(map(write, getattr(result, name))) for name in ("mu", "B", "tau", "alpha", "h", "nodes")}
-    return lists | {"psd": write(solution_of(result).psd()), "condition": write(result.condition)}
+    exprs = {"psd": solution_of(result).psd(), "condition": result.condition, "drift": result.drift}
+    return lists | {name: write(expr) for name, expr in exprs.items()}
 
 
 def _as_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
