@@ -12,7 +12,7 @@ from tally import Tally
 import allanpsd as ap
 
 READINGS, STEPS = 4096, 16  # the steps of the phase in one interval between readings
-NOISES = ("2e-22", "1e-23/f", "1e-25/f^2", "2e-22 + 1e-26/f^2")
+NOISES = ("2e-22", "1e-23/f", "1e-25/f^2", "2e-22 + 1e-26/f^2", "6.8e-23/f^0.45")
 
 
 class Case(NamedTuple):

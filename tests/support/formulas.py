@@ -78,6 +78,11 @@ def slope_range(kind, of_deviation):
     return OTHER_KINDS[kind][0] if kind in OTHER_KINDS else MU_RANGE[kind]
 
 
+def typed_level(rng, low=-25, high=-11):
+    """A number as a datasheet prints it, such as 6.8e-13."""
+    return float(f"{10 ** rng.uniform(low, high):.2g}")
+
+
 class _Drawing:
     def __init__(self, rng, variable, kind, is_variance):
         self.variation = random.Random(str(rng.getstate()))  # changes a part, and leaves the formula's form as drawn
@@ -96,7 +101,8 @@ class _Drawing:
         if self.rng.random() < 0.12:
             condition = self.rng.choice(CONDITIONS)
             return self.variation.choice([condition] * 4 + [*SATURATING]).format(l=symbol)
-        return self.one_of("1", "1", "2.5", "1e-24", "3e-12", symbol, symbol, f"{symbol}^2")
+        level = self.one_of("1", "1", "2.5", "1e-24", "3e-12", symbol, symbol, f"{symbol}^2")
+        return f"{typed_level(self.variation)}" if "e-" in level and self.variation.random() < 0.7 else level
 
     def power_law(self):
         """Mostly inside the range of the kind, and sometimes at its ends."""
@@ -104,6 +110,8 @@ class _Drawing:
         mu = self.one_of(whole, whole, whole, whole + 0.5, round(self.rng.uniform(self.low - 0.3, self.high), 1))
         if self.rng.random() < 0.1:
             return f"{self.x}^{self.rng.choice(EXPONENTS)}"
+        if mu % 0.5 and self.variation.random() < 0.5:
+            mu += self.variation.choice([-0.05, 0.05, 0.03])
         power = -mu - 1 if self.x == "f" else (mu + self.shift) / (1 if self.is_variance else 2)
         return {0: "1", 1: self.x}.get(power, f"{self.x}^({power:.6g})")
 

@@ -30,11 +30,12 @@ FAMILIES = {
     "formulas": Family("formulas", "formula_checks", 1, 0.7),
     "spectra": Family("budgets", "budgets", 0.2, 1),
     "joined": Family("joined", "joined", 0.2, 1),
+    "masks": Family("masks", "masks", 0.6, 0.95),
     "notations": Family("printed", "printed", 1, 0.95),
     "counters": Family("counters", "counters", 0.2, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
-_SECONDS = 120  # of processor time, after which an input counts as one that hangs
+_SECONDS = 20  # of processor time, after which an input counts as one that hangs
 
 
 class Hangs(BaseException):

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import oracle
 import sympy as sp
+from formulas import typed_level
 from tally import Tally
 
 import allanpsd as ap
@@ -52,7 +53,7 @@ def draw(seed, index):
     slopes = sorted(slopes, reverse=form == "min") if form in ("max", "min") else slopes
     steps = [rng.uniform(-3, 3), *(rng.choice([0.05, 0.5, 2]) for _ in slopes)]
     tau = [_rounded(10**x) for x in np.cumsum(steps)]
-    first = rng.choice([1.0, 3e-12])
+    first = rng.choice([1.0, typed_level(rng, -14, -10)])
     deviation = (first * np.cumprod([1, *(np.divide(tau[1:], tau[:-1]) ** (np.array(slopes) / 2))])).tolist()
     options = {"kind": kind}
     if form == "paper":
