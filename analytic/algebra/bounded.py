@@ -45,6 +45,12 @@ def exact(number: float) -> sp.Rational:
     return sp.Rational(repr(float(number)))
 
 
+def with_exact_floats(expr: sp.Expr) -> sp.Expr:
+    """Each float as the decimal that it prints as, unless that has more than `MAX_DIGITS` digits, as exp(−1e8) has."""
+    floats = (x for x in expr.atoms(sp.Float) if abs(sum(x._mpf_[2:])) <= MAX_DIGITS * math.log2(10))
+    return expr.xreplace({x: sp.Rational(str(x)) for x in floats})
+
+
 def check_number(expr: sp.Expr) -> sp.Expr:
     """Refuse an expression whose leading number has grown past `MAX_DIGITS`."""
     number = expr.as_coeff_Mul()[0] if expr.is_Mul else expr.as_coeff_Add()[0]

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
+import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from analytic.algebra.precise import precise_function, with_plain_powers
+from analytic.algebra.precise import number_in_mpmath, precise_function, with_plain_powers
 from analytic.errors import InputError
 from analytic.isolation import cached_property, isolated
 from analytic.paper.closed_forms import ClosedForm
@@ -17,6 +18,7 @@ from ..checks import Array
 from .ends import AGREEMENT, EndSeries, end_series
 from .tracked import FOR_QUADRATURE, FUNCTIONS, Tracked, of_own_function
 
+_DIGITS, _FLOAT_BITS = 20, 53
 _NEGLIGIBLE = 1e-250
 _REMEMBERED = 20_000  # points that took mpmath; an integral comes back to the nodes that it tried
 _WORTH_A_SERIES = 100  # points that would take mpmath
@@ -32,10 +34,19 @@ def plain_function(expr: sp.Expr, *symbols: sp.Symbol) -> Callable[..., Array]:
     return isolated(sp.lambdify)(symbols, expr, [_NUMPY, "math"], cse=True, docstring_limit=0)
 
 
+def _decimal(number: sp.Expr) -> sp.Expr:
+    """Where all digits cancel, as in 1 − tanh(1e4), SymPy gives a float with none. A sum would inherit that."""
+    value = number.evalf(_DIGITS)
+    if value.is_Float and value._prec < _FLOAT_BITS and not number.has(sp.Float):
+        with mp.workdps(_DIGITS):
+            return sp.Float(number_in_mpmath(number), _DIGITS)
+    return value
+
+
 def _with_decimals(expr: sp.Expr) -> sp.Expr:
     """Each constant part as one number, evaluated in SymPy so that it cannot cancel in floats."""
     if expr.is_number:
-        return expr if expr.is_Integer and abs(expr) < 2**53 else expr.evalf(20)
+        return expr if expr.is_Integer and abs(expr) < 2**53 else _decimal(expr)
     return expr.func(*map(_with_decimals, expr.args)) if isinstance(expr, sp.Expr) and expr.args else expr
 
 

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.printer import Printer
 
+from analytic.algebra import bounded
 from analytic.algebra.float_safety import has_high_power, is_safe_in_floats
 from analytic.algebra.held import HeldTerms
 from analytic.algebra.own_functions import OwnFunction
@@ -91,7 +92,7 @@ class Stable(HeldTerms, OwnFunction):
     def doit(self, **hints: object) -> sp.Expr:
         """The bare terms. A float among the arguments goes in as the decimal that it prints as."""
         variables, expr = self.formula.args
-        exact = [arg.xreplace({x: sp.Rational(str(x)) for x in arg.atoms(sp.Float)}) for arg in self.args]
+        exact = [bounded.with_exact_floats(arg) for arg in self.args]
         if isinstance(expr, sp.Derivative) and tuple(exact) != variables:
             return sp.Subs(expr, variables, exact)
         return expr.xreplace(dict(zip(variables, exact, strict=True)))

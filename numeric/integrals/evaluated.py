@@ -74,7 +74,7 @@ class IntegralOnArrays(ForwardIntegral):
     def value_in_mpmath(self) -> mp.mpf:
         if self.function == 0:
             return mp.mpf(0)
-        exact = self.xreplace({number: sp.Rational(str(number)) for number in self.atoms(sp.Float)})
+        exact = bounded.with_exact_floats(self)
         return mp.mpf(values_at(exact, [{}])[0])
 
     def for_lambdify(self, printer: Any) -> str:

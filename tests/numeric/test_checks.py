@@ -133,3 +133,10 @@ def test_a_parameter_that_is_missing_from_the_result_is_named():
 @pytest.mark.parametrize("text", ["a/tau + b - b", "a/tau + (b + 1)^2 - b^2 - 2*b", "a/tau + D^2*tau^2"])
 def test_a_parameter_that_cancels_or_stands_in_the_drift_is_not(text):
     assert {symbol.name for symbol in ap.derive(text, variance=True).exact.free_symbols} <= {"a", "b", "f"}
+
+
+def test_a_saturated_level_in_numbers_spoils_no_other_term():
+    assert ap.FormulaPSD("(1 - tanh(h/1e-4))/f^2 + step(c - 1)/f^2", {"c": 2, "h": 2.13})(1) == pytest.approx(1)
+    variance = ap.forward("((1 - erf(h/1e-4))/(1 + erf(f)^2) + 1/(1 + erf(f)))/(1 + f^2)")
+    (h,) = variance.free_symbols - {tau}
+    assert abs(variance.diff(h).subs({h: 2.13, tau: 1.0}).evalf()) < 1e-300

@@ -249,6 +249,8 @@ def _explicit_derivatives(d, values, f):
         at = (values | {"f": f})[symbol.name]
         step = 1e-5 * abs(at)
         ends = [number(psd, values | {"f": f, symbol.name: at + n * step}) for n in (-2, -1, 1, 2)]
+        if np.ptp(ends) > 0.1 * abs(value):  # a chirp, which these steps do not resolve
+            continue
         near, far = (ends[2] - ends[1]) / (2 * step), (ends[3] - ends[0]) / (4 * step)
         found = number(psd.diff(symbol).replace(sp.DiracDelta, lambda *_: 0), values, f=f)
         allowed = 10 * abs(near - far) + _DERIVATIVE * abs(near) + 1e-9 * abs(value) / step
