@@ -85,6 +85,12 @@ class Conditions:
             self._held.append((high, low))
         return self.assume_less(low, high)
 
+    def allow_less(self, low: sp.Expr, high: sp.Expr) -> bool:
+        """As `assume_less`, but it is taken as false where no trial values allow it even alone."""
+        if self.known(low, high) is None and not self._is_possible([(low, high)]) and self._is_possible([(high, low)]):
+            self._held.append((high, low))
+        return self.assume_less(low, high)
+
     def example(self) -> dict[sp.Symbol, float] | None:
         """Values for which the condition holds, if the trials find any."""
         point = self._trial_within(self._held)

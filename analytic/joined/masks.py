@@ -105,7 +105,7 @@ class _Reader:
         merged = [Law(self._level([law.B for law in laws if law.mu == slope], extreme), slope) for slope in slopes]
         ordered = merged if extreme is sp.Max else merged[::-1]
         remaining, corners = in_order(
-            len(ordered), lambda first, second: ordered[first].crossing(ordered[second]), self.conditions.assume_less
+            len(ordered), lambda first, second: ordered[first].crossing(ordered[second]), self.conditions.allow_less
         )
         return Chain(tuple(ordered[index] for index in remaining), tuple(corners))
 

@@ -98,6 +98,11 @@ def test_max_and_min_cannot_jump(discrete):
     assert r.with_values({"a": 1, "b": 1, "c": 2}).psd == 1 / (2 * f * sp.log(2))
 
 
+def test_a_segment_that_no_value_can_show_is_left_out():
+    r = ap.discrete("max(1.1e-11*tau^-1.45, a*tau^-1.5, 1.7e-10*tau^-1.5, 1.1e-12*tau^-0.35)", kind="mdev")
+    assert r.mu == (-3, sp.Rational(-7, 10)) and r.condition.subs(a, 3e-11) and not r.notes
+
+
 def test_white_phase_noise_up_to_the_cutoff(discrete):
     r = discrete(MASER, f_high="fH")
     assert (r.alpha[-1], r.h[-1]) == (2, 4 * sp.pi**2 * a**2 / (3 * fH)) and set(r.parameters) == {"a", "b", "c", "fH"}
