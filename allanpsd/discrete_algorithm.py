@@ -13,6 +13,7 @@ from analytic.doubts import warn
 from analytic.encoding import spelled_for
 from analytic.errors import InputError
 from analytic.expressions.formula import Formula, Values, read_cutoff
+from analytic.expressions.readings import recorded_readings
 from analytic.isolation import cached_property, isolated, isolated_methods
 from analytic.joined.given import JoinedInput, entries_of, is_list, listed
 from analytic.joined.masks import NotJoined
@@ -286,10 +287,11 @@ def _of_paper(taus: tuple[sp.Expr, ...], first: Any, mu: Any, kind: str, is_vari
 
 
 def _of_formula(taus: tuple[sp.Expr, ...], deviation: Any, kind: str, is_variance: bool) -> JoinedInput:
-    expr, statistic = read_deviation(deviation, statistic_of(kind).squared(is_variance), STANDARD)
+    with recorded_readings() as readings:
+        expr, statistic = read_deviation(deviation, statistic_of(kind).squared(is_variance), STANDARD)
     refuse_mistaken_variable(expr, TAU)
     rows = tuple(bounded.replace(expr, {TAU: place}) for place in taus) or (expr,)
-    return JoinedInput(kind, _squared(rows, statistic.is_squared), taus)
+    return JoinedInput(kind, _squared(rows, statistic.is_squared), taus, notes=tuple(readings.values()))
 
 
 def _cutoff_of(f_high: Formula | None, given: JoinedInput) -> sp.Expr | None:

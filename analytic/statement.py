@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import sympy as sp
@@ -11,8 +12,9 @@ from .errors import InputError, choice, excerpt
 from .expressions import formula as formulas, parser
 from .expressions.formula import Formula
 from .expressions.grammar import canonical_name, function_named
-from .expressions.notations import NOTATIONS, REWRITTEN, Typed, notation_of
-from .expressions.parser import plain_text
+from .expressions.notations import NOTATIONS, REWRITTEN, Typed, as_given
+from .expressions.parser import scanned
+from .expressions.tokens import Token
 from .isolation import isolated
 from .notes import Code
 from .quantities import density_of
@@ -41,17 +43,27 @@ class LeftSide(NamedTuple):
     argument: str | None = None
 
 
+def _as_words(tokens: list[Token], text: str) -> str:
+    """With a blank only between two words. What no notation knows stands as it was typed, as a name may hold it."""
+    parts = [text[token.start].strip("\\") if token.kind == "error" else token.text for token in tokens]
+    return "".join(
+        f" {part}" if before[-1:].isalnum() and part[:1].isalpha() else part for before, part in pairwise(["", *parts])
+    )
+
+
 def _split(formula: Formula, valued: Collection[str] = ()) -> tuple[LeftSide, Formula]:
-    if not isinstance(formula, str):
+    if not isinstance(formula, str) or not re.search(r"=|\\approx|\\simeq", formula):
         return LeftSide(), formula
-    text = plain_text(formula, valued)
-    match = _LEFT_SIDE.match(text)
+    source, tokens = scanned(formula, valued)
+    count = next((index + 1 for index, token in enumerate(tokens) if token.text == "="), 0)
+    unknown = [token for token in tokens[:count] if token.kind == "error" and source.text[token.start] == "\\"]
+    match = None if unknown else _LEFT_SIDE.match(_as_words(tokens[:count], source.text))
     if not match or (function_named(match["name"]) and match["name"] not in REWRITTEN):
-        return LeftSide(), text
+        return LeftSide(), formula
     name = re.sub(r"[\W_]+", " ", f"{match['name']} {match['subscript'] or ''}".lower()).strip()
     is_squared = bool(match["before"] or match["after"] or re.search(r"var(iance)?\b|^(sigma|σ) ?2", name))
     argument = None if match["argument"] is None else canonical_name(match["argument"])
-    return LeftSide(name, is_squared, argument), Typed(text[match.end() :], notation_of(text))
+    return LeftSide(name, is_squared, argument), as_given(formula).right_side()
 
 
 def right_side(text: str) -> str:
@@ -99,13 +111,17 @@ def parse(text: str, notation: str | None = None) -> sp.Expr:
     if left.is_squared or is_other:
         remedy = "`variance=True`" if left.is_squared and not is_other else "the options"
         warn(f"Only the right side is returned. Give {remedy} for what the left side says.", Code.IGNORED)
-    is_spectrum = left.argument == "f" or not (left.argument or re.search("tau|τ", right, re.IGNORECASE))
+    holds_tau = (
+        any("tau" in token.text for token in scanned(right)[1]) if left.name else re.search("(?i)[t\t]au|τ", right)
+    )
+    is_spectrum = left.argument == "f" or not (left.argument or holds_tau)
     return parser.parse(right, f if is_spectrum else tau, left.argument)
 
 
 def has_decimals(formula: Formula | None) -> bool:
     """Whether the user wrote a number with a decimal point or an exponent."""
     if isinstance(formula, str):
+        formula = as_given(formula).pasted or formula
         return bool(re.search(r"(?<![^\W\d])(\d*\.\d|\d([eEdD]|\*\^)[-+−]?\d|10\s*(\^|\*\*|⁻))", formula))
     return isinstance(formula, float) or (isinstance(formula, sp.Expr) and formula.has(sp.Float))
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from analytic.errors import AccuracyWarning, InputError, Missing
+from analytic.expressions.readings import recorded_readings
 from analytic.notes import Note, as_notes
 
 from .. import __version__
@@ -17,7 +18,7 @@ from ..display import words
 from .commands import budget, convert, covariance, derive, deviation, estimate, limits, measure, simulate, state_space
 from .effects import mark_formulas, report_idle_options
 from .flags import BLANK, data_in_flags, in_flags, next_command
-from .options import Parser
+from .options import Parser, Result
 from .targets import check_outputs
 
 _OBJECTS_BETWEEN_SEARCHES = 100_000
@@ -39,13 +40,26 @@ def _tell(message: str) -> None:
             print(message, file=sys.stderr)
 
 
+def _with_readings(result: Result, readings: Sequence[str], arguments: argparse.Namespace) -> Result:
+    """What each pasted formula was read as comes first, and only once. It stays out of output that is for a program."""
+
+    def is_new(block: object) -> bool:
+        return not (isinstance(block, str) and block.endswith(tuple(readings)))
+
+    report, asides = list(filter(is_new, result.report)), list(filter(is_new, result.asides))
+    if arguments.json or getattr(arguments, "latex", False) or not report:
+        return result._replace(report=report, asides=[*readings, *asides])
+    return result._replace(report=[*readings, *report], asides=asides)
+
+
 def _run(arguments: argparse.Namespace) -> int:
     check_outputs(arguments)
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, recorded_readings() as readings:
         warnings.simplefilter("always", AccuracyWarning)
         mark_formulas(arguments)
         report_idle_options(arguments)
         result = arguments.run(arguments)
+    result = _with_readings(result, as_notes(readings.values()), arguments)
     doubts = [line for line in result.report if isinstance(line, Note) and line.is_doubt]
     messages = [in_flags(note, arguments) for note in as_notes((str(warning.message) for warning in caught), doubts)]
     for aside in result.asides:

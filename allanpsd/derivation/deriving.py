@@ -11,6 +11,7 @@ from analytic.doubts import recorded_warnings, warn
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula, Values
 from analytic.expressions.notations import as_given
+from analytic.expressions.readings import recorded_readings
 from analytic.isolation import isolated
 from analytic.notes import Code, as_notes
 from analytic.statement import has_decimals, read_deviation, refuse_mistaken_variable, warn_of_replaced
@@ -77,7 +78,7 @@ def derive(
     2 + 1/(2*f*log(2)) + 3/(2*pi**2*f**2)
     """
     variables = Variables.of(tau, f)
-    with recorded_warnings() as doubts:
+    with recorded_warnings() as doubts, recorded_readings() as readings:
         expr, statistic = read_deviation(formula, statistic_of(kind).squared(bool(variance)), variables)
         refuse_mistaken_variable(expr, STANDARD.tau)
         warn_of_replaced(formula, STANDARD.tau, tau)
@@ -85,7 +86,7 @@ def derive(
     for note in found.verdict.notes:
         if note.code is Code.IGNORED:  # a parameter is missing from the result
             warn(note)
-    verdict = replace(found.verdict, notes=as_notes(found.verdict.notes, doubts))
+    verdict = replace(found.verdict, notes=as_notes(readings.values(), found.verdict.notes, doubts))
     given = Given(as_given(formula), statistic.is_squared, as_given(f_high), variables, {})
     return derivation_of(Inversion(found.stated, verdict, variables, has_decimals(formula)), given)
 

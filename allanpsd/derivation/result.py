@@ -17,6 +17,7 @@ from analytic.expressions import formula
 from analytic.expressions.formula import Values
 from analytic.expressions.notations import as_saved
 from analytic.expressions.parser import EULERS_NUMBER
+from analytic.expressions.readings import recorded_readings
 from analytic.isolation import cached_property, isolated_methods
 from analytic.notes import Code, Note, as_notes
 from analytic.pairs.octave_series import OctaveSeries
@@ -106,7 +107,8 @@ class Derivation(UnlistedNames):
         return Inversion(stated, verdict, self.variables, self.in_decimals)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        return state | {"_given": self._given and self._given.in_plain_notation(self.kind)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Leave out what an earlier release had cached, which it may have got wrong."""
@@ -148,11 +150,13 @@ class Derivation(UnlistedNames):
             formula.assign(None, stated.variance, stated.f_high, complete=complete)
             return self
         given = given_of(self).with_values(values)
-        expr, f_high = given.assigned(stated.kind, stated.tau_range, complete)
+        with recorded_readings() as readings:
+            expr, f_high = given.assigned(stated.kind, stated.tau_range, complete)
         anew = inverted(expr, stated.kind, given.is_variance, formula.checked_cutoff(f_high), stated.tau_range)
         doubts = [note for note in self.notes if note.code in (Code.AMBIGUOUS, Code.OVERRULED)]
+        read_as = readings.values() or (note for note in self.notes if note.code is Code.READ_AS)
         still_open = (note for note in doubts if "e" not in given.values or note != EULERS_NUMBER)
-        verdict = replace(anew.verdict, notes=as_notes(anew.verdict.notes, still_open))
+        verdict = replace(anew.verdict, notes=as_notes(read_as, anew.verdict.notes, still_open))
         in_decimals = before.in_decimals or any(map(has_decimals, (values or {}).values()))
         return self._holding(Inversion(anew.stated, verdict, before.variables, in_decimals), given)
 

@@ -8,6 +8,7 @@ from analytic.doubts import recorded_warnings, warn
 from analytic.errors import InputError, excerpt
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
+from analytic.expressions.readings import recorded_readings
 from analytic.noise.models import MODELS, SENSOR_MODELS
 from analytic.notes import Code, Note, as_notes
 from analytic.paper.kernels import KERNELS
@@ -149,7 +150,7 @@ def estimate_rows(
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end
     weighting = with_mark(weighting_of(chosen, cutoff), chosen, is_filtered)
     rows = weighting.rows
-    with recorded_warnings() as of_formula:
+    with recorded_warnings() as of_formula, recorded_readings() as readings:
         if is_built_in:
             setup = setups.built_in(name, table, rows, cutoff)
         else:
@@ -168,7 +169,13 @@ def estimate_rows(
     warned = [*(doubts_of_record(record, name) if record else []), *of_fit, *doubts_of_unit(table.unit, name)]
     for doubt in warned:
         warn(doubt)
-    notes = [Note(weighting.basis, Code.METHOD), *remarks_on(inference, parameters), *of_formula, *warned]
+    notes = [
+        *readings.values(),
+        Note(weighting.basis, Code.METHOD),
+        *remarks_on(inference, parameters),
+        *of_formula,
+        *warned,
+    ]
     if is_filtered:
         notes.append(
             Note(

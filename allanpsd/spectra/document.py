@@ -17,7 +17,7 @@ from ..immutable import arguments_of
 from ..table import Table
 from .origin import Origin
 
-FORMAT, VERSION = "allanpsd spectrum", 4
+FORMAT, VERSION = "allanpsd spectrum", 5
 _MOST_NESTED = 20
 
 

@@ -14,12 +14,14 @@ from analytic import typeset
 from analytic.algebra.bands import cut_off
 from analytic.algebra.bounded import exact
 from analytic.doubts import held_warnings, recorded_warnings
-from analytic.errors import InputError
+from analytic.errors import InputError, checked_notes
 from analytic.expressions import formula as formulas
-from analytic.expressions.notations import SAVED, Typed, as_given, as_saved, notation_of
-from analytic.expressions.text import spectrum_text
+from analytic.expressions.notations import SAVED, Typed, as_given, as_saved, languages_of
+from analytic.expressions.readings import recorded_readings
+from analytic.expressions.text import spectrum_text, to_text
 from analytic.isolation import isolated
 from analytic.noise.sources import Recognised, recognise
+from analytic.notes import as_notes
 from analytic.statement import StatedPSD, has_decimals
 from numeric import checks
 from numeric.integrals import spectra
@@ -27,7 +29,7 @@ from numeric.integrals.model import Model
 
 from ..display import words
 from ..display.latex import latex
-from ..immutable import arguments_of
+from ..immutable import arguments_of, rebuilt
 from .base import Spectrum
 
 
@@ -100,10 +102,10 @@ class FormulaPSD(Spectrum):
         InputError
             If the formula cannot be read, or lacks a value or its carrier.
         """
-        with recorded_warnings() as doubts:
+        with recorded_warnings() as doubts, recorded_readings() as readings:
             stated = StatedPSD.read(formula, quantity, carrier, f_high, values)
         density, cutoff, *_ = stated.with_values_in(complete=True)
-        return cls(density, f_high=None if cutoff is None else float(cutoff), notes=tuple(doubts))
+        return cls(density, f_high=None if cutoff is None else float(cutoff), notes=(*readings.values(), *doubts))
 
     @classmethod
     @isolated
@@ -116,7 +118,10 @@ class FormulaPSD(Spectrum):
 
     @isolated
     def _build(self) -> Model:
-        expr = StatedPSD.read(self.formula, "sy", None, None, self.values).with_values_in(complete=True).density
+        with recorded_readings() as readings:
+            stated = StatedPSD.read(self.formula, "sy", None, None, self.values)
+        expr = stated.with_values_in(complete=True).density
+        self._set(notes=as_notes(readings.values(), checked_notes(self.notes)))
         values = {str(name): value for name, value in (self.values or {}).items()}
         self._set(formula=as_given(self.formula))
         self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
@@ -141,27 +146,40 @@ class FormulaPSD(Spectrum):
 
     @classmethod
     def upgraded(cls, arguments: dict[str, Any]) -> dict[str, Any]:
-        return super().upgraded(
-            {name: as_saved(value) if name == "formula" else value for name, value in arguments.items()}
-        )
+        arguments = dict(arguments)
+        pasted = arguments.pop("pasted", None)
+        if "formula" in arguments:
+            formula = arguments["formula"]
+            arguments["formula"] = as_saved(formula) if pasted is None else Typed(formula, "plain", str(pasted))
+        return super().upgraded(arguments)
 
-    def _has_one_reading(self, text: str) -> bool:
-        """Whether the typed text means the same to every release, with no doubt."""
+    def _reads_back(self, text: str) -> bool:
+        """Whether a text is plain, and gives this spectrum with no doubt, as it is typed and as it is loaded."""
         with held_warnings() as doubts, suppress(InputError):
-            readings = (
-                StatedPSD.read(Typed(text, notation), "sy", None, None, self.values) for notation in (SAVED, None)
-            )
+            readings = (StatedPSD.read(Typed(text, name), "sy", None, None, self.values) for name in (SAVED, "plain"))
             return all(stated.with_values_in(complete=True).density == self.expr for stated in readings) and not doubts
         return False
 
+    def _in_plain_notation(self) -> dict[str, Any]:
+        """The arguments that store a typed formula, so that they do not depend on how other notations are read."""
+        typed = as_given(self.formula)
+        if not languages_of(typed) and self._reads_back(typed):
+            return {} if typed.pasted is None else {"formula": str(typed), "pasted": typed.pasted}
+        with held_warnings():
+            text = to_text(StatedPSD.read(typed, "sy", None, None, self.values).density)
+        if self._reads_back(text):
+            return {"formula": text, "pasted": str(typed)}
+        return {"formula": spectrum_text(self.expr), "values": {}, "pasted": str(typed)}
+
     @isolated
     def _saved_arguments(self) -> dict[str, Any]:
-        if isinstance(self.formula, str) and (
-            notation_of(self.formula) == SAVED or self._has_one_reading(self.formula)
-        ):
-            return arguments_of(self)
+        if isinstance(self.formula, str):
+            return arguments_of(self) | self._in_plain_notation()
         # The values go in, since a SymPy symbol may have a name or assumptions that text cannot carry.
         return arguments_of(self) | {"formula": spectrum_text(self.expr), "values": {}}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuilt, (type(self), self._saved_arguments() if isinstance(self.formula, str) else arguments_of(self))
 
     @isolated
     def _key(self) -> object:

@@ -4,41 +4,13 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import TypeAlias
 
 from analytic.errors import InputError, excerpt
+from analytic.unit_sizes import FREQUENCY, TIME, Sizes, size, sizes_of
 
-Sizes: TypeAlias = dict[str, Decimal]
-
-
-def _sizes(*groups: tuple[str, str]) -> Sizes:
-    return {name: Decimal(size) for names, size in groups for name in names.split()}
-
-
-TIME = _sizes(
-    ("fs femtosecond femtoseconds", "1e-15"),
-    ("ps psec picosecond picoseconds", "1e-12"),
-    ("ns nsec nsecs nanos nanosec nanosecond nanoseconds", "1e-9"),
-    ("us µs μs usec µsec μsec micros microsec microsecond microseconds", "1e-6"),
-    ("ms msec millis millisec millisecond milliseconds", "1e-3"),
-    ("s sec secs second seconds", "1"),
-    ("min mins minute minutes", "60"),
-    ("ks", "1e3"),
-    ("h hr hrs hour hours", "3600"),
-    ("d day days", "86400"),
-)
-DATES = _sizes(("mjd jd", "86400"))
-FREQUENCY = _sizes(
-    ("uhz µhz μhz microhertz", "1e-6"),
-    ("mHz millihertz", "1e-3"),
-    ("hz hertz", "1"),
-    ("khz kilohertz", "1e3"),
-    ("MHz megahertz", "1e6"),
-    ("ghz gigahertz", "1e9"),
-    ("thz terahertz", "1e12"),
-)
-RATIO = _sizes(("% percent", "1e-2"), ("ppm", "1e-6"), ("ppb", "1e-9"), ("ppt", "1e-12"))
-TURNS = _sizes(
+DATES = sizes_of(("mjd jd", "86400"))
+RATIO = sizes_of(("% percent", "1e-2"), ("ppm", "1e-6"), ("ppb", "1e-9"), ("ppt", "1e-12"))
+TURNS = sizes_of(
     ("mrad milliradians", repr(0.5e-3 / math.pi)),
     ("rad radian radians", repr(0.5 / math.pi)),
     ("deg ° degree degrees", repr(1 / 360)),
@@ -55,12 +27,6 @@ def pattern(*tables: Iterable[str]) -> str:
 
 
 ANY = pattern(TIME, FREQUENCY, RATIO, ["dbc/hz"])
-
-
-def size(unit: str, known: Sizes) -> Decimal | None:
-    """Case matters only where it tells milli from mega."""
-    spelled = re.sub(r"parts per ([mbt])\w*", r"pp\1", unit.lower())
-    return known.get(unit) or (None if unit == "Ms" else known.get(spelled))
 
 
 def required(unit: str, known: Sizes) -> Decimal:

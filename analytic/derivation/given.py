@@ -8,6 +8,8 @@ import sympy as sp
 from ..doubts import held_warnings
 from ..expressions import formula
 from ..expressions.formula import Values
+from ..expressions.notations import Typed, languages_of
+from ..expressions.text import to_text
 from ..pickling import pickled_by_name
 from ..statement import read_deviation
 from ..statistics import statistic_of
@@ -33,6 +35,18 @@ class Given(NamedTuple):
         if cutoff is not None:
             cutoff = cutoff.xreplace({s: namesakes.get(name, s) for name, s in formula.parameters(cutoff).items()})
         return expr, cutoff
+
+    def in_plain_notation(self, kind: str) -> Self:
+        """For a pickle. No parameter is taken as positive, so that the text keeps what a negative value would need."""
+        if not any(isinstance(text, str) and languages_of(text) for text in (self.formula, self.f_high)):
+            return self
+        names = formula.parameters(*self.read(kind, self.values))
+        exprs = self.read(kind, [*self.values, *names])
+        plain, f_high = (
+            Typed(to_text(expr), "plain", str(text)) if isinstance(text, str) else text
+            for text, expr in zip((self.formula, self.f_high), exprs, strict=True)
+        )
+        return self._replace(formula=plain, f_high=f_high)
 
     def with_values(self, values: Values | None) -> Self:
         return self._replace(values=self.values | formula.numbers_of(values))

@@ -17,10 +17,11 @@ from ..algebra.questions import value_at
 from ..errors import InputError, excerpt
 from ..notes import Code
 from ..symbols import f, tau
-from .grammar import MAX_NESTING, canonical_name
+from .grammar import canonical_name
 from .notations import REWRITTEN
 from .parser import parse
 from .text import is_special, to_text
+from .tokens import MAX_NESTING
 
 MAX_DERIVATIVE_SIZE = 200_000
 _SIGN_SAMPLES = 120

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, SupportsIndex
 
 import sympy as sp
 
@@ -57,8 +57,8 @@ class Notation(NamedTuple):
     name: str
     sign: str = "(?!)"
     """A pattern that only this language's text has."""
-    rewrites: tuple[tuple[str, str], ...] = ()
-    """Its brackets, numbers and punctuation, as patterns and what each becomes."""
+    idioms: tuple[tuple[str, str], ...] = ()
+    """Its comments and set phrases, as patterns and the tokens that each stands for."""
     functions: Mapping[str, str] = MappingProxyType({})
     """Names that no other language has, or that mean the same in all."""
     contested: Mapping[str, str] = MappingProxyType({})
@@ -79,34 +79,27 @@ _MATHEMATICA = _pairs(
     "ArcTan:atan SinIntegral:Si CosIntegral:Ci ExpIntegralEi:Ei ExpIntegralE:expint HeavisideTheta:step UnitStep:step "
     "PolyGamma:psi HypergeometricPFQ:hyper MeijerG:meijerg If:where CubeRoot:cbrt Surd:nthroot"
 )
-_GREEK = (r"\\\[(?:Curly)?([A-Z][a-z]+)\]", lambda match: f" {match[1].lower()} ")
+_LETTERS = (
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi varphi chi "
+    "psi omega Gamma Delta Theta Lambda Sigma Phi Psi Omega"
+)
+GREEK = _LETTERS.split()
 NOTATIONS = {
     "plain": Notation("plain"),
-    "latex": Notation("LaTeX"),  # it has its own first pass
     "mathematica": Notation(
         "Mathematica",
-        sign=rf"\b(?:{'|'.join(_MATHEMATICA)}|Log|Gamma|Subscript)\[|\*\^|\\\[[A-Z][a-z]+\]|Piecewise\[\{{\{{|:=",
-        rewrites=(
-            _GREEK,  # type: ignore[arg-type]
-            (r"\(\*.*?\*\)|(?<=[\d.])`[\d.]*|(?<=\w)_(?=\])", ""),
-            (r"\*\^", "e"),
-            (r"Subscript\[\s*(\w+)\s*,\s*-\s*(\w+)\s*\]", r"\1_m\2 "),
-            (r"Subscript\[\s*(\w+)\s*,\s*(\w+)\s*\]", r"\1_\2 "),
-            (r"^(\s*\w+\s*)\[(\s*\w+\s*)\](?=\s*:?=)", r"\1(\2)"),
-            (":=", "="),
-        ),
+        sign=rf"(?<![\w\\])(?:(?:{'|'.join(_MATHEMATICA)}|Log|Abs|Subscript)\s*|Gamma)\["
+        r"|\*\^|\\\[[A-Z][A-Za-z]+\]|Piecewise\[\{\{|:=",
+        idioms=((r"\(\*(?s:.*?)\*\)|_(?=\s*\])", ""),),
         functions=_MATHEMATICA,
         contested={"E": EULER, "I": IMAGINARY},
         blank_is_times=True,
     ),
+    "latex": Notation("LaTeX", sign=r"[\\$]|_\{|\^\{\(\d+\)\}|\t(?=au|imes|anh?\b|heta)|\frac"),  # \f: a form feed
     "matlab": Notation(
         "MATLAB",
         sign=r"\bones\(size\(|\.[*/^]|\.\.\.|@\(|(?<![\w.])[\d.]+(?:i\b|[dD][-+]?\d)|;\s*$",
-        rewrites=(
-            (r"\.\.\..*\n?|%.*|@\(\w+\)", " "),
-            (r"\bones\(size\(\w+\)\)", "(1)"),
-            (r"gammainc\(((?:[^']|'(?!upper))*),\s*'upper'\)", r"gammainc_upper(\1)"),
-        ),
+        idioms=((r"\.\.\..*\n?|%.*|@\(\w+\)", ""), (r"ones\(size\(\w+\)\)", "1"), (r",\s*'upper'", ", upper")),
         functions=_pairs("sinint:Si cosint:Ci dirac:DiracDelta"),
         contested={"sinc": "sinc_pi", "expint": "E1", "i": IMAGINARY, "j": IMAGINARY},
         powers_from_left=True,
@@ -114,13 +107,11 @@ NOTATIONS = {
     "numpy": Notation(
         "NumPy",
         sign=r"\b(?:np|numpy|scipy|special)\.[a-z]|#",
-        rewrites=(
-            (r"#.*|\blambda\s+\w+\s*:|,\s*default\s*=\s*(?:np|numpy)\.nan", " "),
-            (r"(?:functools\.)?reduce\((?:np|numpy)\.(max|min)imum,\s*", r"\1("),
-            (r"(?:np|numpy)\.ones_like\(\w+\)", "(1)"),
-            (r"(logical_and|logical_or)\.reduce", r"\1"),
-            (r"sici(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\[0\]", r"Si\1"),
-            (r"sici(\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))\[1\]", r"Ci\1"),
+        idioms=(
+            (r"#.*|lambda\s+\w+\s*:|,\s*default\s*=\s*(?:np|numpy)\.nan|(?:(?<=_and)|(?<=_or))\.reduce", ""),
+            (r"(?:functools\.)?reduce\((?:np|numpy)\.maximum,", "max ("),
+            (r"(?:functools\.)?reduce\((?:np|numpy)\.minimum,", "min ("),
+            (r"(?:np|numpy)\.ones_like\(\w+\)", "1"),
         ),
         functions=_pairs("absolute:abs fabs:abs expi:Ei exp1:E1 expn:expint float_power:power fmax:max fmin:min"),
         contested={"sinc": "sinc_pi"},
@@ -136,20 +127,34 @@ class Typed(str):
     """The text of a formula, with the name of its notation. None lets each spelling decide."""
 
     notation: str | None
+    pasted: str | None = None
+    """The text in another notation that this plain one stands for. It is only a remark."""
+    is_saved = False
+    """Whether it comes from a pickle of 1.4.0, which took a product in some places that are refused today."""
+    has_left_side = False
+    """Whether the formula is only what follows the first equals sign."""
 
-    def __new__(cls, text: str, notation: str | None = None) -> Self:
+    def __new__(cls, text: str, notation: str | None = None, pasted: str | None = None) -> Self:
         typed = super().__new__(cls, text)
         typed.notation = notation if notation in (None, SAVED) else choice(notation, "notation", NOTATIONS)
+        typed.pasted = pasted
         return typed
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return Typed, (str(self), self.notation, self.pasted)
 
-def notation_of(text: str) -> str | None:
-    return text.notation if isinstance(text, Typed) else None
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.notation, self.is_saved = state["notation"], True
+
+    def right_side(self) -> "Typed":
+        right = Typed(self, self.notation)
+        right.is_saved, right.has_left_side = self.is_saved, True
+        return right
 
 
 def as_given(formula: Any) -> Any:
     """Text is marked as today's, so that a pickle tells it from that of an earlier release."""
-    return Typed(formula, notation_of(formula)) if isinstance(formula, str) else formula
+    return Typed(formula) if isinstance(formula, str) and not isinstance(formula, Typed) else formula
 
 
 def as_saved(formula: Any) -> Any:
@@ -157,12 +162,10 @@ def as_saved(formula: Any) -> Any:
     return Typed(formula, SAVED) if type(formula) is str else formula
 
 
-def looks_like(text: str) -> list[str]:
-    """The notations whose own signs the text has."""
-    return [name for name, notation in NOTATIONS.items() if re.search(notation.sign, text)]
-
-
-def rewritten(text: str, name: str) -> str:
-    for pattern, replacement in NOTATIONS[name].rewrites:
-        text = re.sub(pattern, replacement, text)
-    return text
+def languages_of(text: str) -> tuple[str, ...]:
+    """The notation that a text names, or those whose own signs it has. Plain text has none."""
+    named = as_given(text).notation
+    if named is not None:
+        return () if named in ("plain", SAVED) else (named,)
+    found = tuple(name for name, notation in NOTATIONS.items() if re.search(notation.sign, text))
+    return found[:1] if found and found[0] in ("mathematica", "latex") else found

@@ -1,6 +1,5 @@
 """A typed formula as a SymPy expression, built from its syntax tree within the cost bounds."""
 
-import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -15,9 +14,13 @@ from ..doubts import warn
 from ..errors import InputError, excerpt
 from ..notes import Code
 from ..symbols import f, tau
+from .code_tokens import code_tokens
 from .grammar import TESTS, Node, function_named, syntax_tree
-from .latex_input import from_latex, is_latex
-from .notations import EULER, IMAGINARY, SAVED, Typed, looks_like, notation_of, rewritten
+from .latex_tokens import latex_tokens
+from .notations import EULER, IMAGINARY, SAVED, as_given
+from .reading_of_1_3 import as_plain_text
+from .readings import record_reading
+from .tokens import Source, Token, without_ending
 
 MAX_LENGTH = 5000
 EULERS_NUMBER = "e is read as Euler's number, 2.718. For a parameter, use another name or give e a value."
@@ -198,25 +201,17 @@ def _build(node: Node, symbols: Symbols) -> sp.Expr:
     return result
 
 
-def plain_text(text: str, parameters: Collection[str] = ()) -> str:
-    """A typed formula within the limit of length, without the layout and the punctuation of its language."""
+def scanned(text: str, parameters: Collection[str] = ()) -> tuple[Source, list[Token]]:
+    """The tokens of a text within the limit of length, by the rules of its notation."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}", Code.TOO_LARGE)
-    named = notation_of(text)
-    signs = looks_like(text) if named is None else [] if named == SAVED else [named]
-    if "mathematica" in signs:  # its signs stand in no other text, so all of it is meant so
-        named, signs = "mathematica", ["mathematica"]
-    if named == "latex" or (named in (None, SAVED) and is_latex(text)):
-        text, signs = from_latex(text, named, parameters), []
-    for name in signs:
-        text = rewritten(text, name)
-    text = re.sub(r"(?<=[.,])\s+\(\w?[\d.]+\)\s*$", "", text) if named != SAVED else text  # an equation's number
-    if named is None and (label := re.search(r"[\w)]\s{3,}(\(\d+\))$", text)):
-        warn(
-            f"The {label[1]} at the end is read as a factor. If it numbers the equation, leave it out.", Code.AMBIGUOUS
-        )
-    text = re.sub(r"(?<=\S)\s*[.,;]\s*$", "", text).replace(" (below ", " * step(-f + ")  # as reports print a band
-    return Typed(text, "plain" if named == "latex" else named)
+    source = Source.of(text, parameters)
+    if source.named == SAVED:
+        source = source._replace(text=as_plain_text(source.text))
+    tokens = without_ending(source, latex_tokens(source) if "latex" in source.languages else code_tokens(source))
+    if as_given(text).has_left_side:
+        tokens = tokens[[token.text for token in tokens].index("=") + 1 :]
+    return source, tokens
 
 
 def _with_exponentials(node: Node, variables: Collection[str]) -> Node:
@@ -253,11 +248,11 @@ def parse(
 
     A parameter is positive, unless it stands in an exponent or is among those `valued`, whose value has the last word.
     """
-    text = plain_text(text, valued)
-    if not text.strip():
+    source, tokens = scanned(text, valued if imaginary else [*valued, "i", "j"])
+    if not tokens:
         raise InputError("the formula is empty")
     names = dict.fromkeys([variable.name, alias or variable.name], variable)
-    tree = _with_exponentials(syntax_tree(text, valued if imaginary else [*valued, "i", "j"]), names)
+    tree = _with_exponentials(syntax_tree(source, tokens), names)
     signed = _signed_names(tree, names) | set(valued)
     symbols = {
         name: sp.Symbol(name, real=True) if name in signed else sp.Symbol(name, positive=True) for name in tree.names()
@@ -270,4 +265,6 @@ def parse(
     constants = {name: value for name, value in CONSTANTS.items() if name != "e" or name not in valued}
     expr = _build(tree, symbols | constants | names)
     _warn_of_ruled_out(expr, tree, constants | names)
+    if source.languages:
+        record_reading(text, expr)
     return expr

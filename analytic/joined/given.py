@@ -10,7 +10,7 @@ from ..algebra import bounded
 from ..errors import InputError, excerpt
 from ..expressions import formula
 from ..expressions.formula import Values
-from ..notes import Code
+from ..notes import Code, Note
 from ..pickling import pickled_by_name
 from ..statistics import statistic_of
 from ..symbols import tau
@@ -37,6 +37,8 @@ class JoinedInput(NamedTuple):
     f_high: sp.Expr | None = None
     tau_range: tuple[float, float] | None = None
     """It takes the place of any limits that the formula prints."""
+    notes: tuple[Note, ...] = ()
+    """What the formula was read as."""
 
     @property
     def _exprs(self) -> tuple[sp.Expr, ...]:
@@ -82,6 +84,7 @@ class JoinedInput(NamedTuple):
         mask = own.mask(conditions, names)
         if self.tau_range:
             mask = mask._replace(limits=(bounded.exact(self.tau_range[0]), bounded.exact(self.tau_range[1])))
+        mask = mask._replace(notes=(*self.notes, *mask.notes))
         return solved(mask, statistic_of(self.kind), own.f_high, conditions)
 
 
