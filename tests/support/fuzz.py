@@ -14,6 +14,7 @@ import traceback
 from collections import Counter
 from typing import NamedTuple
 
+import quadrature
 from oracle import ROOT
 
 
@@ -32,6 +33,8 @@ FAMILIES = {
     "joined": Family("joined", "joined", 0.2, 1),
     "masks": Family("masks", "masks", 0.6, 0.95),
     "notations": Family("printed", "printed", 1, 0.95),
+    "decorated": Family("decorated", "decorated", 4, 0.9),
+    "mutated": Family("mutated", "mutated", 4, 0),
     "counters": Family("counters", "counters", 0.2, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
@@ -44,6 +47,23 @@ class Hangs(BaseException):
 
 def _stop(*_):
     raise Hangs(f"no end after {_SECONDS} s")
+
+
+def _off_the_clock(oracle):
+    """The tests' own quadrature takes a spectrum at a million frequencies, and that time is not the input's."""
+
+    def call(*arguments, **options):
+        left, _ = signal.setitimer(signal.ITIMER_PROF, 0)
+        try:
+            return oracle(*arguments, **options)
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, left)
+
+    return call
+
+
+def _start_worker():
+    quadrature.variance = _off_the_clock(quadrature.variance)
 
 
 def _checked(job):
@@ -89,8 +109,10 @@ def main():
     families = arguments.only or FAMILIES
     counts = {name: round(arguments.count * FAMILIES[name].share) for name in families}
     jobs = [(name, arguments.seed, index) for name, count in counts.items() for index in range(count)]
+    for name in families:  # once, and not again in each new worker
+        importlib.import_module(FAMILIES[name].checks)
     tallies = {}
-    with multiprocessing.Pool(maxtasksperchild=100) as pool:
+    with multiprocessing.Pool(initializer=_start_worker, maxtasksperchild=100) as pool:
         for name, tally in pool.imap_unordered(_checked, jobs):
             tallies.setdefault(name, []).append(tally)
     lines, verdicts = zip(*(_summary(name, found) for name, found in tallies.items()), strict=True)
