@@ -47,9 +47,14 @@ def _value(expr: sp.Expr, values: Point) -> mp.mpf:
 
 
 def _trial_values(laws: Sequence[Law], others: Sequence[sp.Expr], kernel: Kernel) -> Point | None:
-    """Values that put the symbolic slopes in range. A name beside a number such as 3e-12 must be of that size too."""
+    """Values that put the slopes in range, and switch no level off.
+
+    A name beside a number such as 3e-12 must be of that size too.
+    """
     symbols = sorted(sp.Tuple(*others, *chain.from_iterable(laws)).free_symbols, key=str)
-    numbers = sp.Tuple(*(law.mu for law in laws)).atoms(sp.Rational, sp.Float)
+    numbers = sp.Tuple(*(law.mu for law in laws), *(case for law in laws for case in law.B.atoms(sp.Piecewise))).atoms(
+        sp.Rational, sp.Float
+    )
     sizes = sorted({power * float(sp.log(abs(x), 10)) for x in numbers if x != 0 for power in (-1, -0.5, 0.5, 1)})
     draw, (low, high) = random.Random(0), kernel.mu_range
     for _ in range(_TRIALS if symbols else 1):
@@ -57,7 +62,8 @@ def _trial_values(laws: Sequence[Law], others: Sequence[sp.Expr], kernel: Kernel
         for symbol in symbols:
             size = 10 ** (draw.choice([0, *sizes]) + draw.uniform(-1, 1))
             values[symbol] = sp.Float(size if symbol.is_positive else draw.uniform(-3, 3))
-        if all(law.mu.is_number or low + _MARGIN < _value(law.mu, values) < high - _MARGIN for law in laws):
+        is_in_range = all(law.mu.is_number or low + _MARGIN < _value(law.mu, values) < high - _MARGIN for law in laws)
+        if is_in_range and all(_value(law.B, values) != 0 for law in laws):
             return values
     return None
 
@@ -108,7 +114,8 @@ def _error_of_reading(given: JoinedInput) -> float:
     for law, (start, end) in zip(laws, pairwise([first, *inner, last]), strict=True):
         for share in _SHARES:
             point = values | {TAU: sp.Float(start * (end / start) ** share, _DIGITS)}
-            errors.append(float(abs(_value(law.at(TAU), point) / _value(given.variances[0], point) - 1)))
+            found, expected = _value(law.at(TAU), point), _value(given.variances[0], point)
+            errors.append(float(abs(found - expected) / (abs(expected) or abs(found) or 1)))
     rounding = (1 - MOST_ROUNDING) ** -2 - 1 if moved_corners else 0
     return float(np.max(errors)) - rounding
 
