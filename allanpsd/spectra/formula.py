@@ -163,7 +163,7 @@ class FormulaPSD(Spectrum):
     def _in_plain_notation(self) -> dict[str, Any]:
         """The arguments that store a typed formula, so that they do not depend on how other notations are read."""
         typed = as_given(self.formula)
-        if not languages_of(typed) and self._reads_back(typed):
+        if typed.notation == SAVED or (not languages_of(typed) and self._reads_back(typed)):
             return {} if typed.pasted is None else {"formula": str(typed), "pasted": typed.pasted}
         with held_warnings():
             text = to_text(StatedPSD.read(typed, "sy", None, None, self.values).density)

@@ -21,7 +21,7 @@ def test_names_and_arguments(released):
     today = interface.names()
     assert set(released["names"]) <= set(today)
     for name, old in released["names"].items():
-        if old is not None:
+        if old is not None and name != "Code":  # the arguments of an Enum are those of each Python
             new = today[name]
             assert positional(new)[: len(positional(old))] == positional(old), name
             assert all(argument in new for argument in old), name

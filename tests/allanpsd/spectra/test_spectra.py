@@ -140,7 +140,7 @@ def test_saving_loses_no_bit(tmp_path_factory, rows):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 5}, "newer"),
+        ({"version": 6}, "newer"),
         ({"format": "other"}, "not a spectrum"),
         ({"type": "cubic"}, "unknown type"),
         ({"formula": "__import__('os').getcwd()"}, "formula"),
