@@ -72,7 +72,7 @@ class Comparison(Immutable, words.Reported):
 
     @cached_property
     def psd_errors(self) -> Mapping[str, float | None]:
-        """Each method's largest relative error against the exact PSD or series, or None where there is neither."""
+        """Each method's largest relative error against the exact PSD, in any form, or None where there is none."""
         errors: dict[str, float | None] = dict.fromkeys(self.spectra)
         exact = self.spectra.get(self._truth or "")
         if exact is not None and not exact.lines.size and isinstance(self.subject, SampledFormula):
@@ -82,7 +82,7 @@ class Comparison(Immutable, words.Reported):
             truth = exact(f)
             f, truth = f[truth > 0], truth[truth > 0]
             for name, spectrum in self.spectra.items():
-                if f.size and name != self._truth:
+                if f.size and not METHODS[name].is_exact:
                     errors[name] = float(np.abs(spectrum(f) / truth - 1).max())
         return MappingProxyType(errors)
 
@@ -157,7 +157,9 @@ class Comparison(Immutable, words.Reported):
 
     def _headline(self) -> str:
         headline = f"Compared for τ from {self.tau[0]:g} to {self.tau[-1]:g} s"
-        has_drift = isinstance(self.subject, SampledFormula) and self.subject.drift
+        has_drift = isinstance(self.subject, SampledFormula) and (
+            self.subject.drift or self.subject.stated.polynomial_drift
+        )
         return f"{headline}, without the drift" if has_drift else headline
 
     def _rows(self) -> words.Rows:

@@ -149,8 +149,8 @@ def to_spectrum(
     derivation
         The result of `derive`. That of `discrete` gives its own segments, or with "fit" the fit of its corners.
     method
-        "exact", "series", "explicit", "continuous", "corrected", "piecewise" or "fit". "best" takes the exact PSD if
-        there is one, and otherwise the approximation with the smallest round-trip error.
+        "exact", "series", "integral", "explicit", "continuous", "corrected", "piecewise" or "fit". "best" takes the
+        closed form if there is one, and otherwise the approximation with the smallest round-trip error.
     values
         A number for each parameter, by name.
     tau

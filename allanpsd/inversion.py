@@ -1,13 +1,18 @@
 """The third step of a derivation: a formula and the verdict on its inverse, held together."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
 
+from analytic.derivation import expansions
 from analytic.derivation.candidate import candidate_of
+from analytic.derivation.ends import Asymptotes, asymptotes_of
 from analytic.derivation.stated import StatedVariance
+from analytic.errors import InputError
 from analytic.joined.masks import continued
+from analytic.notes import Code
 from analytic.pickling import pickled_by_name
 from analytic.symbols import F_HIGH, tau
 from analytic.variables import STANDARD, Variables
@@ -34,6 +39,48 @@ class Inversion:
     def shows_sum(self) -> bool:
         """Whether the octave sum stands for the PSD, which has no closed form."""
         return self.verdict.exact is None and not self.verdict.denials
+
+    @property
+    def is_integral(self) -> bool:
+        """Whether the contour integral is the only exact form of the PSD."""
+        return self.verdict.integral is not None and self.verdict.series is None
+
+    def _terms(self, end: int, count: int) -> expansions.Terms:
+        """In the working symbols."""
+        stated, verdict, signs = self.stated, self.verdict, self.stated.signs
+        if verdict.denials:
+            raise InputError(verdict.denials[0], Code.IMPOSSIBLE)
+        if verdict.exact is not None:
+            return expansions.leading_terms_of(end, count, signs.inwards(verdict.exact), sp.S.Zero, stated.kernel)
+        if stated.tau_range:
+            raise InputError("this formula holds only in its `tau_range`, so its spectrum has no ends", Code.NO_RULE)
+        if verdict.integral is not None:
+            psd = verdict.integral.replaced(signs.working_symbols)
+            return expansions.leading_terms_of(end, count, psd.ruled + psd.phase_noise, psd.summed, psd.kernel, psd)
+        by_rule, summed, lacks_cutoff = stated.explicit_parts
+        if lacks_cutoff:
+            raise InputError("the formula starts with phase noise: give `f_high`", Code.NEEDS_CUTOFF)
+        return expansions.leading_terms_of(end, count, signs.inwards(by_rule), signs.inwards(summed), stated.kernel)
+
+    def expansion(self, end: int, count: int) -> sp.Expr:
+        """S_y as f → ∞ (`end` = 1) or f → 0 (`end` = −1), with its Order."""
+        total = expansions.with_order(self._terms(end, count), end, count)
+        terms = (self.stated.signs.outwards(term) for term in sp.Add.make_args(total))
+        return sp.Add(*terms, evaluate=False)
+
+    def leading_term(self, end: int) -> sp.Expr | None:
+        has_cutoff = self.stated.f_high is not None or (self.verdict.exact or sp.S.Zero).has(sp.Piecewise)
+        with suppress(InputError):
+            if not (end > 0 and has_cutoff) and (powers := (terms := self._terms(end, 0)).powers):
+                return self.stated.signs.outwards(terms.by_power[powers[0]])
+        return None
+
+
+@lru_cache(maxsize=8)  # each part of a report asks for them
+def asymptotes(inversion: Inversion) -> Asymptotes:
+    """From the power law that σ² tends to, or else from the expansion."""
+    ends = zip(asymptotes_of(inversion.stated), (-1, 1), strict=True)
+    return Asymptotes(*(inversion.leading_term(end) if law is None else law for law, end in ends))
 
 
 def inverted(

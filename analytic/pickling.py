@@ -10,6 +10,8 @@ from typing import Any, SupportsIndex, TypeVar
 
 HOMES = {
     # Symbolic objects
+    "AlongPath": "analytic.pairs.written_contour.AlongPath",
+    "ContourPSD": "analytic.pairs.contour.ContourPSD",
     "Asymptotes": "analytic.derivation.ends.Asymptotes",
     "ClosedForm": "analytic.paper.closed_forms.ClosedForm",
     "Code": "analytic.notes.Code",
@@ -21,6 +23,7 @@ HOMES = {
     "LimitCheck": "analytic.paper.quadrature.LimitCheck",
     "Note": "analytic.notes.Note",
     "OctaveSeries": "analytic.pairs.octave_series.OctaveSeries",
+    "PathVariable": "analytic.pairs.written_contour.PathVariable",
     "PositivePower": "analytic.paper.continuous.PositivePower",
     "SpecialPoint": "analytic.paper.closed_forms.SpecialPoint",
     "Typed": "analytic.expressions.notations.Typed",
@@ -32,6 +35,7 @@ HOMES = {
     "IntegralOnArrays": "numeric.integrals.evaluated.IntegralOnArrays",
     "Moment": "numeric.integrals.evaluated.Moment",
     "SeriesSum": "numeric.bridge.series_sum.SeriesSum",
+    "contour_integral": "numeric.inversion.contour_function.applied",
     "stable_form": "numeric.bridge.stable_form.applied",
     # The parts of an estimate
     "Goodness": "numeric.estimation.misfit.Goodness",
@@ -50,6 +54,7 @@ HOMES = {
     "ExplicitPSD": "allanpsd.spectra.explicit.ExplicitPSD",
     "FilteredPSD": "allanpsd.spectra.filtered.FilteredPSD",
     "FormulaPSD": "allanpsd.spectra.formula.FormulaPSD",
+    "IntegralPSD": "allanpsd.spectra.integral.IntegralPSD",
     "Origin": "allanpsd.spectra.origin.Origin",
     "PiecewisePSD": "allanpsd.spectra.piecewise.PiecewisePSD",
     "Record": "allanpsd.record.Record",

@@ -114,6 +114,9 @@ class _Plain(StrPrinter):
             return self._print(call.args[0] ** call.args[1]) if call.args[1] else f"[{argument} > 0]"
         return str(super()._print_Function(call))
 
+    def _print_Order(self, order: sp.Order) -> str:
+        return f"O({self._print(order.expr)})"
+
     def _print_Sum(self, total: sp.Sum) -> str:
         index, first, _ = total.limits[0]
         return f"Σ({self._print(index)} ≥ {first}) {self.parenthesize(total.function, PRECEDENCE['Add'])}"

@@ -31,6 +31,7 @@ PROCESSES = 7
 ROOT = Path(__file__).parents[1]
 TAU = np.logspace(-3, 3, 101)
 SIGMA = np.sqrt(1 / TAU + 1 + TAU)
+BROKEN = "a*tau^(-1/6)/(1 + tau/T)^(1/3)"
 GYRO = "3*Q^2/tau^2 + N^2/tau + 2*ln(2)/pi*B^2 + K^2*tau/3 + R^2*tau^2/2"
 MARKOV = "q^2*T^2/tau*(1 - T/(2*tau)*(3 - 4*exp(-tau/T) + exp(-2*tau/T)))"
 RESONANCE = "h/((f^2 - f0^2)^2 + (f*f0/Q)^2)"
@@ -63,6 +64,8 @@ TARGETS = {
     "plain results, lambdified": "times import sympy",
     "five segments in symbols": "times import sympy (target: 2)",
     "I_part on 10^5 points": "times scipy.special.sici (target: 50)",
+    "contour integral": "times import sympy (target: 2)",
+    "1,000 values of it": "times import sympy (target: 0.1)",
     "parsing": "times sympy.parse_expr",
     "Markov derivation": "times import sympy (target: 2 s)",
     "resonance, both ways": "times import sympy (target: 2 s)",
@@ -152,6 +155,8 @@ def symbolic_figures() -> dict[str, tuple[float, float]]:
         "gyro derivation": derivation_seconds(lambda: ap.derive(GYRO, variance=True, f_high="fH")),
         "plain results, lambdified": derivation_seconds(plain_results),
         "five segments in symbols": derivation_seconds(five_segments),
+        "contour integral": derivation_seconds(lambda: ap.derive(BROKEN, "hdev").integral),
+        "1,000 values of it": values_of_integral(),
         "Markov derivation": derivation_seconds(lambda: ap.derive(MARKOV, variance=True)),
         "resonance, both ways": derivation_seconds(lambda: ap.derive(ap.forward(RESONANCE), variance=True)),
     }
@@ -161,6 +166,13 @@ def symbolic_figures() -> dict[str, tuple[float, float]]:
     names = {name: sp.Symbol(name) for name in "QNBKR"}
     figures["parsing"] = parsing, parsing / seconds(lambda: sp.parse_expr(GYRO.replace("^", "**"), names), 51)
     return figures | {"four of those at once": (four, four / times["cold derive, with a fit"])}
+
+
+def values_of_integral() -> float:
+    """At new values of the parameters, so with the search for the line and the residues."""
+    integral = ap.derive(BROKEN, "hdev").integral
+    function = sp.lambdify(sorted(integral.free_symbols, key=str), integral)
+    return seconds(lambda: function(86400.0, 3e-12, np.geomspace(1e-11, 1e1, 1000)))
 
 
 def budget_figures() -> dict[str, tuple[float, float]]:

@@ -8,11 +8,12 @@ from typing import Any, Self
 import sympy as sp
 
 from analytic.derivation import curve
-from analytic.derivation.ends import Asymptotes, asymptotes_of
+from analytic.derivation.ends import Asymptotes
+from analytic.derivation.expansions import MOST_TERMS
 from analytic.derivation.given import Given
 from analytic.derivation.stated import StatedVariance, summed_psd
 from analytic.doubts import warn
-from analytic.errors import InputError
+from analytic.errors import InputError, excerpt
 from analytic.expressions import formula
 from analytic.expressions.formula import Values
 from analytic.expressions.notations import as_saved
@@ -24,16 +25,18 @@ from analytic.pairs.octave_series import OctaveSeries
 from analytic.pickling import pickled_by_name
 from analytic.statement import has_decimals
 from analytic.variables import STANDARD, Variables
+from numeric import checks
 from numeric.bridge.series_sum import SeriesSum
 from numeric.bridge.stable_form import bare, stabilised
+from numeric.inversion.contour_function import as_expression
 from numeric.underflow import ignoring_underflow
-from numeric.verification.verdict import Verdict, curve_of, slope_note
+from numeric.verification.verdict import Verdict, curve_of, slope_note, with_integral
 
 from .. import files
 from ..discrete_algorithm import Discrete, notes_of_formula, of_formula
 from ..display.equations import Equations
 from ..figures.common import Figure
-from ..inversion import Inversion, inverted
+from ..inversion import Inversion, asymptotes, inverted
 from ..methods.sum_check import doubts_of_sum
 from ..reports import derivations, steps
 from ..reports.derivation_plot import plot_derivation
@@ -56,7 +59,7 @@ class Derivation(UnlistedNames):
     drift
         The rate of the linear frequency drift in the formula, in 1/s; zero if there is none.
     notes
-        Why there is no closed form or series, and what the results depend on.
+        Why there is no closed form, series or integral, and what the results depend on.
     faults
         Where μ leaves the convergence range or τ → f folds, so that the continuous PSD fails.
     """
@@ -104,6 +107,7 @@ class Derivation(UnlistedNames):
         of_slope = slope_note(stated) if exact is None else None
         impossibility = of_slope if of_slope and of_slope.code is Code.IMPOSSIBLE else None
         verdict = Verdict(exact, self.notes, self.faults, impossibility, self.series_parts)
+        verdict = replace(verdict, integral=with_integral(verdict, stated).integral)
         return Inversion(stated, verdict, self.variables, self.in_decimals)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -228,6 +232,50 @@ class Derivation(UnlistedNames):
         return self._returned(series.written_with(stabilised(series.G, may_cancel=True), SeriesSum))
 
     @cached_property
+    def integral(self) -> sp.Expr | None:
+        """The exact S_y as a contour integral, plus the terms that have a rule. With a closed form, it is `exact`.
+
+        It is (1/2πi) ∫ M(μ) f^(−μ−1)/(2π^μ J∞(μ)) dμ, with the Mellin transform M of the variance. ``subs``, ``evalf``,
+        ``diff`` and ``lambdify`` work on it, in floats. Where it is None, a note says why.
+        """
+        integral = self._inversion.verdict.integral
+        return self.exact if integral is None else self._inversion.variables.outwards(as_expression(integral))
+
+    def expansion(self, end: Any, terms: int = 3) -> sp.Expr:
+        """S_y at low or at high frequencies, as its first terms and the `Order` of the rest.
+
+        It comes from the closed form, from the `integral`, or from the series of σ². That series alone gives only some
+        terms at low f, and the `Order` then starts earlier. The ripple of the integral is left out.
+
+        Parameters
+        ----------
+        end
+            0 for f → 0, or ``sympy.oo`` for f → ∞.
+        terms
+            How many powers of f to give. Those that are zero do not count, and a logarithm stays with its power.
+
+        Returns
+        -------
+        sympy.Expr
+            A sum that ends, such as one of power laws, has no `Order`. ``removeO`` gives the terms alone.
+
+        Raises
+        ------
+        InputError
+            If the formula has a corner or no spectrum, or if a parameter in an exponent decides the order of the terms.
+
+        Examples
+        --------
+        >>> from allanpsd import derive
+        >>> derive("a/sqrt(tau + T)").expansion(sp.oo, 2)
+        -3*a**2/(2*pi**2*T**2*f**2) + a**2/(2*T*f*log(2)) + O(f**(-4), (f, oo))
+        """
+        if isinstance(end, bool | str) or end not in (0, sp.oo):
+            raise InputError(f"end must be 0 or sympy.oo, not {excerpt(repr(end))}")
+        expansion = self._inversion.expansion(-1 if end == 0 else 1, checks.whole(terms, "terms", 1, MOST_TERMS))
+        return sp.Add(*map(self._inversion.variables.outwards, sp.Add.make_args(expansion)), evaluate=False)
+
+    @cached_property
     def discrete(self) -> Discrete | None:
         """The paper's discrete algorithm, if the formula is power laws joined by max, min or cases; otherwise None.
 
@@ -238,8 +286,8 @@ class Derivation(UnlistedNames):
 
     @cached_property
     def asymptotes(self) -> Asymptotes:
-        """The PSD as f → 0 and as f → ∞, from the power laws that σ² tends to as τ → ∞ and τ → 0."""
-        ends = asymptotes_of(self._inversion.stated)
+        """The leading terms of the PSD as f → 0 and as f → ∞."""
+        ends = asymptotes(self._inversion)
         return Asymptotes(*(None if end is None else self._returned(end) for end in ends))
 
     @cached_property

@@ -5,11 +5,13 @@ from collections import defaultdict
 import sympy as sp
 
 from analytic.algebra import bounded
-from analytic.expressions.factoring import InFront, factored, shortened
+from analytic.expressions.factoring import InFront, InOrder, factored, shortened
+from analytic.pairs.written_contour import AlongPath, PathVariable
 from analytic.paper.closed_forms import ClosedForm
 from analytic.paper.node import NodeFunction
 from analytic.paper.special import JFunction
 from numeric.bridge.stable_form import bare
+from numeric.inversion.contour_function import ContourIntegral
 
 _NAMES = {"decay rate": "λκβ", "angular frequency": "ωΩν", "complex rate": "psw"}
 _SPELLED = {"lambda": "λ", "lamda": "λ", "kappa": "κ", "beta": "β", "omega": "ω", "Omega": "Ω", "nu": "ν"}
@@ -78,17 +80,26 @@ class Presenter:
     """Rewrites the expressions of one report, and gathers the `definitions` and `conditions` that they then need."""
 
     def __init__(self, exprs: list[sp.Expr]) -> None:
-        self.taken = {_SPELLED.get(s.name, s.name) for expr in exprs for s in expr.free_symbols}
+        symbols = (s for expr in exprs for s in expr.free_symbols if not isinstance(s, PathVariable))
+        self.taken = {_SPELLED.get(symbol.name, symbol.name) for symbol in symbols}
         self.definitions: dict[sp.Expr, tuple[sp.Expr, str]] = {}
         """For each name, its value and what it is."""
         self._conditions: list[sp.Basic] = []
         self._exprs = exprs
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
-        expr = _with_short_constants(self._without_ranges(bare(expr)))
+        expr = expr.xreplace({call: call.written_out() for call in expr.atoms(ContourIntegral)})
+        expr = self._without_ranges(bare(expr))
+        if isinstance(expr, InOrder):
+            return InOrder(
+                expr.factor, *(term if term.is_Order else _with_short_constants(term) for term in expr.terms)
+            )
+        if expr.has(sp.Order):
+            return expr
+        expr = _with_short_constants(expr)
         symbols = {symbol.name: symbol for symbol in expr.free_symbols}
         x = next((symbols[name] for name in _VARIABLES if name in symbols), None)
-        if x is None or expr.has(sp.Sum, sp.Integral, sp.Piecewise):
+        if x is None or expr.has(sp.Sum, sp.Integral, sp.Piecewise, AlongPath):
             return expr if expr.has(sp.Sum, sp.Integral) else with_nodes_as_printed(expr)
         return factored(self._with_named_rates(expr, x), x)
 

@@ -1,17 +1,25 @@
 """The methods that give a spectrum directly, with no fit."""
 
+import math
+from dataclasses import replace
 from functools import lru_cache
+
+import sympy as sp
 
 from analytic.errors import InputError
 from analytic.notes import Code, Note
 from analytic.paper.kinds import kernel_of
+from numeric.checks import LARGEST, SMALLEST
+from numeric.inversion.contour_model import contour_model
 from numeric.inversion.piecewise import piecewise
+from numeric.verification.contour import notes_of
 
 from ..display import words
 from ..spectra.base import Spectrum
 from ..spectra.continuous import ContinuousPSD
 from ..spectra.explicit import ExplicitPSD
 from ..spectra.formula import FormulaPSD
+from ..spectra.integral import IntegralPSD
 from ..spectra.origin import Origin
 from ..spectra.piecewise import PiecewisePSD
 from ..spectra.series import SeriesPSD
@@ -36,6 +44,21 @@ def series(formula: SampledFormula) -> Spectrum:
         raise InputError(f"this formula has no exact series. {' '.join(verdict.notes)}", Code.NO_RULE)
     ruled, _, is_mirrored, summed = verdict.series
     return SeriesPSD(summed, ruled, is_mirrored, **formula.made_by("series"))
+
+
+def integral(formula: SampledFormula) -> Spectrum:
+    """The closed form, or else the exact contour integral."""
+    verdict = formula.verdict
+    if verdict.exact is not None:
+        return FormulaPSD(verdict.exact, **formula.made_by("integral"))
+    if verdict.integral is None:
+        raise InputError(f"this formula has no exact integral. {' '.join(verdict.notes)}", Code.NO_RULE)
+    ruled, summed, _, phase_noise = verdict.integral
+    found, arguments = contour_model(verdict.integral._replace(phase_noise=sp.S.Zero)), formula.made_by("integral")
+    if found.band != (0, math.inf) and arguments["origin"].band is None:
+        band = max(found.band[0], SMALLEST), min(found.band[1], LARGEST)
+        arguments["origin"] = replace(arguments["origin"], band=band)
+    return IntegralPSD(summed, formula.kind, ruled, phase_noise, **arguments).with_notes(notes_of(found))
 
 
 _summed_spectrum = lru_cache(maxsize=1)(ExplicitPSD)  # a report checks the sum, and then compares it with the others

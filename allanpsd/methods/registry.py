@@ -10,13 +10,13 @@ from analytic.doubts import recorded_warnings, warn
 from analytic.errors import InputError
 from analytic.isolation import isolated
 from analytic.notes import Note
-from numeric.verification.verdict import Verdict
+from numeric.verification.verdict import Verdict, drift_notes
 
 from ..spectra.base import Spectrum, with_needed_cutoff
 from ..spectra.piecewise import PiecewisePSD
 from ..table import Table
 from . import fit
-from .direct import continuous, exact, explicit, piecewise_of_formula, piecewise_of_table, series
+from .direct import continuous, exact, explicit, integral, piecewise_of_formula, piecewise_of_table, series
 from .sampled import SampledFormula
 
 
@@ -34,6 +34,7 @@ class Method(NamedTuple):
 METHODS = {
     "exact": Method(exact, is_exact=True),
     "series": Method(series, is_exact=True, is_reference=True),
+    "integral": Method(integral, is_exact=True, is_reference=True),
     "explicit": Method(explicit, is_stand_in=True),
     "continuous": Method(partial(continuous, corrected=False)),
     "corrected": Method(partial(continuous, corrected=True)),
@@ -46,8 +47,9 @@ CANDIDATES = [name for name, method in METHODS.items() if not method.is_referenc
 
 
 def usual_methods(verdict: Verdict) -> list[str]:
-    """Those that a comparison runs unless told otherwise: the series joins them where it stands for the truth."""
-    return list(METHODS) if verdict.series else CANDIDATES
+    """Those that a comparison runs unless told otherwise. The series and the integral join where they exist."""
+    exists = {"series": verdict.series, "integral": verdict.integral}
+    return [name for name in METHODS if name in CANDIDATES or exists[name]]
 
 
 def spectrum_of_table(table: Table, name: str, f_high: float | None, drift: bool = False) -> PiecewisePSD:
@@ -64,7 +66,8 @@ def spectrum_of_formula(formula: SampledFormula, name: str) -> Spectrum:
         spectrum = with_needed_cutoff(METHODS[name].of_formula(formula), formula.f_high)
         if not METHODS[name].is_exact and formula.gaps:
             warn(formula.gaps[0])
-    return spectrum.with_notes([*(note for note in formula.verdict.notes if note.is_doubt), *doubts])
+    of_formula = [*(note for note in formula.verdict.notes if note.is_doubt), *drift_notes(formula.stated)]
+    return spectrum.with_notes([*of_formula, *doubts])
 
 
 def round_trip_error(spectrum: Spectrum) -> float:

@@ -11,9 +11,11 @@ import sympy as sp
 from analytic import typeset
 from analytic.algebra.corners import has_corners
 from analytic.encoding import spelled_for
+from analytic.expressions.formula import parameters
 from analytic.notes import Code, remedies_in
 from analytic.paper import continuous
 from analytic.symbols import f as F, tau as TAU
+from numeric.inversion.contour_model import contour_at
 
 from ..discrete_algorithm import NOT_JOINED, Discrete, notes_of_formula, of_formula, segments_of
 from ..display import words
@@ -68,7 +70,7 @@ def sum_verdict(d: Inversion) -> list[str]:
 
 
 def _is_exact(d: Inversion) -> bool:
-    return d.verdict.exact is not None or d.verdict.series is not None
+    return d.verdict.exact is not None or d.verdict.series is not None or d.is_integral
 
 
 def remarks(d: Inversion) -> list[str]:
@@ -96,7 +98,7 @@ def _headline(given: Inversion) -> str:
         return (
             f"{d.stated.statistic.name}; S_y is one-sided. No bandwidth was given, so {d.stated.f_high} stands for it"
         )
-    form = "in closed form" if d.verdict.exact is not None else "as a series"
+    form = "in closed form" if d.verdict.exact is not None else "as an integral" if d.is_integral else "as a series"
     return f"{d.stated.statistic.name}; S_y is one-sided" + (f", and exact {form}" if _is_exact(d) else "")
 
 
@@ -116,7 +118,7 @@ def _continuous_curve(d: Inversion) -> tuple[sp.Expr, sp.Expr] | None:
     return d.variables.outwards(frequency), d.variables.outwards(density)
 
 
-def _approximations(d: Inversion, with_values: Inversion, as_latex: bool) -> list[str]:
+def _approximations(d: Inversion, with_values: Inversion, as_latex: bool, as_steps: bool = False) -> list[str]:
     """A line for the paper's continuous PSD, and one for the octave sum where there is no closed form."""
     if with_values.verdict.denials:
         return []
@@ -129,7 +131,7 @@ def _approximations(d: Inversion, with_values: Inversion, as_latex: bool) -> lis
             if as_latex
             else f"The paper's continuous PSD{quality}: S_y(f(τ)) = {density} at f(τ) = {frequency}"
         )
-    if d.shows_sum:
+    if d.shows_sum and (as_steps or not d.is_integral):
         equation = sum_equation(d)
         lines.append(
             rf"\text{{The octave sum: }} {equation.latex()}"
@@ -157,9 +159,23 @@ def _joined_lines(d: Inversion, with_values: Inversion, as_latex: bool = False) 
     return lines if with_values.stated == d.stated else [*lines, "With the values:", *valued.lines(as_latex)]
 
 
+def _path_of_integral(d: Inversion) -> list[str]:
+    if not d.is_integral or d.verdict.integral is None:
+        return []
+    psd, poles = (
+        d.verdict.integral,
+        "the poles that σ² has from short τ on its right, and those from long τ on its left",
+    )
+    if parameters(psd.summed):
+        low, high = psd.kernel.mu_range
+        return [f"The path runs upwards in {low} < Re μ < {high}, with {poles}.".replace("-", "−")]
+    line = contour_at(psd.summed, (), psd.kernel)(()).line
+    return [f"The path is the line Re μ = {line:g}, bent where needed to have {poles}.".replace("-", "−")]
+
+
 def _closing_lines(d: Inversion, shown: Inversion) -> list[str]:
-    verdict = sum_verdict(d) if shown.shows_sum and not d.stated.parameters else []
-    return asking_once([*remarks(d), *verdict])
+    verdict = sum_verdict(d) if shown.shows_sum and not (shown.is_integral or d.stated.parameters) else []
+    return asking_once([*_path_of_integral(shown), *remarks(d), *verdict])
 
 
 def as_text(d: Inversion) -> str:
@@ -207,7 +223,8 @@ def command_lines(d: Inversion, with_values: Inversion, as_steps: bool, as_latex
         *_joined_lines(d, with_values, as_latex),
         *(equations.latex_lines() if as_latex else _equation_lines(equations, as_steps)),
         *equations.range_lines(),
-        *_approximations(shown, with_values, as_latex),
+        *_path_of_integral(with_cutoff_symbol(with_values)),
+        *_approximations(shown, with_values, as_latex, as_steps),
     ]
     if as_steps and shown.shows_sum:
         lines.append(octave_rows(d.stated.kernel))

@@ -78,7 +78,7 @@ def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantit
 
 def true_method(spectra: Mapping[str, Spectrum]) -> str | None:
     """The label of the exact spectrum, if the others are approximations of the same formula."""
-    exact = [label for label, s in spectra.items() if s.method in ("exact", "series") and not s.lines.size]
+    exact = [label for label, s in spectra.items() if s.method in ("exact", "series", "integral") and not s.lines.size]
     is_one_input = len({s.source for s in spectra.values()}) == 1
     return exact[0] if exact and is_one_input and len(spectra) > len(exact) else None
 

@@ -1,30 +1,35 @@
 """A derivation as a reader would write it out, one equation to a line."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
+from analytic import typeset
 from analytic.algebra.corners import has_corners
 from analytic.algebra.terms import Terms, real_form
 from analytic.derivation import curve
-from analytic.derivation.ends import asymptotes_of
 from analytic.derivation.stated import StatedVariance
 from analytic.errors import InputError
+from analytic.expressions.factoring import InOrder
 from analytic.joined.conditions import Conditions
 from analytic.joined.masks import NotJoined, mask_of
+from analytic.pairs.contour import ContourPSD, integrand, spectrum_of_laws
 from analytic.pairs.inverse import Share
 from analytic.pairs.octave_series import OctaveSeries
+from analytic.pairs.written_contour import AlongPath, slope_symbol
 from analytic.paper.kernels import Kernel, drift_variance
 from analytic.quantities import QUANTITIES, expressed
 from analytic.symbols import f, tau
 from analytic.variables import STANDARD
 
 from ..display.equations import Equations, Step
-from ..inversion import Inversion
+from ..inversion import Inversion, asymptotes
 
 ANSWER, SLOPE, LOW_END, HIGH_END = "S_y", "μ", "S_y(f → 0)", "S_y(f → ∞)"
 """The labels of the steps that a report lays out in its own way."""
+_END_LABELS = (LOW_END, r"S_y(f \to 0)"), (HIGH_END, r"S_y(f \to \infty)")
 
 
 def _pairs(share: Share, kernel: Kernel, f_high: sp.Expr | None) -> list[tuple[Terms, sp.Expr]]:
@@ -67,6 +72,41 @@ def _series_steps(stated: StatedVariance, parts: OctaveSeries, with_derivation: 
     ]
 
 
+def _integral_steps(stated: StatedVariance, psd: ContourPSD) -> list[Step]:
+    """The contour integral, and the Mellin transform in it."""
+    signs, name = stated.signs, "M_variance" if "M" in stated.parameters else "M"
+    terms, slope = psd.replaced(signs.working_symbols).terms, slope_symbol(stated.parameters)
+    M = sp.Function(name)(slope)
+    by_rule = psd.ruled + psd.phase_noise + signs.outwards(spectrum_of_laws(terms, psd.kernel))
+    return [
+        Step(ANSWER, "S_y(f)", by_rule + AlongPath(integrand(M, slope, psd.kernel), slope)),
+        Step(typeset.plain(M), sp.latex(M), signs.outwards(terms.transform(slope))),
+    ]
+
+
+def expansion_steps(inversion: Inversion, count: int) -> Equations:
+    """Both expansions, with a note for one that is not known."""
+    steps, notes = [], []
+    for end, label in zip((-1, 1), _END_LABELS, strict=True):
+        try:
+            terms = sp.Add.make_args(inversion.expansion(end, count))
+        except InputError as error:
+            notes.append(f"There is no expansion as {label[0][4:-1]}: {error}.")
+        else:
+            steps.append(Step(*label, _in_order(terms, end)))
+    return _in_own_symbols(steps, inversion, tuple(notes))
+
+
+def _in_order(terms: tuple[sp.Expr, ...], end: int) -> sp.Expr:
+    """From the largest term to the Order."""
+
+    def smallness(term: sp.Expr) -> float:
+        power = term.replace(sp.log, lambda _: sp.Dummy()).as_coeff_exponent(f)[1]
+        return math.inf if term.is_Order else -end * float(power)
+
+    return InOrder(sp.S.One, *sorted(terms, key=smallness))
+
+
 def _slope_in_cases(stated: StatedVariance) -> sp.Expr:
     """The slope of joined power laws with its cases in τ. The report states any condition for them."""
     conditions = Conditions(stated.parameters.values())
@@ -101,6 +141,8 @@ def all_steps(inversion: Inversion) -> Equations:
     steps += _rules(stated)
     if verdict.series:
         steps += _series_steps(stated, verdict.series, with_derivation=True)
+    if verdict.integral:
+        steps += _integral_steps(stated, verdict.integral)
     if verdict.exact is not None:
         steps.append(Step("S_y(f)", "S_y(f)", verdict.exact))
     return _in_own_symbols(steps, inversion, verdict.faults)
@@ -114,8 +156,9 @@ def results(inversion: Inversion) -> Equations:
         steps.append(Step(ANSWER, "S_y(f)", verdict.exact))
     if verdict.series:
         steps += _series_steps(stated, verdict.series, with_derivation=False)
-    labels = (LOW_END, r"S_y(f \to 0)"), (HIGH_END, r"S_y(f \to \infty)")
-    ends = zip(labels, asymptotes_of(stated), strict=True)
+    if verdict.integral and not verdict.series:
+        steps += _integral_steps(stated, verdict.integral)
+    ends = zip(_END_LABELS, asymptotes(inversion), strict=True)
     steps += [Step(*label, end) for label, end in ends if end not in (None, verdict.exact)]
     if stated.drift:
         steps.append(Step("drift rate", r"\text{drift rate}", stated.drift))

@@ -16,7 +16,7 @@ ONLY_A_RANGE = "If the formula holds only for some τ, give those as `tau_range`
 
 @pickled_by_name
 class Asymptotes(NamedTuple):
-    """The power laws in f that the PSD tends to. Either is None where there is no such power law in range."""
+    """The leading terms of the PSD. Either is None where none is known."""
 
     low_frequency: sp.Expr | None
     high_frequency: sp.Expr | None

@@ -10,7 +10,7 @@ from ..algebra.questions import never_positive
 from ..algebra.terms import Shape, expand_terms, real_form, subtract, without
 from ..expressions import formula
 from ..isolation import cached_property
-from ..pairs.inverse import DRIFT, Division, divide, uncut_phase_noise
+from ..pairs.inverse import Division, divide, polynomial_drift, uncut_phase_noise
 from ..pairs.octaves import octave_sum
 from ..paper import continuous
 from ..paper.kernels import Kernel
@@ -82,11 +82,18 @@ class StatedVariance:
         return self.variance / self.statistic.factor
 
     @cached_property
+    def polynomial_drift(self) -> sp.Expr:
+        """The rate D of y = D tⁿ/n! at the top of the kernel's range, unless that is the linear `drift`."""
+        return self.signs.outwards(polynomial_drift(self.signs.inwards(self.kernel_variance), self.kernel))
+
+    @cached_property
     def noise_variance(self) -> sp.Expr:
         """`kernel_variance` without its drift. This is the part that has a spectrum."""
-        if self.drift == 0:
+        if self.drift == 0 and self.polynomial_drift == 0:
             return self.kernel_variance
-        return real_form(without(expand_terms(self.kernel_variance, tau), [DRIFT]), tau)
+        return real_form(
+            without(expand_terms(self.kernel_variance, tau), [Shape(sp.Integer(self.kernel.low_power))]), tau
+        )
 
     @cached_property
     def is_convex_sum(self) -> bool:
@@ -99,9 +106,16 @@ class StatedVariance:
 
     def divided(self, f_high: sp.Expr | None) -> Division:
         """The `kernel_variance`, divided among the families, with this cut-off for its phase noise."""
-        signs = self.signs
-        division = divide(signs.inwards(self.kernel_variance), self.kernel, signs.inwards(f_high))
-        return division.replaced(signs.own_symbols)
+        if f_high not in self._divisions:
+            signs = self.signs
+            division = divide(signs.inwards(self.kernel_variance), self.kernel, signs.inwards(f_high))
+            self._divisions[f_high] = division.replaced(signs.own_symbols)
+        return self._divisions[f_high]
+
+    @cached_property
+    def _divisions(self) -> dict[sp.Expr | None, Division]:
+        """By their cut-off. The series, the integral and the report each ask for one."""
+        return {}
 
     @cached_property
     def explicit_parts(self) -> ExplicitParts:

@@ -162,7 +162,9 @@ def _derivative(call: sp.Expr, order: int) -> sp.Expr:
     lower = _derivative(call, order - 1)
     if bounded.size(lower) > _LARGEST_DERIVATIVE:
         raise NoSeries
-    return lower.diff(_X)
+    if (derivative := lower.diff(_X)).has(sp.Derivative):
+        raise NoSeries
+    return derivative
 
 
 def _taylor(call: sp.Function, at: sp.Expr) -> Iterator[sp.Expr]:
@@ -221,7 +223,8 @@ class Expansion:
         return product
 
     def _power(self, base: Series, exponent: sp.Expr) -> Series:
-        if exponent.is_Integer and 0 < exponent <= self.depth + 4 and len(base.lowest) > 1:
+        is_mixed = len(base.lowest) > 1 or any(term.logs for term in base.terms)  # so that no one term leads
+        if exponent.is_Integer and 0 < exponent <= self.depth + 4 and is_mixed:
             return self._product([base] * int(exponent))
         first, c, small = base.factored(self.depth)
         binomials = (sp.ff(exponent, n) / sp.factorial(n) for n in count())

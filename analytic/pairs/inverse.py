@@ -14,7 +14,7 @@ from ..ends.leading import leading_terms, slope_of
 from ..errors import InputError, excerpt
 from ..expressions.text import to_text
 from ..notes import Code, Note
-from ..paper.kernels import Kernel, drift_variance
+from ..paper.kernels import Kernel, polynomial_drift_variance
 from ..symbols import tau
 from .families import phase_noise
 from .families.catalogue import FAMILIES, PARTIAL
@@ -26,24 +26,32 @@ from .fourier.harmonics import NoRow
 DRIFT = Shape(sp.Integer(2))
 
 
-def split_drift(terms: Terms, kernel: Kernel) -> tuple[sp.Expr, Terms]:
-    """The rate of the drift, or zero, and the terms that are left."""
-    unit = drift_variance(kernel) / tau**2
-    if unit == 0 or DRIFT not in terms or never_positive(terms[DRIFT]):
-        return sp.S.Zero, terms
-    rest = without(terms, [DRIFT])
-    # An unexpanded term that grows as fast, as in τ²(1 − exp(−1/τ)), may cancel the τ².
-    if not all(_is_slower_than_drift(shape) for shape in rest if shape.other != 1):
-        return sp.S.Zero, terms
-    return bounded.power(real_part(terms[DRIFT] / unit), sp.S.Half), rest
+class Drifts(NamedTuple):
+    """The rate of a linear drift, that of a polynomial one of another degree, and the terms that are left."""
+
+    linear: sp.Expr
+    polynomial: sp.Expr
+    noise: Terms
 
 
-def _is_slower_than_drift(shape: Shape) -> bool:
+def split_drift(terms: Terms, kernel: Kernel) -> Drifts:
+    """The power law at the top of the kernel's range is a drift: a linear one for ADEV, a quadratic one for HDEV."""
+    top = Shape(sp.Integer(kernel.low_power))
+    rest = without(terms, [top])
+    # An unexpanded term that grows as fast, as in τ²(1 − exp(−1/τ)), may cancel it.
+    others = (shape for shape in rest if shape.other != 1)
+    if top not in terms or never_positive(terms[top]) or not all(_is_slower(shape, top.power) for shape in others):
+        return Drifts(sp.S.Zero, sp.S.Zero, terms)
+    rate = bounded.power(real_part(terms[top] * top.expr(tau) / polynomial_drift_variance(kernel)), sp.S.Half)
+    return Drifts(rate, sp.S.Zero, rest) if top == DRIFT else Drifts(sp.S.Zero, rate, rest)
+
+
+def _is_slower(shape: Shape, power: sp.Expr) -> bool:
     leading = leading_terms(shape.expr(tau), tau, 1)
     if leading is None:
         return False
     return all(
-        term.scale.growth < 0 or (term.scale.growth == 0 and (slope_of(term, 1) < 2) == sp.true) for term in leading
+        term.scale.growth < 0 or (term.scale.growth == 0 and (slope_of(term, 1) < power) == sp.true) for term in leading
     )
 
 
@@ -116,9 +124,14 @@ def _terms_of(variance: sp.Expr) -> Terms:
     return terms
 
 
+def polynomial_drift(variance: sp.Expr, kernel: Kernel) -> sp.Expr:
+    """The rate of a drift that is not linear, or zero."""
+    return sp.S.Zero if kernel.low_power == DRIFT.power else split_drift(_terms_of(variance), kernel).polynomial
+
+
 def divide(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Division:
     """Split off the drift, and let each family take its terms in turn."""
-    drift, noise = split_drift(_terms_of(variance), kernel)
+    drift, _, noise = split_drift(_terms_of(variance), kernel)
     shares, rest = [], noise
     for family in FAMILIES:
         try:
@@ -161,7 +174,8 @@ def _returns_input(shares: list[Share], terms: Terms, kernel: Kernel) -> bool:
 def invert(variance: sp.Expr, kernel: Kernel, f_high: sp.Expr | None) -> Inverse:
     """Apply every family, and offer the sum only if its forward formula returns the variance."""
     drift, noise, shares, rest = divide(variance, kernel, f_high)
-    terms = sum_of(noise, tau) + drift**2 * drift_variance(kernel)
+    rate = drift + polynomial_drift(variance, kernel)  # at most one of them is not zero
+    terms = sum_of(noise, tau) + rate**2 * polynomial_drift_variance(kernel)
     if rest:
         return Inverse(None, drift, terms, _explain(rest, kernel, f_high))
     psd = sp.Add(*(share.spectrum for share in shares))

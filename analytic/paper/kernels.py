@@ -180,6 +180,11 @@ def kernel_with(expr: sp.Expr, name: str = "variance") -> Kernel:
     return next((usual for usual in KERNELS.values() if usual.harmonics == kernel.harmonics), kernel)
 
 
+def polynomial_drift_variance(kernel: Kernel) -> sp.Expr:
+    """σ² of y = tⁿ/n!, for the lowest n that the kernel sees. It is the power law at the top of the kernel's range."""
+    return 2 * kernel.laurent(kernel.low_power) * (tau / 2) ** kernel.low_power
+
+
 def drift_variance(kernel: Kernel) -> sp.Expr:
     """σ² of a linear frequency drift of unit rate. It is zero for a kernel that is blind to a drift or diverges."""
     return kernel.laurent(2) * tau**2 / 2 if kernel.low_power else sp.S.Zero

@@ -6,11 +6,13 @@ import sympy as sp
 
 from analytic.algebra.bands import Band
 from analytic.derivation.stated import StatedVariance
+from analytic.doubts import warn
 from analytic.ends.leading import end_slope
 from analytic.errors import InputError
+from analytic.notes import Code
 from analytic.pairs.octaves import octave_sum
 from analytic.pairs.unevaluated import ForwardIntegral
-from analytic.paper.kernels import drift_variance
+from analytic.paper.kernels import drift_variance, polynomial_drift_variance
 from analytic.statement import StatedPSD
 from analytic.statistics import Statistic
 
@@ -34,6 +36,10 @@ def other_kind(stated: StatedVariance, verdict: Verdict, statistic: Statistic, a
     if statistic.kernel == stated.kernel and asymptotic:
         return OtherKind(stated.kernel_variance * statistic.factor)
     drift = stated.drift**2 * drift_variance(statistic.kernel) * statistic.factor
+    if statistic.kernel.low_power == stated.kernel.low_power:
+        drift += stated.polynomial_drift**2 * polynomial_drift_variance(statistic.kernel) * statistic.factor
+    elif stated.polynomial_drift != 0 and statistic.kernel.low_power < stated.kernel.low_power:
+        warn(f"The {statistic.name} leaves out the formula's drift, for which it depends on the time.", Code.IGNORED)
     if verdict.exact is not None:
         psd = StatedPSD(verdict.exact, _needed_cutoff(stated, statistic))
         return OtherKind(checked_variance(psd, statistic, asymptotic).expr + drift)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from analytic import typeset
 from analytic.algebra.complex_parts import has_complex_function
 from analytic.algebra.questions import are_equal, points
 from analytic.algebra.terms import collect, real_form
@@ -14,16 +15,18 @@ from analytic.derivation.ends import ONLY_A_RANGE, denial, proved_denial, proved
 from analytic.derivation.stated import StatedVariance
 from analytic.errors import InputError
 from analytic.expressions.formula import parameters
-from analytic.notes import Code, Note
+from analytic.notes import Code, Note, as_notes
+from analytic.pairs.contour import ContourPSD
 from analytic.pairs.families import phase_noise
 from analytic.pairs.inverse import UNCONFIRMED, Inverse
 from analytic.pairs.octave_series import OctaveSeries, octave_series
 from analytic.pickling import pickled_by_name
-from analytic.symbols import f as F, tau as TAU
+from analytic.symbols import f as F, t as T, tau as TAU
 
 from ..bridge.curve import Curve
 from ..inversion.series import check_series
 from . import slopes
+from .contour import checked_contour
 from .outcome import Outcome, untested_note
 from .parameters import missing_parameters
 from .quadrature import by_quadrature, of_phase_noise
@@ -36,7 +39,7 @@ _LOST_TERM = Note("No closed form or series: the terms that were found do not ad
 @pickled_by_name
 @dataclass(frozen=True)
 class Verdict:
-    """The exact PSD that has passed its checks, in closed form or as a series, and all that speaks against one."""
+    """The exact PSD that has passed its checks, in each of its forms, and all that speaks against one."""
 
     exact: sp.Expr | None
     notes: tuple[Note, ...] = ()
@@ -46,6 +49,8 @@ class Verdict:
     """Why no spectrum can have this slope: a proof from its leading terms, or a violation with a margin."""
     series: OctaveSeries | None = field(default=None, compare=False)
     """Only where there is no closed form."""
+    integral: ContourPSD | None = field(default=None, compare=False)
+    """Likewise."""
 
     @property
     def denials(self) -> list[Note]:
@@ -79,7 +84,7 @@ def _closed_form(stated: StatedVariance, inverse: Inverse, of_terms: Outcome) ->
     notes = sign_notes(exact, stated.drift)
     if outcome is Outcome.UNTESTED:
         notes.append(untested_note("The closed form"))
-    notes += missing_parameters(stated.variance, exact, stated.drift)
+    notes += missing_parameters(stated.variance, exact, stated.drift, stated.polynomial_drift)
     if not any(note.code is Code.IMPOSSIBLE for note in notes):
         return Verdict(exact, (*notes, *inverse.notes))
     if stated.tau_range:  # a negative inverse says nothing of a formula that holds only in a range
@@ -159,8 +164,29 @@ def _with_series(verdict: Verdict, stated: StatedVariance) -> Verdict:
         return replace(verdict, notes=(*verdict.notes, Note(f"There is no exact series: {error}.", Code.NO_RULE)))
 
 
+def with_integral(verdict: Verdict, stated: StatedVariance) -> Verdict:
+    """Add the exact contour integral, or a note on why there is none."""
+    if verdict.exact is not None or verdict.denials:
+        return verdict
+    try:
+        integral, notes = checked_contour(stated)
+    except InputError as error:
+        integral, notes = None, (Note(f"There is no exact integral: {error}.", Code.NO_RULE),)
+    return replace(verdict, integral=integral, notes=as_notes(verdict.notes, notes))
+
+
+def drift_notes(stated: StatedVariance) -> tuple[Note, ...]:
+    """What to say of a drift that is not linear, which no result has a place for."""
+    if stated.polynomial_drift == 0:
+        return ()
+    order = stated.kernel.low_power // 2
+    name = {0: "a constant frequency offset", 2: "a quadratic drift", 3: "a cubic drift"}.get(order, "a drift")
+    law = typeset.plain(stated.polynomial_drift * T**order / math.factorial(order))
+    return (Note(f"The steepest term is {name}, y = {law}, which the spectrum leaves out.", Code.METHOD),)
+
+
 def verify(candidate: Candidate) -> Verdict:
-    """Check the closed form, and find the faults. Without a closed form, check the slope and try the series.
+    """Check the closed form, and find the faults. Without a closed form, check the slope and try the other forms.
 
     Each rests on the terms into which the formula was divided, so those are first held against the whole formula.
     """
@@ -169,10 +195,11 @@ def verify(candidate: Candidate) -> Verdict:
     if of_terms is Outcome.REFUTED:
         return _with_faults(Verdict(None, (_LOST_TERM,)), stated)
     verdict = _with_faults(_closed_form(stated, inverse, of_terms), stated)
+    verdict = replace(verdict, notes=(*drift_notes(stated), *verdict.notes))
     if verdict.exact is not None:
         return verdict
     of_slope = slope_note(stated)
     if of_slope and of_slope.code is Code.IMPOSSIBLE:
         return _with_series(replace(verdict, impossibility=of_slope), stated)
-    verdict = _with_series(verdict, stated)
+    verdict = with_integral(_with_series(verdict, stated), stated)
     return replace(verdict, notes=(*verdict.notes, of_slope)) if of_slope and not verdict.denials else verdict

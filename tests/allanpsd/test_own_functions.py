@@ -40,6 +40,7 @@ CASES = {
     "a stable form": lambda: ap.forward("1/(1 + f^2)"),
     "an integral": lambda: ap.forward("exp(-f^3)"),
     "a series": lambda: ap.derive("(1 - exp(-tau))/tau", variance=True).series,
+    "a contour integral": lambda: ap.derive("(1 + tau)^-0.3", "hdev").integral,
 }
 each_case = pytest.mark.parametrize("name", CASES)
 

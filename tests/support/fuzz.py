@@ -29,6 +29,7 @@ class Family(NamedTuple):
 
 FAMILIES = {
     "formulas": Family("formulas", "formula_checks", 1, 0.7),
+    "smooth": Family("smooth", "smooth", 0.3, 0.7),
     "spectra": Family("budgets", "budgets", 0.2, 1),
     "joined": Family("joined", "joined", 0.2, 1),
     "masks": Family("masks", "masks", 0.6, 0.95),

@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from analytic.derivation.expansions import MOST_TERMS
 from analytic.derivation.stated import StatedVariance
 from analytic.doubts import held_warnings, warn
 from analytic.errors import InputError
@@ -15,6 +16,7 @@ from analytic.expressions import formula
 from analytic.expressions.text import to_text
 from analytic.notes import Code
 from analytic.pairs.octaves import octave_sum
+from analytic.pairs.written_contour import slope_symbol
 from analytic.quantities import QUANTITIES, carrier as CARRIER, expressed, quantity_of
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
@@ -44,6 +46,7 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("--variance", action="store_true", help="the formula is the variance, not the deviation")
     parser.add_argument("--method", choices=["best", *METHODS], default="best", help="which to save (default: best)")
     parser.add_argument("--steps", action="store_true", help="print each step, and the weights of the octave sum")
+    parser.add_argument("--terms", type=int, metavar="N", help="also expand S_y at low and at high f, to N terms")
     parser.add_argument("--to", **options.KIND, help="also give this kind of variance of the same noise")
     parser.add_argument("--tau-range", **options.TAU_RANGE, help="the formula holds only for these τ, in seconds")
     parser.add_shared("--kind", "--set", "--tau", "--f-high", "--quantity", "--latex", "--plot")
@@ -87,6 +90,8 @@ def _as_data(d: Derivation, as_latex: bool) -> dict[str, Any]:
         exprs["explicit"] = None if inversion.verdict.denials else d.explicit
     write = partial(latex, decimals=inversion.in_decimals) if as_latex else to_text
     texts: dict[str, Any] = {name: None if expr is None else write(bare(expr)) for name, expr in exprs.items()}
+    integral, slope = inversion.verdict.integral, slope_symbol(d.parameters)
+    texts["mellin"] = None if integral is None else write(integral.terms.transform(slope))
     texts["discrete"] = _segments_as_data(d, write)
     if not inversion.shows_sum:
         return texts | {"nodes": None, "weights": None}
@@ -117,6 +122,17 @@ def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.
     psd = None if d.exact is None else write(expressed(bare(d.exact), arguments.quantity, carrier))
     heading = [f"In {QUANTITIES[arguments.quantity].unit}:"] if lines and not arguments.latex else []
     return options.Result([*heading, *lines], {"quantity": arguments.quantity, "in_quantity": psd})
+
+
+def _expansions(d: Derivation, arguments: argparse.Namespace) -> options.Result:
+    count = checks.whole(arguments.terms, "`terms`", 1, MOST_TERMS)
+    equations = steps.expansion_steps(with_cutoff_symbol(inversion_of(d)), count)
+    lines = equations.latex_lines() if arguments.latex else [f"  {line}" for line in equations.text_lines()]
+    write = partial(latex, decimals=equations.decimals) if arguments.latex else to_text
+    found = {step.label: write(step.expr) for step in equations}
+    data = {"low_frequency": found.get(steps.LOW_END), "high_frequency": found.get(steps.HIGH_END)}
+    heading = ["The expansions of S_y:"] if lines and not arguments.latex else []
+    return options.Result([*heading, *lines, *equations.notes], {"expansion": data})
 
 
 def _report_options_for_numbers(stated: StatedVariance, arguments: argparse.Namespace) -> None:
@@ -170,6 +186,10 @@ def run(arguments: argparse.Namespace) -> options.Result:
             with held_warnings():  # the faults are listed
                 data["steps"] = d.steps.latex_lines() if arguments.latex else d.steps.text_lines()
 
+    if arguments.terms is not None:
+        other = _expansions(with_values, arguments)
+        lines += other.report
+        data |= other.data
     if arguments.quantity not in (None, "sy"):
         other = _other_quantity(d, carrier, arguments)
         lines += other.report
@@ -198,8 +218,9 @@ def run(arguments: argparse.Namespace) -> options.Result:
             warn("`method` has no effect without `output` or `plot`.", Code.IGNORED)
         if comparison.spectra or not stated.explicit_parts.lacks_cutoff:
             lines += comparison.report()
-        if "series" in comparison.spectra and arguments.method == "best" and arguments.output:
-            lines.append("To save the exact series, give --method series.")
+        exact_forms = [name for name in ("series", "integral") if name in comparison.spectra]
+        if exact_forms and arguments.method == "best" and arguments.output:
+            lines.append(f"To save the exact {exact_forms[0]}, give --method {exact_forms[0]}.")
         data |= outputs.comparison_summary(comparison)
         if writes:
             chosen = _write(comparison, arguments, _in_hertz(carrier, values))
