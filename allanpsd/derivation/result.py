@@ -112,7 +112,7 @@ class Derivation(UnlistedNames):
 
     def __getstate__(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
-        return state | {"_given": self._given and self._given.in_plain_notation(self.kind)}
+        return state | {"_given": self._given and self._given.in_plain_notation(self.kind), "knows_integral": True}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Leave out what an earlier release had cached, which it may have got wrong."""
@@ -128,6 +128,16 @@ class Derivation(UnlistedNames):
         # Up to 1.2.0 these notes said "exact PSD", although a series is exact too.
         renamed = (Note(note.replace("No exact PSD", "No closed form"), note.code) for note in as_notes(self.notes))
         vars(self).update(notes=tuple(renamed), faults=tuple(Note(fault, Code.FAULT) for fault in self.faults))
+        if "knows_integral" not in state and self.exact is None:  # up to 1.4.0
+            vars(self)["notes"] = self._notes_with_integral()
+            del vars(self)["_inversion"]
+
+    def _notes_with_integral(self) -> tuple[Note, ...]:
+        """Those on the integral follow those on the other exact forms."""
+        inversion = self._inversion
+        of_integral = with_integral(inversion.verdict, inversion.stated).notes[len(self.notes) :]
+        place = max((n + 1 for n, note in enumerate(self.notes) if note.code is Code.NO_RULE), default=0)
+        return as_notes(self.notes[:place], of_integral, self.notes[place:])
 
     def with_values(self, values: Values | None, complete: bool = True) -> Self:
         """The derivation for these parameter values. A value can change which rules apply, so it is derived again.
