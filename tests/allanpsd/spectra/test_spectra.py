@@ -98,6 +98,14 @@ def test_a_file_of_format_version_4_opens_whole():
     assert s.round_trip.error < 0.01
 
 
+@pytest.mark.parametrize(("name", "density"), [("integral", 0.57845874), ("pasted", 2e-24 / (1 + 4 * np.pi**2))])
+def test_files_of_format_version_5_open_whole(name, density):
+    path = ROOT / f"tests/data/v5/{name}.json"
+    spectrum = ap.load(path)
+    assert holds(spectrum.to_document(), json.loads(path.read_text()))
+    assert spectrum(1) == pytest.approx(density, rel=1e-4, abs=0)
+
+
 def test_every_spectrum_offers_the_same(name, tmp_path):
     s = MAKERS[name]()
     tau = 0.05 if name == "tabulated" else 3  # within its band
