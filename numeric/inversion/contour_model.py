@@ -97,4 +97,7 @@ def contour_model(psd: ContourPSD, line: float | None = None) -> ContourModel:
     if (whole.lines[:, 1] < 0).any():
         raise InputError("it has a spectral line of negative power")
     model = Model(lambda f: np.maximum(whole.density(f), 0), whole.make_pieces, whole.lines)
-    return ContourModel(model, contour, band, float((contour.ripple(corners) / total(corners)).max()))
+    at_corners = total(corners)
+    if not at_corners.all():
+        raise InputError("it is zero")
+    return ContourModel(model, contour, band, float((contour.ripple(corners) / at_corners).max()))
