@@ -49,7 +49,7 @@ CANDIDATES = [name for name, method in METHODS.items() if not method.is_referenc
 def usual_methods(verdict: Verdict) -> list[str]:
     """Those that a comparison runs unless told otherwise. The series and the integral join where they exist."""
     exists = {"series": verdict.series, "integral": verdict.integral}
-    return [name for name in METHODS if name in CANDIDATES or exists[name]]
+    return [name for name in METHODS if exists.get(name, True)]
 
 
 def spectrum_of_table(table: Table, name: str, f_high: float | None, drift: bool = False) -> PiecewisePSD:

@@ -66,9 +66,10 @@ def _other_numbers(d: Derivation, arguments: argparse.Namespace) -> words.Report
 
 
 def _methods(verdict: Verdict, asked: str) -> list[str]:
-    """Those worth comparing. The lack of an exact PSD is reported already."""
+    """Those worth comparing. The lack of a closed form is reported already, and one exact form is enough."""
     if verdict.exact is None:
-        worthwhile = [name for name in usual_methods(verdict) if name != "exact"]
+        needless = ("exact", "integral") if verdict.series else ("exact",)
+        worthwhile = [name for name in usual_methods(verdict) if name not in needless]
     else:
         worthwhile = [name for name in usual_methods(verdict) if not METHODS[name].is_stand_in]
     return [name for name in METHODS if name in worthwhile or name == asked]

@@ -7,7 +7,7 @@ import allanpsd as ap
 
 @pytest.mark.parametrize(
     ("formula", "most"),
-    [("a/sqrt(tau + T)", 16), ("1e-12/sqrt(tau + 3)", 16), ("a/(tau + T)^0.3", 18), ("max(3/sqrt(tau), 1)", 18)],
+    [("a/sqrt(tau + T)", 16), ("1e-12/sqrt(tau + 3)", 16), ("a/sqrt(ln(2 + tau/T))", 18), ("max(3/sqrt(tau), 1)", 18)],
 )
 def test_a_report_is_short_and_has_one_meaning_of_exact(formula, most, command):
     report = command("derive", formula)
@@ -15,6 +15,12 @@ def test_a_report_is_short_and_has_one_meaning_of_exact(formula, most, command):
     assert (
         ("exact as a series" in report) == (most == 16) == ("No closed form" not in report and "joined" not in report)
     )
+
+
+def test_the_octave_sum_of_a_formula_with_an_exact_integral_is_among_the_steps(command):
+    report = command("derive", "a/(tau + T)^0.3")
+    assert sum(map(bool, report.splitlines())) <= 12 and "exact as an integral" in report and "wⱼ" not in report
+    assert "The octave sum (approximate)" in command("derive", "a/(tau + T)^0.3", "--steps")
 
 
 def test_the_continuous_psd_of_a_report_is_that_of_the_formula(command):

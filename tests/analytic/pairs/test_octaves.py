@@ -79,7 +79,9 @@ def test_the_expression_against_quadrature(kind):
 )
 def test_published_shapes(formula, command, tmp_path):
     d = ap.derive(formula)
-    assert d.explicit.free_symbols == {f, *d.parameters.values()} and r"\sum_j w_j" in d._repr_markdown_()
+    assert d.explicit.free_symbols == {f, *d.parameters.values()}
+    shown = d._repr_markdown_()
+    assert (r"\sum_j w_j" in shown) != ("exact as an integral" in shown)
     report = command("derive", formula, "--steps")
     assert "S_y ≈ (1/f) Σⱼ wⱼ" in report and "approximate" in report and "-0.0019462" in report
     values = {name: {"a": 1e-12, "T": 10, "p": 0.7, "b": 1e-14}[name] for name in d.parameters}
