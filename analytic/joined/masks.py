@@ -94,6 +94,11 @@ class _Reader:
             return sp.Max(*(level for level in levels if not any(known(level, other) for other in levels)))
         return sp.Min(*(level for level in levels if not any(known(other, level) for other in levels)))
 
+    def decided(self, law: Law) -> Law:
+        """A level such as min(b, c), once a later choice of the order of the corners has decided it."""
+        level = law.B.replace(lambda x: isinstance(x, sp.Max | sp.Min), lambda x: self._level(list(x.args), x.func))
+        return law._replace(B=level)
+
     def _envelope(self, laws: list[Law], extreme: type[sp.Max | sp.Min]) -> Chain:
         """The largest or the smallest of some power laws. One that never leads is dropped."""
         if _NO_VALUE in laws:
@@ -200,7 +205,8 @@ class _Reader:
 def mask_of(variance: sp.Expr, conditions: Conditions) -> Mask:
     """The segments of a formula. Raises `NotJoined` if it is not made of power laws, and refuses one that jumps."""
     reader = _Reader(conditions)
-    return without_jumps(reader.open_mask(variance), reader.typed_corners, conditions)
+    mask = without_jumps(reader.open_mask(variance), reader.typed_corners, conditions)
+    return mask._replace(chain=mask.chain._replace(laws=tuple(map(reader.decided, mask.chain.laws))))
 
 
 def continued(formula: sp.Expr) -> tuple[sp.Expr, tuple[float, float] | None]:

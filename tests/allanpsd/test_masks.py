@@ -200,3 +200,8 @@ def test_a_planted_fault_is_refused(module, name, text, monkeypatch):
     monkeypatch.setattr(module, name, doubled)
     with pytest.raises(ap.InputError, match="does not confirm"):
         ap.discrete(text, f_high=10)
+
+
+def test_a_level_that_the_order_of_the_corners_decides():
+    r = ap.discrete("min(b*tau^(-0.7), max(a*tau^0.7, c*tau^(-0.7)))")
+    assert r.B == tuple(r.parameters[name] ** 2 for name in "cab")
