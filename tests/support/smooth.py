@@ -13,6 +13,8 @@ import sympy as sp
 from tally import Tally
 
 import allanpsd as ap
+from allanpsd.derivation import inversion_of
+from numeric.inversion.contour_model import contour_model
 
 F = ap.analytic.f
 KINDS = ("adev", "adev", "hdev", "mdev", "pdev", "tdev", *oracle.OTHER_KINDS)
@@ -97,8 +99,11 @@ def check(case):
         for found, expected in zip(np.broadcast_to(in_symbols, f.shape), spectrum(f), strict=True):
             tally.near(found, expected, 1e-8, "the integral in symbols")
     if spectrum.band is None and not any("ripple" in note for note in d.notes):
+        integral = inversion_of(d).verdict.integral
+        contour = integral and contour_model(integral).contour
         for end, f in ((0, 1e-12 / case.T), (sp.oo, 1e10 / case.T)):
             with contextlib.suppress(ap.InputError):
                 found = d.expansion(end, 4).removeO().evalf(subs={F: f})
-                tally.near(found, spectrum(f), 3e-3, f"the expansion at {end}")
+                ripple = contour.ripple(np.array([f]))[0] if contour else 0  # which an expansion leaves out
+                tally.agree(float(found), spectrum(f), 3e-3 * spectrum(f) + ripple, f"the expansion at {end}")
     return tally
