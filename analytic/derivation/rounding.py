@@ -42,10 +42,13 @@ def unrounded(
         slope = level.diff(unknown)
         if slope == 0 or slope.has(unknown):
             continue
-        exact = bounded.if_small(
+        root = bounded.if_small(
             sp.expand, sp.expand_log(bounded.tidy(-level.xreplace({unknown: 0}) / slope), factor=True)
         )
-        if exact.is_number and 0 < abs(exact - typed) <= allowed:
-            note = f"{plain(typed, True)} is taken as a rounded {plain(exact)}, so there is no f² term."
+        # White phase noise with a level of its own is no part of the rounding.
+        exact, own_level = root.as_independent(*root.free_symbols, as_Add=True)
+        if 0 < abs(exact - typed) <= allowed and not own_level.has(sp.log):
+            effect = "there is no f² term" if own_level == 0 else "it adds nothing to the f² term"
+            note = f"{plain(typed, True)} is taken as a rounded {plain(exact)}, so {effect}."
             return {typed: exact}, (Note(note, Code.ASSUMED),)
     return {}, ()
