@@ -15,6 +15,7 @@ from .kernels import KERNELS, MAX_HARMONICS, MAX_ORDER, Kernel, difference, kern
 
 FORMS = 'adev, hdev, mdev, pdev, mhdev, triangle, "difference(n)", "sample(N, r, M)", or a kernel as a formula in z'
 _NAMED = {"mhdev": ("MHDEV", "4/3*sin(z)^8/z^4"), "triangle": ("triangle deviation", "16*sin(z/2)^4*sin(z)^2/z^4")}
+_OF_TIME = {"tdev": "mdev", "htdev": "mhdev"}
 _POINTS_PER_PERIOD, _MOST_POINTS = 24, 4000  # in the search for a negative value
 
 
@@ -94,6 +95,11 @@ def kernel_of(kind: str, symbolic: bool = False) -> Kernel:
     """The kernel of a `kind`. Only if `symbolic` may its dead time be a name."""
     if not isinstance(kind, str):
         raise InputError(f"unknown kind '{excerpt(kind)}'; choose from {FORMS}")
+    if kind in _OF_TIME:
+        raise InputError(
+            f"{kind.upper()} has no kernel of its own, as it is {_OF_TIME[kind].upper()} times a multiple of τ; "
+            f"give `kind='{_OF_TIME[kind]}'`"
+        )
     kernel = KERNELS.get(kind) or _read(kind)
     if kernel.parameters and not symbolic:
         raise InputError(

@@ -9,6 +9,7 @@ from analytic import check_limits, typeset
 from analytic.expressions.text import to_text
 from analytic.paper.kernels import KERNELS, Kernel
 from analytic.paper.kinds import kernel_of
+from analytic.paper.landmarks import minimum, poles
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE, LimitCheck
 
@@ -74,12 +75,16 @@ def run(arguments: argparse.Namespace) -> options.Result:
     points = [_point(check) for check in checks]
     rows = [["α", "μ", "", "value", "from below", "from above", "quadrature off by", "exact"]]
     rows += [_row(check, show) for check in checks]
-    agree = all(c.agrees for c in checks)
+    ends, lowest = poles(kernel), minimum(kernel)
+    agree = all(c.agrees for c in checks) and all(pole.agrees for pole in ends) and lowest.agrees
+    residues = [f"at μ = {typeset.plain(sp.S(pole.mu))} with residue {typeset.plain(pole.residue)}" for pole in ends]
     lines = [
         f"{kernel.name}: K(z) = {show(kernel.expr)}, for {kernel.alpha_range[0]} < α < {kernel.alpha_range[1]}",
         f"I∞(α) = J∞(μ) = {show(factors(kernel).J)}, with μ = −α − 1",
         "Z(μ) = exp(−d ln J∞/dμ)",
         words.text_table(rows),
+        f"J∞ has a pole {residues[0]}, and one {residues[1]}.",
+        f"Its minimum is {lowest.J:.6g}, at μ = {lowest.mu:.5f}.".replace("= -", "= −"),
         f"All agree to {TOLERANCE:g}." if agree else f"A value fails its check, at a tolerance of {TOLERANCE:g}.",
     ]
     if arguments.latex:
@@ -92,4 +97,6 @@ def run(arguments: argparse.Namespace) -> options.Result:
         with files.replacing(arguments.output) as stream:
             table: list[Iterable[object]] = [list(points[0]), *(point.values() for point in points)]
             stream.write("".join(",".join(map(str, row)) + "\n" for row in table).encode())
-    return options.Result([*lines], {"kind": kind, "points": points, "agree": agree}, int(not agree))
+    data = {"kind": kind, "points": points, "agree": agree, "minimum": {"mu": lowest.mu, "value": lowest.J}}
+    data["poles"] = [{"mu": pole.mu, "residue": to_text(pole.residue)} for pole in ends]
+    return options.Result([*lines], data, int(not agree))
