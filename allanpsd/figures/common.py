@@ -1,6 +1,7 @@
 """What all figures share. Curves differ by dashes as well as by colour."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _STYLES: list[dict[str, Any]] = [
 
 
 _SHOWN = "\N{ZERO WIDTH SPACE}"
+_RESIDUAL = "model/data − 1 (%)"
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
 
 
@@ -51,6 +53,15 @@ def as_label(text: str) -> str:
     return _SHOWN + as_text(text) if str(text).startswith("_") else as_text(text)
 
 
+def _leave_pyplot(figure: "Figure", **_: object) -> dict[str, Any]:
+    """Jupyter calls this when it shows the figure as a cell's value. It would show pyplot's open figures again."""
+    from matplotlib import pyplot
+
+    if pyplot.get_backend().endswith("inline"):
+        pyplot.close(figure)
+    return {}
+
+
 def blank_figure(path: files.PathLike | None, title: str | None, size: tuple[float, float]) -> "Figure":
     """Without a path the figure is pyplot's, to show or to edit."""
     if path is None:
@@ -60,6 +71,8 @@ def blank_figure(path: files.PathLike | None, title: str | None, size: tuple[flo
 
         check_plot_path(path)
     figure = make(figsize=size, layout="constrained")
+    if path is None:
+        vars(figure)["_repr_mimebundle_"] = partial(_leave_pyplot, figure)
     if title:
         figure.suptitle(as_text(title), usetex=False)
     return figure
@@ -69,7 +82,7 @@ def prepare(axes: Mapping[str, "Axes"]) -> None:
     """Set up a panel "deviation", any "residual" under it, and the grid of all."""
     if "residual" in axes:
         axes["residual"].sharex(axes["deviation"])
-        axes["residual"].set_ylabel("residual (%)")
+        axes["residual"].set_ylabel(_RESIDUAL)
         axes["residual"].axhline(0, color=ink(), linewidth=0.6)
         axes["deviation"].tick_params(labelbottom=False)
     axes["deviation"].set(xscale="log", yscale="log")
@@ -128,7 +141,7 @@ def draw_table(axes: Mapping[str, "Axes"], table: Table | Stated, label: str) ->
     if table.errors is not None and "residual" in axes:
         spread = 100 * table.errors / table.deviation
         axes["residual"].fill_between(table.tau, -spread, spread, color=ink(0.15), linewidth=0)
-        axes["residual"].set_ylabel("residual (%)\n±1σ shaded")
+        axes["residual"].set_ylabel(f"{_RESIDUAL}\n±1σ shaded")
 
 
 def on_log_axis(values: Array) -> Array:

@@ -33,12 +33,25 @@ from ..figures.common import (
 )
 from ..record import Record
 from ..spectra.base import Spectrum, as_measured
+from ..spectra.formula import FormulaPSD
 from ..table import Table
 
 _NULL_POINTS = 12  # a dip that is narrower than this many points of a curve is a null
 _HIGHEST_RATIO = 10
 _POINTS, _MOST_MARKED = 300, 50  # of a curve in τ
 _SYMBOLS = {"S_y": "$S_y$", "S_x": "$S_x$", "S_φ": r"$S_\varphi$"}
+_LEGENDS = {
+    "piecewise": "paper, discrete",
+    "continuous": "paper, continuous",
+    "corrected": "continuous, corrected",
+    "explicit": "octave sum",
+}
+
+
+def _legend(label: str, spectrum: Spectrum) -> str:
+    """What a method's curve is. A label that the user chose stays, and so does "explicit" for a closed form."""
+    is_named = label == spectrum.method and not (label == "explicit" and isinstance(spectrum, FormulaPSD))
+    return _LEGENDS.get(label, label) if is_named else label
 
 
 def _ignore_nulls(panel: Axes) -> None:
@@ -56,7 +69,7 @@ def _ignore_nulls(panel: Axes) -> None:
 def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantity: str, carrier: float | None) -> None:
     for index, (label, spectrum) in enumerate(spectra.items()):
         shown = f[spectrum(f) > 0]
-        panel.plot(shown, spectrum(shown, quantity, carrier), label=label, **style(index))
+        panel.plot(shown, spectrum(shown, quantity, carrier), label=_legend(label, spectrum), **style(index))
         for number, (frequency, _) in enumerate(spectrum.lines):
             panel.axvline(
                 frequency, linewidth=2.5, alpha=0.5, label=None if number else f"{label}: line", **style(index)
@@ -226,13 +239,14 @@ def plot(
     if "deviation" not in axes:
         return finish(figure, path, axes.values())
     for index, (label, spectrum) in enumerate(named.items()):
+        legend = _legend(label, spectrum)
         if label in own_tables:
             own_taus = taus[taus >= (own_tables[label].tau0 or 0)]
             axes["deviation"].plot(
-                own_taus, as_measured(spectrum, own_taus, own_tables[label]), label=label, **style(index)
+                own_taus, as_measured(spectrum, own_taus, own_tables[label]), label=legend, **style(index)
             )
         else:
-            axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=label, **style(index))
+            axes["deviation"].plot(taus, spectrum.deviation(taus, kind), label=legend, **style(index))
         if "residual" in axes and (label in own_tables or (len(tables) == 1 and not spectrum.band)):
             own = own_tables.get(label, tables[0])
             _draw_residual(axes["residual"], spectrum, own, index)

@@ -13,7 +13,9 @@ from ..figures.common import (
     deviation_label,
     draw_table,
     finish,
+    ink,
     new_figure,
+    on_log_axis,
     style,
 )
 from ..spectra.base import Spectrum
@@ -41,7 +43,7 @@ def plot_series(
     axes["series"].set(xlabel="time (s)", ylabel=as_text(units.labelled(*units.of_series(output, spectrum.unit))))
     model = spectrum.deviation(table.tau, kind)
     axes["deviation"].plot(table.tau, model, label="model, without drift" if spectrum.drift else "model", **style(0))
-    axes["residual"].plot(table.tau, 100 * (table.deviation / model - 1), "k.")
+    axes["residual"].plot(table.tau, 100 * (model / on_log_axis(table.deviation) - 1), ".", color=ink())
     draw_table(axes, table, "measured")
     axes["deviation"].set_ylabel(deviation_label(kind, spectrum.unit))
     return finish(figure, path)

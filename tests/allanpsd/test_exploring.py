@@ -72,7 +72,7 @@ def test_a_derivation_draws_its_deviation_slope_and_methods(kind, slope, tmp_pat
     tau, deviation = panels["deviation"].lines[0].get_data()
     assert deviation == pytest.approx(3 * tau ** (slope / 2))
     assert panels["slope"].lines[0].get_ydata() == pytest.approx(slope)
-    assert {"exact", "continuous", "fit"} <= {line.get_label() for line in panels["spectrum"].lines}
+    assert {"exact", "paper, continuous", "fit"} <= {line.get_label() for line in panels["spectrum"].lines}
 
 
 def test_a_formula_with_no_spectrum_is_drawn_with_the_reason(tmp_path):
