@@ -5,6 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..ends.leading import end_slope, leading_law
+from ..notebook import equations
 from ..notes import Code, Note
 from ..pairs.families.powerlaws import spectrum_of
 from ..pickling import pickled_by_name
@@ -20,6 +21,9 @@ class Asymptotes(NamedTuple):
 
     low_frequency: sp.Expr | None
     high_frequency: sp.Expr | None
+
+    def _repr_markdown_(self) -> str:
+        return equations((r"S_y(f \to 0)", r"S_y(f \to \infty)"), self)
 
 
 def _asymptote(stated: StatedVariance, end: int) -> sp.Expr | None:

@@ -17,6 +17,7 @@ from ..algebra.own_functions import OwnExpression
 from ..algebra.precise import number_in_mpmath
 from ..errors import InputError, excerpt
 from ..isolation import isolated, locked
+from ..notebook import Rows, as_mathematics
 from ..pickling import pickled_by_name
 from .evaluation import check_slope
 from .kernels import Kernel
@@ -271,6 +272,9 @@ class SpecialPoint(NamedTuple):
     I_inf: sp.Expr
     Z: sp.Expr
 
+    def _cells(self) -> dict[str, str]:
+        return dict(zip(("α", "μ", "I∞", "Z"), (as_mathematics(sp.expand_func(x)) for x in self), strict=True))
+
 
 @isolated
 def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
@@ -303,4 +307,4 @@ def special_points(kind: str = "adev") -> tuple[SpecialPoint, ...]:
     """
     low, high = kernel_of(kind).alpha_range
     slopes = [sp.Integer(alpha) for alpha in range(low + 1, high)]
-    return tuple(SpecialPoint(a, -a - 1, I_inf(a, kind), Z(-a - 1, kind)) for a in slopes)
+    return Rows(SpecialPoint(a, -a - 1, I_inf(a, kind), Z(-a - 1, kind)) for a in slopes)

@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.precise import Precise
 from ..isolation import isolated
+from ..notebook import Rows, as_mathematics
 from ..pickling import pickled_by_name
 from ..symbols import mu, z
 from .closed_forms import SpecialPoint, special_points
@@ -69,6 +70,12 @@ class LimitCheck:
     """The relative difference of the quadrature from the exact value."""
     agrees: bool
 
+    def _cells(self) -> dict[str, str]:
+        cells = {"α": str(self.point.alpha), "quantity": self.quantity.replace("_inf", "∞")}
+        cells["exact"] = as_mathematics(sp.expand_func(self.exact))
+        numbers = {"from below": self.from_below, "from above": self.from_above, "quadrature": self.quadrature}
+        return cells | {name: f"{x:.12f}" for name, x in numbers.items()} | {"agrees": "yes" if self.agrees else "NO"}
+
 
 @isolated
 def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
@@ -110,4 +117,4 @@ def check_limits(kind: str = "adev") -> tuple[LimitCheck, ...]:
                 gaps = [float(abs(value / mp.mpf(exact.evalf(30)) - 1)) for value in found]
                 below, above, integrated = map(float, found)
                 checks.append(LimitCheck(point, name, exact, below, above, integrated, gaps[2], max(gaps) < TOLERANCE))
-    return tuple(checks)
+    return Rows(checks)
