@@ -2,9 +2,12 @@
 
 import re
 from decimal import Decimal
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+from .errors import InputError, excerpt
 
 Sizes: TypeAlias = dict[str, Decimal]
+NUMBER = r"[-+]?(?:\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:[eE][-+]?\d{1,3})?"
 
 
 def sizes_of(*groups: tuple[str, str]) -> Sizes:
@@ -38,3 +41,15 @@ def size(unit: str, known: Sizes) -> Decimal | None:
     """Case matters only where it tells milli from mega."""
     spelled = re.sub(r"parts per ([mbt])\w*", r"pp\1", unit.lower())
     return known.get(unit) or (None if unit == "Ms" else known.get(spelled))
+
+
+def in_hertz(frequency: Any) -> Any:
+    """A Pint quantity, or a text such as "10 kHz", as a number. Anything else is returned as it is."""
+    if hasattr(frequency, "to_root_units"):
+        converted = frequency.to_root_units()
+        if dict(converted.unit_items()) != {"second": -1}:  # Pint would take 1 rad/s for 1 Hz
+            raise InputError(f"a frequency must be in Hz or a multiple of it, unlike {excerpt(frequency)}")
+        return converted.magnitude
+    match = re.fullmatch(rf"\s*({NUMBER})\s*(\w*Hz)\s*", frequency) if isinstance(frequency, str) else None
+    hertz = size(match[2], FREQUENCY) if match else None
+    return float(Decimal(match[1]) * hertz) if match and hertz else frequency

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from analytic.errors import InputError, excerpt
 from analytic.notes import Code
+from analytic.unit_sizes import in_hertz
 
 Array = NDArray[np.floating[Any]]
 
@@ -76,6 +77,11 @@ def time(value: ArrayLike, name: str) -> float:
 
 def optional_time(value: ArrayLike | None, name: str) -> float | None:
     return None if value is None else time(value, name)
+
+
+def cutoff(f_high: ArrayLike | None) -> float | None:
+    """In Hz, also from a text such as "10 kHz" or a Pint quantity."""
+    return optional_time(in_hertz(f_high), "f_high")
 
 
 def whole(value: float, name: str, low: int, high: int) -> int:

@@ -63,7 +63,7 @@ def of_series(output: str, unit: str) -> tuple[str, str]:
     return "rate" if unit else "fractional frequency", unit
 
 
-def _raised(base: str, power: float) -> str:
+def raised(base: str, power: float) -> str:
     return {0.5: f"√{base}", 1: base, 2: f"{base}²", 3: f"{base}³"}.get(power, f"{base}^{power:g}")
 
 
@@ -76,12 +76,12 @@ def of_parameter(unit: str, of_unit: float, of_seconds: float) -> str:
     elif of_unit == 1:
         first = _grouped(unit) if of_seconds else unit
     else:
-        first = _raised(_grouped(unit), of_unit)
+        first = raised(_grouped(unit), of_unit)
     if of_seconds == 0:
         return first
     if of_seconds < 0:
-        return f"{first or 1}/{_raised('s', -of_seconds)}"
-    return f"{first}·{_raised('s', of_seconds)}" if first else _raised("s", of_seconds)
+        return f"{first or 1}/{raised('s', -of_seconds)}"
+    return f"{first}·{raised('s', of_seconds)}" if first else raised("s", of_seconds)
 
 
 def root(unit: str) -> str:

@@ -56,7 +56,7 @@ def _in_pints_words(match: re.Match[str]) -> str:
 
 
 @cache
-def _in_base_units(unit: str) -> Any:
+def in_base_units(unit: str) -> Any:
     """A Pint quantity, or None. Unlike a dimension, base units keep the radian, so that a hertz is no rate of turn."""
     if (number := ratio(unit)) is not None:
         return _registry().Quantity(float(number))
@@ -85,7 +85,7 @@ def factor_between(unit: str, other: str) -> float | None:
     """What turns a number in `unit` into one in the `other`, or None if they are not known to measure the same."""
     if unit == other:
         return 1.0
-    first, second = _in_base_units(unit), _in_base_units(other)
+    first, second = in_base_units(unit), in_base_units(other)
     if first is None or second is None or first.units != second.units:
         return None
     return float(f"{first.magnitude / second.magnitude:.15g}")

@@ -17,6 +17,7 @@ from ..algebra.questions import value_at
 from ..errors import InputError, excerpt
 from ..notes import Code
 from ..symbols import f, tau
+from ..unit_sizes import in_hertz
 from .grammar import canonical_name
 from .notations import REWRITTEN
 from .parser import parse
@@ -140,7 +141,7 @@ def checked_cutoff(cutoff: sp.Expr | None, name: str = "f_high") -> sp.Expr | No
 
 
 def read_cutoff(f_high: Formula | None, name: str = "f_high") -> sp.Expr | None:
-    return None if f_high is None else checked_cutoff(read(f_high, f), name)
+    return None if f_high is None else checked_cutoff(read(in_hertz(f_high), f), name)
 
 
 def parameters(*exprs: sp.Expr | None) -> dict[str, sp.Symbol]:
