@@ -29,6 +29,10 @@ class Inversion:
     variables: Variables = STANDARD
     """The symbols in which the user gets the results."""
     in_decimals: bool = False
+    unit: str = ""
+    """That of the noise, if the values of the parameters give it one."""
+    digits: int | None = None
+    """To how many a report rounds each constant."""
 
     @property
     def may_fold(self) -> bool:

@@ -10,10 +10,12 @@ import sympy as sp
 from analytic import typeset
 from analytic.encoding import spelled_for
 from analytic.errors import InputError, excerpt
+from analytic.expressions.constants import with_digits
 from analytic.isolation import cached_property, isolated, isolated_methods
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kernels import Kernel
 from analytic.pickling import pickled_by_name
+from numeric import checks
 
 from . import words
 from .latex import WIDTH, latex, width, wrapped
@@ -65,9 +67,10 @@ class Equations(Sequence[Step]):
     steps: tuple[Step, ...]
     decimals: bool = False
     notes: tuple[str, ...] = ()
+    digits: int | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Equations, (self.steps, self.decimals, self.notes)
+        return Equations, (self.steps, self.decimals, self.notes, self.digits)
 
     def __len__(self) -> int:
         return len(self.steps)
@@ -81,8 +84,15 @@ class Equations(Sequence[Step]):
         steps = []
         for label, latex_label, expr, spectrum in self.steps:
             labels = _renamed(label, present.taken, "text"), _renamed(latex_label, present.taken, "latex")
-            steps.append(Step(*labels, present(expr), None if spectrum is None else present(spectrum)))
+            sides = (None if side is None else with_digits(present(side), self.digits) for side in (expr, spectrum))
+            steps.append(Step(*labels, *sides))
+        for name, (value, meaning) in present.definitions.items():
+            present.definitions[name] = with_digits(value, self.digits), meaning
         return steps, present
+
+    @property
+    def _in_decimals(self) -> bool:
+        return self.decimals or self.digits is not None
 
     def own_names(self, sentence: str) -> str:
         """A sentence in which the report's symbols are renamed, if a parameter has the name of one."""
@@ -90,7 +100,7 @@ class Equations(Sequence[Step]):
 
     def range_lines(self) -> list[str]:
         """Where the equations hold, if the parameters decide that."""
-        present, show = self._presented[1], partial(typeset.plain, decimals=self.decimals)
+        present, show = self._presented[1], partial(typeset.plain, decimals=self._in_decimals)
         on_slopes = [condition for condition in present.conditions if present.is_on_a_slope(condition)]
         on_places = [condition for condition in present.conditions if condition not in on_slopes]
         reasons = (on_slopes, "where the integral converges"), (on_places, "which puts the corners in order")
@@ -98,7 +108,7 @@ class Equations(Sequence[Step]):
 
     def text_lines(self) -> list[str]:
         """One line for each step, and then one for each name that those use."""
-        show, (steps, present) = partial(typeset.plain, decimals=self.decimals), self._presented
+        show, (steps, present) = partial(typeset.plain, decimals=self._in_decimals), self._presented
         lines = [
             f"{label} = {show(expr)}" if spectrum is None else f"{label}: {show(expr)}  →  {show(spectrum)}"
             for label, _, expr, spectrum in steps
@@ -111,7 +121,7 @@ class Equations(Sequence[Step]):
 
     def latex_lines(self) -> list[str]:
         """The same in LaTeX. A line that is too long for a page is an aligned block."""
-        show, (steps, present) = partial(latex, decimals=self.decimals), self._presented
+        show, (steps, present) = partial(latex, decimals=self._in_decimals), self._presented
         lines = []
         for _, label, expr, spectrum in steps:
             if spectrum is None:
@@ -128,7 +138,7 @@ class Equations(Sequence[Step]):
     def _latex(self, _: object) -> str:
         """For ``sympy.latex``."""
         lines = self.latex_lines()
-        if held := ranges(self._presented[1].conditions, partial(latex, decimals=self.decimals)):
+        if held := ranges(self._presented[1].conditions, partial(latex, decimals=self._in_decimals)):
             lines[len(self) - 1] += r" \quad \text{for } " + r" \text{ and } ".join(held)
         return lines[0] if len(lines) == 1 else r"\begin{gathered} " + r" \\ ".join(lines) + r" \end{gathered}"
 
@@ -159,13 +169,15 @@ def variance_equations(variance: sp.Expr, ends: tuple[sp.Expr | None, sp.Expr | 
 
 
 @isolated
-def show(expr: sp.Expr | tuple[sp.Expr | None, ...]) -> Equations:
+def show(expr: sp.Expr | tuple[sp.Expr | None, ...], digits: int | None = None) -> Equations:
     """Display a result as the reports do: with decimals, common factors, and names for what repeats.
 
     Parameters
     ----------
     expr
         A SymPy expression, or a tuple of them such as `asymptotes` gives. It is not changed.
+    digits
+        Write each constant as one decimal with this many significant digits, from 1 to 15.
 
     Returns
     -------
@@ -186,4 +198,5 @@ def show(expr: sp.Expr | tuple[sp.Expr | None, ...]) -> Equations:
     exprs = [part for part in (expr if isinstance(expr, tuple) else [expr]) if part is not None]
     if not exprs or not all(isinstance(part, sp.Expr) for part in exprs):
         raise InputError(f"show takes a SymPy expression, not {excerpt(repr(expr))}")
-    return Equations(tuple(Step("", "", part) for part in exprs))
+    rounding = None if digits is None else checks.whole(digits, "digits", 1, 15)
+    return Equations(tuple(Step("", "", part) for part in exprs), digits=rounding)

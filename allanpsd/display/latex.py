@@ -95,6 +95,9 @@ class _Latex(LatexPrinter):
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         if self.decimals and expr.is_number:  # a constant such as 1 − √2/2 is not the user's
             return latex(expr)
+        first, *others = expr.as_ordered_terms() if expr.is_number else [expr]
+        if len(others) == 1 and first.could_extract_minus_sign() and others[0].is_positive:
+            return f"{self._print(others[0])} - {self._print(-first)}"
         return str(super()._print_Add(expr, order))
 
     def _print_Pow(self, expr: sp.Pow) -> str:

@@ -5,9 +5,11 @@ from collections import defaultdict
 import sympy as sp
 
 from analytic.algebra import bounded
+from analytic.expressions.constants import with_joined_logarithms
 from analytic.expressions.factoring import InFront, InOrder, factored, shortened
 from analytic.pairs.written_contour import AlongPath, PathVariable
 from analytic.paper.closed_forms import ClosedForm
+from analytic.paper.continuous import PositivePower
 from analytic.paper.node import NodeFunction
 from analytic.paper.special import JFunction
 from numeric.bridge.stable_form import bare
@@ -88,8 +90,12 @@ class Presenter:
         self._exprs = exprs
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
+        return with_joined_logarithms(self._shortened(expr))
+
+    def _shortened(self, expr: sp.Expr) -> sp.Expr:
         expr = expr.xreplace({call: call.written_out() for call in expr.atoms(ContourIntegral)})
         expr = self._without_ranges(bare(expr))
+        expr = expr.xreplace({guard: sp.S.One for guard in expr.atoms(PositivePower) if guard.args[1] == 0})
         if isinstance(expr, InOrder):
             return InOrder(
                 expr.factor, *(term if term.is_Order else _with_short_constants(term) for term in expr.terms)

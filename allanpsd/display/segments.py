@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from analytic import typeset
+from analytic.expressions.constants import with_digits, with_joined_logarithms
 from analytic.joined.solution import JoinedPSD
 from analytic.notes import Code, Note
 from analytic.paper.node import NodeFunction
@@ -57,12 +58,18 @@ class Segments:
     decimals: bool
     slopes: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     """What each name of a slope in it stands for."""
+    digits: int | None = None
+
+    def _shown(self, expr: sp.Expr) -> tuple[sp.Expr, bool]:
+        """As it is printed, and whether in decimals."""
+        short = with_joined_logarithms(_short(with_digits(expr, self.digits), self.decimals))
+        return with_nodes_as_printed(short), self.decimals or self.digits is not None
 
     def _plain(self, expr: sp.Expr) -> str:
-        return typeset.plain(with_nodes_as_printed(_short(expr, self.decimals)), self.decimals)
+        return typeset.plain(*self._shown(expr))
 
     def _latex(self, expr: sp.Expr) -> str:
-        return latex(with_nodes_as_printed(_short(expr, self.decimals)), self.decimals)
+        return latex(*self._shown(expr))
 
     def _rows(self, show: Show, tau_name: str, as_words: Callable[[str], str]) -> list[list[str]]:
         """For each segment in τ: its range and its variance, and then its range in f and its PSD."""

@@ -45,7 +45,7 @@ def plot_derivation(inversion: Inversion, path: files.PathLike | None) -> Figure
     axes["slope"].sharex(axes["deviation"])
     prepare(axes)
     axes["deviation"].plot(tau, np.sqrt(on_log_axis(variance)), color=ink())
-    axes["deviation"].set(xlabel="", ylabel=deviation_label(d.kind, ""))
+    axes["deviation"].set(xlabel="", ylabel=deviation_label(d.kind, inversion.unit))
     axes["deviation"].tick_params(labelbottom=False)
     axes["slope"].plot(tau, slope, color=ink())
     low, high = d.slope_range

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple, TypeVar
@@ -11,11 +12,13 @@ import sympy as sp
 from analytic import typeset
 from analytic.algebra.corners import has_corners
 from analytic.encoding import spelled_for
+from analytic.expressions.constants import with_digits, with_joined_logarithms
 from analytic.expressions.formula import parameters
 from analytic.notes import Code, remedies_in
 from analytic.paper import continuous
 from analytic.symbols import f as F, tau as TAU
 from numeric.inversion.contour_model import contour_at
+from numeric.verification.verdict import UNKNOWN_FOLDS
 
 from ..discrete_algorithm import NOT_JOINED, Discrete, notes_of_formula, of_formula, segments_of
 from ..display import words
@@ -56,7 +59,8 @@ class OctaveEquation(NamedTuple):
 def sum_equation(d: Inversion) -> OctaveEquation:
     by_rule, summed, _ = d.stated.explicit_parts
     own = d.variables.outwards
-    return OctaveEquation(own(by_rule), own(summed.xreplace({TAU: NODE / F})), d.variables.f, d.in_decimals)
+    by_rule, term = (with_digits(own(part), d.digits) for part in (by_rule, summed.xreplace({TAU: NODE / F})))
+    return OctaveEquation(with_joined_logarithms(by_rule), term, d.variables.f, d.in_decimals or d.digits is not None)
 
 
 def sum_verdict(d: Inversion) -> list[str]:
@@ -73,13 +77,14 @@ def _is_exact(d: Inversion) -> bool:
     return d.verdict.exact is not None or d.verdict.series is not None or d.is_integral
 
 
-def remarks(d: Inversion) -> list[str]:
-    """The notes and faults. Beside a series, the lack of a closed form is not worth a line."""
+def remarks(d: Inversion, as_steps: bool = False) -> list[str]:
+    """The notes and faults. Beside an exact PSD, the lack of another form is not worth a line, nor is a mere doubt."""
     if d.verdict.impossibility:
         return [d.verdict.impossibility]
     held = ["The formula holds for τ from {:g} to {:g} s.".format(*d.stated.tau_range)] if d.stated.tau_range else []
     is_exact = _is_exact(with_cutoff_symbol(d))
     notes = [note for note in d.verdict.notes if not (is_exact and note.code is Code.NO_RULE)]
+    notes = [note for note in notes if not is_exact or as_steps or note != UNKNOWN_FOLDS]
     notes = [note for note in notes if note not in notes_of_formula(d)]  # those stand with the segments
     if isinstance(_joined(d), Segments):  # the other notes are on rules and on the continuous PSD
         return [note for note in notes if note.code not in (Code.NO_RULE, Code.DEPENDS_ON_VALUES)]
@@ -118,6 +123,10 @@ def _continuous_curve(d: Inversion) -> tuple[sp.Expr, sp.Expr] | None:
     return d.variables.outwards(frequency), d.variables.outwards(density)
 
 
+def _written(expr: sp.Expr, d: Inversion, as_latex: bool) -> str:
+    return (latex if as_latex else typeset.plain)(with_digits(expr, d.digits), d.in_decimals or d.digits is not None)
+
+
 def _approximations(d: Inversion, with_values: Inversion, as_latex: bool, as_steps: bool = False) -> list[str]:
     """A line for the paper's continuous PSD, and one for the octave sum where there is no closed form."""
     if with_values.verdict.denials:
@@ -125,7 +134,7 @@ def _approximations(d: Inversion, with_values: Inversion, as_latex: bool, as_ste
     lines = []
     if curve := _continuous_curve(d):
         quality = " (approximate)" if d.stated.slope.has(TAU) else ""
-        frequency, density = ((latex if as_latex else typeset.plain)(expr, d.in_decimals) for expr in curve)
+        frequency, density = (_written(expr, d, as_latex) for expr in curve)
         lines.append(
             rf"\text{{The paper's continuous PSD: }} S_y(f(\tau)) \approx {density}, \quad f(\tau) = {frequency}"
             if as_latex
@@ -145,7 +154,7 @@ def _joined(d: Inversion) -> Segments | str | None:
     """The discrete algorithm's result or its refusal, if the formula is joined power laws."""
     result = of_formula(d)
     if isinstance(result, Discrete):
-        return segments_of(result)
+        return replace(segments_of(result), digits=d.digits)
     return None if d.verdict.denials or result == NOT_JOINED else result
 
 
@@ -198,6 +207,18 @@ def as_markdown(d: Inversion) -> str:
     return "\n\n".join([*parts, words.html_paragraphs(_closing_lines(d, shown))])
 
 
+def answer_in_latex(d: Inversion) -> str:
+    """S_y alone, with the names that it needs. A formula that has no spectrum gives its variance."""
+    shown = with_cutoff_symbol(d)
+    if isinstance(joined := of_formula(d), Discrete) and not _is_exact(shown):
+        return str(sp.latex(joined))
+    if shown.shows_sum and not _is_exact(shown):
+        return sum_equation(shown).latex()
+    equations = results(shown)
+    answer = tuple(step for step in equations if step.label not in ("σ²", SLOPE, LOW_END, HIGH_END))
+    return str(sp.latex(replace(equations, steps=answer or equations.steps[:1])))
+
+
 def _equation_lines(equations: Equations, as_steps: bool) -> list[str]:
     """As text, indented. Outside the steps the answer comes first, the asymptotes share a line, and μ is short."""
     lines: list[str] = []
@@ -228,7 +249,7 @@ def command_lines(d: Inversion, with_values: Inversion, as_steps: bool, as_latex
     ]
     if as_steps and shown.shows_sum:
         lines.append(octave_rows(d.stated.kernel))
-    return [*lines, *remarks(with_values), *_in_numbers(with_values, with_values is not d, as_latex)]
+    return [*lines, *remarks(with_values, as_steps), *_in_numbers(with_values, with_values is not d, as_latex)]
 
 
 def _in_numbers(d: Inversion, has_values: bool, as_latex: bool) -> list[str]:
@@ -236,6 +257,6 @@ def _in_numbers(d: Inversion, has_values: bool, as_latex: bool) -> list[str]:
     exact = d.verdict.exact
     if exact is None or d.stated.parameters or not (has_values or exact.has(sp.gamma, sp.EulerGamma)):
         return []
-    numbers = (latex if as_latex else typeset.plain)(typeset.in_decimals(d.variables.outwards(exact)), d.in_decimals)
+    numbers = _written(typeset.in_decimals(d.variables.outwards(exact)), d, as_latex)
     is_new = has_values or not any(line.endswith(numbers) for line in results(d).text_lines())
     return [f"In numbers: S_y ≈ {numbers}"] if is_new else []

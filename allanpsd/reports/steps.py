@@ -7,6 +7,7 @@ from dataclasses import replace
 import sympy as sp
 
 from analytic import typeset
+from analytic.algebra import bounded
 from analytic.algebra.corners import has_corners
 from analytic.algebra.terms import Terms, real_form
 from analytic.derivation import curve
@@ -118,15 +119,32 @@ def _slope_in_cases(stated: StatedVariance) -> sp.Expr:
     return stated.slope
 
 
+def _as_one_fraction(stated: StatedVariance) -> sp.Expr:
+    """The slope as τ (σ²)′/σ², where it is a sum of fractions. It stays if that would be much longer."""
+    slope = stated.slope
+    if not slope.is_Add or not any(x.base.is_Add and x.exp.is_negative and x.has(tau) for x in slope.atoms(sp.Pow)):
+        return slope
+    sides = tau * stated.variance.diff(tau), stated.variance
+    calls = sorted({call for side in sides for call in side.atoms(sp.Function)}, key=sp.default_sort_key)
+    held = {call: sp.Dummy() for call in calls}  # or exp(−τ/T) would move into the denominator
+    above, below = (bounded.if_small(_over_common_divisor, side.xreplace(held)) for side in sides)
+    fraction = (above / below).xreplace({name: call for call, name in held.items()})
+    return fraction if sp.count_ops(fraction) < 2 * sp.count_ops(slope) else slope
+
+
+def _over_common_divisor(expr: sp.Expr) -> sp.Expr:
+    return sp.factor_terms(sp.together(sp.expand_mul(expr)))
+
+
 def _first_steps(stated: StatedVariance) -> list[Step]:
-    slope = _slope_in_cases(stated) if has_corners(stated.variance) else stated.slope
+    slope = _slope_in_cases(stated) if has_corners(stated.variance) else _as_one_fraction(stated)
     return [Step("σ²", r"\sigma^2(\tau)", stated.variance), Step(SLOPE, r"\mu(\tau)", slope)]
 
 
 def _in_own_symbols(steps: list[Step], inversion: Inversion, notes: tuple[str, ...] = ()) -> Equations:
     own = inversion.variables.outwards
     shown = (s._replace(expr=own(s.expr), spectrum=None if s.spectrum is None else own(s.spectrum)) for s in steps)
-    return Equations(tuple(shown), inversion.in_decimals, notes)
+    return Equations(tuple(shown), inversion.in_decimals, notes, inversion.digits)
 
 
 def all_steps(inversion: Inversion) -> Equations:

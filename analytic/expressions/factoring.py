@@ -1,6 +1,6 @@
 """A closed form with its common factors taken out, as an author would print it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -160,6 +160,11 @@ def _groups(terms: list[_Summand], x: sp.Symbol) -> list[_Group]:
     return sorted(groups, key=place)
 
 
+def _is_long_divisor(factor: sp.Expr, x: sp.Symbol) -> bool:
+    base, power = factor.as_base_exp()
+    return bool(base.is_Add and power.is_negative and any(call.has(x) for call in base.atoms(sp.Function)))
+
+
 def factored(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """A sum of functions of x with each noise's level in front, and like terms in brackets. Other sums stay."""
     expr = expr.replace(lambda e: isinstance(e, sp.re), lambda e: e.func(factored(e.args[0], x), evaluate=False))
@@ -168,6 +173,9 @@ def factored(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     is_law = is_plain and not any(power.base.is_Add for power in expr.atoms(sp.Pow))
     parts = _distributed(expr) if expr.is_Add or is_law else []
     if not 2 < len(parts) <= _MOST_TERMS or not any(call.has(x) for call in expr.atoms(sp.Function)):
+        return expr
+    divisors = Counter(y for part in parts for y in sp.Mul.make_args(part) if _is_long_divisor(y, x))
+    if max(divisors.values(), default=0) > 1:  # each term would repeat it
         return expr
     inner = [*expr.atoms(sp.Function), *(power for power in expr.atoms(sp.Pow) if power.exp.is_negative)]
     levels = expr.free_symbols - {x} - {symbol for part in inner for symbol in part.free_symbols}

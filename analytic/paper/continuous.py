@@ -125,5 +125,7 @@ class PositivePower(OwnFunction):
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         g, p = self.args
-        text = printer._print(g**p) if p else rf"\left[{printer._print(g)} > 0\right]"
+        if not p:  # a factor of one, which only keeps a fold out of the values
+            return ""
+        text = printer._print(g**p)
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"

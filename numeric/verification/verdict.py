@@ -33,6 +33,7 @@ from .quadrature import by_quadrature, of_phase_noise
 from .signs import sign_notes
 
 _SERIES_TRIALS = 4
+UNKNOWN_FOLDS = "The range of μ and any fold of τ → f depend on the parameters; give values to locate them."
 _LOST_TERM = Note("No closed form or series: the terms that were found do not add up to the formula.", Code.NO_RULE)
 
 
@@ -104,7 +105,7 @@ def _with_faults(verdict: Verdict, stated: StatedVariance) -> Verdict:
     if stated.is_convex_sum:
         return verdict
     if (curve := curve_of(stated)) is None:
-        unchecked = "The range of μ and any fold of τ → f depend on the parameters; give values to locate them."
+        unchecked = UNKNOWN_FOLDS
         if not stated.slope.has(TAU):  # one power law has no fold
             low, high = stated.slope_range
             if stated.slope.is_number:

@@ -93,6 +93,29 @@ def test_no_outcome_gets_worse(case, recorded):
     assert ranks.index(formula_checks.outcome(case)) >= ranks.index(recorded), str(case)
 
 
+@pytest.mark.sweep(every=16)
+@pytest.mark.parametrize("case", [case for case, recorded in RECORDED if recorded == "exact"], ids=str)
+def test_a_shown_result_reads_back(case):
+    """With the names that it defines. Where a parameter is out of its range, the result is NaN."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ap.AccuracyWarning)
+        result = case.run(ap)
+        expr, variable = (bare(result), ap.analytic.tau) if case.variable == "f" else (result.exact, ap.analytic.f)
+        first, *names = ap.show(expr).text_lines()
+        if expr.has(sp.Integral, sp.meijerg, sp.DiracDelta) or ", oo)" in first:  # which are no input
+            assert first
+            return
+        shown = read(first, variable)
+        for name, value in (line.split(" = ") for line in names if not line.startswith("J∞")):
+            (symbol,) = read(name.split()[-1], variable).free_symbols
+            shown = shown.subs({s: read(value, variable) for s in shown.free_symbols if s.name == symbol.name})
+    found, expected = (
+        complex(e.xreplace({s: sp.Rational(7 if s == variable else 3, 10) for s in e.free_symbols}).evalf())
+        for e in (shown, expr)
+    )
+    assert found == pytest.approx(expected, rel=1e-4, abs=0) or expected != expected, first
+
+
 @pytest.mark.sweep(every=6)
 @pytest.mark.parametrize("index", range(120))
 def test_printed_text_reads_back(index):
