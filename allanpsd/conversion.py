@@ -134,7 +134,7 @@ def convert(
     else:
         assert deviation is not None
         table = Table(tau, deviation, kind=kind or "adev", **options)
-    return spectrum_of_table(_with_slopes(table), method, checks.optional_time(f_high, "f_high"), bool(drift))
+    return spectrum_of_table(_with_slopes(table), method, checks.cutoff(f_high), bool(drift))
 
 
 @isolated
@@ -251,4 +251,4 @@ def compare(
         )
     wanted = usual if methods is None else [choice(name, "method", known) for name in methods]
     in_order = [name for name in known if name in wanted]
-    return Comparison(subject, *spectra_by(in_order, subject, checks.optional_time(f_high, "f_high"), bool(drift)))
+    return Comparison(subject, *spectra_by(in_order, subject, checks.cutoff(f_high), bool(drift)))

@@ -36,6 +36,7 @@ from .figures.common import Figure
 from .inversion import Inversion
 from .methods.joined import spectrum_of_segments
 from .spectra.base import Spectrum
+from .units.values import in_si, unit_of_noise
 
 NOT_JOINED = Note("There are no joined power laws in f: a part of the formula is not a power law.", Code.NO_RULE)
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -175,7 +176,13 @@ class Discrete:
         InputError
             If a name is no parameter, a value is missing, the corners do not ascend, or a slope is out of range.
         """
-        given = self._given.with_values(values, complete)
+        before, (values, units, of_values) = self._given, in_si(values)
+        seconds = 2 * statistic_of(before.kind).is_time
+        unit, of_unit = unit_of_noise(before.variances, 2, seconds, units, values, before.f_high, before.taus)
+        if before.unit and unit not in ("", before.unit):
+            raise InputError(f"the units of the values do not agree: these give {unit}, and the others {before.unit}")
+        given = before.with_values(values, complete)
+        given = given._replace(notes=(*given.notes, *of_values, *of_unit), unit=before.unit or unit)
         in_decimals = given.in_decimals or any(map(has_decimals, (values or {}).values()))
         return _solved(given._replace(in_decimals=in_decimals), self._variables)
 
@@ -234,7 +241,7 @@ def spectrum_of(result: Discrete, method: str) -> Spectrum:
     """The numeric spectrum of a result that has no parameters, by the method "piecewise" or "fit"."""
     given = result._given  # noqa: SLF001
     f_high = None if given.f_high is None else checks.time(float(given.f_high), "f_high")
-    return spectrum_of_segments(solution_of(result), method, () if given.slopes else given.taus, f_high)
+    return spectrum_of_segments(solution_of(result), method, () if given.slopes else given.taus, f_high, given.unit)
 
 
 def of_formula(inversion: Inversion) -> Discrete | Note | None:
@@ -249,7 +256,7 @@ def _once_for(inversion: Inversion, _identity: int) -> Discrete | Note | None:
         return None
     given = JoinedInput(stated.kind, (stated.variance,), (), (), inversion.in_decimals, stated.f_high, stated.tau_range)
     try:
-        return _solved(given, inversion.variables)
+        return _solved(given._replace(unit=inversion.unit), inversion.variables)
     except NotJoined:
         return None if inversion.verdict.exact is not None else NOT_JOINED
     except InputError as refusal:

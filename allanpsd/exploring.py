@@ -20,9 +20,11 @@ from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
 from numeric.underflow import ignoring_underflow
 
+from . import units
 from .conversion import to_spectrum
 from .derivation import Derivation, derivation_of, inversion_of, with_real_parameters
 from .figures.common import deviation_label, ink, on_log_axis, style
+from .units.values import in_si
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
@@ -74,15 +76,15 @@ class Curves:
 class Picture:
     """The two panels, with the starting curves in grey. Only the curves and the limits change between draws."""
 
-    def __init__(self, curves: Curves, start: Sequence[float], kind: str, method: str) -> None:
+    def __init__(self, curves: Curves, start: Sequence[float], kind: str, method: str, unit: str = "") -> None:
         from matplotlib.figure import Figure
         from matplotlib.ticker import LogLocator
 
         self._figure = Figure(figsize=(9.5, 3.8), dpi=96)
         self._figure.subplots_adjust(left=0.085, right=0.985, bottom=0.13, top=0.97, wspace=0.24)
         self._panels = self._figure.subplots(1, 2)
-        self._panels[0].set(xlabel="averaging time τ (s)", ylabel=deviation_label(kind, ""))
-        self._panels[1].set(xlabel="Fourier frequency f (Hz)", ylabel=f"PSD (1/Hz), {method}")
+        self._panels[0].set(xlabel="averaging time τ (s)", ylabel=deviation_label(kind, unit))
+        self._panels[1].set(xlabel="Fourier frequency f (Hz)", ylabel=f"PSD ({units.of_density('sy', unit)}), {method}")
         deviation, density, lines, _ = curves.at(start)
         self._curves = []
         for panel, x, y in zip(self._panels, (curves.tau, curves.f), (deviation, density), strict=True):
@@ -135,7 +137,7 @@ def explore(d: Derivation, values: Values) -> VBox:
     d
         The result of `derive`.
     values
-        The starting number of each parameter, by name.
+        The starting number of each parameter, by name. One with a unit gets a slider in SI.
 
     Returns
     -------
@@ -164,17 +166,19 @@ def explore(d: Derivation, values: Values) -> VBox:
     if not d.parameters:
         raise InputError("this formula has no parameter to move; draw it with its plot method")
 
-    d = with_real_parameters(d, values)
+    numbers = in_si(values).values
+    d = with_real_parameters(d, numbers)
     inversion = replace(inversion_of(d), variables=STANDARD)
     spectrum = to_spectrum(d, "explicit", values)
     assert spectrum.source is not None
     symbols = [d.parameters[name] for name in sorted(d.parameters)]
-    start = dict(zip(symbols, map(float, assign(values, *symbols)), strict=True))
+    start = dict(zip(symbols, map(float, assign(numbers, *symbols)), strict=True))
     curves = Curves(
         derivation_of(inversion), np.array(inversion.stated.tau_range or spectrum.source.tau[[0, -1]] * [0.1, 10])
     )
     method = "octave sum" if d.exact is None else "exact"
-    picture = Picture(curves, [start[symbol] for symbol in d.parameters.values()], inversion.stated.kind, method)
+    first = [start[symbol] for symbol in d.parameters.values()]
+    picture = Picture(curves, first, inversion.stated.kind, method, spectrum.unit)
     verdict = f"The octave sum is approximate. At the start its round trip is off by at most {spectrum.round_trip}."
 
     sliders = {symbol: _slider(widgets, symbol, value) for symbol, value in start.items()}

@@ -16,6 +16,7 @@ from analytic.expressions import formula
 from analytic.expressions.formula import Formula
 from analytic.expressions.grammar import canonical_name
 from analytic.isolation import isolated
+from analytic.notebook import equations
 from analytic.notes import Code
 from analytic.pairs.unevaluated import ForwardIntegral
 from analytic.paper.incomplete import written_out
@@ -39,6 +40,7 @@ from .discrete_algorithm import Discrete, solution_of, variables_of
 from .inversion import Inversion
 from .methods.sum_check import doubts_of_sum
 from .spectra.base import Spectrum, closed_form
+from .units.values import in_si, read_psd
 
 Result = Spectrum | Derivation | Discrete
 
@@ -126,9 +128,11 @@ def forward(
         variables = variables_of(psd) if tau is None and f is None else variables
         return _of_segments(psd.with_values(values, complete=False), statistic, variables)
     if isinstance(psd, Spectrum):
-        stated = StatedPSD(formula.read(closed_form(psd), F), formula.read_cutoff(f_high), variables, values)
+        stated = StatedPSD(
+            formula.read(closed_form(psd), F), formula.read_cutoff(f_high), variables, in_si(values).values
+        )
         return variance_of(stated, statistic, asymptotic=False).expr
-    stated = StatedPSD.read(psd, quantity, carrier, f_high, values, variables)
+    stated = read_psd(psd, quantity, carrier, f_high, values, variables).stated
     warn_of_replaced(psd, F, f)
     variance, cutoffs, _ = variance_of(stated, statistic, asymptotic)
     warn_if_negative(stated)
@@ -215,7 +219,7 @@ def _stated_spectrum(
         return StatedPSD(_density_of_segments(result))
     if isinstance(psd, Spectrum):
         return StatedPSD(formula.read(closed_form(psd), F), values=values)
-    return StatedPSD.read(psd, quantity, carrier, None, values)
+    return read_psd(psd, quantity, carrier, None, values).stated
 
 
 @isolated
@@ -334,6 +338,9 @@ class Ends(NamedTuple):
 
     short_tau: sp.Expr | None
     long_tau: sp.Expr | None
+
+    def _repr_markdown_(self) -> str:
+        return equations((r"\sigma^2(\tau \to 0)", r"\sigma^2(\tau \to \infty)"), self)
 
 
 @isolated

@@ -11,6 +11,7 @@ from analytic.derivation import curve
 from analytic.derivation.ends import Asymptotes
 from analytic.derivation.expansions import MOST_TERMS
 from analytic.derivation.given import Given
+from analytic.derivation.levels import power_laws_in
 from analytic.derivation.stated import StatedVariance, summed_psd
 from analytic.doubts import warn
 from analytic.errors import InputError, excerpt
@@ -24,6 +25,7 @@ from analytic.notes import Code, Note, as_notes
 from analytic.pairs.octave_series import OctaveSeries
 from analytic.pickling import pickled_by_name
 from analytic.statement import has_decimals
+from analytic.statistics import statistic_of
 from analytic.variables import STANDARD, Variables
 from numeric import checks
 from numeric.bridge.series_sum import SeriesSum
@@ -40,6 +42,7 @@ from ..inversion import Inversion, asymptotes, inverted
 from ..methods.sum_check import doubts_of_sum
 from ..reports import derivations, steps
 from ..reports.derivation_plot import plot_derivation
+from ..units.values import NO_UNIT, in_si, unit_of_noise
 from .unlisted import UnlistedNames
 
 
@@ -62,6 +65,8 @@ class Derivation(UnlistedNames):
         Why there is no closed form, series or integral, and what the results depend on.
     faults
         Where μ leaves the convergence range or τ → f folds, so that the continuous PSD fails.
+    unit
+        The SI unit of the noise, if values with units have given it one. It is empty for fractional frequency.
     """
 
     # These are what a pickle holds, and the released arguments of the class. All else is asked of `_inversion`.
@@ -77,6 +82,7 @@ class Derivation(UnlistedNames):
     tau_range: tuple[float, float] | None = None
     series_parts: OctaveSeries | None = field(default=None, compare=False)
     _given: Given | None = field(default=None, compare=False, kw_only=True)
+    unit: str = field(default="", kw_only=True)
 
     @classmethod
     def _holding(cls, inversion: Inversion, given: Given | None = None) -> Self:
@@ -94,6 +100,7 @@ class Derivation(UnlistedNames):
             tau_range=stated.tau_range,
             series_parts=verdict.series,
             _given=given,
+            unit=inversion.unit,
         )
         vars(d)["_inversion"] = inversion
         return d
@@ -108,7 +115,7 @@ class Derivation(UnlistedNames):
         impossibility = of_slope if of_slope and of_slope.code is Code.IMPOSSIBLE else None
         verdict = Verdict(exact, self.notes, self.faults, impossibility, self.series_parts)
         verdict = replace(verdict, integral=with_integral(verdict, stated).integral)
-        return Inversion(stated, verdict, self.variables, self.in_decimals)
+        return Inversion(stated, verdict, self.variables, self.in_decimals, self.unit)
 
     def __getstate__(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -146,6 +153,7 @@ class Derivation(UnlistedNames):
         ----------
         values
             A number for each parameter, by name. It may be negative or zero, unless its SymPy symbol is positive.
+            Text with a unit, such as "0.5 deg/h", or a Pint quantity is converted to SI.
         complete
             Whether every parameter must get one.
 
@@ -157,22 +165,25 @@ class Derivation(UnlistedNames):
         Raises
         ------
         InputError
-            If a name is no parameter, a value is missing, or the values make the deviation negative.
+            If a name is no parameter, a value is missing, the units disagree, or the deviation becomes negative.
         """
         before, stated = self._inversion, self._inversion.stated
+        values, units, of_values = in_si(values)
         if not formula.numbers_of(values):
             formula.assign(None, stated.variance, stated.f_high, complete=complete)
             return self
-        given = given_of(self).with_values(values)
+        given = given_of(self).with_values(values, units)
+        unit, of_unit = _unit_of(given, stated.kind)
         with recorded_readings() as readings:
             expr, f_high = given.assigned(stated.kind, stated.tau_range, complete)
         anew = inverted(expr, stated.kind, given.is_variance, formula.checked_cutoff(f_high), stated.tau_range)
         doubts = [note for note in self.notes if note.code in (Code.AMBIGUOUS, Code.OVERRULED)]
-        read_as = readings.values() or (note for note in self.notes if note.code is Code.READ_AS)
+        earlier = (note for note in self.notes if note.code is Code.READ_AS and note != NO_UNIT)
+        read_as = as_notes(readings.values() or earlier, of_values, of_unit)
         still_open = (note for note in doubts if "e" not in given.values or note != EULERS_NUMBER)
         verdict = replace(anew.verdict, notes=as_notes(read_as, anew.verdict.notes, still_open))
         in_decimals = before.in_decimals or any(map(has_decimals, (values or {}).values()))
-        return self._holding(Inversion(anew.stated, verdict, before.variables, in_decimals), given)
+        return self._holding(Inversion(anew.stated, verdict, before.variables, in_decimals, unit), given)
 
     def _returned(self, expr: sp.Expr, may_cancel: bool = False) -> sp.Expr:
         """A result as the user gets it: safe in floats, and in the user's symbols."""
@@ -182,6 +193,15 @@ class Derivation(UnlistedNames):
     def parameters(self) -> dict[str, sp.Symbol]:
         """The free parameters, by name."""
         return self._inversion.stated.parameters
+
+    @property
+    def h(self) -> dict[sp.Expr, sp.Expr] | None:
+        """{α: hα} of the power laws hα f^α in `exact`, in descending α. It is None if there is no closed form.
+
+        Phase noise counts up to its cut-off. Any other term that covers only a band of f is left out.
+        """
+        exact = self._inversion.verdict.exact
+        return None if exact is None else power_laws_in(exact, self.f_high)
 
     @cached_property
     def mu(self) -> sp.Expr:
@@ -338,8 +358,19 @@ class Derivation(UnlistedNames):
     def __repr__(self) -> str:
         return derivations.as_text(self._inversion)
 
+    def _latex(self, _: object) -> str:
+        """For ``sympy.latex``."""
+        return derivations.answer_in_latex(self._inversion)
+
     def _repr_markdown_(self) -> str:
         return derivations.as_markdown(self._inversion)
+
+
+def _unit_of(given: Given, kind: str) -> tuple[str, tuple[Note, ...]]:
+    if not given.units:
+        return "", ()
+    (expr, f_high), power = given.read(kind, given.values), 2 if given.is_variance else 1
+    return unit_of_noise([expr], power, power * statistic_of(kind).is_time, given.units, given.values, f_high)
 
 
 def derivation_of(inversion: Inversion, given: Given | None = None) -> Derivation:

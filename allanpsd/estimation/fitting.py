@@ -144,7 +144,7 @@ def estimate_rows(
 ) -> Estimate:
     """`estimate`, for a table and any record that it was measured on."""
     table, tau_range = within_kernel(table), checks.tau_range(tau_range)
-    cutoff = checks.optional_time(f_high, "f_high") or measurement_of(table).bandwidth(float(table.tau[0]))
+    cutoff = checks.cutoff(f_high) or measurement_of(table).bandwidth(float(table.tau[0]))
     is_built_in, filter_end = isinstance(model, str) and model in MODELS, _filter_end(table, model, cutoff)
     name, chosen = str(model) if is_built_in else "formula", _chosen_rows(table, tau_range, filter_end)
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end

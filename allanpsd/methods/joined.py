@@ -56,11 +56,11 @@ def _rows(solution: JoinedPSD, given_taus: Sequence[sp.Expr]) -> Table:
 
 
 def spectrum_of_segments(
-    solution: JoinedPSD, name: str, given_taus: Sequence[sp.Expr], f_high: float | None
+    solution: JoinedPSD, name: str, given_taus: Sequence[sp.Expr], f_high: float | None, unit: str = ""
 ) -> Spectrum:
     """The segments themselves for the method "piecewise", or the "fit" of their corners. No parameter is left."""
     solution = _within_limits(solution)
-    rows, has_drift = _rows(solution, given_taus), solution.drift != 0
+    rows, has_drift = replace(_rows(solution, given_taus), unit=unit), solution.drift != 0
     if name == "fit":
         return spectrum_of_table(rows, name, f_high, has_drift).with_notes(solution.notes)
     origin = replace(Origin.of_rows(name, rows), has_drift=has_drift)

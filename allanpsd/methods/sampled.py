@@ -95,7 +95,7 @@ class SampledFormula(Immutable):
         return tau[self.curve.is_defined(tau)]
 
     def _sample(self, tau: Array) -> Table:
-        return Table(tau, self.curve.deviation(tau), kind=self.kind)
+        return Table(tau, self.curve.deviation(tau), kind=self.kind, unit=self.inversion.unit)
 
     @property
     def kind(self) -> str:

@@ -61,7 +61,7 @@ class ContinuousPSD(Spectrum):
     def _build(self) -> Model:
         (variance,) = formulas.assign(None, formulas.read(self.variance, TAU))
         self._set(variance=variance, corrected=bool(self.corrected), tau_range=checks.tau_range(self.tau_range))
-        self._set(f_high=checks.optional_time(self.f_high, "f_high"))
+        self._set(f_high=checks.cutoff(self.f_high))
         curve = Curve(variance, kernel_of(self.kind), self.tau_range)
         return continuous_model(curve, self.corrected).below(self.f_high)
 

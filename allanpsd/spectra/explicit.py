@@ -62,7 +62,7 @@ class ExplicitPSD(Spectrum):
     @isolated
     def _build(self) -> Model:
         variance, kept = formulas.assign(None, formulas.read(self.variance, TAU), formulas.read(self.kept, F))
-        self._set(variance=variance, kept=kept, f_high=checks.optional_time(self.f_high, "f_high"))
+        self._set(variance=variance, kept=kept, f_high=checks.cutoff(self.f_high))
         return explicit_model(Curve(variance, kernel_of(self.kind)), kept).below(self.f_high)
 
     @isolated

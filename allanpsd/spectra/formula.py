@@ -30,6 +30,8 @@ from numeric.integrals.model import Model
 from ..display import words
 from ..display.latex import latex
 from ..immutable import arguments_of, rebuilt
+from ..units import factor_between
+from ..units.values import read_psd
 from .base import Spectrum
 
 
@@ -45,7 +47,7 @@ class FormulaPSD(Spectrum):
     formula
         Text or SymPy, with `f` in Hz, giving S_y in 1/Hz.
     values
-        A number for each parameter, by name.
+        A number for each parameter, by name. One with a unit, such as "0.5 deg/h", is converted to SI.
     f_high
         The cut-off in Hz.
     method, source, drift, notes, unit, origin
@@ -103,9 +105,10 @@ class FormulaPSD(Spectrum):
             If the formula cannot be read, or lacks a value or its carrier.
         """
         with recorded_warnings() as doubts, recorded_readings() as readings:
-            stated = StatedPSD.read(formula, quantity, carrier, f_high, values)
+            stated, unit, of_units = read_psd(formula, quantity, carrier, f_high, values)
         density, cutoff, *_ = stated.with_values_in(complete=True)
-        return cls(density, f_high=None if cutoff is None else float(cutoff), notes=(*readings.values(), *doubts))
+        notes = (*readings.values(), *of_units, *doubts)
+        return cls(density, f_high=None if cutoff is None else float(cutoff), notes=notes, unit=unit)
 
     @classmethod
     @isolated
@@ -119,12 +122,14 @@ class FormulaPSD(Spectrum):
     @isolated
     def _build(self) -> Model:
         with recorded_readings() as readings:
-            stated = StatedPSD.read(self.formula, "sy", None, None, self.values)
+            stated, unit, of_units = read_psd(self.formula, "sy", None, None, self.values)
+        if unit and self.unit and factor_between(unit, self.unit) != 1:
+            raise InputError(f"the values put this spectrum in {unit}, and not in {self.unit}; leave `unit` out")
         expr = stated.with_values_in(complete=True).density
-        self._set(notes=as_notes(readings.values(), checked_notes(self.notes)))
-        values = {str(name): value for name, value in (self.values or {}).items()}
+        self._set(notes=as_notes(readings.values(), of_units, checked_notes(self.notes)), unit=self.unit or unit)
+        values = {str(name): value for name, value in (stated.values or {}).items()}
         self._set(formula=as_given(self.formula))
-        self._set(expr=expr, values=MappingProxyType(values), f_high=checks.optional_time(self.f_high, "f_high"))
+        self._set(expr=expr, values=MappingProxyType(values), f_high=checks.cutoff(self.f_high))
         return spectra.from_formula(expr, self.f_high)
 
     @isolated

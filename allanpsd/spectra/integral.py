@@ -53,7 +53,7 @@ class IntegralPSD(Spectrum):
         if line is not None and not low < (line := checks.single(checks.finite(line, "line"), "line")) < high:
             raise InputError(f"the line must lie between μ = {low} and {high}, not at {line:g}")
         found = contour_model(self._psd, line)
-        self._set(line=found.contour.line, f_high=checks.optional_time(self.f_high, "f_high"))
+        self._set(line=found.contour.line, f_high=checks.cutoff(self.f_high))
         model = found.model if phase_noise == 0 else Model.sum_of([found.model, from_formula(phase_noise, None)])
         return model.below(self.f_high)
 

@@ -72,7 +72,7 @@ class PiecewisePSD(Spectrum):
     bounded: tuple[tuple[float, float], ...] = field(default=(), kw_only=True)
 
     def _build(self) -> Model:
-        self._set(f_high=checks.optional_time(self.f_high, "f_high"))
+        self._set(f_high=checks.cutoff(self.f_high))
         self._set(**{name: checks.frozen(checks.real(getattr(self, name), name)) for name in ("h", "alpha", "nodes")})
         if self.spread is not None:
             spread = checks.finite(self.spread, "spread")

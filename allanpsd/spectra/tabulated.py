@@ -60,7 +60,7 @@ class TabulatedPSD(Spectrum):
         if f.ndim == 1 and f.shape == density.shape and f.size and f[0] == 0:
             f, density = f[1:], density[1:]
             self._set(notes=as_notes(checked_notes(self.notes), [ZERO_ROW]))
-        f_high = checks.optional_time(self.f_high, "f_high") or float(f.max(initial=0))
+        f_high = checks.cutoff(self.f_high) or float(f.max(initial=0))
         self._set(f=f, density=density, f_high=f_high)
         if self.low_slope is not None:
             self._set(low_slope=checks.single(checks.finite(self.low_slope, "low_slope"), "low_slope"))

@@ -1,6 +1,6 @@
 """A formula as the user gave it, which is read again when its parameters get values."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple, Self
 
 import sympy as sp
@@ -25,6 +25,8 @@ class Given(NamedTuple):
     f_high: formula.Formula | None
     variables: Variables
     values: dict[str, sp.Expr]
+    units: Mapping[str, sp.Expr] = {}
+    """The SI unit of each value that had one."""
 
     def read(self, kind: str, valued: Collection[str]) -> tuple[sp.Expr, sp.Expr | None]:
         """The formula and the cut-off, with no assumption on the sign of a parameter that is `valued`."""
@@ -48,8 +50,8 @@ class Given(NamedTuple):
         )
         return self._replace(formula=plain, f_high=f_high)
 
-    def with_values(self, values: Values | None) -> Self:
-        return self._replace(values=self.values | formula.numbers_of(values))
+    def with_values(self, values: Values | None, units: Mapping[str, sp.Expr]) -> Self:
+        return self._replace(values=self.values | formula.numbers_of(values), units={**self.units, **units})
 
     def assigned(
         self, kind: str, tau_range: tuple[float, float] | None, complete: bool

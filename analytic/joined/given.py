@@ -39,6 +39,8 @@ class JoinedInput(NamedTuple):
     """It takes the place of any limits that the formula prints."""
     notes: tuple[Note, ...] = ()
     """What the formula was read as."""
+    unit: str = ""
+    """That of the noise, if the values of the parameters give it one."""
 
     @property
     def _exprs(self) -> tuple[sp.Expr, ...]:

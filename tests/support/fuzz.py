@@ -36,6 +36,7 @@ FAMILIES = {
     "notations": Family("printed", "printed", 1, 0.95),
     "decorated": Family("decorated", "decorated", 4, 0.9),
     "mutated": Family("mutated", "mutated", 4, 0),
+    "datasheets": Family("datasheets", "datasheets", 0.2, 1),
     "counters": Family("counters", "counters", 0.2, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
