@@ -61,9 +61,17 @@ def _idle_in_estimate(arguments: argparse.Namespace) -> Idle:
         yield "variance", "beside `table_variance`, with a named model"
 
 
+def _idle_in_derive(arguments: argparse.Namespace) -> Idle:
+    if arguments.json:
+        yield "digits", "on `json`, whose formulas are exact"
+
+
 def _idle_in_deviation(arguments: argparse.Namespace) -> Idle:
     if names_a_file(arguments.input):
-        yield "latex", "on a file, which gives no formula"
+        for name in ("latex", "digits"):
+            yield name, "on a file, which gives no formula"
+    else:
+        yield from _idle_in_derive(arguments)
     if not arguments.plot:
         yield from _idle_on_saved(arguments)
 
@@ -83,6 +91,7 @@ def _idle_on_saved(arguments: argparse.Namespace) -> Idle:
 
 _IDLE = {
     "convert": _idle_in_convert,
+    "derive": _idle_in_derive,
     "measure": _idle_in_measure,
     "estimate": _idle_in_estimate,
     "deviation": _idle_in_deviation,

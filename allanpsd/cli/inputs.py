@@ -7,13 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from analytic.doubts import warn
+from analytic.doubts import held_warnings, warn
 from analytic.errors import InputError
-from analytic.notes import Code, as_notes
+from analytic.notes import Code, Note, as_notes
 from analytic.quantities import QUANTITIES, carrier as CARRIER
 
 from .. import units
-from ..reading import load
+from ..conversion import convert
+from ..reading import load, read_table
 from ..reading.densities import spectrum_of
 from ..reading.describing.evidence import Options, report_unused
 from ..reading.formats.opening import open_sheet
@@ -25,10 +26,12 @@ from ..record import Record
 from ..spectra.base import Spectrum, as_fractional, in_unit
 from ..spectra.formula import FormulaPSD
 from ..table import Table
+from ..units.ageing import drift_of
 from . import options
 
 FILE_HELP = "text, gzip, .xlsx, .npy or .mat. The name - means standard input"
 PSD_HELP = "a formula in f, a saved spectrum, or a table of a spectrum"
+NOISE_HELP = f"{PSD_HELP}; or a deviation table, to be fitted"
 _FILE_NAME = re.compile(r".*\.(json|csv|tsv|txt|dat|gz|npy|mat|xlsx)", re.IGNORECASE)
 
 
@@ -96,19 +99,48 @@ def read_psd(arguments: argparse.Namespace) -> Spectrum:
     if names_a_file(source) and not is_saved_spectrum(source):
         given = _options(arguments, Axis(arguments.column, arguments.unit), quantity=arguments.quantity)
         with open_sheet(source, arguments.match, arguments.lines) as (sheet, _):
-            return spectrum_of(sheet, given, options.number(arguments.f_high, "--f-high"))
+            return spectrum_of(sheet, given, options.frequency(arguments.f_high, "--f-high"))
     if not getattr(arguments, "reads_a_table", False):
         report_reading_options(arguments)
     if not names_a_file(source):
         quantity, values = arguments.quantity or "sy", options.values(arguments.set)
         spectrum: Spectrum = FormulaPSD.from_quantity(source, quantity, values, arguments.f_high, arguments.carrier)
-        spectrum = spectrum if arguments.unit is None else replace(spectrum, unit=arguments.unit)
+        if arguments.unit is not None:  # values with units have given it one, and then it is converted
+            spectrum = in_unit(spectrum, arguments.unit) if spectrum.unit else replace(spectrum, unit=arguments.unit)
     elif arguments.f_high is not None:
         raise InputError("a saved spectrum keeps its own cut-off; give --f-high when you make it")
     else:
         spectrum = load(source) if arguments.unit is None else _saved_in(arguments.unit, load(source))
     report_carrier(arguments, spectrum.unit)
     return over_carrier(spectrum, arguments.carrier)
+
+
+def fitted_table(arguments: argparse.Namespace) -> Spectrum | None:
+    """The fit of an input, if its header shows that it is a deviation table."""
+    if not is_file(arguments.input) or is_saved(arguments.input):
+        return None
+    with held_warnings(), open_sheet(arguments.input, arguments.match, arguments.lines) as (sheet, _):
+        if not sheet.with_role("tau", "deviation"):
+            return None
+    table = read_table(arguments.input, **reading_options(arguments))
+    spectrum = convert(table, f_high=options.frequency(arguments.f_high, "--f-high"))
+    spectrum = spectrum.with_notes([Note(f"It is fitted, with a round trip of {spectrum.round_trip}.", Code.READ_AS)])
+    report_carrier(arguments, spectrum.unit)
+    return over_carrier(spectrum, arguments.carrier)
+
+
+def read_noise(arguments: argparse.Namespace) -> Spectrum:
+    """A PSD in any form, or the fit of a deviation table, with the drift of any --ageing."""
+    fitted = None if arguments.set else fitted_table(arguments)
+    if fitted and arguments.quantity:
+        warn("`quantity` has no effect on a deviation table.", Code.IGNORED)
+    spectrum = fitted or read_psd(arguments)
+    if getattr(arguments, "ageing", None) is None:
+        return spectrum
+    drift = drift_of(arguments.ageing, spectrum.unit)
+    if spectrum.drift:
+        warn(f"`ageing` replaces the spectrum's own drift of {spectrum.drift:.6g} per second.", Code.OVERRULED)
+    return replace(spectrum, drift=drift)
 
 
 def report_reading_options(arguments: argparse.Namespace) -> None:

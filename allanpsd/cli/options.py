@@ -14,6 +14,7 @@ from analytic.paper.kernels import COUNTERS
 from analytic.paper.kinds import FORMS
 from analytic.quantities import QUANTITIES
 from analytic.statistics import STATISTICS
+from analytic.unit_sizes import in_hertz
 from numeric.checks import Array
 
 from ..display.words import Report
@@ -44,7 +45,7 @@ SEVERAL: dict[str, Any] = {"action": "extend", "nargs": "+"}
 TAU_RANGE: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("SHORTEST", "LONGEST")}
 _SHARED: dict[str, dict[str, Any]] = {
     "--kind": {**KIND, "help": f"the kind of deviation (default: that of the input, or adev): tdev, htdev, {FORMS}"},
-    "--set": {**SEVERAL, "default": [], "metavar": "NAME=VALUE", "help": "the value of a parameter of a formula"},
+    "--set": {**SEVERAL, "default": [], "metavar": "NAME=VALUE", "help": "the value of a parameter, with any unit"},
     "--notation": {"choices": list(NOTATIONS), "type": str.lower, "help": "the language that a formula comes from"},
     "--f-high": {"metavar": "HZ", "help": "the measurement bandwidth, at which phase noise is cut off"},
     "--tau": {**SEVERAL, "metavar": "S", "help": "the averaging times, as 1 10 100 or 1,10,100"},
@@ -65,8 +66,10 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--non-overlapping": {"action": "store_true", "help": "use the estimator without overlap, as the paper does"},
     "--variance": {"action": argparse.BooleanOptionalAction, "help": "the table holds the variance"},
     "--duration": {"type": float, "metavar": "S", "help": "the length of the record that the table was measured on"},
+    "--ageing": {"metavar": "RATE", "help": 'a linear drift, such as "1e-10/day", in place of any that the input has'},
     "--json": {"action": "store_true", "help": "print the report as JSON"},
     "--latex": {"action": "store_true", "help": "print formulas as LaTeX"},
+    "--digits": {"type": int, "choices": range(1, 16), "metavar": "N", "help": "round each constant to N digits"},
     "--plot": {"metavar": "FILE", "help": "draw the result (.png, .pdf or .svg)"},
 }
 COLUMNS = "--column", "--x-column", "--x-unit", "--unit", "--match", "--lines", "--where"
@@ -75,7 +78,7 @@ PSD = "--set", "--notation", "--f-high", "--quantity", "--carrier", *COLUMNS
 _GROUPS = {
     "units and bandwidth": ("--quantity", "--carrier", "--f-high", "--unit", "--gyro-unit", "--accelerometer-unit"),
     "how to read a file": (*COLUMNS, *RECORD, "--duration", "--table-variance"),
-    "output": ("--output", "--json", "--latex", "--plot", "--steps", "--rostopic"),
+    "output": ("--output", "--json", "--latex", "--digits", "--plot", "--steps", "--rostopic"),
 }
 
 
@@ -120,6 +123,11 @@ def number(text: str | None, name: str) -> float | None:
         return None if text is None else float(text)
     except ValueError:
         raise InputError(f"{name} must be a number, not '{excerpt(text)}'") from None
+
+
+def frequency(text: str | None, name: str) -> float | None:
+    """In Hz, from a number that may have a multiple of Hz after it."""
+    return None if text is None else number(in_hertz(text), name)
 
 
 def numbers(texts: list[str] | None, name: str) -> Array | None:

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -59,7 +60,7 @@ def summary(spectrum: Spectrum) -> dict[str, Any]:
 
 def variance_report(variance: sp.Expr, kind: str, decimals: bool, arguments: argparse.Namespace) -> options.Result:
     variance, ends = bare(variance), asymptotes(variance)
-    equations = variance_equations(variance, ends, decimals)
+    equations = replace(variance_equations(variance, ends, decimals), digits=arguments.digits)
     first, *others = equations.latex_lines() if arguments.latex else equations.text_lines()
     is_closed, name = not variance.has(sp.Integral), statistic_of(kind, symbolic=True).name
     if arguments.latex:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from analytic.doubts import held_warnings, warn
+from analytic.doubts import warn
 from analytic.errors import Diverges, InputError, excerpt
 from analytic.expressions import formula
 from analytic.noise.responses import read_formula
@@ -20,13 +20,11 @@ from analytic.statistics import statistic_of
 from numeric.checks import Array
 
 from ... import units
-from ...conversion import convert
 from ...display import words
-from ...reading import read_table
-from ...reading.formats.opening import open_sheet
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum, in_unit
 from ...spectra.filtered import in_loop
+from ...units.values import in_si
 from .. import inputs, options, outputs
 from ..effects import shows_a_spectrum
 from .deviation import default_taus
@@ -38,9 +36,7 @@ _NUMBER, _LEAST_CARRIER = re.compile(r"\d+\.?\d*([eE]\+?\d+)?"), 1e3
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "budget", run, "save the sum (.json), or a table of it (.csv)")
     parser.add_shared("--kind", "--tau", *options.PSD, "--plot")
-    parser.add_argument(
-        "input", nargs="+", metavar="PSD", help=f"{inputs.PSD_HELP}; or a deviation table, to be fitted"
-    )
+    parser.add_argument("input", nargs="+", metavar="PSD", help=inputs.NOISE_HELP)
     parser.add_argument("--carrier", metavar="HZ", help="the nominal frequency: one for all inputs, or one for each")
     parser.add_argument("--filter", metavar="H", help='a response in f or s, such as "1/(1 + 30*s)", after any lock')
     lock = "lock the first input to the second, with this corner in Hz; a damping makes the loop second-order"
@@ -51,20 +47,6 @@ def register(commands: options.Commands) -> None:
     calibration = "the time over which the frequency is measured before the holdover starts (default: T)"
     parser.add_argument("--calibration", type=float, metavar="S", help=calibration)
     parser.add_argument("--linewidth", type=float, metavar="DURATION", help="a laser's linewidth over these seconds")
-
-
-def _fitted(arguments: argparse.Namespace) -> Spectrum | None:
-    """The fit of an input, if its header shows that it is a deviation table."""
-    if not inputs.is_file(arguments.input) or inputs.is_saved(arguments.input):
-        return None
-    with held_warnings(), open_sheet(arguments.input, arguments.match, arguments.lines) as (sheet, _):
-        if not sheet.with_role("tau", "deviation"):
-            return None
-    table = read_table(arguments.input, **inputs.reading_options(arguments))
-    spectrum = convert(table, f_high=options.number(arguments.f_high, "--f-high"))
-    spectrum = spectrum.with_notes([Note(f"It is fitted, with a round trip of {spectrum.round_trip}.", Code.READ_AS)])
-    inputs.report_carrier(arguments, spectrum.unit)
-    return inputs.over_carrier(spectrum, arguments.carrier)
 
 
 def _read(arguments: argparse.Namespace, carriers: list[float | None]) -> tuple[list[Spectrum], Any]:
@@ -90,14 +72,14 @@ def _read(arguments: argparse.Namespace, carriers: list[float | None]) -> tuple[
             single.set = [f"{name}={value}" for name, value in own.items()]
         elif takes_cutoff and inputs.is_saved(text):
             single.f_high = None
-        fitted = _fitted(single)
+        fitted = inputs.fitted_table(single)
         takes_quantity |= fitted is None and not inputs.is_saved(text)
         spectra.append(fitted or inputs.read_psd(single))
     if arguments.quantity and not takes_quantity:
         warn("`quantity` has no effect on a saved spectrum or a deviation table.", Code.IGNORED)
     H = None if arguments.filter is None else read_formula(arguments.filter, formula.names_of(values))
     if H is not None:
-        numbers = formula.numbers_of(own_values(H))
+        numbers = formula.numbers_of(in_si(own_values(H)).values)
         H = H.xreplace({symbol: numbers[name] for name, symbol in formula.parameters(H).items() if name in numbers})
     if unused := [name for name in values if name not in used]:
         raise InputError(f"no formula has the parameter '{excerpt(unused[0])}'")

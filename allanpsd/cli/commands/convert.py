@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     method, quantity = arguments.method, arguments.quantity or "sy"
     methods = None if method == "fit" else [method]  # the default is shown beside the others
     comparison = compare(
-        table, f_high=options.number(arguments.f_high, "--f-high"), methods=methods, drift=arguments.drift
+        table, f_high=options.frequency(arguments.f_high, "--f-high"), methods=methods, drift=arguments.drift
     )
     spectrum = comparison.choose(method)
     spectrum(1.0, quantity, arguments.carrier)  # refuses a missing carrier before anything is written

@@ -15,7 +15,7 @@ from ..options import DEFAULT_SIZE
 
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "covariance", run, "write the matrix as .npy or CSV")
-    parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
+    parser.add_argument("input", metavar="PSD", help=inputs.NOISE_HELP)
     parser.add_argument("--tau", type=float, required=True, metavar="S", help="the averaging time")
     parser.add_argument("--order", type=int, default=2, help="1 for mean frequencies, 2 Allan (default), 3 Hadamard")
     parser.add_argument("--size", type=int, default=DEFAULT_SIZE, help="the number of rows of the matrix (default: 10)")
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     examples:
       allanpsd covariance "2e-24 + 1e-28/f" --tau 60 --size 100 -o R.npy
     """
-    spectrum, tau, order = inputs.read_psd(arguments), arguments.tau, arguments.order
+    spectrum, tau, order = inputs.read_noise(arguments), arguments.tau, arguments.order
     lags = _lags(arguments)
     values = spectrum.covariance(np.append(0, lags), tau, order, f_low=arguments.f_low)
     variance, values = values[0], values[1:]

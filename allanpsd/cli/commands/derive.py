@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -36,6 +37,7 @@ from ...reports import derivations, steps
 from ...reports.plotting import plot
 from ...spectra.base import Spectrum
 from ...transform import forward
+from ...units.values import in_si
 from .. import options, outputs
 from ..outputs import variance_report
 
@@ -49,7 +51,7 @@ def register(commands: options.Commands) -> None:
     parser.add_argument("--terms", type=int, metavar="N", help="also expand S_y at low and at high f, to N terms")
     parser.add_argument("--to", **options.KIND, help="also give this kind of variance of the same noise")
     parser.add_argument("--tau-range", **options.TAU_RANGE, help="the formula holds only for these τ, in seconds")
-    parser.add_shared("--kind", "--set", "--tau", "--f-high", "--quantity", "--latex", "--plot")
+    parser.add_shared("--kind", "--set", "--tau", "--f-high", "--quantity", "--latex", "--digits", "--plot")
     parser.add_shared("--notation")
     parser.add_argument("--carrier", metavar="HZ", help="the nominal frequency for S_φ or L(f), as a number or a name")
 
@@ -112,12 +114,13 @@ def _carrier(arguments: argparse.Namespace) -> sp.Expr | None:
 
 def _in_hertz(carrier: sp.Expr | None, values: dict[str, str]) -> float | None:
     own = {name: value for name, value in values.items() if name in formula.parameters(carrier)}
-    return None if carrier is None else float(formula.assign(own, carrier)[0])
+    return None if carrier is None else float(formula.assign(in_si(own).values, carrier)[0])
 
 
 def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.Namespace) -> options.Result:
     """The PSD and its two ends as --quantity asks for them."""
     equations = steps.in_quantity(with_cutoff_symbol(inversion_of(d)), arguments.quantity, carrier)
+    equations = replace(equations, digits=arguments.digits)
     lines = equations.latex_lines() if arguments.latex else [f"  {line}" for line in equations.text_lines()]
     write = partial(latex, decimals=equations.decimals) if arguments.latex else to_text
     psd = None if d.exact is None else write(expressed(bare(d.exact), arguments.quantity, carrier))
@@ -128,6 +131,7 @@ def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.
 def _expansions(d: Derivation, arguments: argparse.Namespace) -> options.Result:
     count = checks.whole(arguments.terms, "`terms`", 1, MOST_TERMS)
     equations = steps.expansion_steps(with_cutoff_symbol(inversion_of(d)), count)
+    equations = replace(equations, digits=arguments.digits)
     lines = equations.latex_lines() if arguments.latex else [f"  {line}" for line in equations.text_lines()]
     write = partial(latex, decimals=equations.decimals) if arguments.latex else to_text
     found = {step.label: write(step.expr) for step in equations}
@@ -177,9 +181,10 @@ def run(arguments: argparse.Namespace) -> options.Result:
     carrier, values = _carrier(arguments), options.values(arguments.set)
     of_carrier = formula.parameters(carrier).keys() - d.parameters.keys()
     with_values = d.with_values({name: x for name, x in values.items() if name not in of_carrier}, complete=writes)
-    valued = inversion_of(with_values)
+    general, valued = (replace(inversion_of(x), digits=arguments.digits) for x in (d, with_values))
+    valued = general if with_values is d else valued
     stated, verdict = valued.stated, valued.verdict
-    lines = derivations.command_lines(inversion_of(d), valued, arguments.steps, arguments.latex)
+    lines = derivations.command_lines(general, valued, arguments.steps, arguments.latex)
     data: dict[str, Any] = {"kind": stated.kind, "notes": with_values.notes, "faults": with_values.faults}
     if arguments.json:
         data |= _as_data(d, arguments.latex)

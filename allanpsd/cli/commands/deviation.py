@@ -20,6 +20,7 @@ from ...display import words
 from ...spectra.base import Spectrum
 from ...table import Stated, write_deviations
 from ...transform import range_of_form, variance_of
+from ...units.values import in_si
 from .. import inputs, options
 from ..outputs import variance_report
 
@@ -30,6 +31,7 @@ def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "deviation", run, "write the table as CSV")
     parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
     parser.add_shared("--kind", "--tau", *options.PSD, "--tau0", "--gate", "--counter", "--latex", "--plot")
+    parser.add_shared("--digits")
 
 
 def _closed_form(arguments: argparse.Namespace, stated: StatedPSD) -> options.Result:
@@ -109,7 +111,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     """
     if inputs.names_a_file(arguments.input):
         return _numbers(arguments)
-    values = options.values(arguments.set)
+    values = in_si(options.values(arguments.set)).values
     stated = StatedPSD.read(arguments.input, arguments.quantity or "sy", arguments.carrier, arguments.f_high, values)
     if arguments.gate or arguments.counter or arguments.tau0:  # each row then has a kernel of its own
         return _numbers(arguments)

@@ -119,7 +119,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     reading = argparse.Namespace(**vars(arguments) | {"variance": of_table})
     if model not in MODELS:
         arguments.own_flags = {"variance": "table_variance"}
-    f_high, start = options.number(arguments.f_high, "--f-high"), options.values(arguments.start, "--start")
+    f_high, start = options.frequency(arguments.f_high, "--f-high"), options.values(arguments.start, "--start")
     results, axes = {}, _axes(arguments)
     for axis, (table, record) in zip(axes, inputs.read_tables(reading, axes), strict=True):
         results[axis] = estimate_rows(table, record, model, of_formula, f_high, start, arguments.tau_range)

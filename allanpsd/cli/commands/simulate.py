@@ -23,14 +23,14 @@ _SAFE_CYCLES = 8  # of the lowest constrained frequency; a longer series rests o
 
 def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "simulate", run, "write the series as .npy, or as text")
-    parser.add_argument("input", metavar="PSD", help=inputs.PSD_HELP)
+    parser.add_argument("input", metavar="PSD", help=inputs.NOISE_HELP)
     parser.add_argument("-n", "--n", type=float, required=True, help="the number of samples")
     parser.add_argument("--dt", type=float, default=1.0, metavar="S", help="the time between samples (default: 1)")
     parser.add_argument("--seed", type=int, help="makes the series repeatable (default: a new one, which is printed)")
     parser.add_argument("--series", choices=("phase", "frequency"), default="phase", help="(default: phase)")
     parser.add_argument("--count", type=int, help="the number of series; each is a column in text, and a row in .npy")
     parser.add_argument("--drift", action="store_true", help="add the drift that derive or convert has found")
-    parser.add_shared(*options.PSD, "--plot")
+    parser.add_shared("--ageing", *options.PSD, "--plot")
 
 
 def _plot(arguments: argparse.Namespace, spectrum: Spectrum, series: Array) -> None:
@@ -54,17 +54,16 @@ def run(arguments: argparse.Namespace) -> options.Result:
     examples:
       allanpsd simulate "2e-24 + 1e-28/f" -n 10000 --dt 1 --seed 1 -o phase.txt
     """
-    spectrum, dt, output = inputs.read_psd(arguments), arguments.dt, arguments.series
+    spectrum, dt, output = inputs.read_noise(arguments), arguments.dt, arguments.series
     if arguments.output in ("phase", "frequency"):
         raise InputError(f"-o and --output name a file; did you mean --series {arguments.output}?")
-    if arguments.drift and not spectrum.drift:
+    adds_drift = arguments.drift or arguments.ageing is not None
+    if arguments.drift and arguments.ageing is None and not spectrum.drift:
         raise InputError("--drift needs a saved spectrum from which derive or convert split off a drift")
-    if spectrum.drift and not arguments.drift:
+    if spectrum.drift and not adds_drift:
         warn(f"The series leaves out a drift of {spectrum.drift:.6g} per second. `drift=True` adds it.", Code.IGNORED)
     seed = secrets.randbits(32) if arguments.seed is None else arguments.seed
-    series = spectrum.simulate(
-        arguments.n, dt, seed, output, count=arguments.count, drift=arguments.drift, progress=True
-    )
+    series = spectrum.simulate(arguments.n, dt, seed, output, count=arguments.count, drift=adds_drift, progress=True)
     n, count = series.shape[-1], arguments.count or 1
     if spectrum.band and spectrum.band[0] * n * dt > _SAFE_CYCLES:
         warn(
@@ -76,6 +75,8 @@ def run(arguments: argparse.Namespace) -> options.Result:
 
     what = units.labelled(*units.of_series(output, spectrum.unit)) if spectrum.unit else output
     text = f"Simulated {count} × {n:,} samples of {what}, {dt:g} s apart, with seed {seed}."
+    if arguments.ageing is not None:
+        text += f" It has a drift of {spectrum.drift:.6g} per second."
     data = {"n": n, "dt": dt, "seed": seed, "series": output, "count": count, "output": arguments.output}
     data["unit"] = units.of_series(output, spectrum.unit)[1]
     if arguments.output:
