@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 
 from analytic.errors import InputError, excerpt
+from analytic.expressions.constants import MOST_DIGITS
 from analytic.expressions.notations import NOTATIONS
 from analytic.paper.kernels import COUNTERS
 from analytic.paper.kinds import FORMS
@@ -37,6 +38,12 @@ class _Kinds(list[str]):
 
     def __contains__(self, _: object) -> bool:
         return True
+
+
+def _digits(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MOST_DIGITS):
+        raise argparse.ArgumentTypeError(f"give a whole number from 1 to {MOST_DIGITS}, not '{excerpt(text)}'")
+    return int(text)
 
 
 DEFAULT_SIZE = 10  # of a covariance matrix
@@ -69,7 +76,7 @@ _SHARED: dict[str, dict[str, Any]] = {
     "--ageing": {"metavar": "RATE", "help": 'a linear drift, such as "1e-10/day", in place of any that the input has'},
     "--json": {"action": "store_true", "help": "print the report as JSON"},
     "--latex": {"action": "store_true", "help": "print formulas as LaTeX"},
-    "--digits": {"type": int, "choices": range(1, 16), "metavar": "N", "help": "round each constant to N digits"},
+    "--digits": {"type": _digits, "metavar": "N", "help": "round each constant to N digits"},
     "--plot": {"metavar": "FILE", "help": "draw the result (.png, .pdf or .svg)"},
 }
 COLUMNS = "--column", "--x-column", "--x-unit", "--unit", "--match", "--lines", "--where"

@@ -10,7 +10,7 @@ import sympy as sp
 from analytic import typeset
 from analytic.encoding import spelled_for
 from analytic.errors import InputError, excerpt
-from analytic.expressions.constants import with_digits
+from analytic.expressions.constants import MOST_DIGITS, with_digits
 from analytic.isolation import cached_property, isolated, isolated_methods
 from analytic.pairs.octaves import octave_sum
 from analytic.paper.kernels import Kernel
@@ -198,5 +198,5 @@ def show(expr: sp.Expr | tuple[sp.Expr | None, ...], digits: int | None = None) 
     exprs = [part for part in (expr if isinstance(expr, tuple) else [expr]) if part is not None]
     if not exprs or not all(isinstance(part, sp.Expr) for part in exprs):
         raise InputError(f"show takes a SymPy expression, not {excerpt(repr(expr))}")
-    rounding = None if digits is None else checks.whole(digits, "digits", 1, 15)
+    rounding = None if digits is None else checks.whole(digits, "digits", 1, MOST_DIGITS)
     return Equations(tuple(Step("", "", part) for part in exprs), digits=rounding)

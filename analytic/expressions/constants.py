@@ -5,6 +5,7 @@ import sympy as sp
 from ..algebra.own_functions import OwnFunction
 from .factoring import Bracketed
 
+MOST_DIGITS = 15
 _LARGEST_JOINED = 1000  # above and below in the fraction under a logarithm
 
 
