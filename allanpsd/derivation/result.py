@@ -115,7 +115,7 @@ class Derivation(UnlistedNames):
         impossibility = of_slope if of_slope and of_slope.code is Code.IMPOSSIBLE else None
         verdict = Verdict(exact, self.notes, self.faults, impossibility, self.series_parts)
         verdict = replace(verdict, integral=with_integral(verdict, stated).integral)
-        return Inversion(stated, verdict, self.variables, self.in_decimals, self.unit)
+        return Inversion(stated, verdict, self.variables, self.in_decimals, self.unit, _digits(self._given))
 
     def __getstate__(self) -> dict[str, Any]:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -183,7 +183,9 @@ class Derivation(UnlistedNames):
         still_open = (note for note in doubts if "e" not in given.values or note != EULERS_NUMBER)
         verdict = replace(anew.verdict, notes=as_notes(read_as, anew.verdict.notes, still_open))
         in_decimals = before.in_decimals or any(map(has_decimals, (values or {}).values()))
-        return self._holding(Inversion(anew.stated, verdict, before.variables, in_decimals, unit), given)
+        return self._holding(
+            Inversion(anew.stated, verdict, before.variables, in_decimals, unit, _digits(given)), given
+        )
 
     def _returned(self, expr: sp.Expr, may_cancel: bool = False) -> sp.Expr:
         """A result as the user gets it: safe in floats, and in the user's symbols."""
@@ -364,6 +366,11 @@ class Derivation(UnlistedNames):
 
     def _repr_markdown_(self) -> str:
         return derivations.as_markdown(self._inversion)
+
+
+def _digits(given: Given | None) -> int | None:
+    """A value that was converted to SI has 15 digits, and its square 30, which no report should print."""
+    return 6 if given and given.units else None
 
 
 def _unit_of(given: Given, kind: str) -> tuple[str, tuple[Note, ...]]:

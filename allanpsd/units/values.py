@@ -29,6 +29,7 @@ _SPELLINGS = (
     (r"\b(hrs?|hours?)\b", "h"),
     (r"\bsec\b", "s"),
     (r"^/", "1/"),
+    (r"^\((\w+|°)/(\w+)\)(?:\^2|²)", r"\1^2/\2^2"),
 )
 _SYMBOLS = {"radian": "rad", "meter": "m", "second": "s", "gram": "kg", "ampere": "A", "kelvin": "K"}
 _KILOGRAM = sp.Symbol("kg", positive=True)

@@ -88,6 +88,15 @@ def test_values_that_come_one_at_a_time_must_agree_too():
         d.with_values({"B": "1 mg"})
 
 
+def test_a_converted_value_is_printed_short():
+    assert "S_y = 6.09235e-10 + 1.87042e-12/f" in repr(ap.derive(GYRO).with_values(VALUES))
+
+
+def test_the_level_of_a_psd_may_have_the_unit_that_the_reports_print():
+    s = ap.FormulaPSD("h", {"h": "4 (deg/s)²/Hz"})
+    assert s.unit == "rad/s" and s(1) == near(math.radians(2) ** 2)
+
+
 def test_a_formula_keeps_its_meaning():
     assert ap.derive("a").with_values({"a": "2 pi"}).variance.evalf() == near(4 * math.pi**2)
     assert [str(ap.derive("1/tau", f_high=text).f_high) for text in ("2 B", "1/T", "10 kHz")] == ["2*B", "1/T", "10000"]
