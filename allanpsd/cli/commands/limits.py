@@ -9,7 +9,7 @@ from analytic import check_limits, typeset
 from analytic.expressions.text import to_text
 from analytic.paper.kernels import KERNELS, Kernel
 from analytic.paper.kinds import kernel_of
-from analytic.paper.landmarks import minimum, poles
+from analytic.paper.landmarks import Minimum, Pole, minimum, poles
 from analytic.paper.mellin import factors
 from analytic.paper.quadrature import TOLERANCE, LimitCheck
 
@@ -62,6 +62,19 @@ def _in_latex(kernel: Kernel, rows: list[list[str]]) -> list[str]:
     ]
 
 
+def _landmarks(ends: tuple[Pole, ...], lowest: Minimum, as_latex: bool) -> list[str]:
+    J, mu = (r"$J^\infty$", r"$\mu$") if as_latex else ("J∞", "μ")
+
+    def show(number: sp.Expr) -> str:
+        return f"${latex(number)}$" if as_latex else typeset.plain(number)
+
+    first, second = (f"at {mu} = {show(sp.Integer(pole.mu))} with residue {show(pole.residue)}" for pole in ends)
+    return [
+        f"{J} has a pole {first}, and one {second}.",
+        f"Its minimum is {lowest.J:.6g}, at {mu} = {show(sp.Float(round(lowest.mu, 5)))}.",
+    ]
+
+
 def run(arguments: argparse.Namespace) -> options.Result:
     """Print the paper's I∞ and Z at each special point, and check them.
 
@@ -77,14 +90,12 @@ def run(arguments: argparse.Namespace) -> options.Result:
     rows += [_row(check, show) for check in checks]
     ends, lowest = poles(kernel), minimum(kernel)
     agree = all(c.agrees for c in checks) and all(pole.agrees for pole in ends) and lowest.agrees
-    residues = [f"at μ = {typeset.plain(sp.S(pole.mu))} with residue {typeset.plain(pole.residue)}" for pole in ends]
     lines = [
         f"{kernel.name}: K(z) = {show(kernel.expr)}, for {kernel.alpha_range[0]} < α < {kernel.alpha_range[1]}",
         f"I∞(α) = J∞(μ) = {show(factors(kernel).J)}, with μ = −α − 1",
         "Z(μ) = exp(−d ln J∞/dμ)",
         words.text_table(rows),
-        f"J∞ has a pole {residues[0]}, and one {residues[1]}.",
-        f"Its minimum is {lowest.J:.6g}, at μ = {lowest.mu:.5f}.".replace("= -", "= −"),
+        *_landmarks(ends, lowest, arguments.latex),
         f"All agree to {TOLERANCE:g}." if agree else f"A value fails its check, at a tolerance of {TOLERANCE:g}.",
     ]
     if arguments.latex:
