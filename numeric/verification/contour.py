@@ -51,7 +51,8 @@ def notes_of(found: ContourModel) -> tuple[Note, ...]:
             "so another line gives another exact spectrum, which differs by that much."
         )
     if low > 0 or high < np.inf:
-        ends = [f"above {low:.2g} Hz"] * (low > 0) + [f"below {high:.2g} Hz"] * (high < np.inf)
+        ends = [f"above {low:.2g} Hz"] if low > 0 else []
+        ends += [f"below {high:.2g} Hz"] if high < np.inf else []
         notes.append(
             f"The integral holds in the band {' and '.join(ends)}. Further out its ripple makes it negative, so its "
             "numeric spectrum leaves the ripple out there."
