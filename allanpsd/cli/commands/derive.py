@@ -30,6 +30,7 @@ from ...conversion import compare
 from ...derivation import Derivation, derive, inversion_of
 from ...discrete_algorithm import solution_of
 from ...display import words
+from ...display.equations import Equations
 from ...display.latex import latex
 from ...inversion import with_cutoff_symbol
 from ...methods.registry import METHODS, usual_methods
@@ -117,11 +118,15 @@ def _in_hertz(carrier: sp.Expr | None, values: dict[str, str]) -> float | None:
     return None if carrier is None else float(formula.assign(in_si(own).values, carrier)[0])
 
 
+def _lines_of(equations: Equations, arguments: argparse.Namespace) -> list[str]:
+    rounded = replace(equations, digits=arguments.digits)
+    return rounded.latex_lines() if arguments.latex else [f"  {line}" for line in rounded.text_lines()]
+
+
 def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.Namespace) -> options.Result:
     """The PSD and its two ends as --quantity asks for them."""
     equations = steps.in_quantity(with_cutoff_symbol(inversion_of(d)), arguments.quantity, carrier)
-    equations = replace(equations, digits=arguments.digits)
-    lines = equations.latex_lines() if arguments.latex else [f"  {line}" for line in equations.text_lines()]
+    lines = _lines_of(equations, arguments)
     write = partial(latex, decimals=equations.decimals) if arguments.latex else to_text
     psd = None if d.exact is None else write(expressed(bare(d.exact), arguments.quantity, carrier))
     heading = [f"In {QUANTITIES[arguments.quantity].unit}:"] if lines and not arguments.latex else []
@@ -131,8 +136,7 @@ def _other_quantity(d: Derivation, carrier: sp.Expr | None, arguments: argparse.
 def _expansions(d: Derivation, arguments: argparse.Namespace) -> options.Result:
     count = checks.whole(arguments.terms, "`terms`", 1, MOST_TERMS)
     equations = steps.expansion_steps(with_cutoff_symbol(inversion_of(d)), count)
-    equations = replace(equations, digits=arguments.digits)
-    lines = equations.latex_lines() if arguments.latex else [f"  {line}" for line in equations.text_lines()]
+    lines = _lines_of(equations, arguments)
     write = partial(latex, decimals=equations.decimals) if arguments.latex else to_text
     found = {step.label: write(step.expr) for step in equations}
     data = {"low_frequency": found.get(steps.LOW_END), "high_frequency": found.get(steps.HIGH_END)}
