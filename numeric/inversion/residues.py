@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import factorial
 
 from ..checks import Array
 from .complex_slopes import Complex
@@ -63,7 +62,7 @@ def residues(F: Callable[[Complex], Complex], poles: Sequence[Pole], log_T: floa
     moments = values @ _CIRCLE[:, None] ** (orders + 1) / _ON_CIRCLE
     rounding = _ROUNDING * np.abs(values).max(axis=1) * _LARGEST_RADIUS / np.minimum(radii, _LARGEST_RADIUS)
     moments[np.abs(moments) < rounding[:, None]] = 0
-    rows = moments * radii[:, None] ** (orders + 1) / factorial(orders)
+    rows = moments * radii[:, None] ** (orders + 1) / np.cumprod(np.maximum(orders, 1))
     return [
         Residue(complex(centre), cluster[0].side, np.trim_zeros(row, "b"), log_T)
         for centre, cluster, row in zip(centres, clusters, rows, strict=True)

@@ -21,16 +21,22 @@ class Disturbance(NamedTuple):
     """By which the deviation at `tau` exceeds that of the rest of the record."""
 
 
+def _enough_of(values: Array) -> slice:
+    """For a median. The stride is odd, so that it takes both of two alternating values."""
+    return slice(None, None, 1 + values.size // _ENOUGH // 2 * 2)
+
+
 def largest_disturbance(rate: Array, tau0: float) -> Disturbance | None:
     """The one that raises the deviation most, if any stands out. A missing sample is NaN."""
     found, clearest, time = None, 0.0, 0.0
-    sums, counts, tau = np.nan_to_num(rate), (~np.isnan(rate)).astype(float), tau0
+    is_missing = np.isnan(rate)
+    sums, counts, tau = np.where(is_missing, 0, rate), 1.0 - is_missing, tau0
     while sums.size >= _FEWEST_MEANS:
         is_full = counts > tau / tau0 / 2
         places = np.flatnonzero(is_full[1:] & is_full[:-1])
         if places.size >= _FEWEST_MEANS - 1:
             changes = np.diff(sums / np.maximum(counts, 1))[places]
-            some = slice(None, None, 1 + changes.size // _ENOUGH // 2 * 2)
+            some = _enough_of(changes)
             sizes = np.abs(changes - np.median(changes[some]))
             usual, overall = np.median(sizes[some]) / _MEDIAN_SIZE, np.sqrt(np.mean(sizes**2))
             # Coarse readings often do not change at all, and then say nothing of the noise.
@@ -50,9 +56,9 @@ _OUTLIER = 30.0
 def is_jump(samples: Array) -> NDArray[np.bool_]:
     """The samples that lie far outside the scatter of the rest, however slowly they all wander."""
     steps = np.diff(samples)
-    steps -= np.median(steps)
+    steps -= np.median(steps[_enough_of(steps)])
     np.abs(steps, out=steps)
-    scatter = np.quantile(steps, 0.9)
+    scatter = np.quantile(steps[_enough_of(steps)], 0.9)
     return np.concatenate([[False], steps > _OUTLIER * scatter]) if scatter else np.zeros(samples.size, dtype=bool)
 
 
