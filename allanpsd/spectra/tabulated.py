@@ -28,7 +28,9 @@ _NOTABLE_SHARE = 0.05
 class TabulatedPSD(Spectrum):
     """S_y given at ascending frequencies, joined by straight lines in log–log.
 
-    Where many close rows are noisy or hold a spur, they are the bins of a measurement, and their power is kept.
+    Where many close rows are noisy or hold a spur, they are the bins of a measurement, and their power is kept. The
+    last bin of an FFT holds half the density, so its level is doubled. No slope is continued from it, nor from the
+    first bin, which detrending lowers.
 
     Parameters
     ----------

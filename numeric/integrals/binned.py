@@ -8,8 +8,9 @@ from ..checks import Array
 _FEWEST_ROWS = 24  # a datasheet has fewer
 _NARROW = 1.1  # the ratio in f of two rows that are bins on any grid
 _ROUGH = 1.0  # the change of α from one pair of rows to the next
-_ROWS_FOR_SLOPE = 30
+_ROWS_FOR_SLOPE, _QUIET_ROWS = 30, 4  # for noisy bins, and for those that are well averaged
 _BISECTIONS = 40
+_PRINTED = 0.01  # the relative rounding of a frequency
 
 
 def _slopes(f: Array, density: Array) -> Array:
@@ -28,6 +29,23 @@ def are_bins(f: Array, density: Array) -> NDArray[np.bool_]:
     widths = np.diff(f)
     is_even = _beside(np.abs(widths[1:] / widths[:-1] - 1) < 0.02)
     return (is_even | (f[1:] < _NARROW * f[:-1])) & _beside(np.abs(np.diff(_slopes(f, density))) > _ROUGH)
+
+
+def is_fft(f: Array, density: Array) -> bool:
+    """Whether the rows are measured, and stand at every multiple of the first frequency."""
+    is_even = np.abs(f / f[0] / np.arange(1, f.size + 1) - 1).max() < _PRINTED
+    return bool(is_even and are_bins(f, density).any())
+
+
+def with_whole_last_bin(f: Array, density: Array) -> Array:
+    """The bin at the Nyquist frequency is half as wide as the others, and an FFT gives it half the density."""
+    is_halved = is_fft(f, density) and are_bins(f, density)[-1]
+    return np.append(density[:-1], 2 * density[-1]) if is_halved else density
+
+
+def first_sound_row(f: Array, density: Array) -> int:
+    """Taking out the mean lowers the first bin of a Welch spectrum, by 17 % under a Hann window."""
+    return int(is_fft(f, density))
 
 
 def _power(low: Array, high: Array, at_low: Array, at_high: Array) -> Array:
@@ -51,8 +69,22 @@ def with_midpoints(f: Array, density: Array) -> tuple[Array, Array]:
 
 
 def noisy_low_slope(f: Array, density: Array) -> tuple[float, int] | None:
-    """The slope of the first rows and their number, if those are noisy bins."""
-    if not are_bins(f, density)[: _FEWEST_ROWS // 2].any():
+    """The slope of the first rows and their number, if those are measured bins."""
+    first = first_sound_row(f, density)
+    if are_bins(f, density)[first : _FEWEST_ROWS // 2].any():
+        count = min(max(_ROWS_FOR_SLOPE, int(np.searchsorted(f, 10 * f[0]))), f.size)
+    elif first:
+        count = _QUIET_ROWS
+    else:
         return None
-    count = max(_ROWS_FOR_SLOPE, int(np.searchsorted(f, 10 * f[0])))
-    return float(np.polyfit(np.log(f[:count]), np.log(density[:count]), 1)[0]), min(count, f.size)
+    return float(np.polyfit(np.log(f[first:count]), np.log(density[first:count]), 1)[0]), count
+
+
+def noisy_high_end(f: Array, density: Array) -> tuple[float, float, float] | None:
+    """A frequency, the level there and the slope, from two means over the last octave, if that ends in bins."""
+    if not are_bins(f, density)[-1]:
+        return None
+    start = min(int(np.searchsorted(f, f[-1] / 2)), f.size - _FEWEST_ROWS // 2)
+    halves = np.array_split(np.arange(start, f.size - 1), 2)
+    places, levels = (np.array([column[rows].mean() for rows in halves]) for column in (f, density))
+    return float(places[1]), float(levels[1]), float(_slopes(places, levels)[0])

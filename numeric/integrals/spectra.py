@@ -15,7 +15,7 @@ from .. import checks
 from ..bridge.analysis import analysis_of
 from ..bridge.on_arrays import FormulaFunction
 from ..checks import Array
-from .binned import noisy_low_slope, with_midpoints
+from . import binned
 from .delays import intervals_of
 from .model import Model
 from .pieces import TOLERANCE, ArrayFunction, Piece, PowerLaws, Smooth, Wave, smooth_pieces
@@ -53,14 +53,19 @@ def from_points(f: ArrayLike, density: ArrayLike, f_high: float | None, low_slop
         raise InputError(f"f and S_y must be lists of one length, not of shapes {frequency.shape} and {level.shape}")
     checks.whole(level.size, "the number of rows", 2, MAX_SEGMENTS)
     _ascending(frequency, "f")
-    if low_slope is None and (of_rows := noisy_low_slope(frequency, level)):
+    if low_slope is None and (of_rows := binned.noisy_low_slope(frequency, level)):
         low_slope = of_rows[0]
-    frequency, level = with_midpoints(frequency, level)
+    first, high_end = binned.first_sound_row(frequency, level), binned.noisy_high_end(frequency, level)
+    low_end = None if low_slope is None else (0.0, frequency[first], level[first], low_slope)
+    frequency, level = binned.with_midpoints(frequency, binned.with_whole_last_bin(frequency, level))
     slope = np.log(level[1:] / level[:-1]) / np.log(frequency[1:] / frequency[:-1])
-    if low_slope is not None:
-        frequency, level, slope = np.r_[frequency[0], frequency], np.r_[level[0], level], np.r_[low_slope, slope]
-    edges = np.concatenate([[0], frequency[1:-1], [np.inf]])
-    return Model.of_power_laws(PowerLaws(edges, frequency[:-1], level[:-1], slope), f_high)
+    segments = np.column_stack([frequency[:-1], frequency[:-1], level[:-1], slope])  # start, anchor, level there, α
+    if low_end:
+        segments = np.vstack([low_end, segments])
+    if high_end and (f_high is None or f_high > frequency[-1]):
+        segments = np.vstack([segments, (frequency[-1], *high_end)])
+    starts, anchors, levels, slopes = segments.T.copy()
+    return Model.of_power_laws(PowerLaws(np.r_[0, starts[1:], np.inf], anchors, levels, slopes), f_high)
 
 
 def band_function(density: sp.Expr, tolerance: float = 1e-11) -> ArrayFunction:

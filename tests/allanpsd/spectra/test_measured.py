@@ -40,3 +40,17 @@ def test_no_periodogram_of_white_noise_diverges():
 @pytest.mark.parametrize("f", [np.arange(1.0, 200), np.geomspace(1, 200, 300), np.array([1, 10, 200])])
 def test_a_power_law_stays_exact_on_any_grid(f):
     assert ap.TabulatedPSD(f, f**-2.0)([1.5, 77.7]) == pytest.approx([1.5**-2, 77.7**-2], rel=1e-12)
+
+
+def test_a_tone_at_the_nyquist_frequency_keeps_its_power():
+    y = NOISE + 3 * (-1.0) ** np.arange(NOISE.size)
+    f, density = signal.periodogram(y)
+    in_bins = np.sum(density[1:] * f[1] * 2 * np.sin(np.pi * f[1:]) ** 4 / (np.pi * f[1:]) ** 2)
+    assert ap.TabulatedPSD(f, density).deviation(1) ** 2 == pytest.approx(in_bins, rel=0.01)
+
+
+@pytest.mark.parametrize("length", [64, 256, 1024])
+def test_no_slope_is_continued_from_the_first_or_the_last_bin(length):
+    white = np.random.default_rng(1).standard_normal(2**22)
+    s = ap.TabulatedPSD(*signal.welch(white, nperseg=length), f_high=5)
+    assert s([0.1 / length, 0.6, 4]) == pytest.approx([2, 2, 2], rel=0.12)
