@@ -435,7 +435,9 @@ class Spectrum(Immutable, words.Reported, ABC):
         order
             n, the order of the differences of phase.
         f_low
-            The spectrum below this frequency, in Hz, is left out. For a pass of length T, 1/(2T) is usual.
+            The spectrum below this frequency, in Hz, is left out. Give it only if the integral diverges, and then as
+            1/(100T) or less for a pass of length T. A warning is given if it is above 1/(20T) and takes over a tenth
+            of the variance at the longest τ that fits in the span of the lags.
 
         Returns
         -------
@@ -455,6 +457,8 @@ class Spectrum(Immutable, words.Reported, ABC):
         values = (self._model.within(lowest, np.inf) if lowest else self._model).covariance(lags, tau, order)
         if not doubts.is_a_row(self.source, np.array([tau]), f"difference({order})").all():
             timing.doubt_covariance(self._noise, tau, order, lowest)
+        if lowest:
+            timing.doubt_low_cut(self._model, float(np.max(np.abs(lags), initial=0)) + order * tau, order, lowest)
         return values
 
     def covariance_matrix(
@@ -473,7 +477,7 @@ class Spectrum(Immutable, words.Reported, ABC):
         dt
             The step in seconds.
         f_low
-            The spectrum below this frequency, in Hz, is left out. For a pass of length T, 1/(2T) is usual.
+            As in `covariance`.
 
         Returns
         -------

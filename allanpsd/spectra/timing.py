@@ -43,6 +43,8 @@ class Noise(NamedTuple):
 _MUCH = 0.2  # of a mean square, which is a tenth of its root
 _FEWEST_CYCLES = 2  # the duration alone gives a width of 0.89/duration
 _FAR_OFF = 0.25
+_HARMLESS_CUT, _ADVISED_CUT = 1 / 20, 1 / 100  # f_low times the span of a matrix
+_NOTICEABLE = 0.1  # of a variance
 
 
 def _extrapolated(noise: Noise, mean_square: Callable[[Model], float], total: float) -> float:
@@ -72,6 +74,22 @@ def doubt_covariance(noise: Noise, tau: float, order: int, f_low: float | None) 
         for part in noise.parts
     ]
     _doubt("the noise, R(0),", _extrapolated(noise._replace(parts=parts), variance, variance(noise.model)))
+
+
+def doubt_low_cut(model: Model, span: float, order: int, f_low: float) -> None:
+    """Noise slower than a pass still shifts and tilts it. That shows in the longest difference that the pass holds."""
+    if f_low * span <= _HARMLESS_CUT * (1 + 1e-9):
+        return
+    advised = _ADVISED_CUT / span
+    cut, kept = (
+        float(model.within(*band).covariance(0, span / order, order)) for band in ((advised, f_low), (f_low, np.inf))
+    )
+    if cut > _NOTICEABLE * (cut + kept):
+        warn(
+            f"`f_low` cuts off over {int(99 * cut / (cut + kept))} % of the variance across the whole {span:g} s, so a "
+            f"filter's formal errors will be too small. Give none if the integral converges, or else {advised:.2g} Hz.",
+            Code.APPROXIMATE,
+        )
 
 
 def jitter(noise: Noise, f_low: float, f_high: float) -> float:

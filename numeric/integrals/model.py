@@ -23,6 +23,7 @@ from .pieces import ArrayFunction, Piece, PowerLaws, Smooth, Wave, smooth_pieces
 from .windows import Window
 
 MAX_MATRIX = 10_000
+_FOR_A_PASS = "For a pass of length T, give `f_low` as 1/(100T) or less, and let the filter estimate a bias. "
 _MANY_WEIGHTS = 10**6  # panels times taus
 _CHUNK = 60_000  # weights held at once: few enough to stay in the processor's cache
 
@@ -195,7 +196,7 @@ class Model:
         kernel, lag, tau = difference_kernel(order), np.abs(checks.finite(lags, "lags")), checks.time(tau, "tau")
         checks.refuse_first(lag > 1e12 * tau, lag, "lags", "within 1e12 τ")
         for piece in self.pieces:
-            _check_low_end(piece, kernel, "For a pass of finite length, give `f_low`, such as 1/(2 × that length). ")
+            _check_low_end(piece, kernel, _FOR_A_PASS)
         distinct, index = np.unique(np.where(lag < 1e-30 * tau, 0, lag), return_inverse=True)
         return self._apply(Transform(kernel, np.full(distinct.size, tau), distinct))[index].reshape(lag.shape)[()]
 

@@ -34,6 +34,7 @@ _MOST_TAUS = 6
 _NEAR_ZERO = 1e-6
 # τ times a corner frequency, on each side of it. A round number could meet a delay's cusp, or a zero of a line.
 _AROUND = math.sqrt(2) / 20, 6 / math.pi
+_NEAR_DELAY = math.pi / 3
 
 
 def _taus_around_corners(psd: sp.Expr) -> Array:
@@ -44,7 +45,13 @@ def _taus_around_corners(psd: sp.Expr) -> Array:
     corner_taus = np.clip(1 / np.array([*edges, *crossovers] or [1.0]), *SURVEY[[0, -1]])
     taus = np.unique(np.outer(_AROUND, corner_taus))
     evenly_chosen = np.linspace(0, taus.size - 1, _MOST_TAUS).round().astype(int)
-    return np.unique(taus[evenly_chosen])
+    return np.union1d(taus[evenly_chosen], _NEAR_DELAY * np.array(_delays(psd)))
+
+
+def _delays(psd: sp.Expr) -> list[float]:
+    """The t of each cos 2πft. A covariance at that lag can be zero at every τ that is far from it."""
+    rates = (wave.args[0] / F for wave in psd.atoms(sp.cos))
+    return [abs(float(rate)) / (2 * math.pi) for rate in rates if rate.is_number and rate.is_real]
 
 
 @lru_cache(maxsize=16)

@@ -17,11 +17,13 @@ def register(commands: options.Commands) -> None:
     parser = options.add_command(commands, "covariance", run, "write the matrix as .npy or CSV")
     parser.add_argument("input", metavar="PSD", help=inputs.NOISE_HELP)
     parser.add_argument("--tau", type=float, required=True, metavar="S", help="the averaging time")
-    parser.add_argument("--order", type=int, default=2, help="1 for mean frequencies, 2 Allan (default), 3 Hadamard")
+    order = "1 for Doppler and other mean frequencies, 2 for Allan (default), 3 for Hadamard"
+    parser.add_argument("--order", type=int, default=2, help=order)
     parser.add_argument("--size", type=int, default=DEFAULT_SIZE, help="the number of rows of the matrix (default: 10)")
     parser.add_argument("--dt", type=float, metavar="S", help="the time between rows (default: tau)")
     parser.add_argument("--lags", nargs="+", metavar="S", help="give R at these lags, and no matrix")
-    parser.add_argument("--f-low", type=float, metavar="HZ", help="leave out the spectrum below this frequency")
+    f_low = "leave out the spectrum below this frequency; if R diverges, use 1/(100 × the length of the pass)"
+    parser.add_argument("--f-low", type=float, metavar="HZ", help=f_low)
     parser.add_shared(*options.PSD)
 
 
