@@ -24,6 +24,7 @@ _MAX_KNOTS = 180
 _END_MARGIN = 0.05  # how far inside the convergence range an end slope stays
 _START_MARGIN = 0.3  # the solver stalls if it starts on a bound
 _START_SMOOTHING = 3.0
+_MOSTLY_DRIFT, _START_SHARE = 0.5, 0.9  # of a row's variance, and of the largest drift's
 _USUAL_ENDS = -2.0, 0.0  # α of random-walk and of white FM, beyond which a weak end slope is pulled back
 _END_PULL, _WEAK = 0.25, 0.05  # the excess of slope that costs as much as a row one sigma off, from this error on
 _WHITE_PULL = 0.01
@@ -205,8 +206,14 @@ class _Objective:
 
     def start(self) -> Array:
         smoothing = _START_SMOOTHING * self.slope_changes[:, : self.count]
-        start = _start(self.problem, self.target, smoothing, self.lower, self.upper)
-        return start if self.drift is None else np.append(start, 0.5)
+        if self.drift is None:
+            return _start(self.problem, self.target, smoothing, self.lower, self.upper)
+        # A spectrum that starts as steep as a drift would lie on its bounds, along which the solver only crawls.
+        tau, variance = self.problem.transform.tau, np.exp(2 * self.target)
+        is_noise = self.drift < _MOSTLY_DRIFT * variance
+        is_noise[0] = True
+        noise = np.interp(tau, tau[is_noise], np.maximum(variance - self.drift, variance / 2)[is_noise])
+        return np.append(_start(self.problem, np.log(noise) / 2, smoothing, self.lower, self.upper), _START_SHARE)
 
     def solve(self, start: Array, tolerance: float) -> tuple[Array, Array]:
         """The unknowns that minimise it, and the covariance of those of the spectrum."""
