@@ -54,14 +54,27 @@ def _in_numbers(result: Discrete, values: Values | None, tau: ArrayLike | None) 
     return result.with_values(values)
 
 
+def _in_order(methods: Collection[str] | None, known: Collection[str]) -> list[str]:
+    """The methods that are asked for, or else all that are known."""
+    wanted = known if methods is None else [choice(name, "method", known) for name in methods]
+    return [name for name in known if name in wanted]
+
+
 @isolated
 def _compared_segments(result: Discrete, methods: Collection[str] | None) -> Comparison:
-    wanted = TABLE_METHODS if methods is None else [choice(name, "method", TABLE_METHODS) for name in methods]
     rows = spectrum_of(result, "piecewise").source
     assert rows is not None
-    return Comparison(
-        rows, *each_method([name for name in TABLE_METHODS if name in wanted], partial(spectrum_of, result))
-    )
+    return Comparison(rows, *each_method(_in_order(methods, TABLE_METHODS), partial(spectrum_of, result)))
+
+
+@ignoring_underflow
+def compare_rows(
+    table: Table, record: Record | None, f_high: float | None, methods: Collection[str] | None, drift: bool
+) -> Comparison:
+    """`compare`, for a table and any record that it was measured on."""
+    rows = _with_slopes(table)
+    spectrum_by = partial(spectrum_of_table, rows, f_high=checks.cutoff(f_high), drift=bool(drift), record=record)
+    return Comparison(rows, *each_method(_in_order(methods, TABLE_METHODS), spectrum_by))
 
 
 @ignoring_underflow
@@ -134,7 +147,8 @@ def convert(
     else:
         assert deviation is not None
         table = Table(tau, deviation, kind=kind or "adev", **options)
-    return spectrum_of_table(_with_slopes(table), method, checks.cutoff(f_high), bool(drift))
+    record = tau if isinstance(tau, Record) else None
+    return spectrum_of_table(_with_slopes(table), method, checks.cutoff(f_high), bool(drift), record)
 
 
 @isolated
@@ -230,7 +244,6 @@ def compare(
     >>> print(f"{c.psd_errors['continuous']:.3f}")
     0.188
     """
-    subject: SampledFormula | Table
     if isinstance(d_or_table, Discrete):
         if f_high is not None or drift:
             raise InputError("the result of discrete has its own f_high and its own drift; give it to discrete")
@@ -238,17 +251,14 @@ def compare(
     if isinstance(d_or_table, Table | Record):
         if values or tau is not None:
             raise InputError("values and tau are for a derivation, and this is a table")
-        subject, known = _with_slopes(as_table(d_or_table)), list(TABLE_METHODS)
-        usual = known
-    elif isinstance(d_or_table, Derivation):
-        if f_high is not None or drift:
-            raise InputError("a derivation has its own f_high and its own drift; give it to derive")
-        subject, known = _sampled(d_or_table, values, tau), list(METHODS)
-        usual = usual_methods(subject.verdict)
-    else:
+        record = d_or_table if isinstance(d_or_table, Record) else None
+        return compare_rows(as_table(d_or_table), record, f_high, methods, drift)
+    if not isinstance(d_or_table, Derivation):
         raise InputError(
             f"compare takes the result of derive or discrete, a Table or a Record, not {excerpt(repr(d_or_table))}"
         )
-    wanted = usual if methods is None else [choice(name, "method", known) for name in methods]
-    in_order = [name for name in known if name in wanted]
-    return Comparison(subject, *spectra_by(in_order, subject, checks.cutoff(f_high), bool(drift)))
+    if f_high is not None or drift:
+        raise InputError("a derivation has its own f_high and its own drift; give it to derive")
+    formula = _sampled(d_or_table, values, tau)
+    wanted = usual_methods(formula.verdict) if methods is None else methods
+    return Comparison(formula, *spectra_by(_in_order(wanted, METHODS), formula))

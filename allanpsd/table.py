@@ -21,6 +21,8 @@ from .display import words
 from .immutable import Immutable
 
 MAX_ROWS = 100_000
+OVERLAP_STATED = Note("The header says that the estimates overlap.", Code.METHOD)
+"""Among the notes of a table that has no errors. Without it, overlap is only the default."""
 _PARABOLIC_SAMPLES, _FEWEST_ROWS = 16, 3  # with 16, the estimator is within 0.4 % of the kernel's deviation
 
 

@@ -1,7 +1,6 @@
 """How a table was measured, and what follows from that: the kernel of each row, and its uncertainty."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
@@ -17,6 +16,8 @@ from .integrals.windows import Window
 
 DEFAULT_ERROR = 0.01
 _GATES = 1e-6, 4.0  # the shortest and the longest, over τ₀
+_FREEDOM_PER_TAU = 1.3  # in each τ of a record: 1.5 for white FM, and 0.9 for a random walk
+_AGREEMENT = 2.0  # a factor that covers those, and the kinds of deviation
 _LAMBDA_BANDWIDTH = 200  # times 1/gate; a Λ window has taken in over 99 % of white phase noise by then
 
 
@@ -103,21 +104,27 @@ class Measurement:
         # The standard deviation of ln σ is half the root of the trigamma function at half the degrees of freedom.
         return np.sqrt((1 + 1 / freedom + 0.5 / freedom**2) / (2 * freedom))
 
-    def with_duration(self, tau: Array, stated: Array | None) -> Self:
-        """With the length of the record: as given, or as the errors reveal it, or the shortest that gives these rows.
+    def shortest_duration(self, tau: Array) -> float:
+        """That of the shortest record which gives these rows, with two whole differences in the last."""
+        return (self._span + 1) * float(tau[-1])
 
-        Errors of σ/√n, as AllanTools writes them, count the n overlapping differences, and those run out at a τ that
-        tells the length. Any other errors are trusted, and leave it unknown.
-        """
-        if self.duration is not None:
-            return self
-        if stated is None:
-            return replace(self, duration=(self._span + 1) * float(tau[-1]))
-        counts = stated**-2.0
-        if tau.size < 3 or not 0 < counts[-1] < 0.995 * counts[0]:
-            return self
+    def revealed_duration(self, tau: Array, errors: Array) -> float | None:
+        """The length of the record, if these relative errors have a form that tells it."""
+        if tau.size < 3 or not errors[-1] > 1.0025 * errors[0]:
+            return None
+        return self._duration_from_counts(tau, errors**-2.0) or self._duration_from_freedom(tau, 0.5 / errors**2)
+
+    def _duration_from_counts(self, tau: Array, counts: Array) -> float | None:
+        """Errors of σ/√n, as AllanTools writes them, count the overlapping differences, which run out at some τ."""
         slope, start = np.polyfit(tau / tau[-1], counts, 1)
         is_straight = np.abs(start + slope * tau / tau[-1] - counts).max() < 0.03 * np.ptp(counts) + 0.002 * counts[0]
-        return (
-            replace(self, duration=float(-self._span * tau[-1] * start / slope)) if is_straight and slope < 0 else self
-        )
+        return float(-self._span * tau[-1] * start / slope) if is_straight and slope < 0 else None
+
+    def _duration_from_freedom(self, tau: Array, freedom: Array) -> float | None:
+        """Under frequency noise the degrees of freedom are near duration/τ, so the long rows agree on one length."""
+        is_long = tau >= np.sqrt(tau[0] * tau[-1])
+        lengths = (tau * (freedom / _FREEDOM_PER_TAU + self._span - 1))[is_long]
+        length = float(np.median(lengths))
+        rows_agree = np.mean(np.abs(np.log(np.maximum(lengths / length, 1e-9))) < np.log(_AGREEMENT)) > 2 / 3
+        errors_grow = freedom[-1] < freedom[0] / _AGREEMENT**2 and freedom[-1] < freedom[is_long][0] / _AGREEMENT
+        return length if rows_agree and errors_grow and length > self._span * tau[-1] else None

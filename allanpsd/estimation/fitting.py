@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from analytic.doubts import recorded_warnings, warn
@@ -9,19 +11,22 @@ from analytic.errors import InputError, excerpt
 from analytic.expressions import formula as formulas
 from analytic.expressions.formula import Formula
 from analytic.expressions.readings import recorded_readings
-from analytic.noise.models import MODELS, SENSOR_MODELS
+from analytic.noise.models import DRIFTING_MODELS, MODELS, SENSOR_MODELS
 from analytic.notes import Code, Note, as_notes
 from analytic.paper.kernels import KERNELS
 from numeric import checks
 from numeric.blas import one_thread
 from numeric.checks import Array
 from numeric.estimation.diagnosis import beyond_filter
-from numeric.estimation.inference import Inference, infer
+from numeric.estimation.drift import UncertainDrift, scatter_of_drift
+from numeric.estimation.inference import Inference, infer, with_measured_drift, with_wider_drift
+from numeric.estimation.models import PowerLawModel
 from numeric.estimation.solver import Solver
 from numeric.estimation.starting import starting_values
 from numeric.measurement import DEFAULT_ERROR
 from numeric.underflow import ignoring_underflow
 
+from .. import account
 from ..derivation import derive, inversion_of, with_real_parameters
 from ..record import Record, as_table
 from ..table import Table, measurement_of, with_rows, within_kernel
@@ -41,20 +46,44 @@ def _residuals(setup: Setup, table: Table, inference: Inference) -> Array:
     return checks.frozen(np.sqrt(np.maximum(variance, 0)) / table.deviation - 1)
 
 
-def _inferred(
-    setup: Setup, whole: Table, table: Table, weighting: Weighting, start: Array
-) -> tuple[Weighting, Inference]:
-    """A table that says nothing of its errors, and belies the default, may fit better as a measured one."""
-    inference, sampling = infer(Solver(setup.model, weighting.rows, start), start), weighting.rows.sampling
+class _Fit(NamedTuple):
+    """What the solver was given and found. For a record, that is the noise alone."""
+
+    weighting: Weighting
+    solver: Solver
+    inference: Inference
+
+    @classmethod
+    def of(cls, setup: Setup, weighting: Weighting, start: Array) -> _Fit:
+        solver = Solver(setup.model, weighting.rows, start)
+        return cls(weighting, solver, infer(solver, start))
+
+
+def _fitted(setup: Setup, whole: Table, table: Table, weighting: Weighting, start: Array) -> _Fit:
+    """A table that says nothing of its errors gets the default ones, unless it scatters as a measured one does."""
+    plain, sampling = _Fit.of(setup, weighting, start), weighting.rows.sampling
     if table.duration is not None or table.errors is not None:
-        return weighting, inference
-    if np.abs(_residuals(setup, whole, inference)[np.isin(whole.tau, table.tau)]).max() < _CLOSE * DEFAULT_ERROR:
-        return weighting, inference
-    fits = [(weighting, inference)]
-    for measured in as_if_measured(table, sampling.f_high):
-        measured = with_mark(measured, table, sampling.is_filtered)
-        fits.append((measured, infer(Solver(setup.model, measured.rows, start), start)))
-    return max(fits, key=lambda fit: fit[1].log_likelihood)
+        return plain
+    largest_miss = np.abs(_residuals(setup, whole, plain.inference)[np.isin(whole.tau, table.tau)]).max()
+    was_measured = account.was_measured(whole)
+    if largest_miss < (1 if was_measured else _CLOSE) * DEFAULT_ERROR:
+        return plain
+    measured = (with_mark(each, table, sampling.is_filtered) for each in as_if_measured(table, sampling.f_high))
+    fits = [_Fit.of(setup, each, start) for each in measured]
+    return max(fits if was_measured else [plain, *fits], key=lambda fit: fit.inference.log_likelihood)
+
+
+def _with_drift(fit: _Fit, table: Table, measured: account.Detrended | None) -> Inference:
+    """The noise tilts a record too, and the error of its drift follows from that."""
+    solver, inference, rows = fit.solver, fit.inference, fit.weighting.rows
+    if measured:
+        scatter = inference.widening * scatter_of_drift(solver, inference.solution, rows)
+        return with_measured_drift(inference, UncertainDrift(abs(measured.drift), scatter))
+    has_drift = isinstance(solver.model, PowerLawModel) and solver.model.drift(inference.solution.unknowns)
+    if has_drift and rows.measurement.duration is None and table.errors is None:
+        shortest = next(as_if_measured(table, rows.sampling.f_high)).rows
+        return with_wider_drift(inference, scatter_of_drift(solver, inference.solution, shortest))
+    return inference
 
 
 def _filter_end(table: Table, model: Formula, cutoff: float) -> float | None:
@@ -145,8 +174,12 @@ def estimate_rows(
     """`estimate`, for a table and any record that it was measured on."""
     table, tau_range = within_kernel(table), checks.tau_range(tau_range)
     cutoff = checks.cutoff(f_high) or measurement_of(table).bandwidth(float(table.tau[0]))
-    is_built_in, filter_end = isinstance(model, str) and model in MODELS, _filter_end(table, model, cutoff)
-    name, chosen = str(model) if is_built_in else "formula", _chosen_rows(table, tau_range, filter_end)
+    is_built_in = isinstance(model, str) and model in MODELS
+    name = str(model) if is_built_in else "formula"
+    measured = account.detrended(table, record) if name in DRIFTING_MODELS else None
+    noise = measured.noise if measured else table
+    filter_end = _filter_end(noise, model, cutoff)
+    chosen = _chosen_rows(noise, tau_range, filter_end)
     is_filtered = filter_end is not None and chosen.tau[0] < _FADED * filter_end
     weighting = with_mark(weighting_of(chosen, cutoff), chosen, is_filtered)
     rows = weighting.rows
@@ -160,18 +193,24 @@ def estimate_rows(
     if rows.variance.size < (2 if is_built_in else len(parameters)):
         raise InputError(f"{rows.variance.size} distinct rows cannot fix this model's parameters")
 
+    given = setups.given_start(start, parameters)
     with one_thread(with_scipy=True):
-        first = starting_values(setup.model, rows, setups.given_start(start, parameters))
-        weighting, inference = _inferred(setup, table, chosen, weighting, first)
-        solver = Solver(setup.model, weighting.rows, first)
-        held = _holds_from(solver, inference) if is_filtered else float(chosen.tau[0]), float(chosen.tau[-1])
-        of_fit = doubts_of_fit(solver, inference, name, table.duration is not None or table.errors is not None)
+        of_rows = setups.without_drift(setup) if measured else setup
+        fit = _fitted(of_rows, noise, chosen, weighting, starting_values(of_rows.model, rows, given))
+        shortest = _holds_from(fit.solver, fit.inference) if is_filtered else float(chosen.tau[0])
+        held = shortest, float(chosen.tau[-1])
+        is_held = (noise.tau >= min(held)) & (noise.tau <= held[1])
+        misses = np.where(is_held, _residuals(of_rows, noise, fit.inference), 0)
+        of_fit = doubts_of_fit(fit.solver, fit.inference, name, noise, misses)
+        inference = _with_drift(fit, chosen, measured)
     warned = [*(doubts_of_record(record, name) if record else []), *of_fit, *doubts_of_unit(table.unit, name)]
     for doubt in warned:
         warn(doubt)
     notes = [
         *readings.values(),
-        Note(weighting.basis, Code.METHOD),
+        Note(fit.weighting.basis, Code.METHOD),
+        *([measured.note] if measured and inference.solution.unknowns[-1] else []),
+        *account.notes_on_dead_time(table),
         *remarks_on(inference, parameters),
         *of_formula,
         *warned,

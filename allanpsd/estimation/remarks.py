@@ -8,17 +8,20 @@ import numpy as np
 
 from analytic.noise.models import SENSOR_MODELS
 from analytic.notes import Code, Note
-from numeric.estimation.diagnosis import SIGNIFICANT, markov_time, worst_miss
+from numeric.checks import Array
+from numeric.estimation.diagnosis import SIGNIFICANT, Miss, markov_time, worst_miss
 from numeric.estimation.inference import Inference
 from numeric.estimation.models import Parameter
 from numeric.estimation.solver import Solver
 from numeric.records.disturbances import largest_disturbance
 
-from .. import units
+from .. import account, units
 from ..record import Record, rates_of
+from ..table import Table
 
 _GROSS = 1.5  # a factor in the deviation, beyond its errors
 _NOTABLE, _SMALL = 1.1, 1.05
+_STANDS_OUT = 2.0  # in sigmas
 
 
 def doubts_of_record(record: Record, model: str) -> list[Note]:
@@ -42,8 +45,44 @@ def doubts_of_unit(unit: str, model: str) -> list[Note]:
     return [Note(text, Code.GUESSED)]
 
 
-def doubts_of_fit(solver: Solver, inference: Inference, model: str, has_errors: bool) -> list[Note]:
-    """A significant misfit, and a bump that "imu" takes for its bias instability."""
+def _in_words(miss: Miss) -> str:
+    """A small miss means nothing without the error that it exceeds."""
+    if max(miss.ratio, 1 / miss.ratio) > _GROSS:
+        return f"at τ = {miss.tau:.3g} s the measured deviation is {miss.ratio:.3g} times the model's"
+    if abs(miss.ratio - 1) < _STANDS_OUT * miss.error:
+        return "no single row stands out, but the rows of one record would follow the model more smoothly"
+    return (
+        f"at τ = {miss.tau:.3g} s the measured deviation is {100 * abs(miss.ratio - 1):.2g} % "
+        f"{'above' if miss.ratio > 1 else 'below'} the model's, and its error is {100 * miss.error:.2g} %"
+    )
+
+
+def _misfit(where: str, is_gross: bool, model: str, remedy: str = "") -> Note:
+    others = "" if model == "markov" else "`model='markov'` for a bump, "
+    text = (
+        f"The model {'does not fit' if is_gross else 'misses the rows by more than their errors'}: {where}. "
+        f"Try `tau_range` for a part of the rows, {others}or convert, which needs no model.{remedy}"
+    )
+    return Note(text, Code.GROSS_MISFIT if is_gross else Code.MISFIT)
+
+
+def _misfits(solver: Solver, inference: Inference, model: str, table: Table, residuals: Array) -> list[Note]:
+    """By χ², or else by one row that is far off. The `residuals` are zero where the model is not said to hold."""
+    is_bare, found = table.duration is None and table.errors is None, []
+    if inference.goodness.probability < SIGNIFICANT:
+        miss = worst_miss(solver.model, solver.rows, inference.solution.unknowns)
+        if not is_bare or max(miss.ratio, 1 / miss.ratio) > _SMALL:  # guessed errors cannot prove a small miss
+            found.append(_misfit(_in_words(miss), miss.beyond_errors > _GROSS, model))
+    factors = account.unexcused(table, residuals)
+    if factors[row := int(np.argmax(factors))] > 1:
+        miss = Miss(float(table.tau[row]), 1 / (1 + float(residuals[row])), factors[row] / account.FAR, 0.0)
+        remedy = " If that is the scatter of a short record, give its `duration`." if is_bare else ""
+        found.append(_misfit(_in_words(miss), miss.beyond_errors > _GROSS, model, remedy))
+    return [max(found, key=lambda note: note.code is Code.GROSS_MISFIT)] if found else []
+
+
+def doubts_of_fit(solver: Solver, inference: Inference, model: str, table: Table, residuals: Array) -> list[Note]:
+    """A misfit, and a bump that "imu" takes for its bias instability."""
     unknowns, notes = inference.solution.unknowns, []
     seen = {solver.model.parameters[index].name for index in inference.solution.free}
     if model == "imu" and "B" in seen and solver.rows.kernel.is_short and (time := markov_time(solver, unknowns)):
@@ -52,19 +91,7 @@ def doubts_of_fit(solver: Solver, inference: Inference, model: str, has_errors: 
             "B stands in for that bump, and is probably no bias instability. Fit `model='markov'`."
         )
         notes.append(Note(text, Code.MISFIT))
-    if inference.goodness.probability >= SIGNIFICANT:
-        return notes
-    miss = worst_miss(solver.model, solver.rows, unknowns)
-    if has_errors or max(miss.ratio, 1 / miss.ratio) > _SMALL:  # guessed errors cannot prove a small miss
-        is_gross = miss.beyond_errors > _GROSS
-        others = "" if model == "markov" else "`model='markov'` for a bump, "
-        text = (
-            f"The model {'does not fit' if is_gross else 'misses the rows by more than their errors'}: at "
-            f"τ = {miss.tau:.3g} s the measured deviation is {miss.ratio:.3g} times the model's. Try `tau_range` for a "
-            f"part of the rows, {others}or convert, which needs no model."
-        )
-        notes.append(Note(text, Code.GROSS_MISFIT if is_gross else Code.MISFIT))
-    return notes
+    return notes + _misfits(solver, inference, model, table, residuals)
 
 
 def remarks_on(inference: Inference, parameters: Sequence[Parameter]) -> list[Note]:

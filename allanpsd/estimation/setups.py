@@ -30,9 +30,9 @@ from numeric.estimation.models import FormulaModel, MarkovModel, NoiseModel, Par
 from .. import units
 from ..inversion import inverted
 from ..table import Table, measurement_of
-from .weighting import _MOST_ROWS
 
 _MAX_PARAMETERS = 12
+_MOST_ROWS = 2000
 
 
 class Setup(NamedTuple):
@@ -72,6 +72,14 @@ def built_in(name: str, table: Table, rows: MeasuredRows, f_high: float) -> Setu
         return np.exp(np.interp(np.log(table.tau), np.log(tau), np.log(wider.variance(unknowns))))
 
     return Setup(model, formula, at_every_row, name != "markov", table.kind)
+
+
+def without_drift(setup: Setup) -> Setup:
+    """The noise of a built-in model whose last parameter is a drift."""
+    assert isinstance(setup.model, PowerLawModel)
+    return setup._replace(
+        model=setup.model.without_drift(), at_every_row=lambda unknowns: setup.at_every_row(np.append(unknowns, 0))
+    )
 
 
 def kind_of_formula(text: Formula, table: Table) -> str:

@@ -11,13 +11,10 @@ from numeric.checks import Array
 from numeric.estimation.measured import MeasuredRows, Sampling
 from numeric.measurement import DEFAULT_ERROR
 
-from ..table import Table, measurement_of
-
-_MOST_ROWS = 2000
-
+from ..account import Basis, length_of, relative_errors
+from ..table import OVERLAP_STATED, Table, measurement_of
 
 _ADVICE = "For a measured table, give the record's length as `duration`."
-_USUAL_LENGTH = 10  # of a record, over the longest τ that is taken from it
 
 
 class Weighting(NamedTuple):
@@ -34,21 +31,18 @@ def _weighting(table: Table, error: Array, duration: float | None, f_high: float
 
 def weighting_of(table: Table, f_high: float) -> Weighting:
     """By the record's length, or else by the error bars, or else by the default."""
-    error = np.full(table.tau.size, DEFAULT_ERROR) if table.errors is None else table.errors / table.deviation
+    stated, length = relative_errors(table), length_of(table)
+    error = np.full(table.tau.size, DEFAULT_ERROR) if stated is None else stated
     if table.duration is not None and table.duration < table.tau[-1]:
         raise InputError(f"a record of {table.duration:g} s cannot give a deviation at τ = {table.tau[-1]:g} s")
-    if table.duration is not None:
-        basis = f"the rows' covariance under the model, for a record of {table.duration:g} s."
-    elif table.errors is not None and (revealed := measurement_of(table).with_duration(table.tau, error).duration):
-        basis = (
-            f"the rows' covariance under the model, for a record of {revealed:.3g} s, as the error bars σ/√n reveal it."
-        )
-        return _weighting(table, error, revealed, f_high, basis)
-    elif table.errors is not None:
-        basis = f"the error bars, with the rows taken as independent. {_ADVICE}"
-    else:
+    if length is None:
+        return _weighting(table, error, None, f_high, f"the error bars, with the rows taken as independent. {_ADVICE}")
+    if length.basis is Basis.ASSUMED:
         basis = f"the default of {100 * DEFAULT_ERROR:g} % for each row, as the table has no error bars. {_ADVICE}"
-    return _weighting(table, error, table.duration, f_high, basis)
+        return _weighting(table, error, None, f_high, basis)
+    record = f"{length.seconds:g} s" if table.duration else f"{length.seconds:.3g} s, as the error bars reveal it"
+    basis = f"the rows' covariance under the model, for a record of {record}."
+    return _weighting(table, error, length.seconds, f_high, basis)
 
 
 def with_mark(weighting: Weighting, table: Table, is_filtered: bool) -> Weighting:
@@ -58,12 +52,13 @@ def with_mark(weighting: Weighting, table: Table, is_filtered: bool) -> Weightin
 
 
 def as_if_measured(table: Table, f_high: float) -> Iterator[Weighting]:
-    """For a table with neither: that of a record of a usual length, for each estimator that it may come from."""
-    duration = _USUAL_LENGTH * float(table.tau[-1])
-    for overlapping in (True, False) if table.overlapping else (False,):
+    """For a table with neither: that of the shortest record, for each estimator that it may come from."""
+    duration = measurement_of(table).shortest_duration(table.tau)
+    is_known = not table.overlapping or OVERLAP_STATED in table.notes
+    for overlapping in (table.overlapping,) if is_known else (True, False):
         basis = (
-            f"a default record length of {duration:g} s, {_USUAL_LENGTH} times the last τ, as the table has no error "
-            f"bars and its rows scatter like {'overlapping' if overlapping else 'non-overlapping'} estimates. "
+            f"the shortest record that gives the last row, of {duration:g} s, as the table has no error bars and its "
+            f"rows scatter like {'overlapping' if overlapping else 'non-overlapping'} estimates. "
             "Give the true length as `duration`."
         )
         yield _weighting(replace(table, overlapping=overlapping), np.zeros(table.tau.size), duration, f_high, basis)

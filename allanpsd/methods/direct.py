@@ -15,6 +15,7 @@ from numeric.inversion.piecewise import piecewise
 from numeric.verification.contour import notes_of
 
 from ..display import words
+from ..record import Record
 from ..spectra.base import Spectrum
 from ..spectra.continuous import ContinuousPSD
 from ..spectra.explicit import ExplicitPSD
@@ -97,7 +98,7 @@ def _piecewise(table: Table, f_high: float | None, drift: float = 0.0) -> Piecew
     return PiecewisePSD(h, alpha, nodes, f_high, **origin.keywords, drift=drift, notes=notes)
 
 
-def piecewise_of_table(table: Table, f_high: float | None, drift: bool) -> PiecewisePSD:
+def piecewise_of_table(table: Table, f_high: float | None, drift: bool, record: Record | None) -> PiecewisePSD:
     if drift or measurement_of(table).has_own_window:
         raise InputError("the paper's algorithm knows no `drift`, `gate` or `counter`; use the method 'fit'")
     return _piecewise(table, f_high)

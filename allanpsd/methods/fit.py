@@ -13,14 +13,15 @@ from analytic.notes import Code, Note
 from analytic.paper.kinds import kernel_of
 from numeric.bridge.curve import runs_of
 from numeric.checks import Array
-from numeric.integrals.kernels import drift_response
 from numeric.integrals.spectra import from_segments
 from numeric.integrals.windows import Window
 from numeric.inversion import screening
 from numeric.inversion.fit import F_TIMES_TAU, FOLDED, FORMULA, TABLE, fit
 from numeric.measurement import DEFAULT_ERROR
 
+from .. import account
 from ..display import words
+from ..record import Record
 from ..spectra.base import Spectrum
 from ..spectra.origin import Origin
 from ..spectra.piecewise import PiecewisePSD
@@ -36,21 +37,17 @@ _OPEN_FROM, _OPEN_TO = 0.2, 0.5  # times 1/τ, the frequencies that such rows le
 _SLOPES_PER_DECADE = 5
 _SINGLE_SUSPECTS = 3  # rows that are distrusted one at a time, before all the suspects are
 _PRINTED_TAU = 0.05  # the relative rounding of a τ with two digits
-_LIKE_WHITE_FM = (
-    "With this gate, white phase noise gives the same slope as white frequency noise. Rows with that slope are read "
-    "as frequency noise; if they are phase noise, S_y is far lower there."
-)
 
 
 def _relative_errors(table: Table) -> tuple[Array, Array, list[Note]]:
     """Those that weigh the rows, and the least that the record allows."""
-    stated, notes = None if table.errors is None else table.errors / table.deviation, []
+    stated, length, notes = account.relative_errors(table), account.length_of(table), []
     measurement = measurement_of(table)
-    record = measurement.with_duration(table.tau, stated)
+    record = replace(measurement, duration=length and length.seconds)
     if measurement.has_gaps:  # it is no datasheet, and the folded noise would magnify any scatter that the fit follows
         measurement = record
     error = np.clip(measurement.errors(table.tau, stated), _FORMULA_ERROR, _LARGEST_ERROR)
-    least = record.least_errors(table.tau)
+    least = account.least_errors(table)
     if stated is None:
         note = f"With no error bars, each row is taken as known to {100 * DEFAULT_ERROR:g} %"
         if measurement.duration:
@@ -61,7 +58,7 @@ def _relative_errors(table: Table) -> tuple[Array, Array, list[Note]]:
                 f"{note}. The band assumes a record of {record.duration:g} s; give the true one as `duration`."
             )
     elif (least > _TOO_SMALL * error).any():
-        told = "" if table.duration else ", which the form σ/√n of the error bars reveals"
+        told = "" if table.duration else ", which they reveal"
         notes.append(
             f"The error bars weigh the rows, but the band is that of a record of {record.duration:.3g} s{told}."
         )
@@ -98,10 +95,10 @@ def _default_cutoff(table: Table, error: Array) -> tuple[float | None, list[Note
 
 
 def _missed(table: Table, error: Array, residuals: Array) -> NDArray[np.bool_]:
-    if screening.is_dense(table.tau) and table.errors is None and table.duration is None:
-        # A dense table was measured, and its last rows are as uncertain as a short record makes them.
-        error = np.maximum(error, measurement_of(table).with_duration(table.tau, None).errors(table.tau, None))
-    return screening.unmatched(residuals, error)
+    if account.was_measured(table) and table.errors is None and table.duration is None:
+        # Its last rows are as uncertain as a short record makes them.
+        error = np.maximum(error, account.least_errors(table))
+    return screening.unmatched(residuals, error) | (account.unexcused(table, residuals) > 1)
 
 
 def _warn_of_drift(table: Table, error: Array, least: Array) -> None:
@@ -109,7 +106,7 @@ def _warn_of_drift(table: Table, error: Array, least: Array) -> None:
     has_no_facts = table.errors is None and table.duration is None and table.tau0 is None
     is_datasheet = has_no_facts and not screening.ends_in_scatter(table.tau, table.deviation, error, kernel)
     known = error if is_datasheet else np.maximum(error, least)
-    steep, sees_drift = screening.too_steep(table.tau, table.deviation, known, kernel), _sees_drift(table)
+    steep, sees_drift = screening.too_steep(table.tau, table.deviation, known, kernel), account.sees_drift(table)
     if sees_drift:
         steep |= screening.drift_rows(table.tau, table.deviation, np.maximum(error, least))
     if steep.any():
@@ -124,10 +121,6 @@ def _warn_of_drift(table: Table, error: Array, least: Array) -> None:
             f"at {rows}. That is a drift or a wrong row; {remedy}.",
             Code.SUSPECT_DATA,
         )
-
-
-def _sees_drift(table: Table) -> bool:
-    return bool(drift_response(kernel_of(table.kind), table.tau).any())
 
 
 def _suspected_window(table: Table) -> Window | None:
@@ -222,7 +215,10 @@ def _with_open_band(spectrum: PiecewisePSD, table: Table) -> PiecewisePSD:
     ranges = [(_OPEN_FROM / tau[last], _OPEN_TO / tau[first]) for first, last in runs]
     if not ranges:
         return spectrum
-    places = " and ".join(f"from {low:.2g} to {high:.2g} Hz" for low, high in ranges[::-1])
+    top = _OPEN_TO / tau[0]
+    places = " and ".join(
+        f"from {low:.2g} Hz up" if high == top else f"from {low:.2g} to {high:.2g} Hz" for low, high in ranges[::-1]
+    )
     note = (
         f"The table gives only an upper bound on S_y {places}, so the band is open below. "
         "A Welch spectrum of the record would settle it."
@@ -230,20 +226,29 @@ def _with_open_band(spectrum: PiecewisePSD, table: Table) -> PiecewisePSD:
     return replace(spectrum, bounded=tuple(ranges)).with_notes([Note(note, Code.METHOD)])
 
 
-def of_table(table: Table, f_high: float | None, drift: bool = False) -> PiecewisePSD:
+def of_table(table: Table, f_high: float | None, drift: bool = False, record: Record | None = None) -> PiecewisePSD:
+    """The drift of a `record` comes from its samples, and that of a table alone from the fit."""
+    measured = account.detrended(table, record) if drift else None
+    if measured is None:
+        return _of_rows(table, f_high, drift)
+    noise = _of_rows(measured.noise, f_high, drift=False, is_detrended=True)
+    origin = replace(noise.origin, source=table, has_drift=True)
+    return replace(noise, **origin.keywords, drift=abs(measured.drift)).with_notes([measured.note])
+
+
+def _of_rows(table: Table, f_high: float | None, drift: bool, is_detrended: bool = False) -> PiecewisePSD:
     error, least, notes = _relative_errors(table)
-    if drift and not _sees_drift(table):
+    if drift and not account.sees_drift(table):
         warn(f"`drift` has no effect, as {kernel_of(table.kind).name} does not respond to a drift.", Code.IGNORED)
         drift = False
     if f_high is None:
         f_high, cutoff_notes = _default_cutoff(table, error)
         notes += cutoff_notes
-    if measurement_of(table).has_gaps:
-        notes.append(Note(_LIKE_WHITE_FM, Code.ASSUMED))
+    notes += account.notes_on_dead_time(table)
     scatter = np.maximum(error, screening.local_scatter(table.tau, table.deviation))
     fitted = partial(_fitted, table, f_high=f_high, least=least, drift=drift, suspected=_suspected_window(table))
     spectrum, residuals = _fitted_without_typos(table, error, scatter, fitted)
-    if not drift:
+    if not drift and not is_detrended:
         _warn_of_drift(table, scatter, least)
     _warn_of_rows(table, scatter, residuals)
     _warn_of_partial_steps(table)

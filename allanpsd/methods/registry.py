@@ -12,6 +12,7 @@ from analytic.isolation import isolated
 from analytic.notes import Note
 from numeric.verification.verdict import Verdict, drift_notes
 
+from ..record import Record
 from ..spectra.base import Spectrum, with_needed_cutoff
 from ..spectra.piecewise import PiecewisePSD
 from ..table import Table
@@ -22,8 +23,8 @@ from .sampled import SampledFormula
 
 class Method(NamedTuple):
     of_formula: Callable[[SampledFormula], Spectrum]
-    of_table: Callable[[Table, float | None, bool], PiecewisePSD] | None = None
-    """Takes the table, f_high, and whether to fit a drift. None if the method needs a formula."""
+    of_table: Callable[[Table, float | None, bool, Record | None], PiecewisePSD] | None = None
+    """Takes the table, f_high, whether to fit a drift, and any record. None if the method needs a formula."""
     is_stand_in: bool = False
     """Whether it stands in for an exact PSD: `allanpsd derive` leaves it out beside one, and a poor result warns."""
     is_exact: bool = False
@@ -52,10 +53,12 @@ def usual_methods(verdict: Verdict) -> list[str]:
     return [name for name in METHODS if exists.get(name, True)]
 
 
-def spectrum_of_table(table: Table, name: str, f_high: float | None, drift: bool = False) -> PiecewisePSD:
+def spectrum_of_table(
+    table: Table, name: str, f_high: float | None, drift: bool = False, record: Record | None = None
+) -> PiecewisePSD:
     """One method's spectrum, with all that it warned of among its notes."""
     with recorded_warnings() as doubts:
-        spectrum = TABLE_METHODS[name](table, f_high, drift)
+        spectrum = TABLE_METHODS[name](table, f_high, drift, record)
     return spectrum.with_notes(doubts)
 
 
@@ -90,10 +93,6 @@ def each_method(
     return spectra, refused
 
 
-def spectra_by(
-    names: Iterable[str], subject: SampledFormula | Table, f_high: float | None = None, drift: bool = False
-) -> tuple[dict[str, Spectrum], dict[str, Note]]:
-    """`each_method`, for a formula or a table."""
-    if isinstance(subject, Table):
-        return each_method(names, partial(spectrum_of_table, subject, f_high=f_high, drift=drift))
-    return each_method(names, partial(spectrum_of_formula, subject))
+def spectra_by(names: Iterable[str], formula: SampledFormula) -> tuple[dict[str, Spectrum], dict[str, Note]]:
+    """`each_method`, for a formula."""
+    return each_method(names, partial(spectrum_of_formula, formula))

@@ -1,5 +1,6 @@
 """Deviation tables, read as they are described."""
 
+import re
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from numeric.underflow import ignoring_underflow
 
 from .. import units
 from ..files import PathLike
-from ..table import Table
+from ..table import OVERLAP_STATED, Table
 from .describing.content import RECORD_HINT
 from .describing.evidence import Options, doubt_size, option, report_unused, x_unit_size
 from .describing.preamble import Preamble
@@ -30,6 +31,7 @@ from .sheets.grid import Grid
 from .sheets.headings import Heading
 from .sheets.sheet import Column, Sheet
 
+_OVERLAPPING, _SEPARATE = r"\bo(v?a|h)(dev|var)|overlap", r"non-? ?overlap"
 _LARGEST = 0.01  # deviation that a clock can have
 
 
@@ -144,7 +146,10 @@ def _table_of(sheet: Sheet, declared: Declared, description: TableDescription, o
         doubt_size(float(np.median(fractional)), _LARGEST, "the deviation is a fractional frequency of {}", "`unit`")
     stated = option(options.duration, "duration") or Preamble(sheet).duration()
     duration = stated.value if stated else declared.points * tau0 if declared.points and tau0 else None
-    overlapping = declared.overlapping and not Preamble(sheet).mention(r"non-? ?overlapping")
+    overlapping = declared.overlapping and not Preamble(sheet).mention(_SEPARATE)
+    overlapping = overlapping and not re.search(_SEPARATE, heading.words)
+    if overlapping and relative is None and duration is None and re.search(_OVERLAPPING, heading.words):
+        notes.append(OVERLAP_STATED)
     errors = None if relative is None else relative * values
     gate = option(options.gate, "gate") or Preamble(sheet).gate()
     counter = options.counter or ("lambda" if Preamble(sheet).mention(r"^window of a reading: lambda") else "pi")

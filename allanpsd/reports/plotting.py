@@ -13,7 +13,8 @@ from analytic.quantities import QUANTITIES
 from numeric import checks, quantities
 from numeric.checks import Array
 from numeric.inversion.fit import F_TIMES_TAU
-from numeric.records.welch import as_sampled, band_means
+from numeric.measurement import Measurement
+from numeric.records.welch import as_read, band_means
 from numeric.underflow import ignoring_underflow
 
 from .. import files, units
@@ -111,9 +112,9 @@ def draw_ratios(axes: Mapping[str, Axes], spectra: Mapping[str, Spectrum], f: Ar
 
 
 def _draw_welch(panel: Axes, record: Record, spectrum: Spectrum, quantity: str, carrier: float | None) -> None:
-    """The record holds the power that aliases in, and the curve does not, so that share is taken out."""
+    """The record holds the power that sampling and dead time fold in, and the curve does not, so that is taken out."""
     f, means = band_means(*record.welch(), per_octave=6)
-    sampled = as_sampled(spectrum, f, record.tau0, spectrum.f_high)
+    sampled = as_read(spectrum, f, Measurement("adev", record.tau0, record.gate, record.counter), spectrum.f_high)
     share = np.divide(spectrum(f), sampled, out=np.ones(f.size), where=spectrum(f) > 0)
     measured = quantities.express(f, means * share, quantity, carrier)
     panel.plot(f, measured, ".", color=ink(0.65), markersize=4, label="Welch, of the record")

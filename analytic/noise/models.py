@@ -63,6 +63,7 @@ MODELS = {
     ),
     "markov": (_WHITE, MARKOV, CORRELATION_TIME, _WALK),
 }
+DRIFTING_MODELS = tuple(name for name, terms in MODELS.items() if terms[-1].alpha is None)
 
 
 def density_of_term(term: NoiseTerm) -> sp.Expr:

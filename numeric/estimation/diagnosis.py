@@ -93,6 +93,8 @@ class Miss(NamedTuple):
     """The measured deviation over the model's."""
     beyond_errors: float
     """The factor by which it lies outside all that its errors allow."""
+    error: float
+    """The relative error of that row's deviation."""
 
 
 def worst_miss(model: NoiseModel, rows: MeasuredRows, unknowns: Array) -> Miss:
@@ -110,4 +112,5 @@ def worst_miss(model: NoiseModel, rows: MeasuredRows, unknowns: Array) -> Miss:
     outside, sigmas = np.maximum(low / ratio, ratio / high), np.abs(np.log(ratio)) / errors
     stands_out = (outside > 1) | (sigmas >= min(_STANDS_OUT, sigmas.max()))
     row = int(np.argmax(outside if outside.max() > _CLEAR else stands_out * np.abs(np.log(ratio))))
-    return Miss(float(rows.centres[row]), float(np.sqrt(ratio[row])), float(np.sqrt(max(outside[row], 1))))
+    beyond_errors = float(np.sqrt(max(outside[row], 1)))
+    return Miss(float(rows.centres[row]), float(np.sqrt(ratio[row])), beyond_errors, float(errors[row] / 2))

@@ -15,6 +15,7 @@ import numpy as np
 from analytic.pickling import pickled_by_name
 
 from ..checks import Array
+from .drift import UncertainDrift, solved_with_hidden_walk
 from .misfit import Goodness, allow_for_misfit, goodness_of, log_likelihood
 from .models import Parameter
 from .solver import Solution, Solver
@@ -54,7 +55,7 @@ class Uncertain(NamedTuple):
 @pickled_by_name
 class Inference(NamedTuple):
     solution: Solution
-    uncertain: list[Uncertain]
+    uncertain: list[Uncertain | UncertainDrift]
     covariance: Array
     """Of the unknowns. One that is not seen has only its variance."""
     confused: list[tuple[int, int]]
@@ -183,7 +184,8 @@ def _least_favourable(
 
 def infer(given: Solver, start: Array) -> Inference:
     """Fit every parameter, leave out the terms that are not seen, and give those upper limits."""
-    solver, full = allow_for_misfit(given, given.solve(start, range(start.size)))
+    given, full = solved_with_hidden_walk(given, start)
+    solver, full = allow_for_misfit(given, full)
     solution = full
     while True:
         widening = goodness_of(solver, solution).widening
@@ -212,10 +214,29 @@ def infer(given: Solver, start: Array) -> Inference:
         covariance[index, index] = limit.error**2
     solution = solution._replace(unknowns=held.unknowns)
     goodness, likelihood = goodness_of(given, solution), log_likelihood(solver, solution)
-    in_order = [uncertain[index] for index in range(start.size)]
+    in_order: list[Uncertain | UncertainDrift] = [uncertain[index] for index in range(start.size)]
     scanned = tuple((index, float(values[0]), float(values[-1])) for index, values in trials.items())
     columns = solver.jacobian(solution.unknowns).T
     inert = tuple(index for index, column in enumerate(columns) if solver.is_amplitude[index] and not column.any())
     return Inference(
         solution, in_order, covariance, confused, goodness, widening, solver.rows.allowance, likelihood, scanned, inert
     )
+
+
+def with_measured_drift(inference: Inference, drift: UncertainDrift) -> Inference:
+    """That of the noise alone, with a drift as its last parameter."""
+    noise, is_seen = inference.solution, drift.size**2 > _SEEN_IF_UNUSUAL * drift.scatter**2
+    free = (*noise.free, noise.unknowns.size) if is_seen else noise.free
+    solution = Solution(np.append(noise.unknowns, drift.unknown if is_seen else 0.0), free, noise.chi_squared)
+    covariance = np.pad(inference.covariance, (0, 1))
+    covariance[-1, -1] = drift.error**2
+    return inference._replace(solution=solution, uncertain=[*inference.uncertain, drift], covariance=covariance)
+
+
+def with_wider_drift(inference: Inference, scatter: float) -> Inference:
+    """With a further standard error on a fitted drift, which is the last parameter."""
+    size = math.sqrt(inference.solution.unknowns[-1])
+    own = math.sqrt(inference.uncertain[-1].interval(1)[1]) - size
+    drift, covariance = UncertainDrift(size, math.hypot(own, scatter)), inference.covariance.copy()
+    covariance[-1, -1] = drift.error**2
+    return inference._replace(uncertain=[*inference.uncertain[:-1], drift], covariance=covariance)

@@ -18,14 +18,17 @@ from analytic.isolation import cached_property
 from ..checks import Array
 from ..integrals.kernels import Transform, drift_response
 from ..integrals.pieces import ArrayFunction
+from ..integrals.spectra import from_segments
 from ..measurement import Measurement
-from ..records.welch import as_sampled
+from ..records.drift import gain_of_slope
+from ..records.welch import as_read
 
 _BIN = 1.3  # rows closer in τ than this ratio are averaged, as they would only repeat one another
 _MOST_PER_BIN = 24
 _NODES_PER_DECADE, _EVEN_NODES = 300, 1000
 _OWN_SHARE = 0.05  # of its error, each row is given alone, since the formula above is only approximate
 _ROUNDING = 1e-4  # relative, as tables are printed
+_WEAK_ROWS = 4  # the factor in τ over which a table's last rows scatter most
 _SEPARATE_TERMS = 1.5  # differences that do not overlap, for each degree of freedom; their neighbours are correlated
 
 
@@ -44,6 +47,8 @@ class MeasuredRows:
 
     allowance = 0.0
     """A further relative error of each row's deviation, for what the model leaves out."""
+    hidden_walk = 0.0
+    """h₋₂ of a random walk that the model lacks, and that may still tilt the record beside a drift."""
 
     def __init__(self, tau: Array, deviation: Array, sampling: Sampling) -> None:
         self.sampling, self.measurement, self.kernel = sampling, sampling.measurement, sampling.measurement.kernel
@@ -70,6 +75,22 @@ class MeasuredRows:
         rows = copy(self)
         rows.allowance = allowance
         return rows
+
+    def hiding(self, walk: float) -> Self:
+        rows = copy(self)
+        rows.hidden_walk = walk
+        return rows
+
+    @cached_property
+    def of_unit_walk(self) -> Array:
+        """The variance of each row for S_y = 1/f²."""
+        return self.mean @ from_segments([1.0], [-2.0], [], None).deviation(self.tau, self.measurement.kind) ** 2
+
+    @property
+    def largest_walk(self) -> float:
+        """h₋₂ of a random walk that would be the whole of some row. The last rows may be far too low, by chance."""
+        levels = self.variance / self.of_unit_walk
+        return float(levels[self.centres <= max(self.centres[0], self.centres[-1] / _WEAK_ROWS)].min())
 
     @cached_property
     def _grid(self) -> tuple[Array, Array, Array]:
@@ -107,16 +128,22 @@ class MeasuredRows:
         """The power of τ in what a filter takes from the variance of white noise: that of white phase noise."""
         return max(self.kernel.mu_range[0], -3)
 
+    def _as_read(self, density: ArrayFunction) -> Array:
+        return as_read(density, self._grid[0], self.measurement, self.sampling.f_high)
+
+    def variance_of_slope(self, density: ArrayFunction) -> float:
+        """That of the least-squares line through the record's frequency, from this noise."""
+        assert self.measurement.duration is not None
+        f, widths, _ = self._grid
+        return float(self._as_read(density) * gain_of_slope(f, self.measurement.duration) ** 2 @ widths)
+
     def scatter(self, variance: Array, density: ArrayFunction, drift: float) -> Array:
         """The covariance that chance alone gives."""
-        duration, tau0 = self.measurement.duration, self.measurement.tau0
+        duration = self.measurement.duration
         if duration is None:
             return np.diag((2 * np.hypot(self._error, self.allowance) * variance) ** 2)
         f, widths, response = self._grid
-        if self.measurement.has_own_window and self.measurement.window:
-            power = self.measurement.window.folded(density, f)
-        else:
-            power = as_sampled(density, f, tau0, self.sampling.f_high) if tau0 else density(f)
+        power = self._as_read(density)
         # Relative to each row's variance, so that no square leaves the range of a float.
         weighted = response * (power * np.sqrt(widths)) / variance[:, None]
         integrals = weighted @ weighted.T
@@ -125,7 +152,7 @@ class MeasuredRows:
         spans = np.hypot(starts, integrals.diagonal() / 2) + 1e-9 * duration
         relative = integrals / np.maximum.outer(spans, spans)
         if drift:
-            relative += self._with_drift(power * widths, spans, drift, variance)
+            relative += self._with_drift((power + self.hidden_walk / f**2) * widths, spans, drift, variance)
         own = _OWN_SHARE**2 * relative.diagonal() + _ROUNDING**2 + (2 * self.allowance) ** 2
         if not self.measurement.overlapping:
             separate = 2 * _SEPARATE_TERMS / (1 + starts / self.centres)

@@ -6,8 +6,9 @@ That of any other positive parameter is its logarithm, and that of a signed one 
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from copy import copy
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import sympy as sp
@@ -69,30 +70,45 @@ class NoiseModel(ABC):
         return 1.0
 
 
+def _passes_for_white_fm(term: NoiseTerm, measurement: Measurement) -> bool:
+    """Phase noise does, between readings that have gaps. It then gives way where either would fit."""
+    return measurement.has_gaps and term.alpha is not None and term.alpha > 0
+
+
 class PowerLawModel(NoiseModel):
     """A built-in model. With `tau0`, each term's variance is the exact one of a sampled record."""
 
     def __init__(self, terms: Sequence[NoiseTerm], tau: Array, measurement: Measurement, f_high: float) -> None:
         self.terms, self.f_high = terms, f_high
-        self.parameters = [Parameter(term.name, term.power, is_usual=term.is_usual) for term in terms]
-        self._factors = [float(plain_function(term.factor, F_HIGH)(f_high)) for term in terms]
-        self._basis = np.array([self._unit_variance(index, tau, measurement) for index in range(len(terms))])
+        self.parameters = [
+            Parameter(term.name, term.power, is_usual=term.is_usual and not _passes_for_white_fm(term, measurement))
+            for term in terms
+        ]
+        self.factors = [float(plain_function(term.factor, F_HIGH)(f_high)) for term in terms]
+        self.basis = np.array([self._unit_variance(index, tau, measurement) for index in range(len(terms))])
 
     def _unit_variance(self, index: int, tau: Array, measurement: Measurement) -> Array:
         term = self.terms[index]
         if term.alpha is None or measurement.tau0 is None:
             closed = plain_function(variance_of_term(term, measurement.kernel), term.symbol, TAU, F_HIGH)
             return np.broadcast_to(closed(1.0, tau, self.f_high), tau.shape)
-        spectrum = from_segments([self._factors[index]], [term.alpha], [], self.f_high if term.alpha > 0 else None)
+        spectrum = from_segments([self.factors[index]], [term.alpha], [], self.f_high if term.alpha > 0 else None)
         return spectrum.deviation(tau, measurement.kind, measurement.window) ** 2
 
+    def without_drift(self) -> Self:
+        """A drift is the last term."""
+        noise = copy(self)
+        noise.terms, noise.parameters = self.terms[:-1], self.parameters[:-1]
+        noise.factors, noise.basis = self.factors[:-1], self.basis[:-1]
+        return noise
+
     def variance(self, unknowns: Array) -> Array:
-        return unknowns @ self._basis
+        return unknowns @ self.basis
 
     def density(self, unknowns: Array) -> ArrayFunction:
         def density(f: Array) -> Array:
             total = np.zeros(f.shape)
-            for term, level in zip(self.terms, unknowns * self._factors, strict=True):
+            for term, level in zip(self.terms, unknowns * self.factors, strict=True):
                 if level and term.alpha is not None:
                     total += level * f ** float(term.alpha) * (f <= self.f_high if term.alpha > 0 else 1)
             return total

@@ -19,6 +19,7 @@ _SHARPEST_TURN = 1.0  # of μ from one octave to the next, as a drift takes over
 _FALSE_ALARM, _DRIFT_SLOPE = 0.01, 1.75
 _LEAST_CURVED = 0.02  # in ln σ
 _DENSE_ROWS = 30
+_FEWEST_OCTAVES = 8
 _NEIGHBOURS = 10
 
 
@@ -129,6 +130,11 @@ def spikes(tau: Array, deviation: Array, error: Array) -> Array:
 
 def is_dense(tau: Array) -> bool:
     return bool(tau.size > _DENSE_ROWS and tau.size > 4 * np.log2(tau[-1] / tau[0]))
+
+
+def is_in_octaves(tau: Array) -> bool:
+    """As Stable32 and AllanTools space their rows by default."""
+    return bool(tau.size >= _FEWEST_OCTAVES and np.allclose(tau[1:] / tau[:-1], 2, rtol=0.01))
 
 
 def local_scatter(tau: Array, deviation: Array) -> Array:

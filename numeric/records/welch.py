@@ -4,6 +4,7 @@ import numpy as np
 
 from ..checks import Array
 from ..integrals.pieces import ArrayFunction
+from ..measurement import Measurement
 
 
 def welch(phase: Array, tau0: float) -> tuple[Array, Array]:
@@ -25,7 +26,7 @@ _IMAGES = 8
 _POINTS = 48
 
 
-def as_sampled(density: ArrayFunction, f: Array, tau0: float, f_high: float | None) -> Array:
+def _as_sampled(density: ArrayFunction, f: Array, tau0: float, f_high: float | None) -> Array:
     """(2πf)² times the spectrum of the phase sampled every `tau0`, at frequencies up to Nyquist."""
     rate, coarse = 1 / tau0, np.linspace(1e-6, 1 - 1e-6, _POINTS) * 0.5 / tau0
     centres = np.arange(1, _IMAGES + 1)[:, None] * rate
@@ -38,3 +39,10 @@ def as_sampled(density: ArrayFunction, f: Array, tau0: float, f_high: float | No
     far = np.sqrt(edges[1:] * edges[:-1])
     folded += 2 * tau0 * np.sum(density(far) / far**2 * np.diff(edges))
     return density(f) + f**2 * np.interp(f, coarse, folded)
+
+
+def as_read(density: ArrayFunction, f: Array, measurement: Measurement, f_high: float | None) -> Array:
+    """What `welch` gives on average: the spectrum with all that the readings fold into it."""
+    if measurement.has_own_window and measurement.window:
+        return measurement.window.folded(density, f)
+    return _as_sampled(density, f, measurement.tau0, f_high) if measurement.tau0 else density(f)

@@ -38,6 +38,7 @@ FAMILIES = {
     "mutated": Family("mutated", "mutated", 4, 0),
     "datasheets": Family("datasheets", "datasheets", 0.2, 1),
     "counters": Family("counters", "counters", 0.2, 1),
+    "clocks": Family("clocks", "clocks", 1.5, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
 _SECONDS = 20  # of processor time, after which an input counts as one that hangs
@@ -99,7 +100,9 @@ def _summary(name, tallies):
         f"{share:.0%} compared numbers (floor {floor:.0%}), {sum(tally.compared for tally in passed)} in all; "
         f"{dict(counts.most_common())}"
     )
-    return line, len(passed) == len(tallies) and share >= floor
+    judge = getattr(importlib.import_module(FAMILIES[name].checks), "judge", None)
+    rates, meets_rates = judge(passed) if judge and passed else ("", True)
+    return f"{line} {rates}".strip(), len(passed) == len(tallies) and share >= floor and meets_rates
 
 
 def main():

@@ -33,6 +33,8 @@ class Tally:
     outcome: str = "answered"
     compared: int = 0
     limits: set[str] = field(default_factory=set)
+    trial: tuple = ()
+    """For a family that is judged by its rates: what this input adds to them."""
 
     def agree(self, found, expected, allowed, what):
         """Where the oracle has a finite value, NaN is a wrong one."""

@@ -8,7 +8,7 @@ from analytic.notes import Code
 
 from ... import files
 from ...comparison import Comparison
-from ...conversion import compare
+from ...conversion import compare_rows
 from ...methods.registry import TABLE_METHODS
 from ...reports.plotting import plot
 from .. import inputs, options, outputs
@@ -56,9 +56,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
         warn("`overlapping=False` has no effect on the fit of a table. It matters to estimate.", Code.IGNORED)
     method, quantity = arguments.method, arguments.quantity or "sy"
     methods = None if method == "fit" else [method]  # the default is shown beside the others
-    comparison = compare(
-        table, f_high=options.frequency(arguments.f_high, "--f-high"), methods=methods, drift=arguments.drift
-    )
+    comparison = compare_rows(table, record, options.frequency(arguments.f_high, "--f-high"), methods, arguments.drift)
     spectrum = comparison.choose(method)
     spectrum(1.0, quantity, arguments.carrier)  # refuses a missing carrier before anything is written
     if arguments.plot:

@@ -98,7 +98,7 @@ def test_a_measured_table_without_its_length_is_not_ruled_by_its_last_rows():
     measured = ap.Record(phase, 1).table(tau=np.arange(1, 20_000, 23), overlapping=False)
     e = ap.estimate(ap.Table(measured.tau, measured.deviation), "N^2/tau + K^2*tau/3", variance=True)
     assert e.values["N"] == pytest.approx(1, rel=0.005)
-    assert "default record length" in repr(e)
+    assert "the shortest record" in repr(e)
 
 
 def test_a_sensors_own_filter_does_not_set_the_white_noise():
