@@ -32,6 +32,7 @@ from .sheets.sheet import Column, Sheet
 from .spacing import places, seconds_of
 
 _ABSURD = 1e-3  # as a fractional frequency
+_SAME_TIME = 1e-3  # relative; the clock that wrote the stamps may be this far off
 _SPARSE = 0.75  # a column that is filled on no more than this share of the rows may have its own interval
 _SENTINELS = (0, -999, -999.9, -9999, 9999, -9999.9, 88888, 99999, -99999, 999999, 9.91e37, 9.9e37)  # "no reading"
 
@@ -122,7 +123,8 @@ def _rounding(sheet: Sheet, clock: Clock) -> float:
 
 def _marked_gaps(values: Array, description: RecordDescription) -> NDArray[np.bool_]:
     """The samples whose value only says that there is none."""
-    if not any((values == mark).any() for mark in _SENTINELS):
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+    if not any(lowest <= mark <= highest and (values == mark).any() for mark in _SENTINELS):
         return np.zeros(values.size, dtype=bool)
     known = np.flatnonzero(~np.isnan(values))
     jumps = known[is_jump(values[known])]
@@ -208,6 +210,18 @@ def _doubt_skipped(sheet: Sheet, samples: Samples) -> None:
         warn(skipped + several_blocks(sheet), Code.SUSPECT_DATA)
 
 
+def _stated_gate(description: RecordDescription, tau0: float, options: Options) -> tuple[float | None, list[Note]]:
+    """The file's gate time, if it differs from the interval, with a note that says so."""
+    gate = description.gate
+    if gate is None or abs(gate.value / tau0 - 1) < _SAME_TIME:
+        return None, []
+    stated = f"The gate time is {gate.value:g} s ({gate.evidence}), and the readings are {tau0:g} s apart"
+    if gate.value > tau0 and options.counter is None:
+        warn(f"{stated}. It is not used. If the gates do overlap, give `gate` and `counter`.", Code.SUSPECT_DATA)
+        return None, []
+    return gate.value, [Note(f"{stated}. That is allowed for; `gate` overrides it.", Code.READ_AS)]
+
+
 def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Iterator[Record]:
     """A record for each set of options, which may differ in their column and unit. The file is read once."""
     with recorded_warnings() as doubts:
@@ -239,8 +253,9 @@ def records_of(sheet: Sheet, declared: Declared, axes: Sequence[Options]) -> Ite
             if (key := (description.clock, series.lines.tobytes())) not in placed:
                 placed[key] = _places(sheet, series, description)
             record = _record(series, *placed[key], description, options)
-        notes = as_notes(record.notes, sheet.notes, doubts, own_doubts)
-        yield replace(record, notes=notes, gate=options.gate, counter=options.counter or "pi")
+            gate, of_gate = _stated_gate(description, record.tau0, options)
+        notes = as_notes(record.notes, of_gate, sheet.notes, doubts, own_doubts)
+        yield replace(record, notes=notes, gate=options.gate or gate, counter=options.counter or "pi")
 
 
 def _record(

@@ -25,7 +25,7 @@ _UNIT = rf"(parts per \w+|{units.ANY}|{units.pattern(units.TURNS)}){_END}"
 _TAKING = r"(?:data|sampl\w+|measur\w+|log(?:ging)?|update|reading|record(?:ing)?|acquisition|output|time|phase|basic)"
 _STEP = (
     rf"(?:(?:{_TAKING}[ _-]|^\W*|(?<=[,;(] )|\b(?:with|at|an?|the) )interval"
-    rf"|{_TAKING}[ _-]period|sample time|time[ _]?step|tau ?_?0|τ[₀0]|\bdt|\bgate(?:[ _]?time)?)"
+    rf"|{_TAKING}[ _-]period|sample time|time[ _]?step|tau ?_?0|τ[₀0]|\bdt)"
 )
 _MEASURING = rf"(?:{_TAKING}|output data|acq\w*|captur\w+|scan\w*|poll\w*|conversion|refresh|frame|report\w*|read\w*)"
 _RATE = (
@@ -71,11 +71,15 @@ class Preamble:
 
     def step(self) -> Item[float] | None:
         """The sampling interval, stated as one or as a rate."""
-        steps = self._measures(_STEP, units.TIME, after=r"(?:gate|intervals?|sampling)\b")
+        steps = self._measures(_STEP, units.TIME, after=r"(?:intervals?|sampling)\b")
         steps += self._measures("every", units.TIME)
         rates = self._measures(_RATE, units.FREQUENCY | {"sps": Decimal(1)}, after=r"(?:sampling|sample rate)\b")
         steps += [Item(1 / rate.value, rate.evidence) for rate in rates if rate.value]
         return _agreed(steps, "sampling intervals", "`tau0`")
+
+    def gate_time(self, remedy: str) -> Item[float] | None:
+        """That of a counter's log. It is the interval too, if nothing else gives one."""
+        return _agreed(self._measures(r"\bgate(?:[ _]?time)?", units.TIME, after=r"gate\b"), "gate times", remedy)
 
     def sampling_interval(self) -> Item[float] | None:
         """τ₀ of the record behind a table, which only a line that says just that can give."""

@@ -52,6 +52,8 @@ class RecordDescription:
     step: Item[float] | None
     """None if the clock is to give it."""
     zeros_are_gaps: bool
+    gate: Item[float] | None
+    """What the file says of a counter's gate, unless an option does."""
 
     def sentence(self, tau0: float) -> str:
         unit = f"in {self.unit.value}" if self.unit.value else "with no unit"
@@ -179,12 +181,20 @@ def _refuse_interleaved(sheet: Sheet, has_clock: bool) -> None:
 def _step_and_clock(
     sheet: Sheet, declared: Declared, times: Item[tuple[Heading, ...]] | None, quantity: str, options: Options
 ) -> tuple[Item[float] | None, Clock | None]:
-    step = option(options.tau0, "tau0") or by_format(declared.tau0, declared)
+    step, gate = option(options.tau0, "tau0") or by_format(declared.tau0, declared), None
     if step is None and (times is None or times.is_assumed):
-        step = Preamble(sheet).step()
+        step = Preamble(sheet).step() or (gate := Preamble(sheet).gate_time("`tau0`"))
     if step is not None:
         checks.time(step.value, f"the sampling interval ({step.evidence})")
     clock = None if times is None else describe_clock(sheet, times, step, quantity, options)
+    if gate and times and clock and clock.unit.evidence != gate.evidence:  # the stamps may show dead time
+        step, clock = None, describe_clock(sheet, times, None, quantity, options)
+    elif gate and times and not clock and not sheet.has_header and gate.value != 1:
+        warn(
+            f"The first column is taken to count the readings, which are one gate apart ({gate.evidence}). "
+            "If it is the time in seconds, give `x_unit='s'`.",
+            Code.GUESSED,
+        )
     if clock is None and step is None:
         raise InputError(
             "the record has no time column and does not state its interval: give `tau0` in seconds, or `x_column`"
@@ -216,6 +226,8 @@ def describe_record(sheet: Sheet, declared: Declared, options: Options) -> Recor
     with missing:
         step, clock = _step_and_clock(sheet, declared, times, quantity.value, options)
     with missing:
+        gate = preamble.gate_time("`gate`") if quantity.value == "frequency" and options.gate is None else None
+    with missing:
         if declared.is_scaled and options.unit is None:
             raise InputError("the header's Multiplier is not 1. Give the size of the numbers as they stand as `unit`")
         unit = _unit(sheet, preamble, heading, quantity.value, options)
@@ -225,4 +237,4 @@ def describe_record(sheet: Sheet, declared: Declared, options: Options) -> Recor
         raise missing
     if declared.doubt and options.unit is None:
         warn(declared.doubt, Code.GUESSED)
-    return RecordDescription(samples, quantity, unit, carrier, clock, step, declared.zeros_are_gaps)
+    return RecordDescription(samples, quantity, unit, carrier, clock, step, declared.zeros_are_gaps, gate)

@@ -77,7 +77,7 @@ REFUSED = {
     "a loose unit": ("# logged overnight; ns\n" + NANO, PHASE | {"tau0": 2}, "`unit"),
     "half a number": ("# phase, interval 1/100 s\n" + BARE, {}, "`tau0"),
     "an interval of zero": ("# phase, interval 0 s\n" + rows("{t} {v:.9e}"), {}, "positive"),
-    "two intervals": ("# phase, gate time 1 s, sampling interval 2 s\n" + BARE, {}, "`tau0"),
+    "two intervals": ("# phase, data interval 1 s, sampling interval 2 s\n" + BARE, {}, "`tau0"),
     "nominal is no quantity": ("# nominal frequency 10 MHz\n" + BARE, {"tau0": 2}, "`quantity"),
     "equal columns": (rows("{v:.9e} {v:.8e}"), PHASE | {"tau0": 2}, "`column"),
     "shared stamps": ("time,prn,phase\n" + rows("{t},3,0.5\n{t},7,{v:.9e}"), {"tau0": 2}, "`match"),
