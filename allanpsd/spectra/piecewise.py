@@ -98,7 +98,8 @@ class PiecewisePSD(Spectrum):
         if self.spread is None:
             return super()._edges(f, sigmas)
         factor = np.exp(np.minimum(sigmas * log_error(self.spread, f), _WIDEST_INTERVAL))
-        is_open = np.any([(f >= low) & (f <= high) for low, high in self.bounded], axis=0)
+        nearest = np.clip(f, *self.band) if self.band else f  # a band that is open where the data end stays open
+        is_open = np.any([(nearest >= low) & (nearest <= high * (1 + 1e-9)) for low, high in self.bounded], axis=0)
         return np.where(is_open, 0, self._model(f) / factor)[()], self._model(f) * factor
 
     def _origin_of_source(self) -> Origin:

@@ -138,7 +138,7 @@ def _linewidth(total: Spectrum, carrier: float | None, duration: float) -> optio
     return options.Result([f"Linewidth over {duration:g} s: {width:.3g} Hz, at half maximum."], {"linewidth": width})
 
 
-def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: str) -> options.Result:
+def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: str, mark: str) -> options.Result:
     deviations = {name: part.deviation(tau, kind) for name, part in named.items()}
     summed, leaders = np.hypot.reduce(list(deviations.values())), _leaders(named, tau, kind)
     for doubt in total.doubts(tau, kind):
@@ -147,7 +147,8 @@ def _deviations(named: dict[str, Spectrum], total: Spectrum, tau: Array, kind: s
     columns = zip(tau, *deviations.values(), summed, strict=True)
     name = units.labelled(statistic_of(kind).name, units.of_deviation(kind, total.unit))
     lines: words.Report = [f"{name} of each part, and of their sum"]
-    lines.append([["τ (s)", *named, "sum"], *([f"{t:g}", *(f"{x:.4e}" for x in row)] for t, *row in columns)])
+    headings = ["τ (s)", *(label + mark for label in named), "sum"]
+    lines.append([headings, *([f"{t:g}", *(f"{x:.4e}" for x in row)] for t, *row in columns)])
     if len(named) > 1 and np.ptp(tau):
         intervals = [f"{run['part']} from τ = {run['from']:.3g} to {run['to']:.3g} s" for run in leaders]
         lines.append(f"The largest part is {words.listed(intervals)}.")
@@ -187,11 +188,12 @@ def run(arguments: argparse.Namespace) -> options.Result:
     labels = [excerpt(Path(text).name if inputs.names_a_file(text) else text, 24) for text in arguments.input]
     if len({*labels, "sum"}) <= len(labels):
         labels = [f"{number}: {label}" for number, label in enumerate(labels, 1)]
+    mark = "" if H is None else ", filtered"
     named, total = dict(zip(labels, parts, strict=True)), sum(parts[1:], parts[0])
     asked = options.numbers(arguments.tau, "--tau")
     tau = default_taus(total) if asked is None else asked
 
-    figures = {"deviation": partial(_deviations, named, total, tau, kind)}
+    figures = {"deviation": partial(_deviations, named, total, tau, kind, mark)}
     if arguments.jitter:
         figures["jitter"] = partial(_jitter, total, *arguments.jitter)
     if arguments.time_error and arguments.lock:  # in holdover the loop is open
@@ -208,16 +210,20 @@ def run(arguments: argparse.Namespace) -> options.Result:
 
     if arguments.plot:
         span, quantity = tau if np.ptp(tau) else np.outer(tau, [0.01, 100]), arguments.quantity or "sy"
-        plot({"sum": total, **named}, arguments.plot, quantity=quantity, carrier=carriers[0], tau=span, kind=kind)
+        curves = {"sum": total} | {label + mark: part for label, part in named.items()}
+        plot(curves, arguments.plot, quantity=quantity, carrier=carriers[0], tau=span, kind=kind)
     outputs.write_spectrum(total, arguments.output, arguments.quantity, carriers[0])
     lines: words.Report = []
-    for text, label, spectrum in zip(arguments.input, named, spectra, strict=True):
+    for text, label, spectrum in zip(arguments.input, labels, spectra, strict=True):
         lines += [f"{label}: {line}" for line in inputs.read_as(argparse.Namespace(input=text), spectrum)]
+    if H is not None:
+        lines.append(f"Every figure is that behind the filter H = {arguments.filter}.")
     lines += [*found.report, *([f"Wrote the sum to {arguments.output}."] if arguments.output else [])]
     data = {
         "kind": kind,
         "unit": units.of_deviation(kind, total.unit),
         "tau": tau.tolist(),
+        "filter": arguments.filter,
         "dominant": [],
         "parts": [],
     }

@@ -19,6 +19,7 @@ from ...spectra.base import Spectrum
 from .. import inputs, options
 
 _SAFE_CYCLES = 8  # of the lowest constrained frequency; a longer series rests on the extrapolation
+_SAFE_ABOVE = 1.5  # the Nyquist frequency over the highest constrained one
 
 
 def register(commands: options.Commands) -> None:
@@ -48,6 +49,22 @@ def _header(spectrum: Spectrum, output: str, dt: float, n: int, seed: int) -> st
     return "".join(f"# {line}\n" for line in lines) + stable32.header(output == "phase", dt, n)
 
 
+def _warn_of_extrapolation(spectrum: Spectrum, n: int, dt: float) -> None:
+    if spectrum.band is None:
+        return
+    low, high = spectrum.band
+    if low * n * dt > _SAFE_CYCLES:
+        warn(
+            f"The series is long enough to depend on the spectrum's extrapolation below {low:.3g} Hz.",
+            Code.EXTRAPOLATED,
+        )
+    if 0.5 / dt > _SAFE_ABOVE * high and spectrum(_SAFE_ABOVE * high) > 0:
+        warn(
+            f"The step is short enough to depend on the spectrum's extrapolation above {high:.3g} Hz.",
+            Code.EXTRAPOLATED,
+        )
+
+
 def run(arguments: argparse.Namespace) -> options.Result:
     """Generate noise that has a given PSD.
 
@@ -65,11 +82,7 @@ def run(arguments: argparse.Namespace) -> options.Result:
     seed = secrets.randbits(32) if arguments.seed is None else arguments.seed
     series = spectrum.simulate(arguments.n, dt, seed, output, count=arguments.count, drift=adds_drift, progress=True)
     n, count = series.shape[-1], arguments.count or 1
-    if spectrum.band and spectrum.band[0] * n * dt > _SAFE_CYCLES:
-        warn(
-            f"The series is long enough to depend on the spectrum's extrapolation below {spectrum.band[0]:.3g} Hz.",
-            Code.EXTRAPOLATED,
-        )
+    _warn_of_extrapolation(spectrum, n, dt)
     if arguments.plot:
         _plot(arguments, spectrum, np.atleast_2d(series)[0])
 
