@@ -54,7 +54,16 @@ _KINDS = {
     "hadamard time": "htdev",
     "hadamard modified time": "htdev",
 }
-_WITHOUT_KERNEL = {"MTIE": r"mtie", "TIE rms": r"\btie\b|tierms", "Thêo": r"\bth[eêé]o( ?[1hb]|br| dev|$)"}
+_WITHOUT_KERNEL = {
+    "MTIE": r"mtie|\bm[ra]tie\b|\bmax\w* (\w+ )?time interval err",
+    "TIE rms": r"\btie\b|tierms|\brms time interval err|time interval error rms",
+    "MAFE": r"\bmafe\b",
+    "Thêo": r"\bth[eêé]o( ?[1hb]|br| dev|$)",
+    # Authors differ on what these are: the triangle or the modified variance, and the parabolic one or another.
+    "the Λ variance": r"(\blambda|λ) ?(var|dev)",
+    "the Ω variance": r"(\bomega|ω) ?(var|dev)",
+    "the standard variance": r"\b(standard|classical|true|n sample|wavelet|picinbono) var",
+}
 _LABEL = r"[gamw]?[xyz]|clk|osc|ref|dut|rel|imu|acc|gyr|gps|avg|raw|[a-z]{4,}"  # of a series, joined to its statistic
 _ORDINARY = r"s|st|std|abs|max|min|rms|in|ko|co|en|env"  # as in stdev and invar
 
