@@ -29,7 +29,7 @@ from ..table import Table
 from ..units.ageing import drift_of
 from . import options
 
-FILE_HELP = "text, gzip, .xlsx, .npy or .mat. The name - means standard input"
+FILE_HELP = "text, gzip, JSON, YAML, .xlsx, .npy or .mat. The name - means standard input"
 PSD_HELP = "a formula in f, a saved spectrum, or a table of a spectrum"
 NOISE_HELP = f"{PSD_HELP}; or a deviation table, to be fitted"
 _FILE_NAME = re.compile(r".*\.(json|csv|tsv|txt|dat|gz|npy|mat|xlsx)", re.IGNORECASE)
@@ -98,7 +98,7 @@ def read_psd(arguments: argparse.Namespace) -> Spectrum:
         raise InputError("--set is for a formula, and this is a file")
     if names_a_file(source) and not is_saved_spectrum(source):
         given = _options(arguments, Axis(arguments.column, arguments.unit), quantity=arguments.quantity)
-        with open_sheet(source, arguments.match, arguments.lines) as (sheet, _):
+        with open_sheet(source, arguments.match, arguments.lines, ["spectrum"]) as (sheet, _):
             return spectrum_of(sheet, given, options.frequency(arguments.f_high, "--f-high"))
     if not getattr(arguments, "reads_a_table", False):
         report_reading_options(arguments)
@@ -119,7 +119,10 @@ def fitted_table(arguments: argparse.Namespace) -> Spectrum | None:
     """The fit of an input, if its header shows that it is a deviation table."""
     if not is_file(arguments.input) or is_saved(arguments.input):
         return None
-    with held_warnings(), open_sheet(arguments.input, arguments.match, arguments.lines) as (sheet, _):
+    with (
+        held_warnings(),
+        open_sheet(arguments.input, arguments.match, arguments.lines, ["table", "spectrum"]) as (sheet, _),
+    ):
         if not sheet.with_role("tau", "deviation"):
             return None
     table = read_table(arguments.input, **reading_options(arguments))

@@ -26,6 +26,7 @@ from .sheets.choice import Lines
 from .sheets.grid import Grid
 from .sheets.sheet import Column, Sheet
 
+_MOST_OF_RANGE = 0.7  # in ln f; a joined sweep covers less
 _STEEPEST = -3.0  # the slope at which ADEV diverges
 
 
@@ -47,6 +48,7 @@ def _rows(sheet: Sheet, description: DensityDescription, where: str | None) -> t
         grid.require_positive(values, heading, "a spectral density")
     if phase := description.phase:
         values = phase.size**2 * checks.positive(values, "a spectral density") ** (2 if phase.is_root else 1)
+    grid.refuse_labelled_curves(f, heading)
     return checks.times(f, "a frequency"), values
 
 
@@ -56,9 +58,12 @@ def _merged(sheet: Sheet, f: Array, density: Array) -> tuple[Array, Array]:
     if (np.diff(f) <= 0).any() and (np.diff(f) >= 0).any():
         merged = "The frequencies repeat or overlap, as in joined sweeps. The rows are sorted, and averaged in power."
         sheet.notes.append(Note(merged, Code.CONVERTED))
-    if f.size and counts.min() > 1:
+    sweeps = np.split(f, np.flatnonzero(np.diff(f) < 0) + 1)
+    wide = sum(sweep.size > 2 and np.ptp(np.log(sweep)) > _MOST_OF_RANGE * np.ptp(np.log(f)) for sweep in sweeps)
+    if f.size and (counts.min() > 1 or wide > 1):
         warn(
-            "Every frequency is repeated. If these are several traces, keep one with `lines` or `match`.", Code.GUESSED
+            "The range of frequencies is repeated. If these are several traces, keep one with `lines` or `match`.",
+            Code.GUESSED,
         )
     return unique, np.bincount(places, density) / counts
 
@@ -137,5 +142,5 @@ def read_spectrum(
     """
     quantity = None if quantity is None else choice(quantity, "quantity", QUANTITIES)
     options = Options(column, x_column, x_unit, unit, quantity=quantity, carrier=carrier, where=where)
-    with open_sheet(path, match, lines) as (sheet, _):
+    with open_sheet(path, match, lines, ["spectrum"]) as (sheet, _):
         return spectrum_of(sheet, options, f_high)

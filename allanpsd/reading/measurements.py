@@ -36,7 +36,7 @@ def _is_record(sheet: Sheet, declared: Declared, options: Options, is_expected: 
 def _as_a_record(error: InputError, sheet: Sheet, declared: Declared, options: Options) -> InputError:
     """The refusal of a table. If the file seems to be a record, it also names what a record would need."""
     missing = Missing()
-    has_no_taus = not sheet.has_header and (
+    has_no_taus = not sheet.with_role("tau", "deviation") and (
         len(sheet.rows) > MOST_UNNAMED or not rises(sheet.sample(sheet.headings[0]))
     )
     if error.keyword == "quantity" or (has_no_taus and len(sheet.rows) >= FEWEST and not options.x_column):
@@ -54,7 +54,7 @@ def read_measurements(
     A named sensor's record is by default one of a rate.
     """
     first = axes[0]
-    with open_sheet(path, match, lines) as (sheet, declared):
+    with open_sheet(path, match, lines, ["record"] if first.quantity else ["table", "record"]) as (sheet, declared):
         if not _is_record(sheet, declared, first, any(options.sensor for options in axes)):
             if first.gaps != "refuse":
                 raise InputError(f"`gaps` is for a record. {RECORD_HINT}")

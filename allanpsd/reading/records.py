@@ -109,7 +109,10 @@ def _places(sheet: Sheet, series: _Samples, description: RecordDescription) -> t
         return np.arange(series.values.size), description.step.value * stride
     bad = ~(np.abs(series.stamps) < checks.LARGEST).all(axis=0)
     if bad.any():
-        raise InputError(f"line {series.lines[np.argmax(bad)]}: the time is missing or invalid", Code.BAD_LINE)
+        raise InputError(
+            f"line {series.lines[np.argmax(bad)]}: the time is missing or invalid. Correct or delete that line",
+            Code.BAD_LINE,
+        )
     time = seconds_of(description.clock, series.stamps)
     return places(time, series.lines, description.step, _rounding(sheet, description.clock))
 
@@ -366,5 +369,5 @@ def read_record(
         gate=gate,
         counter=counter,
     )
-    with open_sheet(path, match, lines) as (sheet, declared):
+    with open_sheet(path, match, lines, ["record"]) as (sheet, declared):
         return next(records_of(sheet, declared, [options]))

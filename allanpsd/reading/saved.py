@@ -53,6 +53,9 @@ def load(path: files.PathLike) -> Spectrum:
 
 
 def is_saved_spectrum(path: files.PathLike) -> bool:
-    """Whether a file starts as JSON does."""
+    """Whether a file is a JSON object that says so."""
     with naming(path), open_bytes(path) as stream:
-        return stream.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+        if not stream.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+            return False
+    with naming(path), open_text(path) as text:
+        return f'"{document.FORMAT}"' in text.read(_MAX_CHARACTERS)

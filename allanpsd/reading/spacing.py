@@ -96,12 +96,13 @@ def places(
     missing = _missing_rows(time, usual, rounding)
     if (missing < 0).any():
         raise InputError(
-            f"line {lines[np.argmax(missing < 0) + 1]}: the time runs backwards. Keep one part, as with `match`",
+            f"line {lines[np.argmax(missing < 0) + 1]}: the time runs backwards. Keep a part with `lines` or `match`",
             Code.BAD_LINE,
         )
     if not missing.sum() + time.size < _MAX_SAMPLES:
         raise InputError(
-            f"line {lines[np.argmax(missing) + 1]}: this gap takes the record past the limit of {_MAX_SAMPLES:,}",
+            f"line {lines[np.argmax(missing) + 1]}: this gap takes the record past the limit of {_MAX_SAMPLES:,}. "
+            "Keep one part with `lines`",
             Code.BAD_LINE,
         )
     counts = np.concatenate([[0], np.cumsum(missing + 1)])

@@ -32,6 +32,7 @@ from .sheets.headings import Heading
 from .sheets.sheet import Column, Sheet
 
 _OVERLAPPING, _SEPARATE = r"\bo(v?a|h)(dev|var)|overlap", r"non-? ?overlap"
+_DISTANCE = re.compile(r"err|unc|delta|minus")
 _LARGEST = 0.01  # deviation that a clock can have
 
 
@@ -62,6 +63,8 @@ def _relative(grid: Grid, column: Heading, scale: _Factor, values: Array) -> Arr
     else:
         own = units.size(column.unit, scale.cell_units or {})
         relative = grid.values(column, own or scale.factor, scale.cell_units, missing=0.0) / values
+    if column.role == "lower" and (relative <= 0).all():  # a distance below, with its sign
+        relative = np.abs(relative)
     grid.require_positive(np.where(relative == 0, 1, relative), column, "an error bar")
     checks.refuse_first(relative > checks.LARGEST, relative, "an error bar", f"below {checks.LARGEST:g}")
     return relative
@@ -72,11 +75,13 @@ def _errors(grid: Grid, bars: Bars, scale: _Factor, values: Array, notes: list[N
     relative, *upper = (_relative(grid, column, scale, values) for column in bars.columns)
     if upper:
         low, high = relative, upper[0]
-        are_offsets = "err" in bars.columns[0].words and (high < 1).any()
+        are_offsets = _DISTANCE.search(bars.columns[0].words) and (high < 1).any()
         wrong = (low > 1.001) | ((high < 0.999) & (high > 0))
         if wrong.any() and not are_offsets:
             raise InputError(
-                f"line {grid.lines[int(np.argmax(wrong))]}: the bounds do not enclose the deviation", Code.BAD_LINE
+                f"line {grid.lines[int(np.argmax(wrong))]}: the bounds do not enclose the deviation. If they are "
+                "distances from it, write 'error' in their names",
+                Code.BAD_LINE,
             )
         relative = (high + low) / 2 if are_offsets else np.where((low > 0) & (high > 0), (high - low) / 2, 0)
     known = relative > 0
@@ -135,7 +140,7 @@ def _table_of(sheet: Sheet, declared: Declared, description: TableDescription, o
     tau, tau0 = _taus(sheet, grid, description, options)
     values = grid.values(heading, scale.factor, scale.cell_units)
     grid.require_positive(values, heading, "a deviation", "" if heading.role == "deviation" else f". {RECORD_HINT}")
-    grid.require_consistent(tau, checks.positive(values, "a deviation"))
+    grid.require_one_curve(tau, checks.positive(values, "a deviation"), heading)
 
     notes = _notes(sheet, grid, description, scale)
     relative = None if description.bars is None else _errors(grid, description.bars, scale, values, notes)
@@ -244,5 +249,5 @@ def read_table(
         gate=gate,
         counter=counter,
     )
-    with open_sheet(path, match, lines) as (sheet, declared):
+    with open_sheet(path, match, lines, ["table"]) as (sheet, declared):
         return table_of(sheet, declared, options)

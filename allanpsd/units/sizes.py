@@ -49,6 +49,12 @@ def ratio(unit: str) -> Decimal | None:
     return size(unit, RATIO)
 
 
+def are_same(unit: str, other: str) -> bool:
+    """Whether these are one unit, or two spellings of a common one."""
+    sizes = [[size(name, known) for known in (TIME, FREQUENCY, TURNS)] + [ratio(name)] for name in (unit, other)]
+    return unit == other or (any(sizes[0]) and sizes[0] == sizes[1])
+
+
 def may_be_gauss(unit: str) -> bool:
     """G and mG are standard gravity to some, and gauss to those who write magnetometers."""
     return bool(re.fullmatch("[mµμu]?G", unit))

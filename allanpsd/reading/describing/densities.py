@@ -11,9 +11,10 @@ from analytic.notes import Code
 from analytic.quantities import QUANTITIES
 
 from ... import units
-from ..sheets.headings import Heading
+from ..sheets.headings import Heading, belonging_to
 from ..sheets.sheet import Sheet
 from .evidence import ASSUMED, HEADER, Item, Options, chosen, in_cells, in_header, option, refuse_scaled
+from .fields import OF_DEVIATION, OF_FREQUENCY, Used
 from .preamble import Preamble
 from .tables import unnamed
 
@@ -95,7 +96,7 @@ def _quantity(
     sheet: Sheet, preamble: Preamble, heading: Heading, options: Options
 ) -> tuple[Item[str], Item[str], PhaseUnit | None]:
     name, unit, evidence = heading.text.replace(heading.unit or "\0", ""), heading.unit, HEADER
-    stated = in_cells(sheet, heading) or preamble.unit(of_deviation=True)
+    stated = in_cells(sheet, heading) or preamble.unit(heading, of_deviation=True)
     title = preamble.mention(r".*(\bs_? ?(y|x|phi|φ)\b|\bl ?\(f\)|\bdb(?!m)|phase|\b[ap]sd\b|/\W*(sqrt\W*|rt)?hz).*")
     if not unit and stated:
         unit, evidence = stated.value, stated.evidence
@@ -129,16 +130,18 @@ def _quantity(
 def describe_density(sheet: Sheet, options: Options) -> DensityDescription:
     f, density = chosen(sheet, options.x_column, "x_column"), chosen(sheet, options.column, "column")
     if not (f or density) and (wrong := sheet.with_role("tau", "deviation")):
-        raise InputError(f"{wrong[0]} belongs to a deviation table, not a spectrum; convert it first")
+        raise InputError(f"{wrong[0]} belongs to a deviation table, not a spectrum; convert it first, or give `column`")
     plain, preamble = unnamed(sheet), Preamble(sheet)
     if f is None:
         candidates = [h for h in sheet.with_role("frequency", "offset") if density is None or h != density.value]
-        f = Item(sheet.only(candidates or plain[:1], "the frequency", "`x_column`"), HEADER)
+        values = density.value if density else None
+        candidates = belonging_to(candidates, values) or belonging_to([h for h in plain if h != values], values)[:1]
+        f = Item(sheet.only(candidates, "the frequency", "`x_column`"), HEADER)
     if density is None:
         others = [h for h in sheet.with_role("density") or plain or sheet.headings if h != f.value]
         density = Item(sheet.only(others, "the spectrum"), HEADER)
     f_unit = option(options.x_unit, "x_unit") or in_header(f.value.unit) or in_cells(sheet, f.value)
-    f_unit = f_unit or preamble.frequency_unit() or Item("Hz", ASSUMED)
+    f_unit = f_unit or preamble.frequency_unit(f.value) or Item("Hz", ASSUMED)
     if (
         f_unit.is_assumed
         and not sheet.has_header
@@ -148,4 +151,9 @@ def describe_density(sheet: Sheet, options: Options) -> DensityDescription:
     refuse_scaled(f.value, f_unit)
     quantity, unit, phase = _quantity(sheet, preamble, density.value, options)
     refuse_scaled(density.value, quantity)
+    stated = option(options.unit or options.quantity, "quantity") or in_header(density.value.unit)
+    stated = stated or in_cells(sheet, density.value) or preamble.unit(density.value, of_deviation=True) or quantity
+    preamble.warn_of_unused(
+        Used(f.value, OF_FREQUENCY, f_unit, "`x_unit`"), Used(density.value, OF_DEVIATION, stated, "`quantity`")
+    )
     return DensityDescription(f, f_unit, density, quantity, unit, phase)

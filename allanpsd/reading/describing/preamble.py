@@ -1,4 +1,4 @@
-"""What the lines above the data state. A statement counts only for the thing that it names."""
+"""What a file states beside its numbers. A statement counts only for the thing that it names."""
 
 import math
 import re
@@ -9,8 +9,9 @@ from analytic.errors import InputError
 
 from ... import units
 from ..sheets import cells
-from ..sheets.headings import uncommented
+from ..sheets.headings import Heading, uncommented
 from ..sheets.sheet import Sheet
+from . import fields
 from .evidence import Item
 
 # A whole number, not the end of one, nor a part of a fraction, a range or a date.
@@ -43,18 +44,21 @@ _QUANTITIES = {
 
 
 class Preamble:
-    """The lines of a sheet that are neither data nor its header, without any path of a file."""
+    """What is neither data nor its header, without any path of a file. Each of the `lines` has its place."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self.lines = [(number, _PATH.sub("", uncommented(text))) for number, text in sheet.layout.preamble]
+        self.sheet = sheet
+        lines = [(f"line {number}", text) for number, text in sheet.layout.preamble]
+        lines += [("a field", text) for text in sheet.source.fields]
+        self.lines = [(place, _PATH.sub("", uncommented(text))) for place, text in lines] + fields.of_columns(sheet)
 
-    def _matches(self, pattern: str) -> Iterator[tuple[int, re.Match[str]]]:
-        for number, text in self.lines:
+    def _matches(self, pattern: str) -> Iterator[tuple[str, re.Match[str]]]:
+        for place, text in self.lines:
             for match in re.finditer(pattern, text[:_LONGEST_LINE], re.IGNORECASE):
-                yield number, match
+                yield place, match
 
     def mention(self, pattern: str) -> Item[str] | None:
-        return next((Item(match[0].strip(), f"line {number}") for number, match in self._matches(pattern)), None)
+        return next((Item(match[0].strip(), place) for place, match in self._matches(pattern)), None)
 
     def _measures(self, key: str, known: units.Sizes, after: str | None = None) -> list[Item[float]]:
         """Each "key: 10 ms" or "key (ms): 10", and each "10 ms" before the word `after`, in the base unit."""
@@ -64,8 +68,8 @@ class Preamble:
         if after:
             found += [(n, m[1], m[2]) for n, m in self._matches(rf"{_NUMBER}[\s-]*{unit} {after}")]
         return [
-            Item(float(cells.number(number, cells.decimal_marks([number])).value * size), f"line {line}")
-            for line, number, name in found
+            Item(float(cells.number(number, cells.decimal_marks([number])).value * size), place)
+            for place, number, name in found
             if (size := units.size(name, known))
         ]
 
@@ -99,48 +103,44 @@ class Preamble:
     def keyed_quantity(self) -> Item[str] | None:
         """That of a line "Quantity: rate"."""
         lines = self._matches(r"^\W*quantity\W+(phase|frequency|rate|angle)\W*$")
-        return next((Item(match[1].lower(), f"line {number}") for number, match in lines), None)
+        return next((Item(match[1].lower(), place) for place, match in lines), None)
 
     def quantity(self) -> Item[str] | None:
         """The one quantity that the lines speak of, other than as a nominal or a sampling frequency."""
-        found: dict[str, int] = {}
-        for number, text in self.lines:
+        found: dict[str, str] = {}
+        for place, text in self.lines:
             about_data = re.sub(_NOT_THE_DATA, "", text[:_LONGEST_LINE], flags=re.IGNORECASE)
-            found |= {name: number for name, pattern in _QUANTITIES.items() if re.search(pattern, about_data, re.I)}
-        return Item(*next((name, f"line {line}") for name, line in found.items())) if len(found) == 1 else None
+            found |= {name: place for name, pattern in _QUANTITIES.items() if re.search(pattern, about_data, re.I)}
+        return Item(*next(iter(found.items()))) if len(found) == 1 else None
 
-    def _unit_after(self, subject: str, key: str) -> Item[str] | None:
-        """The unit of "subject in ns", "subject (ns)" or "subject, unit: ns", or any text after "key:"."""
+    def _unit(self, heading: Heading, of_field: str, of_sentence: str) -> Item[str] | None:
+        """That of a field about this column; or else of "subject in ns", "subject (ns)" or "subject, unit: ns"."""
         filler = r"(?:\s+(?:data|values?|offsets?|errors?|differences?|samples?|readings?|is|are|given|\w->\w))*"
         link = r"(?:\s+in\s+(?:units of\s+)?|\W*[(\[]|\s*/\s*|\W+units?\W+)"
-        patterns = [
-            rf"(?:{subject}){filler}{link}{_UNIT}",
-            rf"(?:^|[,;]\s*)\W*(?:{key})\s*[:=;,\t]\s*([^,;|\t\"]*[^\s,;|\"])",
-        ]
-        for pattern in patterns:
-            for number, match in self._matches(pattern):
-                if not re.search(
-                    rf"{_NOT_THE_DATA}\Z", match.string[: match.start()] + match[0].split()[0], re.IGNORECASE
-                ):
-                    return Item(match[1].removeprefix("[").removesuffix("]"), f"line {number}")
+        if named := fields.unit_of(self.sheet, self.lines, heading, of_field):
+            return named
+        for place, match in self._matches(rf"(?:{of_sentence}){filler}{link}{_UNIT}"):
+            if not re.search(rf"{_NOT_THE_DATA}\Z", match.string[: match.start()] + match[0].split()[0], re.IGNORECASE):
+                return Item(match[1], place)
         return None
 
-    def unit(self, of_deviation: bool = False) -> Item[str] | None:
+    def unit(self, heading: Heading, of_deviation: bool = False) -> Item[str] | None:
         """That of the samples, or of a table's deviation, which is not that of the record behind it."""
-        subject = r"phase|freq\w*|time[- ]interval|\b(?:offsets?|error|values|data|readings|samples)|^\W*all|^\W*units?"
         if of_deviation:
-            return self._unit_after(r"\b[a-z]{1,2}dev|deviation", r"(?:y[- _]?)?units?")
-        return self._unit_after(subject, r"(?:(?:y|data|phase|frequency|value)[- _]?)?units?")
+            return self._unit(heading, fields.OF_DEVIATION, r"\b[a-z]{1,2}dev|deviation")
+        subject = r"phase|freq\w*|time[- ]interval|\b(?:offsets?|error|values|data|readings|samples)|^\W*all"
+        return self._unit(heading, fields.OF_SAMPLES, rf"{subject}|^\W*units?")
 
-    def frequency_unit(self) -> Item[str] | None:
+    def frequency_unit(self, heading: Heading) -> Item[str] | None:
         """That of a spectrum's frequencies."""
-        return self._unit_after(r"\boffsets?(?: freq\w*)?|^\W*f(?:req\w*)?", r"(?:x|freq\w*)[- _]?units?")
+        return self._unit(heading, fields.OF_FREQUENCY, r"\boffsets?(?: freq\w*)?|^\W*f(?:req\w*)?")
 
-    def x_unit(self) -> Item[str] | None:
+    def x_unit(self, heading: Heading) -> Item[str] | None:
         """That of the time or of τ."""
-        return self._unit_after(
-            r"\btime(?: ?stamps?)?(?! (?:err|off|diff|int))|\btaus?|τ", r"(?:x|time|tau)[- _]?units?"
-        )
+        return self._unit(heading, fields.OF_TIME, r"\btime(?: ?stamps?)?(?! (?:err|off|diff|int))|\btaus?|τ")
+
+    def warn_of_unused(self, *used: fields.Used) -> None:
+        fields.warn_of_unused(self.sheet, self.lines, used)
 
 
 def _agreed(items: list[Item[float]], what: str, remedy: str) -> Item[float] | None:

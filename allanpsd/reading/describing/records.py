@@ -30,8 +30,9 @@ from .evidence import (
     option,
     refuse_scaled,
 )
+from .fields import OF_SAMPLES, OF_TIME, Used
 from .preamble import Preamble
-from .time_column import Clock, describe_clock, time_columns
+from .time_column import Clock, describe_clock, own_time, time_columns
 
 RECORD_QUANTITIES = ("phase", "frequency", "rate", "angle")
 _LOOSE_UNIT = r"(?<!\d )(?<![\w/.])([npµμ]s|(nano|pico|micro)seconds?|pp[mb])\b"
@@ -123,12 +124,12 @@ def _is_in_hertz(values: Array, carrier: float | None) -> bool:
 
 
 def _unit(sheet: Sheet, preamble: Preamble, heading: Heading, quantity: str, options: Options) -> Item[str]:
-    unit = option(options.unit, "unit") or in_header(heading.unit) or in_cells(sheet, heading) or preamble.unit()
+    unit = option(options.unit, "unit") or in_header(heading.unit) or in_cells(sheet, heading) or preamble.unit(heading)
     if unit is not None:
         return replace(unit, value=units.capital_g(unit.value, options.sensor or heading.words))
     if quantity == "frequency" and _is_in_hertz(sheet.sample(heading), options.carrier):
         return Item("Hz", "its size")
-    if not sheet.has_header and (mention := preamble.mention(_LOOSE_UNIT)) and not preamble.x_unit():
+    if not sheet.has_header and (mention := preamble.mention(_LOOSE_UNIT)) and not preamble.x_unit(sheet.headings[0]):
         raise InputError(f"{mention.evidence} mentions '{mention.value}', but not of what. Give `unit`")
     return Item("s" if quantity == "phase" else "", ASSUMED)
 
@@ -164,9 +165,9 @@ def _carrier(sheet: Sheet, heading: Heading, quantity: str, unit: Item[str], opt
 
 def _refuse_interleaved(sheet: Sheet, has_clock: bool) -> None:
     """Refuse rows whose label keeps changing among a few names, as those of several clocks in one file do."""
-    for heading in sheet.layout.headings:
+    for heading in sheet.labels:
         labels = sheet.cells_of(heading)
-        if heading in sheet.headings or not 1 < len(set(labels)) <= len(labels) / 3:
+        if not 1 < len(set(labels)) <= len(labels) / 3:
             continue
         period = len(set(labels))
         takes_turns = np.mean([a == b for a, b in zip(labels, labels[period:], strict=False)]) > 0.9
@@ -224,6 +225,7 @@ def describe_record(sheet: Sheet, declared: Declared, options: Options) -> Recor
         if options.x_column is None:
             _refuse_interleaved(sheet, times is not None)
     with missing:
+        times = own_time(sheet, times, heading, options)
         step, clock = _step_and_clock(sheet, declared, times, quantity.value, options)
     with missing:
         gate = preamble.gate_time("`gate`") if quantity.value == "frequency" and options.gate is None else None
@@ -235,6 +237,8 @@ def describe_record(sheet: Sheet, declared: Declared, options: Options) -> Recor
         carrier = _carrier(sheet, heading, quantity.value, unit, options)
     if missing.problems:
         raise missing
+    of_clock = [Used(clock.columns.value[0], OF_TIME, clock.unit, "`x_unit`")] if clock else []
+    preamble.warn_of_unused(*of_clock, Used(heading, OF_SAMPLES, unit, "`unit`"))
     if declared.doubt and options.unit is None:
         warn(declared.doubt, Code.GUESSED)
     return RecordDescription(samples, quantity, unit, carrier, clock, step, declared.zeros_are_gaps, gate)

@@ -1,13 +1,13 @@
 """The description of a deviation table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from analytic.doubts import warn
-from analytic.errors import InputError
+from analytic.errors import InputError, excerpt
 from analytic.notes import Code
 from analytic.statistic_names import StatisticName, name_in
 from analytic.statistics import Statistic, statistic_of
@@ -15,10 +15,12 @@ from numeric.checks import Array
 
 from ... import units
 from ..formats.dialects import Declared
-from ..sheets.headings import Heading, sigmas_of
+from ..sheets.headings import Heading, belonging_to, sigmas_of
 from ..sheets.sheet import Sheet
+from . import fields
 from .content import RECORD_HINT, TWO_FILES, check_table
 from .evidence import ASSUMED, HEADER, Item, Options, by_format, chosen, in_cells, in_header, option, refuse_scaled
+from .fields import OF_DEVIATION, OF_TIME, Used
 from .preamble import Preamble
 
 _OTHER_TIME_UNITS = units.pattern(name for name, size in units.TIME.items() if size != 1)
@@ -100,13 +102,16 @@ def _columns(sheet: Sheet, options: Options) -> tuple[Item[Heading], Item[Headin
         raise InputError(f"{wrong[0]} is not a deviation. {RECORD_HINT}; if a spectrum, use 'allanpsd deviation'")
     if tau is None:
         taken = deviation.value if deviation else None
-        taus = sheet.with_role("tau") or sheet.with_role("time")[:1] or [h for h in plain if h != taken]
+        taus = belonging_to(sheet.with_role("tau"), taken) or belonging_to(sheet.with_role("time"), taken)[:1]
+        taus = taus or belonging_to([h for h in plain if h != taken], taken)
         if taus and taus[0] in plain:
             before = [h for h in taus[1:] if taken and h.index < taken.index]
             taus = [taus[0], *_rivals(sheet, taus[0], before)]
         tau = Item(sheet.only(taus, "τ", "`x_column`"), HEADER)
     if deviation is None:
         others = [heading for heading in sheet.headings if heading != tau.value]
+        if not named and (empty := [h for h in sheet.labels if h.role == "deviation" and not h.words.endswith("unit")]):
+            raise InputError(f"{empty[0]} holds no numbers. Correct it, or choose another with `column`")
         candidates = [h for h in named if h in others] or [h for h in plain if h in others]
         deviation = Item(sheet.only(candidates or (others if len(others) == 1 else []), "the deviation"), HEADER)
     if tau.value == deviation.value:
@@ -127,11 +132,17 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
         found = Item(StatisticName("the standard deviation", None), HEADER)
     if declared.statistic:
         found = by_format(declared.statistic, declared)
-    titles = {name_in(text): number for number, text in Preamble(sheet).lines if text.strip("# ").lower() != "time"}
-    named = [Item(title, f"line {number}") for title, number in titles.items() if title is not None]
+    titles = {name_in(text): place for place, text in Preamble(sheet).lines if text.strip("# ").lower() != "time"}
+    named = [Item(title, place) for title, place in titles.items() if title is not None]
     if found is None and declared.evidence:
         found = by_format(_ADEV, declared)
-    found = found or (named[0] if len(named) == 1 else None)
+    keyed = [] if declared.evidence or options.kind else fields.kinds(Preamble(sheet).lines)
+    by_key = [Item(name, kind.evidence) for kind in keyed if (name := name_in(kind.value))]
+    if len({kind.value for kind in by_key}) > 1 and by_key[0].evidence.startswith("column"):
+        raise InputError(
+            f"the rows are of several kinds, by {by_key[0].evidence}. Keep one, as with `match='{keyed[0].value}'`"
+        )
+    found = found or next(iter(by_key), None) or (named[0] if len(named) == 1 else None)
     if stated_kind := Preamble(sheet).mention(r"(?<=^kind: )(sample\(|difference\(|.*(sin|cos).*z).*"):
         found = Item(StatisticName.of(stated_kind.value), stated_kind.evidence)
     if declared.dead_time != 1 and options.gate is None:
@@ -158,20 +169,38 @@ def _statistic(sheet: Sheet, declared: Declared, heading: Heading, options: Opti
             f"the table holds {found.value.name}, which has no kernel here and so no spectrum. "
             f"Use ADEV, HDEV, MDEV, MHDEV, PDEV, TDEV, HTDEV or TOTDEV; if it is one of those, give `kind`"
         )
-    return found or Item(_ADEV, ASSUMED)
+    read = found or Item(_ADEV, ASSUMED)
+    stated_kinds = [
+        Item(kind.value.name, kind.evidence) for kind in by_key if kind.value.statistic != read.value.statistic
+    ]
+    if found is None:
+        stated_kinds = keyed or [Item(kind.value.name, kind.evidence) for kind in named if kind.value != _ADEV]
+    for kind in stated_kinds[:1]:
+        warn(
+            f"The table is read as {read.value.name}, and not as '{excerpt(kind.value, 30)}' ({kind.evidence}). "
+            "Give `kind` to settle it.",
+            Code.GUESSED,
+        )
+    return read
 
 
 def _bars(sheet: Sheet, declared: Declared, preamble: Preamble, heading: Heading) -> Bars | None:
     def belonging(role: str) -> Heading | None:
         found = [h for h in sheet.with_role(role) if h != heading]
         if len(sheet.with_role("deviation")) > 1 or len(found) > 1:
-            found = [h for h in found if heading.words and re.search(rf"\b{re.escape(heading.words)}\b", h.words)]
+            name = heading.words.removesuffix(" value")
+            found = [h for h in found if name and re.search(rf"\b{re.escape(name)}\b", h.words)]
         return found[0] if len(found) == 1 else None
 
     error, lower, upper = map(belonging, ("error", "lower", "upper"))
-    columns = (error,) if error else (lower, upper) if lower and upper else ()
+    columns: tuple[Heading, ...] = (error,) if error else (lower, upper) if lower and upper else ()
     if not columns:
         return None
+    of_errors = r"err\w*|unc\w*|bounds?"
+    stated_units = (fields.unit_of(sheet, preamble.lines, column, of_errors) for column in columns)
+    columns = tuple(
+        replace(h, unit=h.unit or (x.value if x else "")) for h, x in zip(columns, stated_units, strict=True)
+    )
     line = preamble.mention(r".*(confidence|coverage|uncertaint|error|bounds?\b|\bCI\b|\bk ?=).*")
     stated = Item(sigmas, line.evidence) if line and (sigmas := sigmas_of(line.value)) else None
     level = by_format(declared.sigmas, declared) or in_header(sigmas_of(columns[0].text)) or stated
@@ -190,15 +219,18 @@ def describe_table(sheet: Sheet, declared: Declared, options: Options) -> TableD
     preamble, heading = Preamble(sheet), deviation.value
     tau_unit = option(options.x_unit, "x_unit") or in_header(tau.value.unit) or in_cells(sheet, tau.value)
     tau_unit = (
-        tau_unit or preamble.x_unit() or by_format("s" if declared.evidence else None, declared) or Item("s", ASSUMED)
+        tau_unit
+        or preamble.x_unit(tau.value)
+        or by_format("s" if declared.evidence else None, declared)
+        or Item("s", ASSUMED)
     )
     unit = option(options.unit, "unit") or in_header(heading.unit) or in_cells(sheet, heading)
-    unit = unit or preamble.unit(of_deviation=True) or Item("", ASSUMED)
+    unit = unit or preamble.unit(heading, of_deviation=True) or Item("", ASSUMED)
     is_variance = option(options.variance, "variance") or in_header(heading.is_variance)
     says_deviation = heading.role == "deviation" and re.search(r"dev|sigma|σ|root|sqrt|√", heading.text, re.IGNORECASE)
     is_variance = is_variance or Item(False, HEADER if says_deviation else ASSUMED)
     if not any(other.is_variance for other in sheet.headings):  # then the header may not be split as it was meant
-        preamble.lines += sheet.layout.header_lines
+        preamble.lines += [(f"line {number}", text) for number, text in sheet.layout.header_lines]
     refuse_scaled(tau.value, tau_unit)
     refuse_scaled(heading, unit)
     _refuse_loose(
@@ -214,4 +246,17 @@ def describe_table(sheet: Sheet, declared: Declared, options: Options) -> TableD
             _refuse_loose(preamble, tau_unit, loose_time, "`x_unit`")
         _refuse_loose(preamble, unit, r"\bpp[mbt]\b", "`unit`")
     named, bars = _statistic(sheet, declared, heading, options), _bars(sheet, declared, preamble, heading)
+    preamble.warn_of_unused(Used(tau.value, OF_TIME, tau_unit, "`x_unit`"), Used(heading, OF_DEVIATION, unit, "`unit`"))
+    is_time = named.value.statistic and named.value.statistic.is_time
+    if (
+        tau_unit.is_assumed
+        and not is_time
+        and unit.evidence not in (HEADER, "`unit`")
+        and units.size(unit.value, units.TIME) not in (None, 1)
+    ):
+        warn(
+            f"'{unit.value}' ({unit.evidence}) is taken as the deviation's unit. "
+            "If it is that of τ, give `x_unit` and `unit='1'`.",
+            Code.GUESSED,
+        )
     return TableDescription(tau, tau_unit, deviation, unit, named, is_variance, bars)

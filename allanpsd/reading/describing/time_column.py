@@ -7,12 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from analytic.doubts import warn
 from analytic.errors import InputError
+from analytic.notes import Code
 from numeric.checks import Array
 
 from ... import units
 from ..sheets import cells
-from ..sheets.headings import Heading
+from ..sheets.headings import Heading, belonging_to
 from ..sheets.sheet import Sheet
 from .content import is_even
 from .evidence import (
@@ -36,6 +38,8 @@ _LONGEST_ASSUMED_STEP = 1e6
 _UNIX_TIME = 1e9, 5e9
 _DAY_COUNTS = {"MJD": (15_000, 100_000), "JD": (2.4e6, 2.5e6)}
 _DATENUM = 719_529, 767_000  # the years 1970 to 2100
+_LIKE_TIME = re.compile(r"(t|time) ?\w\w?|t .*|.* t|\wt")
+_BETWEEN_UNITS = [1, 60, 1e3, 3600, 86400, 1e6, 1e9]
 SAME_STEP = 0.2  # two steps that differ by less are one
 
 
@@ -98,7 +102,9 @@ def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | 
         return None
     if given := chosen(sheet, options.x_column, "x_column"):
         if options.column is not None and given.value not in sheet.beside(sheet.named(options.column)):
-            raise InputError(f"{given.value} and {sheet.named(options.column)} have different lengths")
+            raise InputError(
+                f"{given.value} and {sheet.named(options.column)} have different lengths. Give another `x_column`"
+            )
         return Item(_stamped(sheet, given.value), given.evidence)
     samples = None if options.column is None else sheet.named(options.column)
     series = [samples] if samples else [heading for heading in sheet.headings if heading.role != "time"]
@@ -114,9 +120,6 @@ def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | 
     named = [heading for heading in others if heading.role == "time"]
     named = [heading for heading in named if not _is_temperature(sheet, heading, others)]
     rising = [heading for heading in named if rises(sheet.sample(heading))]
-    if sheet.source.lengths and len(series) == 1 and len(rising) > 1:  # each struct may have its own time
-        shared = {h: series[0].text.startswith(h.text.rpartition(".")[0] + ".") * h.text.count(".") for h in rising}
-        rising = [heading for heading in rising if shared[heading] == max(shared.values())]
     if rising or (named and options.tau0 is None):
         # Of a day's number and its seconds, the seconds change more often.
         return Item((max(rising or named, key=lambda h: np.unique(sheet.sample(h)).size),), HEADER)
@@ -126,13 +129,49 @@ def time_columns(sheet: Sheet, options: Options) -> Item[tuple[Heading, ...]] | 
     return None
 
 
+def _step_of(sheet: Sheet, heading: Heading) -> float | None:
+    """That of a column which steps evenly, in seconds if it has a unit of time."""
+    x = sheet.sample(heading)
+    if sheet.has_stamps(heading):
+        x = np.array([cells.seconds(cell, day_first=False) for cell in sheet.cells_of(heading)])
+    step = float(np.median(np.diff(x))) if is_even(x) else 0
+    return step * float(units.size(heading.unit, units.TIME) or 1) if step > 0 else None
+
+
+def own_time(
+    sheet: Sheet, times: Item[tuple[Heading, ...]] | None, samples: Heading, options: Options
+) -> Item[tuple[Heading, ...]] | None:
+    """If several columns could be the time, the one with the samples' label. Their steps must not leave a doubt."""
+    if times is None or times.is_option or len(times.value) > 1:
+        return times
+    first, others = times.value[0], [h for h in sheet.beside(samples) if h not in (samples, *times.value)]
+    like_time = [h for h in others if h.role == "time" or sheet.has_stamps(h) or _LIKE_TIME.fullmatch(h.words)]
+    rivals = [h for h in (like_time if sheet.has_header else others) if _step_of(sheet, h)]
+    if len(paired := belonging_to([first, *rivals], samples)) == 1:
+        return times if paired == [first] else Item((paired[0],), HEADER)
+    step = _step_of(sheet, first)
+    rivals = [h for h in rivals if step and not _is_same_clock(step / (_step_of(sheet, h) or step), first, h)]
+    if rivals and options.tau0 is None:
+        doubt = f"{first} and {rivals[0]} could both be the time, and have different steps. Choose with `x_column`"
+        if sheet.has_header:
+            raise InputError(doubt)
+        warn(f"The first is taken, but {doubt}.", Code.GUESSED)
+    return times
+
+
+def _is_same_clock(ratio: float, *columns: Heading) -> bool:
+    """A column with no unit may count the same time in another unit."""
+    factors = [1.0] if all(heading.unit for heading in columns) else _BETWEEN_UNITS
+    return any(abs(max(ratio, 1 / ratio) / factor - 1) < SAME_STEP for factor in factors)
+
+
 def _stated_unit(sheet: Sheet, preamble: Preamble, heading: Heading, options: Options) -> Item[str] | None:
     named = re.search(
         r"\bm?jd\b|julian|datenum|^(millis|micros|nanos|seconds|secs?|minutes|hours|days?)$", heading.words
     )
     by_name = None if named is None else named[0].replace("julian", "jd").replace("datenum", "d")
     stated = option(options.x_unit, "x_unit") or in_header(heading.unit) or in_cells(sheet, heading)
-    return stated or in_header(by_name) or preamble.x_unit()
+    return stated or in_header(by_name) or preamble.x_unit(heading)
 
 
 def _usual_step(x: Array) -> float:

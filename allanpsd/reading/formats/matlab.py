@@ -2,7 +2,8 @@
 
 import re
 import struct
-from collections.abc import Iterator
+import zlib
+from collections.abc import Collection, Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from analytic.notes import Code, Note
 from numeric.checks import Array
 
 from ...display import words
+from ..sheets.decoding import MAX_BYTES, starts_with
 from ..sheets.headings import Heading
 from ..sheets.sheet import FileContent
 from .arrays import as_content
 
-_DEEPEST = 30
+HEADER = 128  # bytes
+_COMPRESSED, _BLOCK = 15, 1 << 24
+_DEEPEST, _MOST_TEXTS = 30, 5
 _EXPORT = (
     "A MATLAB table, timetable, datetime or string cannot be read. Export it with writetable or writetimetable, "
     "or save its columns as plain vectors"
@@ -33,10 +37,31 @@ def is_mat(start: bytes) -> bool:
     return start.startswith(b"MATLAB ") and (b"MAT-file" in start or b"\0" in start)
 
 
+def _as_mapping(value: Any) -> Any:
+    return {name: getattr(value, name) for name in value._fieldnames} if hasattr(value, "_fieldnames") else value  # noqa: SLF001
+
+
+def _in_columns(items: list[Any]) -> Any:
+    """An array of structs with a number in each field, as one struct; or cells of numbers or text, as a vector."""
+    cells: list[Any] = [
+        np.nan if isinstance(item, np.ndarray) and not item.size else _as_mapping(item) for item in items
+    ]
+    if cells and all(isinstance(cell, dict) and all(np.size(x) < 2 for x in cell.values()) for cell in cells):
+        return {key: [cell.get(key) for cell in cells] for key in cells[0]}
+    is_text = any(isinstance(cell, str) for cell in cells)
+    if all(isinstance(cell, str | int | float) for cell in cells):
+        return np.array([cell for cell in cells if isinstance(cell, str)] if is_text else cells)
+    return None
+
+
 def _leaves(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
     """What is left when every struct and every cell array is opened."""
     is_cells = isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object)
-    fields = vars(value) if hasattr(value, "_fieldnames") else value
+    fields = _in_columns(list(np.ravel(value) if isinstance(value, np.ndarray) else value)) if is_cells else None
+    if isinstance(fields, np.ndarray):
+        yield name, fields
+        return
+    fields = fields or _as_mapping(value)
     if isinstance(fields, dict) and depth < _DEEPEST:
         for key, field in fields.items():
             yield from _leaves(f"{name}.{key}".lstrip("."), field, depth + 1) if not key.startswith("_") else ()
@@ -55,17 +80,46 @@ def _series(name: str, value: Any) -> dict[str, Array]:
     return {name if value.ndim == 1 else f"{name}_{n}": x for n, x in enumerate(rows, 1)}
 
 
+def _fields(leaves: dict[str, Any], columns: Collection[str]) -> Iterator[str]:
+    """Each text and each single number as "key: value". A unit in a struct with one series is that of the series."""
+    for name, value in leaves.items():
+        *path, key = name.split(".")
+        beside = [column for column in columns if path and column.startswith(f"{'.'.join(path)}.")]
+        if "unit" in "".join([*path[-1:], key]).lower() and path and len(beside) < 2:
+            key = f"{path[-1]} {key}"
+        if np.asarray(value).dtype.kind == "U" or isinstance(value, int | float):
+            yield from (f"{key}: {str(text).strip()}" for text in list(dict.fromkeys(np.ravel(value)))[:_MOST_TEXTS])
+
+
+def _check_size(stream: IO[bytes]) -> None:
+    """Before SciPy unpacks them, add up the compressed variables, each of which starts with its type and its size."""
+    order, size = "<" if stream.read(HEADER).endswith(b"IM") else ">", 0
+    while len(tag := stream.read(8)) == 8:
+        kind, length = struct.unpack(f"{order}2I", tag)
+        packed, unpacker = stream.read(min(length, MAX_BYTES)), zlib.decompressobj()
+        while kind == _COMPRESSED and packed and size <= MAX_BYTES:
+            size, packed = size + len(unpacker.decompress(packed, _BLOCK)), unpacker.unconsumed_tail
+    stream.seek(0)
+    if size > MAX_BYTES:
+        raise InputError(
+            f"the variables exceed the limit of {MAX_BYTES // 10**6} MB once unpacked. Save only those that you need",
+            Code.TOO_LARGE,
+        )
+
+
 def source(stream: IO[bytes], match: str | None) -> tuple[FileContent, str | None]:
     """The fields of a struct are named struct.field, at any depth."""
     from scipy.io import loadmat
     from scipy.io.matlab import MatlabOpaque
 
+    if starts_with(stream, b"MATLAB 5"):
+        _check_size(stream)
     try:
         variables = loadmat(stream, simplify_cells=True)
     except NotImplementedError:
         raise InputError("this is a .mat file of version 7.3, which is HDF5. Save it in MATLAB with -v7") from None
     except Exception as error:  # a damaged file can fail anywhere in SciPy's reader
-        raise InputError(f"this .mat file cannot be read: {excerpt(error)}") from None
+        raise InputError(f"this .mat file cannot be read: {excerpt(error)}. Save it again") from None
     leaves = dict(_leaves("", variables))
     columns = {label: x for name, value in leaves.items() for label, x in _series(name, value).items()}
     has_objects = "__function_workspace__" in variables or any(isinstance(x, MatlabOpaque) for x in leaves.values())
@@ -77,4 +131,6 @@ def source(stream: IO[bytes], match: str | None) -> tuple[FileContent, str | Non
             f"this .mat file holds {what}" + (f". Left out: {left_out}" if left_out else "") + f". {_EXPORT}"
         )
     note = Note(f"These are no vectors of real numbers, and are left out: {left_out}.", Code.CONVERTED)
-    return as_content(columns)._replace(notes=(note,) if left_out else ()), match
+    return as_content(columns)._replace(
+        notes=(note,) if left_out else (), fields=tuple(_fields(leaves, columns))
+    ), match

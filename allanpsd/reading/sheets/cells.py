@@ -54,6 +54,11 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
+def is_blank(cell: str) -> bool:
+    """Missing, and no infinity."""
+    return is_missing(cell) and "inf" not in cell.lower()
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells use beyond doubt."""
     marks = set()

@@ -75,7 +75,7 @@ def only(source: FileContent, first: int, last: int | None, also: dict[int, str]
         yield from (also.get(number, "") + "\n" for number in range(1, first))
         yield from islice(source.lines(), first - 1, last)
 
-    return FileContent(lines)
+    return FileContent(lines, fields=source.fields)
 
 
 def block_of(source: FileContent, lines: Lines) -> FileContent:

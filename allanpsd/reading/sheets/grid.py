@@ -8,12 +8,14 @@ from itertools import compress, islice
 import numpy as np
 from numpy.typing import NDArray
 
+from analytic.doubts import warn
 from analytic.errors import InputError, excerpt
 from analytic.notes import Code
 from analytic.statistic_names import name_in
 from numeric.checks import Array
 
 from ... import units
+from ...display import words
 from ...table import MAX_ROWS
 from . import cells
 from .choice import RowTest, warn_of_flag
@@ -21,6 +23,7 @@ from .data_lines import content, is_comment, split_data
 from .headings import Heading
 from .sheet import Sheet
 
+_MOSTLY = 0.5
 _LINKS = "is", "gives", "offset", "sigma", "y"
 
 
@@ -28,7 +31,7 @@ class Grid:
     """The rows of a sheet of up to `MAX_ROWS` rows, without those that are empty in all the `wanted` columns."""
 
     def __init__(self, sheet: Sheet, wanted: Sequence[Heading], where: str | None, zero_is_value: bool = False) -> None:
-        self.layout = sheet.layout
+        self.layout, self._has_own_lines = sheet.layout, not sheet.source.is_rewritten
         lines = sheet.numbered_lines()
         rows = (line for line in content(islice(lines, 10 * MAX_ROWS)) if not is_comment(line[1]))
         data = list(islice(rows, MAX_ROWS + 1))
@@ -41,7 +44,9 @@ class Grid:
         for number, text in others:
             if self._is_needed(text, is_under_table=number > max(cells_by_line, default=0)):
                 raise InputError(
-                    f"line {number} does not have the cells of the other rows: '{excerpt(text, 60)}'", Code.BAD_LINE
+                    f"line {number} does not have the cells of the other rows: '{excerpt(text, 60)}'. "
+                    "Correct or delete it",
+                    Code.BAD_LINE,
                 )
         sheet.note_skipped([number for number, _ in others])
         filled = {line: row for line, row in cells_by_line.items() if any(row[heading.index] for heading in wanted)}
@@ -55,17 +60,31 @@ class Grid:
         for flag in sheet.with_role("flag") if where is None else ():
             if len({row[flag.index] for row in self.rows}) > 1:
                 warn_of_flag(flag)
-        nothing = r"[-+]?nan|-inf" if zero_is_value else r"[-+]?(nan|0*[.,]?0+(e[-+]?\d+)?)"
-        is_filled = [not re.fullmatch(nothing, row[wanted[-1].index], re.IGNORECASE) for row in self.rows]
-        if any(is_filled) and not is_filled[-1]:
-            count = len(is_filled) - is_filled[::-1].index(True)
-            sheet.note_dropped("the tail of rows that hold nan or zero", self.lines[count])
-            self.keep(np.arange(len(is_filled)) < count)
+        self._drop_empty_tail(sheet, wanted[-1], zero_is_value)
+
+    def _drop_empty_tail(self, sheet: Sheet, heading: Heading, zero_is_value: bool) -> None:
+        padding = r"[-+]?nan|-inf" if zero_is_value else r"[-+]?(nan|0*[.,]?0+(e[-+]?\d+)?)"
+        column = [row[heading.index] for row in self.rows]
+        is_padding = [bool(re.fullmatch(padding, cell, re.IGNORECASE)) for cell in column]
+        count = max(
+            (n for n, cell in enumerate(column, 1) if not (is_padding[n - 1] or cells.is_blank(cell))), default=0
+        )
+        if 0 < count < len(column):
+            if all(is_padding[count:]):
+                sheet.note_dropped("the tail of rows that hold nan or zero", self.lines[count])
+            else:
+                warn(
+                    f"From line {self.lines[count]} on, {heading} has no value, so those rows are left out.",
+                    Code.SUSPECT_DATA,
+                )
+            self.keep(np.arange(len(column)) < count)
 
     def refuse_unread_word(self, heading: Heading) -> None:
         """Refuse a word between this column's number and the next one, which may be its unit."""
         after = heading.index + 1
         if after in self.layout.columns or after > self.layout.columns[-1]:
+            return
+        if re.search(r"units?\b", self.layout.headings[after].words):  # that is a field, and is accounted for
             return
         is_prose = self.layout.delimiter == " " and not self.layout.headings[after].text
         for line, row in zip(self.lines, self.rows, strict=True):
@@ -106,30 +125,56 @@ class Grid:
             if missing is not None and cells.is_missing(cell):
                 values.append(missing)
                 continue
+            if cells.is_blank(cell):
+                raise InputError(
+                    f"line {line}, {heading}: a value is missing. Fill it in, or delete the row", Code.BAD_LINE
+                )
             try:
                 value, unit = cells.number(cell, marks)
                 values.append(
                     float(value * (units.required(unit, cell_units) if unit and cell_units is not None else scale))
                 )
             except InputError as error:
-                raise InputError(f"line {line}, {heading}: {error}", Code.BAD_LINE) from None
+                raise InputError(f"line {line}, {heading}: {error}. Correct that cell", Code.BAD_LINE) from None
         return np.array(values)
 
     def require_positive(self, values: Array, heading: Heading, name: str, hint: str = "") -> None:
         if (values <= 0).any():
             row = int(np.argmax(values <= 0))
             raise InputError(
-                f"line {self.lines[row]}, {heading}: {name} must be positive, not {values[row]:g}{hint}", Code.BAD_LINE
+                f"line {self.lines[row]}, {heading}: {name} must be positive, not {values[row]:g}. "
+                f"Correct or delete that row{hint}",
+                Code.BAD_LINE,
             )
 
-    def require_consistent(self, tau: Array, values: Array) -> None:
+    def refuse_labelled_curves(self, x: Array, heading: Heading) -> None:
+        """Refuse rows that a column sorts into curves over much the same range of τ or f."""
+        for label in (other for other in self.layout.headings if other != heading):
+            names = np.array([row[label.index] for row in self.rows])
+            curves = {str(name): x[names == name] for name in list(dict.fromkeys(names))[: 1 + x.size // 2]}
+            are_curves = len(curves) > 1 and sum(map(len, curves.values())) == x.size
+            if not are_curves or not all(name and np.unique(own).size == own.size > 1 for name, own in curves.items()):
+                continue
+            shared = np.log(min(map(max, curves.values())) / max(map(min, curves.values())))
+            is_number = label.index in self.layout.columns
+            if shared > _MOSTLY * np.ptp(np.log(x)) and np.unique(x).size < x.size:
+                option = f"`where='{label.index + 1}=={{}}'`" if is_number else "`match='{}'`"
+                listed = words.listed([option.format(name) for name in curves], 12)
+                raise InputError(f"the rows hold several curves, by {label}. Choose one: {listed}")
+
+    def require_one_curve(self, tau: Array, values: Array, heading: Heading) -> None:
         """Refuse two rows with the same τ and different values."""
         order = np.argsort(tau, kind="stable")
         clash = np.flatnonzero((np.diff(tau[order]) == 0) & (np.diff(values[order]) != 0))
-        if clash.size:
-            first, second = order[clash[0] : clash[0] + 2]
-            raise InputError(
-                f"lines {self.lines[first]} and {self.lines[second]} give different values for the duplicate "
-                f"τ = {tau[first]:g}; keep one",
-                Code.BAD_LINE,
-            )
+        if not clash.size:
+            return
+        self.refuse_labelled_curves(tau, heading)
+        first, second = order[clash[0] : clash[0] + 2]
+        runs = np.split(np.array(self.lines), np.flatnonzero(np.diff(tau) < 0) + 1)
+        are_stacked = self._has_own_lines and len(runs) > 1 and min(map(len, runs)) > 1
+        blocks = words.listed([f"`lines='{run[0]}:{run[-1]}'`" for run in runs], 12)
+        raise InputError(
+            f"lines {self.lines[first]} and {self.lines[second]} give different values for the duplicate "
+            f"τ = {tau[first]:g}. " + (f"Choose one curve: {blocks}" if are_stacked else "Delete one of them"),
+            Code.BAD_LINE,
+        )

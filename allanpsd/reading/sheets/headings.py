@@ -20,8 +20,8 @@ _ROLES = (
     ),
     ("flag", r"^(\w+ )?(flags?|valid(ity)?|quality|status|lock(ed)?|ok|good|qc|qf)$"),
     ("phase", r"^(time|phase) (error|offset|diff)|^tie$|^time interval error$|^(utcr?|tai) (utc|ta|gps)\b"),
-    ("lower", r"\b(min|minimum|low|lower|lo|lb)\b"),
-    ("upper", r"\b(max|maximum|high|upper|hi|ub)\b"),
+    ("lower", r"\b(min|minimum|low|lower|lo|lb)\b|(err|unc|delta).* (l|m|minus|neg\w*|below|down)$|^minus\b"),
+    ("upper", r"\b(max|maximum|high|upper|hi|ub)\b|(err|unc|delta).* (h|u|p|plus|pos\w*|above|up)$|^plus\b"),
     ("error", r"err(?!.*\btime)|uncert|^±( |$)|\bunc\b|^ci\b"),
     (
         "tau",
@@ -45,7 +45,8 @@ _ROLES = (
 _NESTED = r"(?:[^()]|\((?:[^()]|\([^()]*\))*\))*"
 _BRACKETS = re.compile(rf"[(\[{{]((?:[^()\[\]{{}}]|\({_NESTED}\))*)[)\]}}]")
 _SNAKE_UNIT = re.compile(
-    r"_([a-z]+)_?(2?)(?:_per_|_(?=sqrt|rt|root)|(?<=2)_|(?<=dbc)_)(sqrt|rt|root)?_?(hz|s|h)(2?)$", re.IGNORECASE
+    r"(?:_|^(?=dbc))([a-z]+)_?(2?)(?:_per_|_(?=sqrt|rt|root)|(?<=2)_|(?<=dbc)_)(sqrt|rt|root)?_?(hz|s|h)(2?)$",
+    re.IGNORECASE,
 )
 _RATE_IN_NAME = re.compile(
     r"[_ .-]([munµ]?rad|m?deg|[mcku]?m|ft|[fpnu]s|hz|pp[mb])"
@@ -60,6 +61,12 @@ _TRAILING_UNIT = re.compile(
     re.IGNORECASE,
 )
 _UNIT_WORD = re.compile(r"\b([fpnuµμm]s|[nuµμm]sec|(pico|nano|micro|milli)seconds?|pp[mbt]|[kg]?hz)\b")
+_SIDE = re.compile(  # of an error bar, which is no unit
+    r"[(\[](lower|upper|low|high|below|above|minus|plus)[)\]]"
+    r"|(?:(?<=err)|(?<=error))[ _]?\(?([-+])\)?$|^([-+])(?= ?err)",
+    re.IGNORECASE,
+)
+_SIGNS = {"-": "minus", "+": "plus"}
 _ARGUMENT = re.compile(r"\s*(\\?tau|τ|f|t|2, ?(tau|τ)|UTC|GMT|TAI)\s*|.*(?i:var|allan).*")
 # A level of confidence, which is no unit: 95 %, k = 2 or 2σ.
 _COVERAGE = re.compile(
@@ -115,6 +122,11 @@ def _split_unit(text: str) -> tuple[str, str]:
     return name, next(filter(None, reversed(stated)), "")
 
 
+def _side_as_word(match: re.Match[str]) -> str:
+    side = "".join(match.groups(""))
+    return f" {_SIGNS.get(side, side)} "
+
+
 @dataclass(frozen=True)
 class Heading:
     """A column's name taken apart. `words` is the name in lower case, without its unit."""
@@ -127,6 +139,7 @@ class Heading:
 
     @classmethod
     def of(cls, index: int, text: str) -> "Heading":
+        typed, text = text, _SIDE.sub(_side_as_word, text).strip()
         name, unit = _split_unit(text)
         is_density = units.under_density(unit) is not None
         if re.fullmatch(r"\([^()]*\)", unit):  # a second bracket keeps a unit from passing for a level of confidence
@@ -145,7 +158,7 @@ class Heading:
             role = "other"
         elif role == "ignored" and not words and _COVERAGE.search(text):
             role = "error"
-        return cls(index, text, words, unit, role)
+        return cls(index, typed, words, unit, role)
 
     @classmethod
     def of_field(cls, index: int, name: str) -> "Heading":
@@ -174,12 +187,13 @@ _WORD = re.compile(
 
 
 _KEY_LINE = re.compile(
-    r"[^\W\d][^,;\t|()\[\]]*(:\s|:$|\s=\s|=\S)|[xy][- _]?(unit|axis)|units?\b\W+\S+\W*$", re.IGNORECASE
+    r"[^\W\d][^,;\t|()\[\]]*(:\s|:$|\s=\s|=\S)|[xy][- _]?(unit|axis)|units?\b\W+[^\s,;|]+\W*$", re.IGNORECASE
 )
 _SENTENCE = re.compile(r"\b(of|the|from|minus|and|for|vs|versus|is|are|with|at|by|to|data|against)\b", re.IGNORECASE)
 _LIKE_A_UNIT = re.compile(r"[(\[].*[)\]]|[A-Za-zµ°]{1,4}/[\w^²/]+|°.*|deg[CF]|[mµuk]?[gGVAKT]|[hk]?Pa|m?bar|m|dBc?m?")
 _NO_UNIT = re.compile(r"[-–]*|units?|date|time", re.IGNORECASE)
-_X_ROLES = ("time", "tau", "frequency", "offset")
+_AXIS = re.compile(r"time ?stamps?|time|taus?|τ|freq(uency)?|offset|\b[tfx]\b|^[tfx](?=\w\w?$)")
+X_ROLES = ("time", "tau", "frequency", "offset")
 
 
 class Header(NamedTuple):
@@ -233,7 +247,11 @@ def _names(line: str, delimiter: str, width: int, data: str) -> list[str] | None
     filled = [index for index, cell in enumerate(split(data, delimiter)) if cell]
     if delimiter == "\t" and len(filled) == len(names := text.split()):  # the data has runs of tabs, and the header not
         ways.append([dict(zip(filled, names, strict=True)).get(index, "") for index in range(width)])
+    if delimiter != " " and delimiter in text and len(ways[0]) < width <= text.count(delimiter) + 1:
+        ways[0] += [""] * (width - len(ways[0]))  # its last cells are empty, and the others keep their places
     fitting = [way for way in ways if len(way) == width]
+    # The names above a short row of units tell its places.
+    fitting = fitting or [way for way in ways if 1 < len(way) < width and all(map(is_unit, way))]
     if not fitting and not is_comment(line):
         # pandas and R leave the index column without a name. A column of remarks may be empty in most rows.
         fitting = [["", *way] for way in ways if len(way) == width - 1 > 1]
@@ -248,13 +266,13 @@ def _is_header(line: str, names: list[str]) -> bool:
     roles = [Heading.of(0, name).role for name in names]
     if any(cells.is_number(name) or _SENTENCE.fullmatch(name) for name in names) or roles[:2] == ["time", "time"]:
         return False
-    if " in " in line and roles[0] not in _X_ROLES:
+    if " in " in line and roles[0] not in X_ROLES:
         return False
     is_listed = len(names) > 2 or bool(re.search(r"[,;\t(\[]", line))
-    return count_known(names) > 1 or (roles[0] in _X_ROLES and (is_listed or roles[0] in ("time", "tau")))
+    return count_known(names) > 1 or (roles[0] in X_ROLES and (is_listed or roles[0] in ("time", "tau")))
 
 
-def _is_unit(name: str) -> bool:
+def is_unit(name: str) -> bool:
     known = units.TIME | units.FREQUENCY | units.RATIO | units.TURNS
     return bool(units.size(name.strip("()[] "), known) or (len(name) < 12 and _LIKE_A_UNIT.fullmatch(name)))
 
@@ -262,7 +280,7 @@ def _is_unit(name: str) -> bool:
 def _are_units(names: list[str], has_names_above: bool) -> bool:
     """Under a row of names, some units make a row of units. With none above, every cell must be one."""
     telling = [name for name in names if not _NO_UNIT.fullmatch(name)]
-    count = sum(map(_is_unit, telling))
+    count = sum(map(is_unit, telling))
     if any(cells.is_number(name) and name != "1" for name in names):
         return False
     if len(names) < 2 or not count or Heading.of(0, names[0]).words in ("millis", "micros", "nanos"):
@@ -273,17 +291,51 @@ def _are_units(names: list[str], has_names_above: bool) -> bool:
     )
 
 
+def _under_groups(upper: list[str], lower: list[str]) -> list[str] | None:
+    """The names with that of its group before each, if the `upper` line holds headings over groups of columns."""
+    if len(upper) != len(lower) or any(map(cells.is_number, upper + lower)) or _are_units(lower, has_names_above=True):
+        return None
+    filled = list(filter(None, lower))
+    is_incomplete = len(set(filled)) < len(filled) or any(
+        group and not name for group, name in zip(upper, lower, strict=True)
+    )
+    spans_columns = not upper[0] and (count_known(upper) or any(Heading.of(0, group).unit for group in upper))
+    if upper == lower or len(filled) < 2 or not (spans_columns or (is_incomplete and any(upper[1:]))):
+        return None
+    groups = [next(filter(None, upper[index::-1]), "") for index in range(len(upper))]
+    return [f"{group if name else own} {name}".strip() for group, own, name in zip(groups, upper, lower, strict=True)]
+
+
+def _candidates(preamble: list[NumberedLine], delimiter: str, width: int, data: str) -> list[tuple[Header, str]]:
+    """Each line that has a name for every column, with any line of groups above it joined on."""
+    found: list[tuple[Header, str]] = []
+    for number, line in preamble:
+        if (names := _names(line, delimiter, width, data)) is None:
+            continue
+        is_next = found and found[-1][0].lines[-1] == number - 1 and delimiter != " "
+        if is_next and (grouped := _under_groups(found[-1][0].names, names)):
+            found[-1] = Header((*found[-1][0].lines, number), grouped), line
+        else:
+            found.append((Header((number,), names), line))
+    return found
+
+
 def find_header(preamble: list[NumberedLine], delimiter: str, width: int, data: str) -> Header | None:
     """The last line above the data that names a known column, with any row of units under it joined on."""
     unit_row, fallback = None, None
-    rows = [(number, line, names) for number, line in preamble if (names := _names(line, delimiter, width, data))]
-    for place, (number, line, names) in reversed(list(enumerate(rows))):
+    for place, (header, line) in reversed(list(enumerate(_candidates(preamble, delimiter, width, data)))):
+        names = header.names
         if unit_row is None and not re.search(r"\w--+\w", line) and _are_units(names, has_names_above=place > 0):
-            unit_row = Header((number,), [name.strip("()[] ") for name in names])
-        elif _is_header(line, names):
-            return _joined(Header((number,), names), unit_row)
-        elif not is_comment(line) and fallback is None and not any(map(cells.is_number, names[1:2])):
-            fallback = Header((number,), names)
+            unit_row = header._replace(names=[name.strip("()[] ") for name in names])
+        elif len(names) >= width and _is_header(line, names):
+            return _joined(header, unit_row)
+        elif (
+            len(names) >= width
+            and not is_comment(line)
+            and fallback is None
+            and not any(map(cells.is_number, names[1:2]))
+        ):
+            fallback = header
     if unit_row and fallback and fallback.lines < unit_row.lines:
         return _joined(fallback, unit_row)
     if unit_row and not is_comment(dict(preamble)[unit_row.lines[0]]):
@@ -292,8 +344,20 @@ def find_header(preamble: list[NumberedLine], delimiter: str, width: int, data: 
 
 
 def _joined(header: Header, unit_row: Header | None) -> Header:
+    """A row of units that is too short starts under the first column that is no index."""
     if unit_row is None:
         return header
-    pairs = zip_longest(header.names, unit_row.names, fillvalue="")
+    has_index = len(unit_row.names) < len(header.names) and Heading.of(0, header.names[0]).role == "ignored"
+    pairs = zip_longest(header.names, [""] * has_index + unit_row.names, fillvalue="")
     names = [f"{name} ({unit})".strip() if not _NO_UNIT.fullmatch(unit) else name for name, unit in pairs]
     return Header((*header.lines, *unit_row.lines), names)
+
+
+def belonging_to(candidates: list[Heading], values: Heading | None) -> list[Heading]:
+    """Of the columns that could be the time, τ or f, those with the label of these `values`, as t2 has that of y2."""
+    name = "" if values is None else plain_words(_split_unit(values.text)[0]).replace(" ", "")
+    labels = {h: _AXIS.sub("", plain_words(_split_unit(h.text)[0])).replace(" ", "") for h in candidates}
+    shared = {
+        h: len(label) for h, label in labels.items() if label and (name.startswith(label) or name.endswith(label))
+    }
+    return [h for h in shared if shared[h] == max(shared.values())] or candidates

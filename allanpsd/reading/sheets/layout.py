@@ -56,7 +56,7 @@ def _usual_shape(rows: dict[int, list[str]]) -> Shape:
     """The shape whose rows hold the most numbers. A stamp counts for less, since it cannot be the sample."""
     shapes = Counter(shape for row in rows.values() if (shape := _shape(row)))
     if not shapes:
-        raise InputError("the file holds no rows of numbers")
+        raise InputError("the file holds no rows of numbers. Write the table with one row on each line")
     sizes = {shape: sum(0.1 if is_stamp else 1 for _, is_stamp in shape) for shape in shapes}
     return max(shapes, key=lambda shape: (shapes[shape] * sizes[shape], len(shape)))
 
@@ -141,11 +141,15 @@ def detect(head: list[NumberedLine]) -> Layout:
     lines, names = header or Header((), [""] * width)
     slips = (n for n, row in rows.items() if max(lines, default=0) < n < start and _is_slip(row, usual, width))
     start = next(slips, start)
+    headings = tuple(Heading.of(index, name) for index, name in enumerate(names))
+    if delimiter != " ":  # a bad cell does not remove a column that is named as data
+        named = (h.index for h in headings if h.role not in ("other", "ignored", "flag"))
+        columns = tuple(sorted({*columns, *(index for index in named if filled[index])}))
     return Layout(
         delimiter,
         start,
         columns,
-        tuple(Heading.of(index, name) for index, name in enumerate(names)),
+        headings,
         tuple(line for line in head if line[0] < start and line[0] not in lines),
         tuple(line for line in head if line[0] in lines),
         shape,

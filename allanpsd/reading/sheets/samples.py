@@ -62,7 +62,7 @@ class Samples:
             numbers.append(found)
             parts.append(rows)
             if len(self.skipped) > 10 * CHUNK_LINES + sum(map(len, parts)):
-                raise InputError("the file is mostly empty lines and comments")
+                raise InputError("the file is mostly empty lines and comments. Delete those")
         columns = np.concatenate([part.T for part in parts], axis=1)  # so that each lies in one piece
         return np.concatenate(numbers), columns.T
 
@@ -136,7 +136,9 @@ class Samples:
                 values.append(self._value(row[field.heading.index], field))
             except InputError as error:
                 if not field.is_optional:
-                    raise InputError(f"line {line[0]}: {error}", Code.BAD_LINE) from None
+                    raise InputError(
+                        f"line {line[0]}: {error}. Correct it, or write NaN for a gap", Code.BAD_LINE
+                    ) from None
                 values.append(math.nan)
         return values
 

@@ -37,6 +37,10 @@ class FileContent(NamedTuple):
     lengths: tuple[int, ...] = ()
     """Of each of those. The array holds NaN beyond."""
     notes: tuple[Note, ...] = ()
+    fields: tuple[str, ...] = ()
+    """What the file states beside the table, each as a line of text."""
+    is_rewritten: bool = False
+    """Whether the lines were made from another form, so that `lines` cannot choose among them."""
 
 
 class Sheet:
@@ -44,6 +48,7 @@ class Sheet:
 
     def __init__(self, source: FileContent, match: str | None = None) -> None:
         self.source, self.match = source, match
+        self._whole_word: re.Pattern[str] | None = None
         self._samples: dict[int, Array] = {}
         self.notes = list(source.notes)
         """What was dropped on the way."""
@@ -60,10 +65,17 @@ class Sheet:
 
     def _matching_head(self, head: list[NumberedLine], match: str) -> list[NumberedLine]:
         """The first lines that hold the text, under whatever stands above the file's first row of their shape."""
-        lines = (line for line in enumerate(self.source.lines(), 1) if match in line[1])
-        matching = list(islice(content(lines), HEAD_LINES))
+
+        def matching_lines() -> list[NumberedLine]:
+            lines = (line for line in enumerate(self.source.lines(), 1) if self._holds_match(line[1]))
+            return list(islice(content(lines), HEAD_LINES))
+
+        matching, word = matching_lines(), re.compile(rf"(?<![^\W_]){re.escape(match)}(?![^\W_])")
+        if 1 < sum(bool(word.search(text)) for _, text in matching) < len(matching):  # K1 does not mean K10
+            self._whole_word = word
+            matching = matching_lines()
         if not any(re.search(r"\d", text) for _, text in matching):
-            raise InputError(f"no row holds '{excerpt(match)}'")
+            raise InputError(f"no row holds '{excerpt(match)}'. Give a `match` that the rows contain")
         layout = detect(matching)
         rows = (line for line in head if not is_comment(line[1]))
         start = next(
@@ -71,6 +83,14 @@ class Sheet:
         )
         start = min(start, layout.start)
         return [line for line in head if line[0] < start] + [line for line in matching if line[0] >= layout.start]
+
+    def _holds_match(self, text: str) -> bool:
+        return (self.match or "") in text and (self._whole_word is None or bool(self._whole_word.search(text)))
+
+    @property
+    def labels(self) -> list[Heading]:
+        """The columns that hold text."""
+        return [heading for heading in self.layout.headings if heading.index not in self.layout.columns]
 
     @property
     def headings(self) -> list[Heading]:
@@ -106,13 +126,15 @@ class Sheet:
             [h for h in self.headings if h.text.lower() == wanted.lower()],
             [h for h in self.headings if h.words and h.words == Heading.of(0, wanted).words and not wanted.isdigit()],
             [h for h in self.headings if wanted == str(h.index + 1)],
+            [h for h in self.headings if h.text.lower().endswith(f" {wanted.lower()}")],  # without its group
         )
         return self.only(next(filter(None, ways), []), f"'{excerpt(wanted)}'", "its number")
 
     def only(self, candidates: list[Heading], what: str, remedy: str = "`column`") -> Heading:
         """The one candidate, or a refusal that lists the columns."""
         if not candidates:
-            raise InputError(f"no column holds {what}; the file has {words.listed(list(map(str, self.headings)), 16)}")
+            listed = words.listed(list(map(str, self.headings)), 16)
+            raise InputError(f"no column holds {what}; the file has {listed}. Choose one with {remedy}")
         if len(candidates) > 1:
             listed = words.listed(list(map(str, candidates)), 12)
             raise InputError(f"several columns could hold {what}: {listed}. Choose one with {remedy}")
@@ -178,7 +200,7 @@ class Sheet:
             numbers = np.arange(first, first + len(texts), dtype=np.int32)
             first += len(texts)
             if self.match is not None:
-                chosen_rows = [index for index, text in enumerate(texts) if self.match in text]
+                chosen_rows = [index for index, text in enumerate(texts) if self._holds_match(text)]
                 numbers, texts = numbers[chosen_rows], [texts[index] for index in chosen_rows]
             if texts:
                 yield numbers, texts

@@ -17,7 +17,7 @@ NOISE = np.random.default_rng(1).standard_normal((60, 3))
 
 
 def test_blocks_are_listed_and_keep_their_own_header(write):
-    with pytest.raises(ap.InputError, match="lines 2:4, 7:9"):
+    with pytest.raises(ap.InputError, match="`lines='2:4'`, `lines='7:9'`"):
         ap.read_table(write(TWO))
     first, second = (ap.read_table(write(TWO), lines=lines) for lines in ("3:4", (7, None)))
     assert (first.tau[0], first.kind, second.deviation[0], second.kind) == (0.004, "adev", 4e-9, "mdev")

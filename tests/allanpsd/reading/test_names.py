@@ -56,7 +56,7 @@ def test_rows_that_each_name_tau(write):
     assert table.tau == pytest.approx([0.1, 1, 60])
 
 
-@pytest.mark.parametrize("values", ["1e-11, null, 1e-12", "1e-11, 3e-12, 1e-12,"])
+@pytest.mark.parametrize("values", ["1e-11 3e-12, 1e-12", "1e-11, 3e-12, 1e-12,"])
 def test_broken_json_is_named(values, write):
     with pytest.raises(ap.InputError, match="not valid JSON"):
         ap.read_table(write(f'{{"tau": [1, 10, 100], "adev": [{values}]}}'))
