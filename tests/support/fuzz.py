@@ -39,6 +39,7 @@ FAMILIES = {
     "datasheets": Family("datasheets", "datasheets", 0.2, 1),
     "counters": Family("counters", "counters", 0.2, 1),
     "clocks": Family("clocks", "clocks", 1.5, 1),
+    "containers": Family("containers", "containers", 1, 1),
     "logs": Family("logs", "logs", 1, 1),
 }
 _SECONDS = 20  # of processor time, after which an input counts as one that hangs

@@ -103,11 +103,24 @@ def check(case):
         warnings.simplefilter("ignore", ap.AccuracyWarning)  # of lines that are skipped
         Path(folder, "log.txt").write_bytes(text.encode())
         _assert_holds(ap.read_record(Path(folder, "log.txt"), "rate", **options), values, step)
+        _check_remedies(Path(folder, "log.txt"), {"quantity": "rate", "unit": "1"} | options, values, step)
         savemat(Path(folder, "log.mat"), {"x": values, "other": values[:9], "fs": 3}, do_compression=case.index % 2)
         _assert_holds(ap.read_record(Path(folder, "log.mat"), "rate", step, column="x"), values, step)
         _check_struct(Path(folder, "struct.mat"), case, values, step + 0.01)
         _check_table(Path(folder, "table.txt"), case)
     return Tally(compared=3 * values.size + len(TAUS))
+
+
+def _check_remedies(path, right, values, step):
+    """Start with no option, and add only those that each refusal names."""
+    given = {}
+    while True:
+        try:
+            return _assert_holds(ap.read_record(path, **given), values, step)
+        except ap.InputError as error:
+            asked = {name: right[name] for name in error.remedies if name in right and name not in given}
+            assert asked, f"with {given}, nothing that helps is named in: {error}"
+            given |= asked
 
 
 def _check_struct(path, case, values, step):
