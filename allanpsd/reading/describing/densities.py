@@ -130,7 +130,7 @@ def _quantity(
 def describe_density(sheet: Sheet, options: Options) -> DensityDescription:
     f, density = chosen(sheet, options.x_column, "x_column"), chosen(sheet, options.column, "column")
     if not (f or density) and (wrong := sheet.with_role("tau", "deviation")):
-        raise InputError(f"{wrong[0]} belongs to a deviation table, not a spectrum; convert it first, or give `column`")
+        raise InputError(f"{wrong[0]} belongs to a deviation table, not a spectrum; convert it first")
     plain, preamble = unnamed(sheet), Preamble(sheet)
     if f is None:
         candidates = [h for h in sheet.with_role("frequency", "offset") if density is None or h != density.value]
