@@ -122,13 +122,20 @@ class NodeFunction(OwnFunction):
     def _eval_is_real(self) -> bool | None:
         return True if all(slope.is_real for slope in self.args) else None
 
+    def _limits_of_slopes(self, x: sp.Symbol, cdir: int) -> tuple[sp.Expr, sp.Expr]:
+        """The two slopes as x → 0. Where they meet they are one expression, which SymPy's limits need not be."""
+        first, second = (slope.limit(x, 0, "-" if cdir == -1 else "+") for slope in self.args)
+        if first != second and sp.simplify(first - second) == 0:
+            first = second = min(first, second, key=sp.count_ops)
+        return first, second
+
     def _eval_as_leading_term(self, x: sp.Symbol, logx: sp.Expr | None = None, cdir: int = 0) -> sp.Expr:
-        at_end = self.func(*(slope.limit(x, 0, "-" if cdir == -1 else "+") for slope in self.args))
+        at_end = self.func(*self._limits_of_slopes(x, cdir))
         return self.doit().as_leading_term(x, logx=logx, cdir=cdir) if at_end is sp.nan else at_end
 
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: sp.Expr | None, cdir: int = 0) -> sp.Expr:
         """From Taylor's series of ln J∞, if the slopes meet."""
-        point, other = (slope.limit(x, 0, "-" if cdir == -1 else "+") for slope in self.args)
+        point, other = self._limits_of_slopes(x, cdir)
         if point != other:
             return self.doit().nseries(x, n=n, logx=logx, cdir=cdir)
         (first, second), log_J = (slope - point for slope in self.args), functions_of(self.kernel).log_J

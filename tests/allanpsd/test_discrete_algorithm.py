@@ -186,3 +186,11 @@ def test_a_psd_with_a_condition_can_be_plotted_and_transformed():
     assert on_array == pytest.approx([1e-23 / (2 * np.log(2)), 2e-24])
     at = levels | {tau: 1e4}
     assert float(ap.forward(r.psd).subs(at)) == pytest.approx(float(r.variance.subs(at)))
+
+
+@pytest.mark.parametrize("formula", ["sqrt(1/tau + 1 + tau)", "1/sqrt(tau + 1)", "sqrt((1 - exp(-tau))/tau)"])
+def test_the_node_of_closing_chords_tends_to_the_continuous_frequency(formula):
+    step = sp.Symbol("step", positive=True)
+    (node,) = ap.discrete([T / (1 + step), T, T * (1 + step)], formula).nodes
+    expected = ap.derive(formula).frequency.subs(tau, 2.5)
+    assert float(sp.limit(node, step, 0).subs(T, 2.5)) == pytest.approx(float(expected), rel=1e-12)
