@@ -32,6 +32,7 @@ from ..figures.common import (
     on_log_axis,
     style,
 )
+from ..figures.ripple import curve_of
 from ..record import Record
 from ..spectra.base import Spectrum, as_measured
 from ..spectra.formula import FormulaPSD
@@ -68,9 +69,14 @@ def _ignore_nulls(panel: Axes) -> None:
 
 
 def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantity: str, carrier: float | None) -> None:
+    for spectrum in spectra.values():
+        spectrum(f[0], quantity, carrier)  # refuses a quantity that does not suit it
     for index, (label, spectrum) in enumerate(spectra.items()):
-        shown = f[spectrum(f) > 0]
-        panel.plot(shown, spectrum(shown, quantity, carrier), label=_legend(label, spectrum), **style(index))
+        curve, legend = curve_of(spectrum, f), _legend(label, spectrum)
+        if curve.averaged_from:
+            legend += f", mean of its ripple above {curve.averaged_from:.2g} Hz"
+        shown, density = curve.f[curve.density > 0], curve.density[curve.density > 0]
+        panel.plot(shown, quantities.express(shown, density, quantity, carrier), label=legend, **style(index))
         for number, (frequency, _) in enumerate(spectrum.lines):
             panel.axvline(
                 frequency, linewidth=2.5, alpha=0.5, label=None if number else f"{label}: line", **style(index)
@@ -127,8 +133,12 @@ def _draw_intervals(
     limits = panel.get_ylim()
     for index, (label, spectrum) in enumerate(spectra.items()):
         if spectrum.has_interval:
-            shown = f[spectrum(f) > 0]
-            low, high = spectrum.interval(shown, quantity=quantity, carrier=carrier)
+            curve = curve_of(spectrum, f)
+            is_shown = spectrum(curve.f) > 0
+            shown, to_curve = curve.f[is_shown], curve.density[is_shown] / spectrum(curve.f[is_shown])
+            low, high = (
+                quantities.express(shown, edge * to_curve, quantity, carrier) for edge in spectrum.interval(shown)
+            )
             floor = limits[0] - 100 if panel.get_yscale() == "linear" else limits[0] / 100  # for a band that is open
             panel.fill_between(
                 shown,
