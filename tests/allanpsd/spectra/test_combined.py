@@ -25,7 +25,8 @@ def test_a_filter_that_leaves_only_the_extrapolation(rafs):
     (doubt,) = fit.filtered("1/(1 + 1e7*s)^2").doubts(1000)
     assert doubt.code is Code.EXTRAPOLATED and "99.9 %" in doubt
     assert "above" in fit.filtered("(s/(s + 50))^2").doubts(1000)[0]
-    assert fit.filtered("1/(1 + s)").doubts(rafs.tau[2:-2], rafs.kind) == []
+    assert fit.filtered("1/(1 + s)").doubts(rafs.tau, rafs.kind) == []
+    assert fit.filtered("1/(1 + s)").doubts(rafs.tau, "adev") == fit.doubts(rafs.tau, "adev")
 
 
 def test_a_brick_wall_and_a_division(rafs):
