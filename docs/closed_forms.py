@@ -6,7 +6,7 @@ from pathlib import Path
 import sympy as sp
 
 from allanpsd.display.equations import octave_rows
-from analytic import alpha, mu, special_points
+from analytic import I_inf, alpha, mu, special_points
 from analytic.paper.kernels import KERNELS
 from analytic.paper.mellin import factors
 
@@ -32,8 +32,9 @@ def table(rows: list[list[str]]) -> str:
     return "\n".join([header, "|---" * len(rows[0]) + "|", *others])
 
 
-def in_alpha(expr: sp.Expr) -> sp.Expr:
-    return expr.subs(mu, -alpha - 1).replace(sp.sin, lambda angle: sp.sin(angle.expand()))
+def general_form(piecewise: sp.Piecewise) -> sp.Expr:
+    """The closed form in a public function of a symbol, without its special cases."""
+    return piecewise.args[-2].expr
 
 
 def points_table() -> str:
@@ -48,7 +49,7 @@ def points_table() -> str:
 def blocks() -> dict[str, str]:
     J = {kind: factors(KERNELS[kind]).J for kind in KINDS}
     return {
-        "I_inf": equations(r"I^\infty", {kind: in_alpha(expr) for kind, expr in J.items()}, alpha),
+        "I_inf": equations(r"I^\infty", {kind: general_form(I_inf(alpha, kind)) for kind in KINDS}, alpha),
         "J_inf": equations(r"J^\infty", J, mu),
         "Z": equations(r"\ln Z", {kind: factors(KERNELS[kind]).log_Z for kind in KINDS}, mu),
         "special points": points_table(),

@@ -86,4 +86,8 @@ def continued(build: Builder, mu: sp.Expr, kernel: Kernel, order: int) -> sp.Exp
     if bounded.is_long_exponent(mu):
         # The extra digits make up for the cancellation close to an even μ.
         mu = mu.evalf(bounded.FLOAT_DIGITS + (order + 1) * len(str(mu.q)))
-    return build(local).xreplace({MU: mu})
+    form = build(local).xreplace({MU: mu})
+    if mu.is_Add and mu.as_coeff_Add()[0].is_odd:  # as μ = −α − 1 is; the sine of πμ/2 is then a cosine
+        angle = sp.pi * mu / 2
+        form = form.xreplace({wave: wave.func(angle.expand()) for wave in (sp.sin(angle), sp.cos(angle))})
+    return form
