@@ -8,6 +8,7 @@ from .own_functions import LARGEST_INTEGER_IN_CODE, OwnExpression, is_function_o
 
 _VARIABLES = tau, f, t
 _HIGH_POWER = 8  # beyond it, a power of a level such as 1e-35 underflows
+_NOT_IN_NUMPY = sp.zeta, sp.polygamma  # they come as constants, from the derivatives of J∞
 _HARMLESS = sp.sin, sp.cos, sp.atan, sp.tanh, sp.DiracDelta
 """Every array library has these, and they neither overflow nor lose the digits of a small argument."""
 
@@ -74,7 +75,7 @@ def _overflows_in_code(expr: sp.Expr) -> bool:
 
 def is_safe_in_floats(expr: sp.Expr) -> bool:
     """True if no terms can cancel, nothing can overflow, and ``lambdify`` has every function."""
-    return not expr.has(sp.zeta) and not _overflows_in_code(expr) and all(map(_is_harmless, _parts(expr)))
+    return not expr.has(*_NOT_IN_NUMPY) and not _overflows_in_code(expr) and all(map(_is_harmless, _parts(expr)))
 
 
 def _may_be_high(exponent: sp.Expr) -> bool:

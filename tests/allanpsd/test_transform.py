@@ -108,3 +108,11 @@ def test_a_level_that_is_a_sum_stands_once_before_its_integral():
     variance = ap.forward(psd).subs(ap.analytic.tau, 1)
     (c,) = variance.free_symbols
     assert float(variance.subs(c, 43)) == pytest.approx(ap.FormulaPSD(psd, {"c": 43}).deviation(1) ** 2)
+
+
+@pytest.mark.parametrize("slope", ["-1/3", "-1/2"])
+def test_a_squared_logarithm_at_a_fractional_slope_lambdifies_for_numpy(slope):
+    psd = f"f^({slope})*log(f)^2"
+    assert sp.lambdify(tau, ap.forward(psd), "numpy")(2.0) == pytest.approx(
+        ap.FormulaPSD(psd).deviation(2) ** 2, rel=1e-5
+    )
