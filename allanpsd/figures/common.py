@@ -82,7 +82,7 @@ def prepare(axes: Mapping[str, "Axes"]) -> None:
     """Set up a panel "deviation", any "residual" under it, and the grid of all."""
     if "residual" in axes:
         axes["residual"].sharex(axes["deviation"])
-        axes["residual"].set_ylabel(_RESIDUAL)
+        axes["residual"].set_ylabel(_RESIDUAL, fontsize="small")
         axes["residual"].axhline(0, color=ink(), linewidth=0.6)
         axes["deviation"].tick_params(labelbottom=False)
     axes["deviation"].set(xscale="log", yscale="log")

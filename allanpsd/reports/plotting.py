@@ -73,8 +73,8 @@ def draw_spectra(panel: Axes, spectra: Mapping[str, Spectrum], f: Array, quantit
         spectrum(f[0], quantity, carrier)  # refuses a quantity that does not suit it
     for index, (label, spectrum) in enumerate(spectra.items()):
         curve, legend = curve_of(spectrum, f), _legend(label, spectrum)
-        if curve.averaged_from:
-            legend += f", mean of its ripple above {curve.averaged_from:.2g} Hz"
+        if curve.is_averaged:
+            legend += ", fine ripple averaged"
         shown, density = curve.f[curve.density > 0], curve.density[curve.density > 0]
         panel.plot(shown, quantities.express(shown, density, quantity, carrier), label=legend, **style(index))
         for number, (frequency, _) in enumerate(spectrum.lines):
@@ -111,7 +111,11 @@ def draw_ratios(axes: Mapping[str, Axes], spectra: Mapping[str, Spectrum], f: Ar
     for index, spectrum in enumerate(spectra.values()):
         panel.plot(f, spectrum(f) / exact, **style(index))
     panel.sharex(axes["spectrum"])
-    panel.set(xscale="log", xlabel=axes["spectrum"].get_xlabel(), ylabel="PSD / exact PSD")
+    panel.set(
+        xscale="log",
+        xlabel=axes["spectrum"].get_xlabel(),
+    )
+    panel.set_ylabel("PSD / exact PSD", fontsize="small")
     panel.set_ylim(max(0, min(0.99, panel.get_ylim()[0])), min(_HIGHEST_RATIO, max(1.01, panel.get_ylim()[1])))
     axes["spectrum"].set_xlabel("")
     axes["spectrum"].tick_params(labelbottom=False)

@@ -34,6 +34,6 @@ def test_a_ripple_that_the_plot_cannot_resolve_is_drawn_as_its_mean(tmp_path):
     figure = ap.plot(F("1e-24").filtered("1 - exp(-170*s)"), tmp_path / "p.png", tau=[0.01, 1e4])
     curve = figure.axes[0].get_lines()[0]
     f, density = curve.get_data()
-    assert "mean of its ripple" in curve.get_label()
-    assert (f > 3).any() and density[f > 3] == pytest.approx(2e-24, rel=0.1)
-    assert density[f < 0.1] == pytest.approx(4e-24 * np.sin(170 * np.pi * f[f < 0.1]) ** 2, rel=1e-6)
+    assert "ripple averaged" in curve.get_label()
+    assert (f > 3).any() and density[f > 0.1] == pytest.approx(2e-24, rel=0.1)
+    assert density[f < 0.01] == pytest.approx(4e-24 * np.sin(170 * np.pi * f[f < 0.01]) ** 2, rel=1e-6)
