@@ -40,7 +40,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/estimates.py
 
 notebooks: $(VENV)/.dev
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb notebooks/tutorials/*.ipynb
 
 docs: $(VENV)/.run
 	$(BIN)/python docs/catalogue.py > docs/catalogue.md

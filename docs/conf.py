@@ -14,7 +14,7 @@ import allanpsd
 
 DOCS = Path(__file__).resolve().parent
 GENERATED = DOCS / "generated"
-OUTSIDE = ["README.md", "CHANGELOG.md", "notebooks/README.md", "notebooks/*.ipynb"]
+OUTSIDE = ["README.md", "CHANGELOG.md", "notebooks/README.md", "notebooks/*.ipynb", "notebooks/tutorials/*.ipynb"]
 LINK = re.compile(r"(?<=\]\()[^):#]+(?=[)#])")
 # A fenced block and the text of a link are matched first, so that the code in them stays as it is.
 CODE = re.compile(r"(?s:```.*?```)|\[[^\]\n]*\]\(|`(?P<name>[\w.]+)(\([^`<>\\\n]*\))?`|`[^`\n]*`")
@@ -86,7 +86,7 @@ def place_in_site(file: Path) -> Path:
 
 def gather(_: Sphinx) -> None:
     shutil.rmtree(GENERATED, ignore_errors=True)
-    (GENERATED / "notebooks").mkdir(parents=True)
+    (GENERATED / "notebooks/tutorials").mkdir(parents=True)
     for pattern in OUTSIDE:
         for file in DOCS.parent.glob(pattern):
             shutil.copy(file, place_in_site(file))

@@ -7,21 +7,32 @@ from oracle import ROOT
 
 FOLDER = ROOT / "notebooks"
 LESS_COLLECTING = "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000)"  # as in conftest.py
-NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
-OF_THE_PAPER = [path for path in NOTEBOOKS if re.match(r"# (Figure|Closed)", nbformat.read(path, 4).cells[0].source)]
-TUTORIALS = [path for path in NOTEBOOKS if path not in OF_THE_PAPER]
+OF_THE_PAPER = sorted(FOLDER.glob("*.ipynb"))
+TUTORIALS = sorted(FOLDER.glob("tutorials/*.ipynb"))
 
 
-@pytest.mark.sweep(every=7)
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
 def test_a_tutorial_runs_and_is_committed_with_its_figures(path, monkeypatch):
     assert_runs_as_committed(path, monkeypatch)
 
 
 @pytest.mark.sweep(every=5)
-@pytest.mark.parametrize("path", OF_THE_PAPER[::-1], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", OF_THE_PAPER, ids=lambda path: path.stem)
 def test_a_notebook_of_the_paper_runs_and_is_committed_with_its_figures(path, monkeypatch):
     assert_runs_as_committed(path, monkeypatch)
+
+
+def test_the_notebook_of_the_paper_has_its_figures_in_order():
+    cells = nbformat.read(FOLDER / "paper.ipynb", as_version=4).cells
+    drawing = [cell for cell in cells if any("image/png" in out.get("data", {}) for out in cell.get("outputs", []))]
+    assert [re.search(r'"Figure (\d):', cell.source)[1] for cell in drawing] == list("123456789")
+
+
+@pytest.mark.parametrize("path", OF_THE_PAPER + TUTORIALS, ids=lambda path: path.stem)
+def test_the_links_of_a_notebook_exist(path):
+    text = "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "markdown")
+    assert [target for target in re.findall(r"\]\(([^):#]+)[)#]", text) if not (path.parent / target).exists()] == []
 
 
 def assert_runs_as_committed(path, monkeypatch):
@@ -34,7 +45,7 @@ def assert_runs_as_committed(path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)
     committed = figures()
     monkeypatch.delenv("MPLBACKEND")
-    NotebookClient(notebook, resources={"metadata": {"path": FOLDER}}, extra_arguments=[LESS_COLLECTING]).execute()
+    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}, extra_arguments=[LESS_COLLECTING]).execute()
     assert figures() == committed > 0
     assert not [output.text for output in outputs() if "Warning" in output.get("text", "")]
 
@@ -53,7 +64,7 @@ def assert_runs_as_committed(path, monkeypatch):
     ],
 )
 def test_the_first_notebook_runs_for_any_formula(formula, figures, monkeypatch):
-    notebook = nbformat.read(NOTEBOOKS[0], as_version=4)
+    notebook = nbformat.read(TUTORIALS[0], as_version=4)
     (cell,) = [cell for cell in notebook.cells if cell.source.startswith("formula = ")]
     cell.source = re.sub('".*"', f'"{formula}"', cell.source, count=1)
     monkeypatch.delenv("MPLBACKEND")
