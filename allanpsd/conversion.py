@@ -1,4 +1,8 @@
-"""The public calls that turn a table or a derivation into spectra."""
+"""The public calls that turn a table or a derivation into spectra.
+
+A file goes through `allanpsd.reading` to a `Table`. `allanpsd.methods.fit` chooses the weights and the cut-off, and
+`numeric.inversion.fit` solves for the spectrum. The result is a `PiecewisePSD`.
+"""
 
 from __future__ import annotations
 
@@ -123,6 +127,25 @@ def convert(
         If the table has fewer than two rows or a value that is not positive, or starts with phase noise and has no
         bandwidth.
 
+    Notes
+    -----
+    The fit has 4 knots per decade for a table, and 12 for a formula. For a table, each slope α is at most 3, and at
+    most one below the convergence range. The two end slopes are kept inside the convergence range. Where the rows are
+    weak, they are pulled towards the range from random-walk to white frequency noise. If an HDEV table ends with μ <
+    1.8, the lowest slope is at least −2.5, so that the ADEV converges.
+
+    Without error bars, each row gets an error of 1 %. If the length T of the record is known, it gets √(τ/2T) where
+    that is larger. A table with dead time always has such a length, given or assumed. The rows within one octave share
+    one weight.
+
+    You get a warning, with the taus, for a rise that is too steep, and for a row that the fit misses by more than both
+    three sigma and 5 %. For a table with many rows per octave, the limit allows for their scatter. The round trip and
+    the plot include a fitted drift.
+
+    If τ₀ is known, and the table starts more steeply than white frequency noise, then `f_high` is 1/(2τ₀). If τ₀ is not
+    known, and the table starts with μ ≤ −1.75, then 1/(2τ_min) is assumed, with a warning. If the first rows of an MDEV
+    show the effect of sampling, a warning asks for `tau0`, and the 95 % band covers both readings.
+
     References
     ----------
     De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "approximated formula to obtain
@@ -179,6 +202,11 @@ def to_spectrum(
     ------
     InputError
         If a value is missing, no spectrum can have the deviation, or the method does not apply to it.
+
+    Notes
+    -----
+    A formula is also sampled around every corner. If a corner or a change of slope lies outside the taus, you get a
+    warning. The search for folds, and for slopes out of range, covers 1e-15 to 1e15 s at 24 taus per decade.
 
     References
     ----------

@@ -359,6 +359,12 @@ def discrete(
         If the lengths do not match, the corners do not ascend, a formula jumps, a slope is out of range, or phase
         noise has no cut-off.
 
+    Notes
+    -----
+    The rules for phase noise and for a drift apply to every kind whose range of slopes ends at μ = −2 or at μ = 2, each
+    with its own coefficient. If a formula is refused here, `Derivation.discrete` is None, and a note says why.
+    `to_spectrum` leaves out a corner that is beyond the manual's limits of τ.
+
     References
     ----------
     De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, equations (36) to (53).

@@ -151,6 +151,11 @@ def explore(d: Derivation, values: Values) -> VBox:
     ImportError
         If ipywidgets is not installed.
 
+    Notes
+    -----
+    The round trip is checked only for the starting values. If other values make the PSD negative, or move the slope out
+    of range, a line under the picture says so. To get a checked spectrum for those values, give them to `to_spectrum`.
+
     Examples
     --------
     >>> from allanpsd import derive

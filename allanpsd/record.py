@@ -149,6 +149,16 @@ class Record(Immutable, words.Reported):
         ------
         InputError
             If the record is too short for these taus.
+
+        Notes
+        -----
+        The error bars depend on the noise type of each row. That is identified by the lag-1 autocorrelation, the method
+        of Riley and Greenhall. For overlapping rows that are closer than a sixth of an octave, the bars are
+        interpolated. For MDEV and PDEV the degrees of freedom come from (1/T) ∫ S²H² df, and are accurate to about 25
+        %.
+
+        PDEV is defined as by Vernotte, Chen and Rubiola (2021). Its estimator agrees with its kernel only if τ contains
+        many samples. For that reason `convert` and `estimate` leave out the PDEV rows below 16 τ₀.
         """
         statistic, breaks = statistic_of(kind), np.asarray(self.breaks)
         if statistic.kernel_kind not in ESTIMATORS:

@@ -1,4 +1,15 @@
-"""`forward`: the variance of a PSD as a formula, with its `asymptotes` and its `covariance`."""
+"""`forward`: the variance of a PSD as a formula, with its `asymptotes` and its `covariance`.
+
+The path of `forward`:
+
+- Read. `analytic.statement` reads the text once, into a `StatedPSD`: the density, the cut-off, the variables and the
+  values.
+- Transform. `analytic.pairs.forward` splits the spectrum into bands and terms. A family or the table transforms each,
+  and any other stays an integral.
+- Check. `numeric.verification.forward` applies the cut-off. It compares the parts with the whole spectrum, and each
+  closed form with quadrature. For a derivation, `other_kind` chooses the spectrum first.
+- Present. This module gives the variance in the user's symbols, and in a form that is safe in floats.
+"""
 
 from __future__ import annotations
 
@@ -103,6 +114,34 @@ def forward(
     ------
     InputError
         If the formula cannot be read, or its variance diverges.
+
+    Notes
+    -----
+    A filter can have 12 poles, and each can be repeated up to 6 times. If the filter contains symbols, its factors must
+    be of first or second degree in f or f², or of Butterworth form. If it contains only numbers, any factor is
+    accepted, and the poles are computed to 80 digits. If a pole is neither real nor imaginary, the result has functions
+    of a complex argument inside ``re``. Between edges, a filter needs a whole power of f. Other products, such as a
+    Gaussian times an edge, stay an integral.
+
+    The check is made on both sides of each corner, with trial values for the symbols, and fails at a difference of
+    1e-5. A warning also says if it could not be made. A spectrum that is certain to be negative somewhere gives a
+    warning, and one that is not real is refused.
+
+    ``atoms``, ``subs``, ``replace`` and ``rewrite`` work on the terms of a result. If it stands inside a larger
+    expression, call ``doit`` first. A formula that cannot cancel or overflow is a plain expression. With a clock's
+    levels, that holds integers that are too long for C and Fortran, so print it as ``sympy.ccode(sympy.nfloat(expr,
+    17))``.
+
+    ``sympy.plot``, ``series`` and ``limit`` either work on a result, here and in a `Derivation`, or say that they
+    cannot. These cases do not work:
+
+    - SymPy does not evaluate the limit of an integral or of an infinite sum. Use `asymptotes`.
+    - A code printer refuses a special function that its language does not have.
+    - A spectrum that oscillates ever faster, such as sin²(f²), needs a cut-off.
+    - A spectrum that never becomes a power law, such as f^0.8 ln²f, is not integrated numerically if its slope is
+      within 0.25 of the convergence limit.
+    - An integral has no derivative in a parameter that is the order of a special function.
+    - SymPy has no value for the derivative of `zeta`.
 
     References
     ----------

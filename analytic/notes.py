@@ -2,6 +2,9 @@
 
 A message names the argument that settles it between backticks, as `f_high` or `gaps='skip'`. The command line shows
 that as its own flag.
+
+A `Note` and an `InputError` each have a `code`. Decide on that and on the `keyword`, never on the words. In
+`analytic.doubts`, `warn` issues a doubt, and `recorded_warnings` also puts it into the result.
 """
 
 import re

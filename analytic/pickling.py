@@ -1,6 +1,8 @@
 """The stable names under which pickles hold the package's classes, so that a class can move to another module.
 
 This module is the only one that a pickle names. It can never move, and a key of `HOMES` can never change.
+
+A class that is pickled takes `pickled_by_name`, and has a row in `HOMES`. If it moves, change only that row.
 """
 
 from collections.abc import Callable

@@ -75,7 +75,7 @@ def right_side(text: str) -> str:
 
 @isolated
 def parse(text: str, notation: str | None = None) -> sp.Expr:
-    """Read a formula as it was written in a paper or a script. The text is never run as code.
+    r"""Read a formula as it was written in a paper or a script. The text is never run as code.
 
     Parameters
     ----------
@@ -94,6 +94,46 @@ def parse(text: str, notation: str | None = None) -> sp.Expr:
     ------
     InputError
         If the text cannot be read, or the notation is not known.
+
+    Notes
+    -----
+    A full stop or an equation's label at the end is left out. In ``4.8(3)``, the 3 is an uncertainty, and is left out
+    with a warning. That is not so before a power, as in ``1.5(10)^{-12}``. The name of a special function with no
+    bracket after it is a parameter. If you give j a value, ``2j`` means 2·j.
+
+    LaTeX may also hold ``\over``, ``2\ln 2\, h_{-1}``, ``\Gamma(…)`` and ``\theta(f_0 - f)``. ``\Delta\nu`` is named
+    ``Delta_nu``. ``\Gamma[…]`` and ``\psi(…)`` are functions only if you name the notation. These rules also hold, but
+    not for a symbol that you give a value, which is always a parameter:
+
+    - A function's name with an operand after it is that function, as in ``\coth\frac{a}{f}``. With none, as in
+      ``Si/\tau``, it is a parameter.
+    - A symbol directly before a bracket that holds only the variable is a call, as in ``E_1(f)``. It is refused if
+      allanpsd lacks the function.
+    - Upright text after a number or a unit is a unit, as in ``5\,\mathrm{min}``. One of time or frequency counts as its
+      size in s or Hz. Any other is a parameter, with a warning. s, ms, day, and Hz with its prefixes are units
+      anywhere.
+    - An upright word or a bracketed whole number above a parameter is a label: ``h_0^{\rm LO}`` is ``h_0_LO``, and
+      ``h_0^{(1)}`` is ``h_0_1``. On τ or f it is a power.
+    - Between bars, j is imaginary.
+
+    Text that has a spelling of Mathematica, such as ``\[Nu]0``, is read as Mathematica throughout. MATLAB's lines may
+    be joined by ``...``. Of NumPy and SciPy, ``np.hypot``, ``np.select``, and e, h, k and c of ``scipy.constants`` are
+    read too. A name from a module that is not known is refused.
+
+    Two things side by side are a product, with no warning, only in these cases:
+
+    - A number stands before a symbol, a function, a root, a fraction or a bracket.
+    - A symbol, a bracket, a root or a fraction stands before a symbol, a function, a root or a fraction.
+    - A bracket stands before another bracket.
+    - A symbol stands before a bracket. In LaTeX the bracket must hold a sum or have a power. Elsewhere a blank must
+      stand between them.
+    - In LaTeX, a number follows a bracket or a brace. In Mathematica, any two factors have a blank between them.
+
+    A bracket that holds only a number or only the variable gives a warning, and so does a mixed number such as
+    ``2\frac{1}{2}``. All else is refused, such as ``1/2 tau``, ``\sin \pi f``, or ``g(1 + f)`` in plain text.
+
+    A result keeps the plain form of a pasted formula as a note. A saved spectrum or a pickle holds the plain form, and
+    the pasted text only as a remark.
 
     Examples
     --------

@@ -1,4 +1,7 @@
-"""Between the user's symbols and those that a derivation works in."""
+"""Between the user's symbols and those that a derivation works in.
+
+Work goes `inwards` to symbols with signs, and each result comes `outwards` again.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple, Self, TypeVar

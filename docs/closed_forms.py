@@ -1,16 +1,15 @@
-"""Write the closed forms and the weights into the manual, between its marks for generated text: ``make docs``."""
+"""Write the closed forms into the manual, between its marks for generated text: ``make docs``."""
 
 import re
 from pathlib import Path
 
 import sympy as sp
 
-from allanpsd.display.equations import octave_rows
 from analytic import I_inf, alpha, mu, special_points
 from analytic.paper.kernels import KERNELS
 from analytic.paper.mellin import factors
 
-PAGES = [Path(__file__).resolve().parent / name for name in ("paper.md", "mathematics.md")]
+PAGE = Path(__file__).resolve().parent / "paper.md"
 KINDS = ("adev", "hdev")
 
 
@@ -53,7 +52,6 @@ def blocks() -> dict[str, str]:
         "J_inf": equations(r"J^\infty", J, mu),
         "Z": equations(r"\ln Z", {kind: factors(KERNELS[kind]).log_Z for kind in KINDS}, mu),
         "special points": points_table(),
-        "weights": table([list(row) for row in octave_rows(KERNELS["adev"])]),
     }
 
 
@@ -68,5 +66,4 @@ def filled(page: Path) -> str:
 
 
 if __name__ == "__main__":
-    for page in PAGES:
-        page.write_text(filled(page), encoding="utf-8")
+    PAGE.write_text(filled(PAGE), encoding="utf-8")

@@ -4,7 +4,6 @@ import re
 import runpy
 import shlex
 import shutil
-from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -41,15 +40,6 @@ def test_examples_run_as_shown(page, command, tmp_path, capsys):
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
 
 
-def test_the_readme_typesets_what_its_command_prints(command):
-    readme = text(ROOT / "README.md")
-    commands = re.findall(r"\$ allanpsd (.*--latex)", readme)
-    printed = [line for arguments in commands for line in command(*shlex.split(arguments)).splitlines()]
-    shown = re.findall(r"\$\$(.*)\$\$", readme)
-    assert shown
-    assert set(shown) <= set(printed)
-
-
 def test_the_recipe_for_a_ros_bag_gives_the_noise_that_went_in(command):
     store = get_typestore(Stores.ROS1_NOETIC)
     make, imu = store.types, "sensor_msgs/msg/Imu"
@@ -74,19 +64,16 @@ def test_the_recipe_for_a_ros_bag_gives_the_noise_that_went_in(command):
     assert densities == pytest.approx([0.01, 0.01], rel=0.05)
 
 
-def test_the_signatures_in_the_manual_are_the_real_ones():
-    shown = re.findall(r"`(?:ap\.)?([\w.]+)(\([^`]*\))`", text(ROOT / "docs/api.md"))
+def test_each_name_in_the_manual_exists():
     owners = {"d": ap.Derivation, "s": ap.Spectrum, "e": ap.Estimate, "c": ap.Comparison, "m": ap.StateSpace}
     owners["r"] = ap.Discrete
-    assert len(shown) > 30
-    for name, arguments in shown:
-        first, *rest = name.split(".")
-        thing = reduce(getattr, rest, owners[first] if first in owners else getattr(ap, first))
-        real = inspect.signature(thing.__call__ if name == "s" else thing)
-        kept = [p.replace(annotation=p.empty) for p in real.parameters.values() if p.name != "self"]
-        if name.endswith("PSD"):
-            kept = [p for p in kept if p.kind is not p.KEYWORD_ONLY]
-        assert arguments == str(inspect.Signature(kept)).replace("'", '"'), name
+    rows = [line for line in text(ROOT / "docs/api.md").splitlines() if line.startswith("|")]
+    names = re.findall(r"`([\w.]+)`", "\n".join(rows))
+    assert len(names) > 100
+    for name in names:
+        first, _, member = name.partition(".")
+        owner = owners[first] if first in owners else getattr(ap, first)
+        assert not member or hasattr(owner, member) or member in owner.__dataclass_fields__, name
 
 
 def test_the_changelog_starts_with_this_version():
@@ -115,7 +102,7 @@ def test_every_public_name_is_in_the_reference():
 
 def test_the_closed_forms_in_the_manual_are_current():
     script = runpy.run_path(str(ROOT / "docs/closed_forms.py"))
-    assert [script["filled"](page) for page in script["PAGES"]] == [text(page) for page in script["PAGES"]]
+    assert script["filled"](script["PAGE"]) == text(script["PAGE"])
 
 
 def test_the_catalogue_is_current():

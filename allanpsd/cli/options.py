@@ -1,4 +1,7 @@
-"""The options that several commands share."""
+"""The options that several commands share.
+
+One table holds the options, and one their groups. The docstring of a command's `run` is its help, with its examples.
+"""
 
 import argparse
 import inspect

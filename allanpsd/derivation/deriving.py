@@ -64,6 +64,38 @@ def derive(
     InputError
         If the formula cannot be read, is not a positive function of τ, or exceeds a limit of size.
 
+    Notes
+    -----
+    `f_high` is a formula, so "2 B" is twice the parameter B. Only Hz and its multiples are units there. With the kind
+    "tdev", `variance`, `mu` and `B` of the result describe the TDEV, and the methods work on Mod σ² = 3σ_x²/τ².
+
+    A closed form is returned only after these checks:
+
+    - The terms that were inverted must add up to the formula as you typed it, at trial values of the parameters. If a
+      factor such as 1 − tanh(T/1e-4) hides a term at those values, they are moved until the term counts.
+    - The forward transform in closed form must agree with the input to 70 digits.
+    - Numerical integration of the PSD must give the variance back.
+    - The PSD must not be negative from 1e-20 to 1e20 Hz. If its sign depends on the parameters, a note gives the
+      condition, and the check is made again when you give values.
+
+    If a parameter of the formula is missing from the result, a warning names it, unless it cancels exactly or stands in
+    the drift.
+
+    The closed forms have these limits:
+
+    - The denominator of the PSD must have factors of degree two or less in f², or be of Butterworth form.
+    - If both the frequency and the quality factor of a resonance are symbols, it is inverted only for ADEV and HDEV,
+      and only if its pole is simple. Otherwise give numbers.
+    - Three kinds of result from `forward` are not recognised: a pole that is neither real nor imaginary, a fractional
+      power through a filter, and an edge with a symbolic slope.
+
+    A formula is said to have no spectrum only in these cases:
+
+    - Its leading term at short or at long τ is out of range, for every value of its parameters.
+    - No leading term is found, or there is a `tau_range`, and its maxima over each octave leave the allowed range by a
+      factor of 10. Oscillation can explain a factor of 5 at most. From a factor of 2, you get a warning.
+    - Its exact inverse is negative, and it has no `tau_range`.
+
     References
     ----------
     De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Single slope case" and

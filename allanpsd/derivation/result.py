@@ -166,6 +166,13 @@ class Derivation(UnlistedNames):
         ------
         InputError
             If a name is no parameter, a value is missing, the units disagree, or the deviation becomes negative.
+
+        Notes
+        -----
+        The units of the terms must agree. A term agrees with any other if one of its factors is a value with no unit,
+        or if its level is a typed number. Beside a time or a frequency, as in ``1e-24*T/tau``, a number below 0.001
+        counts as such a level. A time constant, as in ``tau + T`` or ``exp(-tau/T)``, gives its term no unit. If no
+        term has a unit, the spectrum has none.
         """
         before, stated = self._inversion, self._inversion.stated
         values, units, of_values = in_si(values)
@@ -257,6 +264,13 @@ class Derivation(UnlistedNames):
         """The exact S_y as power laws plus a `Sum` over octaves. If there is a closed form, it is `exact`.
 
         Where it is None, a note says why.
+
+        The power laws are those that σ² tends to at long τ, down to μ = −1/4. If the variance tends to zero at short τ
+        but not at long τ, the series is the mirrored one, −Σ 2ᵏ G(2ᵏf) over k ≥ 1.
+
+        The series must not be negative from 1e-60 to 1e60 Hz, and numerical integration of it must give the variance
+        back to 1e-6. With symbols, it must pass for one of four sets of trial values, and is checked again when you
+        give your own. A negative series suggests that there is no spectrum, but does not prove it.
         """
         series = self._inversion.verdict.series
         if series is None:
@@ -269,6 +283,19 @@ class Derivation(UnlistedNames):
 
         It is (1/2πi) ∫ M(μ) f^(−μ−1)/(2π^μ J∞(μ)) dμ, with the Mellin transform M of the variance. ``subs``, ``evalf``,
         ``diff`` and ``lambdify`` work on it, in floats. Where it is None, a note says why.
+
+        It is checked as the `series` is, to 1e-5. Its values are right to 1e-8 within three decades of each corner, and
+        to 1e-6 out to twelve decades. Its derivatives come from differences, and are right to about 1e-8. A bend in x =
+        (τ/T)^a is refused if the size of a is below 0.04, or if it is sharper than that of a binomial with a ≈ 25. With
+        two time constants in symbols, the result is NaN where they are equal; use `with_values` there.
+
+        The path has the poles of the series of σ² at short τ on its right, and those of the series at long τ on its
+        left. Of the two sides of a complex zero of J∞, it takes the one on which the rest of the spectrum hides the
+        ripple, and then the line that is farthest from every pole. A saved spectrum holds its line. A ripple above 1e-3
+        of S_y near a corner gets a note.
+
+        If the integral is negative only three decades or more from every corner, you get it with a note on its band,
+        and its numeric spectrum leaves the ripple out beyond that band. If that is nearer, it is None.
         """
         integral = self._inversion.verdict.integral
         return self.exact if integral is None else self._inversion.variables.outwards(as_expression(integral))
@@ -295,6 +322,13 @@ class Derivation(UnlistedNames):
         ------
         InputError
             If the formula has a corner or no spectrum, or if a parameter in an exponent decides the order of the terms.
+
+        Notes
+        -----
+        At low f, the real zeros of J∞ add powers whose coefficients are values of the Mellin transform. They start at
+        f² for ADEV and HDEV, at f⁴ for MDEV, and at f^3.39 for PDEV. If the formula has neither a closed form nor an
+        integral, the expansion stops before them. If a parameter in an exponent decides the order of the terms, give it
+        a value.
 
         Examples
         --------

@@ -189,6 +189,19 @@ def show(expr: sp.Expr | tuple[sp.Expr | None, ...], digits: int | None = None) 
     InputError
         If it is not an expression, as when a derivation has no closed form.
 
+    Notes
+    -----
+    It also states the range of a parameter in words, and joins the logarithms in a constant.
+    ``sympy.latex(show(expr))`` gives the LaTeX that a notebook shows. Euler's constant prints as γ_E. If one of your
+    parameters is named mu, B, sigma or G, a report renames its own symbol.
+
+    You can paste the right side of a printed equation back in as a formula, with these limits:
+
+    - An integral or a sum cannot be read back, and neither can a result that is NaN outside the range of a parameter.
+    - If a part has a name, such as ω, you must put its definition in yourself.
+    - A report rounds long constants to six digits. The formulas in ``--json`` are exact.
+    - The text must be within the manual's limits of a formula.
+
     Examples
     --------
     >>> from allanpsd import derive

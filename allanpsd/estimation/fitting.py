@@ -149,6 +149,25 @@ def estimate(
     InputError
         If the model cannot be read, has no parameter or too many, or the rows are too few for it.
 
+    Notes
+    -----
+    A term is seen if a one-sided test excludes zero at 95 %. Flicker phase noise, quantisation noise and drift need
+    99.5 %, because they easily imitate their neighbours. The time constant of a term that is not seen is undetermined,
+    and the upper limit of that term holds for any time constant in the range of the table.
+
+    Rows whose τ are within 30 % of each other are averaged first. With "imu" and "markov", rows at short τ are dropped
+    until the next six octaves can be fitted with the term of a low-pass filter, and then one more octave is dropped.
+
+    If χ² is too large (p < 0.01), the intervals are widened. Either every error is multiplied by one factor, or a
+    further error is added to each row, whichever explains the data better. The report says which.
+
+    If p < 0.001, a warning reports a misfit. It is gross if the deviation of a row is a factor of 1.5 outside the range
+    that its errors allow, or if a step or a movement raises the deviation 1.5 times. A single jump in the phase of a
+    clock is not gross. This function then warns, and still returns the result.
+
+    With "imu", a warning says if B is probably a bump that "markov" would fit far better. That needs χ² to fall by at
+    least 20.
+
     Examples
     --------
     >>> tau = 2.0 ** np.arange(12)

@@ -103,8 +103,6 @@ def write_kalibr(
 ) -> None:
     """Write each sensor's white noise and random walk for Kalibr, in SI units, from its worst axis.
 
-    The fitted random walk is raised, if needed, until Kalibr's model reaches 0.8 times the fitted deviation.
-
     Parameters
     ----------
     path
@@ -118,6 +116,17 @@ def write_kalibr(
     ------
     InputError
         If a unit does not suit its sensor, or the existing file is not a plain list of keys.
+
+    Notes
+    -----
+    The keys are ``gyroscope_noise_density``, ``gyroscope_random_walk``, ``accelerometer_noise_density``,
+    ``accelerometer_random_walk``, ``rostopic`` and ``update_rate``. For a table, the last needs its `tau0`. For a term
+    that is not seen, its upper limit is used.
+
+    Kalibr's model has only N and K, so the fitted K is raised until two conditions hold. Kalibr's model must reach 0.8
+    times the fitted deviation. No measured row may be more than 1.5 times above the model, after allowing for its
+    error. At short τ, N is raised instead, since only N can cover such a row. A comment in the file gives the fitted
+    value.
 
     Examples
     --------

@@ -133,6 +133,19 @@ def read_spectrum(
     InputError
         If the file cannot be read, or reading it would need a guess. The message names the arguments to give.
 
+    Notes
+    -----
+    If the table consists of joined sweeps, frequencies can repeat or overlap. The rows are sorted, and repeated
+    frequencies are averaged in power, with a note. If every frequency is repeated, you get a warning, because these may
+    be different traces. A row at 0 Hz is left out, with a note.
+
+    Straight lines on a log–log plot would lose power between the bins of an FFT. So in a table of 24 rows or more,
+    close rows that are noisy or contain a spur are taken as bins; see `TabulatedPSD`.
+
+    Below the first row, the first segment is continued. If its slope would diverge, or differs by more than 0.5 from
+    the next few slopes, the mean slope over the first decade or more is used instead. Noisy bins take the slope of the
+    first 30 rows.
+
     Examples
     --------
     >>> from pathlib import Path

@@ -347,6 +347,27 @@ def read_record(
     InputError
         If the file cannot be read, or reading it would need a guess. The message names the arguments to give.
 
+    Notes
+    -----
+    Text is split as in `read_table`. The time can also be a stamp in a tag, as in ``ptp4l[771.902]:``, seconds and
+    nanoseconds in two columns, or six columns from the year to the second. A column ``T`` beside another time column is
+    a temperature. A .npy file states no interval and no quantity. Several channels of a TimeLab file must be in
+    separate columns.
+
+    Without `tau0`, a step that is more than 5 % off is refused, after allowing for the rounding of the stamps. With
+    `tau0`, a column without a name never sets the interval. If that column has the same step, it is still used to find
+    missing rows. If the stamps arrive in bursts, only a wait that is twice as long as usual counts as a gap.
+
+    A column that is filled on only some rows, at even steps, is a record with its own interval. `tau0` then means that
+    interval.
+
+    With "bridge", a gap is still skipped in these cases:
+
+    - It is longer than τ/4.
+    - It is longer than both 10 samples and 0.1 % of the record.
+    - Filling would add more than a tenth to the variance at that τ. This happens with phase noise and with a strong
+      tone, and a note says so.
+
     Examples
     --------
     >>> from pathlib import Path

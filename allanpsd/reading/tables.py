@@ -228,6 +228,40 @@ def read_table(
     InputError
         If the file cannot be read, or reading it would need a guess. The message names the arguments to give.
 
+    Notes
+    -----
+    These rules split text into rows and cells, here and in `read_record` and `read_spectrum`:
+
+    - The data are the rows of the commonest shape. The shape of a row is its length, and which of its cells are
+      numbers. Other lines are skipped, with a note. Examples are a time stamp on its own line, a repeated header and a
+      status message. A row of another length is never used as a sample.
+    - If another shape has over a third as many lines, and could also be the data, the file is refused. Choose with
+      `match`.
+    - In a table, a line that looks like a row with a typing error is refused, not skipped.
+    - Titles, ``key: value`` lines, a section of settings, empty rows and an index column are not data.
+    - A tab, a comma or a semicolon always ends a cell. Two in a row enclose an empty cell. The one exception is a file
+      in which the number of tabs varies only to align a column.
+    - A comment starts with ``#``, ``%``, ``//`` or ``!``. A ``#`` inside a label, as in ``bench_42#1``, starts no
+      comment.
+    - Brackets around a row, as in ``[0.5, 1.2]``, are not part of its cells. A quoted cell can contain line breaks.
+    - If cells are separated by blanks, a date and its time of day count as one column.
+    - An NMEA checksum, and final rows of nan or zero, are dropped with a note.
+    - Numbers can have a decimal comma, and can be written as ``1.0D-12``, ``1×10^−12`` or ``1,000,001.005,70 Hz``. An
+      ambiguous number, such as ``1,020`` alone, is refused with its line.
+
+    In a workbook, a date is joined to the time beside it. A % scales a value only where it does so in Excel. For a
+    formula, the saved value is used.
+
+    In a .mat file, the series of a matrix ``x`` are ``x_1``, ``x_2``, and so on, and the fields of a struct have names
+    such as ``out.signals.values``. A vector takes a time of its own length, and a ``datenum`` is in days. A note names
+    what is left out.
+
+    In a heading, the longest known name of a statistic counts, so ``mod_hdev`` is MHDEV. In a Stable32 table, a bound
+    of zero means no bound.
+
+    Columns without names are refused as a table if they look like a log: the first holds dates, the second is almost
+    constant, or the first has even steps and the second is noisy. If they are a table, give `x_column`.
+
     Examples
     --------
     >>> from pathlib import Path

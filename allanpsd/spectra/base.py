@@ -66,6 +66,14 @@ class Spectrum(Immutable, words.Reported, ABC):
         The unit of the deviation, as text; by default the `source`'s. S_y is in its square per Hz.
     origin
         The method and the source, with the band and the sampling interval that follow from them.
+
+    Notes
+    -----
+    A sum has the unit of its first term, and is refused if the units are not compatible. Each of its `parts` keeps its
+    own cut-off, and its own warning of extrapolation. A sum of formulas is a `FormulaPSD`.
+
+    Drifts add. If S_y is multiplied by k, the drift is multiplied by √k. The edges of `interval` for a sum are the sums
+    of the edges of its parts, because two parts can come from the same table.
     """
 
     method: str | None = None
@@ -334,6 +342,11 @@ class Spectrum(Immutable, words.Reported, ABC):
         ------
         InputError
             If the spectrum has no interval, as `has_interval` says.
+
+        Notes
+        -----
+        The band is never narrower than the length of the record allows. Its lower edge is zero where the table's μ is
+        within 0.5 of the lowest value for its kind. If that is where the table ends, the band stays open beyond it.
         """
         if not self.has_interval:
             raise InputError("only the fit of a table has an interval; convert the table with the method 'fit'")
@@ -449,6 +462,12 @@ class Spectrum(Immutable, words.Reported, ABC):
         InputError
             If the integral diverges at this order.
 
+        Notes
+        -----
+        The computation subtracts no large numbers, so long lags stay accurate. For a pure power law, the value at a lag
+        of 10⁶ τ has nine correct digits. For any other spectrum, the error relative to R(0) is the same as that of its
+        deviation.
+
         References
         ----------
         De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, "Mathematical framework".
@@ -530,6 +549,20 @@ class Spectrum(Immutable, words.Reported, ABC):
         ------
         InputError
             If the samples are too many, or the noise has no finite variance.
+
+        Notes
+        -----
+        The FFT is twice as long as the series, so the end of the series is not tied to its start. Closely spaced tones
+        and a random polynomial replace its lowest 16 bins and all frequencies below them.
+
+        Frequencies far below 1/(n·dt) act as a random frequency offset and a random drift. For S_y ∝ f^α their size
+        depends completely on the extrapolation of the spectrum, and becomes infinite at α = −1 for the offset and α =
+        −3 for the drift. So these rules hold for each part of a spectrum:
+
+        - The offset is included only if α ≥ −1/2 at low frequencies. So a Gauss–Markov bias keeps its full variance,
+          and a flicker floor gets no large offset.
+        - The drift is included fully for α ≥ −2.75, and is reduced to zero at α = −3. Between these slopes the
+          simulated ADEV is lower than the model's; at α = −2.95 it is 0.6 to 0.7 of it.
         """
         return synthesis.simulate(self._model, n, dt, seed, output, count, self.drift if drift else 0.0, progress)
 
@@ -557,6 +590,13 @@ class Spectrum(Immutable, words.Reported, ABC):
         ------
         InputError
             If the band is empty or exceeds a limit.
+
+        Notes
+        -----
+        For the terms that do not map exactly, non-negative least squares over a grid of time constants first finds the
+        smallest error that such a model can have. Then states are removed one at a time, and the remaining time
+        constants are adjusted. This stops when the error would exceed 0.4 %, or would be clearly above that smallest
+        error. The search is greedy, so a model with fewer states may exist.
         """
         dt = checks.time(dt, "dt")
         ends = checked_band(self._taus_to_follow(dt) if band is None else band, dt)
@@ -635,8 +675,7 @@ class Spectrum(Immutable, words.Reported, ABC):
         duration
             The length of the observation, in seconds.
         method
-            "shape", or "beta" for the estimate by the β-separation line. That is √(8 ln2 · A), where A is the power of
-            the frequency noise that lies above the line. It warns if it is more than 25 % off the true width.
+            "shape", or "beta" for the estimate by the β-separation line.
 
         Returns
         -------
@@ -647,6 +686,14 @@ class Spectrum(Immutable, words.Reported, ABC):
         ------
         InputError
             If phase noise has no cut-off. With "beta", also if no noise lies above the line, or a spur is strong.
+
+        Notes
+        -----
+        The method "beta" gives √(8 ln2 · A). Here A is the power of the frequency noise above 1/duration, at those
+        frequencies where S_ν lies above the β-separation line, 8 ln2 · f/π² (Di Domenico, Schilt and Thomann, 2010).
+        For white noise it gives the exact width, π S_ν. It warns if it is more than 25 % off. It is refused in three
+        cases: no noise lies above the line, the noise never falls below the line, or a spur has a modulation index over
+        1.
 
         References
         ----------

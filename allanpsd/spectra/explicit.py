@@ -46,6 +46,11 @@ class ExplicitPSD(Spectrum):
     InputError
         If a formula cannot be read, or holds a parameter.
 
+    Notes
+    -----
+    The first node cⱼ is chosen, to a quarter of an octave, to give the smallest error for the power laws between the
+    half-integer ones. The sizes of the weights add up to 2.7 for ADEV, 2.6 for HDEV, 5.5 for MDEV and 2.0 for PDEV.
+
     Examples
     --------
     >>> print(f"{ExplicitPSD('1/tau')(5):.6f}")

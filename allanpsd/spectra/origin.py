@@ -1,4 +1,7 @@
-"""How a spectrum was made."""
+"""How a spectrum was made.
+
+The method fills in the label, the source, the band and the sampling interval. No number depends on the label.
+"""
 
 import math
 from dataclasses import dataclass, field, replace

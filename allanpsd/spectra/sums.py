@@ -1,4 +1,8 @@
-"""A sum of independent noises."""
+"""A sum of independent noises.
+
+Each part evaluates, integrates and saves itself, through the hooks of `base`. A new class of part needs a `saved_as`
+name, and a place in `classes`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,6 +1,8 @@
 """SymPy operations whose cost is estimated first, so that no formula makes them run away.
 
 This is also the one place that decides where a decimal stands for a long fraction, or for an exact root.
+
+Take every power of a user's number with `power`. If the result is raised again, as a corner is, use `short_power`.
 """
 
 import math

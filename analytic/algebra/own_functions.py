@@ -1,7 +1,8 @@
 """The contract of the package's own SymPy objects: how ``evalf``, ``lambdify`` and the code printers treat them.
 
 A new function is a subclass of `OwnFunction` that declares three things: `written_out`, `in_mpmath` and ``fdiff``.
-Its values on arrays are in `numeric.bridge.special`.
+Its values on arrays are in `numeric.bridge.special`, which is the one import from the layer above. Give it a case in
+``test_own_functions.py``.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,7 @@
-"""The tokens of a formula, in any notation, read into a syntax tree. No text reaches ``eval`` or ``sympify``."""
+"""The tokens of a formula, in any notation, read into a syntax tree. No text reaches ``eval`` or ``sympify``.
+
+No step rewrites text. A notation makes tokens, and only the grammar makes products.
+"""
 
 import math
 import re

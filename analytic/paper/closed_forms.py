@@ -182,6 +182,15 @@ def J_inf(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     InputError
         If a number is outside the range in which the integral converges.
 
+    Notes
+    -----
+    ``J_inf(mu).args[-2].expr`` is the general formula alone, without the special points. The same holds for `I_inf` and
+    `Z`.
+
+    All three are right to any precision at any number, however it is written. As code for C, Fortran, MATLAB or Python
+    they are a Chebyshev series, which is right to 1e-10 and needs no special function. With ``assign_to``, SymPy's
+    printers take the general formula away from the special points, and refuse it if their language has no Γ or ψ.
+
     References
     ----------
     De Marchi, Plumaris, Burt and Iess, IEEE Trans. UFFC 71 (2024) 506; in the preprint, the appendix "Coefficients of
@@ -249,6 +258,12 @@ def Z(mu: float | sp.Expr, kind: str = "adev") -> sp.Expr:
     ------
     InputError
         If a number is outside the range in which the integral converges.
+
+    Notes
+    -----
+    At a whole μ, Z is written out unless its formula has coefficients above 2,000. It then stays a function, such as
+    ``Z_mhdev(1)``, which ``evalf`` gives to any precision. This happens for "mhdev", for "difference(4)" and higher,
+    and for "sample" with a large N or M.
 
     References
     ----------

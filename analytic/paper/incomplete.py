@@ -210,7 +210,8 @@ def I_part(alpha: float | sp.Expr, x: float | sp.Expr, kind: str = "adev") -> sp
     """The incomplete integral I(α, x) = ∫₀ˣ K(z) z^α dz, which tends to I∞(α).
 
     It keeps its digits at small and large x, and near a whole α, under ``evalf`` and ``lambdify``. ``doit`` writes it
-    with Si and Ci at a whole α, and with ₁F₂ otherwise.
+    with Si and Ci at a whole α, and with ₁F₂ otherwise; those terms cancel at small x. In a result, a segment whose α
+    is below the convergence range prints with both limits, as ``I_part(alpha, x1, x2)``.
 
     Parameters
     ----------

@@ -1,4 +1,8 @@
-"""The one way out for every formula that the package returns: as it is, or held as one function of its symbols."""
+"""The one way out for every formula that the package returns: as it is, or held as one function of its symbols.
+
+Every result leaves through `stabilised`. `analytic.algebra.float_safety` decides whether it can stay a plain
+expression.
+"""
 
 import hashlib
 from collections.abc import Callable

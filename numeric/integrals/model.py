@@ -1,4 +1,7 @@
-"""A spectrum as the numeric layer holds it, and its forward integrals."""
+"""A spectrum as the numeric layer holds it, and its forward integrals.
+
+``evalf``, ``lambdify`` and the checks all reach it through `evaluated`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,7 @@
-"""The three outcomes of a check."""
+"""The three outcomes of a check.
+
+An untested result says so in a note. A test plants a fault in what each check guards.
+"""
 
 import math
 from collections.abc import Iterable

@@ -68,7 +68,7 @@ def test_a_broken_product_fails_the_check(name, broken, message, monkeypatch):
 
 @pytest.mark.parametrize("limit", LIMITS.values(), ids=LIMITS)
 def test_the_manual_states_each_limit_that_the_checks_forgive(limit):
-    assert limit.manual in " ".join((oracle.ROOT / "docs" / limit.page).read_text(encoding="utf-8").split())
+    assert limit.manual in " ".join((oracle.ROOT / limit.page).read_text(encoding="utf-8").split())
 
 
 SLICE = [

@@ -10,7 +10,7 @@ import allanpsd as ap
 
 
 class Limit(NamedTuple):
-    """A case that has an answer and gets none. `words` stand in its refusal, and `manual` on that `page`."""
+    """A case that has an answer and gets none. `words` stand in its refusal, and `manual` in the file `page`."""
 
     words: str
     page: str
@@ -18,11 +18,17 @@ class Limit(NamedTuple):
 
 
 LIMITS = {
-    "a derivative in an order": Limit("order of a special function", "formulas.md", "has no derivative in a parameter"),
-    "the derivative of ζ": Limit("SymPy has no value for ζ′", "formulas.md", "no value for the derivative of `zeta`"),
-    "a chirp": Limit("oscillates without end", "formulas.md", "oscillates ever faster"),
-    "a slope that never settles": Limit("diverges, or nearly so", "formulas.md", "never becomes a power law"),
-    "too large": Limit("the limit of|more than 1000 digits", "performance.md", "Input that exceeds a limit is refused"),
+    "a derivative in an order": Limit(
+        "order of a special function", "allanpsd/transform.py", "has no derivative in a parameter"
+    ),
+    "the derivative of ζ": Limit(
+        "SymPy has no value for ζ′", "allanpsd/transform.py", "no value for the derivative of `zeta`"
+    ),
+    "a chirp": Limit("oscillates without end", "allanpsd/transform.py", "oscillates ever faster"),
+    "a slope that never settles": Limit("diverges, or nearly so", "allanpsd/transform.py", "never becomes a power law"),
+    "too large": Limit(
+        "the limit of|more than 1000 digits", "docs/performance.md", "Input that exceeds a limit is refused"
+    ),
 }
 
 

@@ -47,6 +47,11 @@ def _next_steps(arguments: argparse.Namespace) -> list[str]:
 def run(arguments: argparse.Namespace) -> options.Result:
     """Turn a deviation table, or a record of samples, into a PSD.
 
+    The report says how the file was read and how good the fit is, and lists the
+    segments of the spectrum. For a record, the command first measures the
+    deviation. If the file does not say what it contains, give --record, --tau0
+    and --column.
+
     examples:
       allanpsd deviation "2e-24 + 1e-28/f" -o table.csv
       allanpsd convert table.csv -o spectrum.json --plot spectrum.png

@@ -174,6 +174,10 @@ def _write(comparison: Comparison, arguments: argparse.Namespace, carrier: float
 def run(arguments: argparse.Namespace) -> options.Result:
     """Derive the PSD from a formula for a deviation.
 
+    The report gives the slope μ, the exact PSD, its asymptotes, and the paper's
+    continuous PSD. If there is no exact PSD, it gives the approximate octave sum.
+    When every parameter has a value, it compares the methods.
+
     examples:
       allanpsd derive "sqrt(a^2/tau + b^2)"
       allanpsd derive "a/sqrt(tau + T)" --set a=1e-12 T=3 --plot psd.png

@@ -105,6 +105,10 @@ def _numbers(arguments: argparse.Namespace) -> options.Result:
 def run(arguments: argparse.Namespace) -> options.Result:
     """Compute the deviation of a PSD. A formula also gets its variance in closed form.
 
+    For a formula, the report also gives the leading terms at short and at long τ.
+    In the JSON these are short_tau and long_tau. For a spectrum with a drift, it
+    gives the noise, the drift and the total.
+
     examples:
       allanpsd deviation "h0 + hm2/f^2" --kind mdev
       allanpsd deviation "-100 - 20*log10(f)" --quantity dbc --carrier 10e6 --tau 1 10

@@ -78,6 +78,10 @@ def _landmarks(ends: tuple[Pole, ...], lowest: Minimum, as_latex: bool) -> list[
 def run(arguments: argparse.Namespace) -> options.Result:
     """Print the paper's I∞ and Z at each special point, and check them.
 
+    The report gives the limits from both sides, and their difference from a
+    numerical integration. It ends with the two poles of J∞, their residues, and
+    the minimum between them. If a value fails its check, the exit status is 1.
+
     examples:
       allanpsd limits --kind hdev
       allanpsd limits --kind "sample(2, 2)"

@@ -21,6 +21,8 @@ def register(commands: options.Commands) -> None:
 def run(arguments: argparse.Namespace) -> options.Result:
     """Measure the deviation of a record of samples, with error bars.
 
+    Each --tau is rounded to a multiple of the sampling interval.
+
     examples:
       allanpsd simulate "2e-24" -n 10000 --seed 1 -o phase.txt
       allanpsd measure phase.txt --kind mdev -o table.csv
