@@ -29,7 +29,7 @@ from .transform import as_quantity, asymptotes, covariance, forward
 
 analytic, numeric = _layers.analytic, _layers.numeric
 
-__version__ = "1.5.0.dev0"
+__version__ = "1.5.0"
 __all__ = [
     "AccuracyWarning",
     "Code",
