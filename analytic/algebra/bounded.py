@@ -161,6 +161,12 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return check_number(result)
 
 
+def _is_long_polynomial(order: sp.Expr, x: sp.Expr) -> bool:
+    """Whether SymPy would write out an incomplete gamma function of this order, with too many digits to save."""
+    scale = x.as_coeff_Mul(rational=True)[0]
+    return bool(order.is_Rational and order.q <= 2 and order**2 * len(str(scale)) > 2 * MAX_DIGITS)
+
+
 def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
     """``function(*args)``, without the huge numbers that exponentials can make of their argument."""
     if isinstance(function, sp.FunctionClass) and not issubclass(function, sp.Piecewise):
@@ -175,6 +181,8 @@ def apply(function: sp.FunctionClass, *args: sp.Expr) -> sp.Expr:
         raise InputError("DiracDelta belongs in a spectrum, as a line: P*DiracDelta(f - f0)")
     if function in (sp.gamma, sp.zeta, sp.polygamma, sp.uppergamma, sp.expint):  # SymPy would multiply out n!
         args = tuple(x.evalf(FLOAT_DIGITS) if x.is_Rational and abs(x) > MAX_EXPONENT else x for x in args)
+    if function in (sp.uppergamma, sp.expint) and _is_long_polynomial(*args):
+        args = args[0].evalf(FLOAT_DIGITS), args[1]
     if function is sp.Abs and not args[0].is_real:
         return sp.sqrt(args[0] ** 2)  # SymPy would differentiate Abs through real and imaginary parts
     if function in (sp.exp, sp.sinh, sp.cosh):

@@ -56,6 +56,8 @@ def _may_cancel(total: sp.Add) -> bool:
 def _is_harmless(part: sp.Basic) -> bool:
     if isinstance(part, sp.Add):
         return not _may_cancel(part)
+    if isinstance(part, sp.And | sp.Or):  # NumPy's code for these cannot join an array with a single number
+        return len({condition.has(*_VARIABLES) for condition in part.args}) == 1
     if isinstance(part, sp.Pow):  # at exact numbers, SymPy would take a root of an enormous order
         return isinstance(part.base, OwnExpression) or not part.exp.has(*_VARIABLES)
     if isinstance(part, sp.log):

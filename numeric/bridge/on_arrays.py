@@ -76,9 +76,18 @@ def _without_cancelling(expr: sp.Expr) -> sp.Expr:
     return level * sp.Function("expm1")(call.exp) if call.func is sp.exp and level == -constant else expr
 
 
+def _is_simple_meijer(part: sp.Basic) -> bool:
+    """Whether it is a G function with at most two parameters, all numbers. Most of those are elementary."""
+    if not isinstance(part, sp.meijerg):
+        return False
+    orders = [*part.ap, *part.bq]
+    return len(orders) <= 2 and all(order.is_Rational for order in orders)
+
+
 def _trackable(expr: sp.Expr) -> sp.Expr:
     """The expression in the functions that `Tracked` has."""
     expr = expr.xreplace({shown: shown.function for shown in expr.atoms(ClosedForm)})
+    expr = expr.replace(_is_simple_meijer, sp.hyperexpand)
     expr = expr.replace(lambda e: isinstance(e, sp.Piecewise), lambda e: _as_selects(*e.args))
     expr = expr.replace(sp.Max, sp.Function("largest")).replace(sp.Min, sp.Function("smallest"))
     expr = expr.replace(sp.Heaviside, lambda x, *_: sp.Function("select")(x, 1, 0))

@@ -1,5 +1,7 @@
 import json
 
+import mpmath as mp
+import numpy as np
 import pytest
 import sympy as sp
 from oracle import GYRO
@@ -116,3 +118,20 @@ def test_a_squared_logarithm_at_a_fractional_slope_lambdifies_for_numpy(slope):
     assert sp.lambdify(tau, ap.forward(psd), "numpy")(2.0) == pytest.approx(
         ap.FormulaPSD(psd).deviation(2) ** 2, rel=1e-5
     )
+
+
+def test_a_condition_on_a_parameter_beside_a_corner_lambdifies_for_arrays():
+    d = ap.derive("where(c > 10, 1, 0)/tau*Piecewise((1, tau < T), (T/tau, True)) + 1/tau", variance=True)
+    slope = sp.lambdify([d.parameters["T"], d.parameters["c"], tau], d.mu, "numpy")
+    assert slope(2.0, 11.0, np.array([1.0, 3.0])) == pytest.approx([-1, -7 / 5])
+
+
+def test_an_incomplete_gamma_function_of_high_order_is_saved(tmp_path):
+    ap.FormulaPSD.from_quantity("f*uppergamma(c, f/w)", "sy", {"c": 42, "w": 0.592}).save(tmp_path / "s.json")
+    assert ap.load(tmp_path / "s.json")(20) == pytest.approx(20 * float(mp.gammainc(42, 20 / 0.592)), rel=1e-9)
+
+
+@pytest.mark.parametrize("orders", ["[[0], []], [[0], []]", "[[1/3], []], [[1/2], []]", "[[], []], [[1/2], []]"])
+def test_an_elementary_meijer_function_has_the_values_of_mpmath(orders):
+    expected = [float(mp.meijerg(*eval(orders), x)) for x in (0.3, 7)]
+    assert ap.FormulaPSD(f"meijerg({orders}, f)")([0.3, 7]) == pytest.approx(expected, rel=1e-10)
