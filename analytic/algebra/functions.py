@@ -11,6 +11,7 @@ from . import bounded
 
 MAX_CORNERS = 24
 _LARGEST_ARGUMENT_BITS = 400
+_HIGHEST_RECURRENCE = 100
 _LONGEST_SERIES = 1000
 
 
@@ -50,6 +51,16 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
         return function(*arguments)
 
     return call
+
+
+def _expint(order: mp.mpf, x: mp.mpf) -> mp.mpf:
+    """At a whole order and a small x, mpmath takes seconds. There Eₙ₊₁ = (exp(−x) − x Eₙ)/n is stable."""
+    if not (mp.isint(order) and 1 <= order <= _HIGHEST_RECURRENCE and 0 < abs(x) < 1):
+        return mp.expint(order, x)
+    value, decay = mp.e1(x), mp.exp(-x)
+    for n in range(1, int(order)):
+        value = (decay - x * value) / n
+    return value
 
 
 def _step(x: mp.mpf, at_zero: float = 0.5) -> mp.mpf:
@@ -142,7 +153,7 @@ FUNCTIONS = (
     Function("erfi", sp.erfi, guarded(mp.erfi), "scipy.special.erfi", lambda x, y: 4 + 8 * abs(x * y)),
     Function("sinc", lambda x: sp.sin(x) / x if x != 0 else sp.S.One),
     Function("Ei", sp.Ei, guarded(mp.ei), "scipy.special.expi", lambda x, y: 4 * (abs(y) + 2.72**x / abs(x))),
-    Function("expint", sp.expint, guarded(mp.expint), arguments=(2, 2)),
+    Function("expint", sp.expint, guarded(_expint), arguments=(2, 2)),
     Function("gamma Γ", sp.gamma, guarded(mp.gamma), "scipy.special.gamma"),
     Function("polygamma", sp.polygamma, mp.psi, arguments=(2, 2)),
     Function("uppergamma", sp.uppergamma, guarded(mp.gammainc), arguments=(2, 2)),

@@ -1,10 +1,11 @@
+import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
 
 from analytic import f
 from analytic.algebra.functions import FUNCTIONS
-from analytic.algebra.precise import precise_function
+from analytic.algebra.precise import IN_MPMATH, precise_function
 from analytic.expressions.formula import read
 from numeric.bridge.ends import end_series
 from numeric.bridge.on_arrays import FormulaFunction
@@ -79,3 +80,11 @@ def test_an_overflow_in_a_denominator_needs_no_mpmath():
 )
 def test_an_overflow_that_still_counts_is_not_taken_for_infinity(expr, expected):
     assert FormulaFunction([expr], f)(np.array([800.0]))[0] == pytest.approx([expected], rel=1e-11)
+
+
+@pytest.mark.parametrize("order", [1, 2, 7])
+@pytest.mark.parametrize("x", ["1e-15", "0.9", "-0.4", "0.3+0.2j", "5"])
+def test_the_exponential_integral_by_recurrence_is_that_of_mpmath(order, x):
+    with mp.workdps(40):
+        value = mp.mpmathify(x)
+        assert abs(IN_MPMATH["expint"](mp.mpf(order), value) / mp.expint(order, value) - 1) < 1e-35
