@@ -23,6 +23,7 @@ from analytic.pickling import pickled_by_name
 from analytic.statement import has_decimals, read_deviation, refuse_mistaken_variable
 from analytic.statistics import statistic_of
 from analytic.symbols import tau as TAU
+from analytic.typeset import LOWERED
 from analytic.variables import STANDARD, Variables
 from numeric import checks
 from numeric.bridge.stable_form import stabilised, with_stable_powers
@@ -39,7 +40,6 @@ from .spectra.base import Spectrum
 from .units.values import in_si, unit_of_noise
 
 NOT_JOINED = Note("There are no joined power laws in f: a part of the formula is not a power law.", Code.NO_RULE)
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 @pickled_by_name
@@ -74,7 +74,7 @@ class Discrete:
         given, solution = self._given, self._solution
         slopes = [law.mu for law in solution.chain.laws] if given.taus and not given.slopes else []
         names = {
-            slope: sp.Symbol("μ" + str(index).translate(_LOWERED), real=True)
+            slope: sp.Symbol("μ" + str(index).translate(LOWERED), real=True)
             for index, slope in enumerate(slopes, start=1)
             if slope.free_symbols and slope.has(sp.log)
         }

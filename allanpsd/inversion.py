@@ -45,6 +45,10 @@ class Inversion:
         return self.verdict.exact is None and not self.verdict.denials
 
     @property
+    def shows_decimals(self) -> bool:
+        return self.in_decimals or self.digits is not None
+
+    @property
     def is_integral(self) -> bool:
         """Whether the contour integral is the only exact form of the PSD."""
         return self.verdict.integral is not None and self.verdict.series is None

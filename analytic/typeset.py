@@ -15,7 +15,7 @@ from analytic.symbols import f, tau
 
 _GREEK = {"tau": "τ", "mu": "μ", "alpha": "α", "beta": "β", "sigma": "σ", "omega": "ω"}
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LOWERED = str.maketrans("0123456789m", "₀₁₂₃₄₅₆₇₈₉₋")
+LOWERED = str.maketrans("0123456789m", "₀₁₂₃₄₅₆₇₈₉₋")
 _LEVEL = re.compile(r"[hb]m?\d")  # of a power law, such as h0 or hm1
 _RUNS_ON = re.compile(r"(?![πτ⁰¹²³⁴⁵⁶⁷⁸⁹])[^\W\d](?![πτ])[^\W\d]|\de")
 _ONE_WORD = re.compile(r"\d+|[^\W\d]\w*")
@@ -56,7 +56,7 @@ class _Plain(StrPrinter):
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         if _LEVEL.fullmatch(symbol.name):
-            return symbol.name.translate(_LOWERED)
+            return symbol.name.translate(LOWERED)
         return _GREEK.get(symbol.name, symbol.name)
 
     def _print_Pi(self, _: sp.Expr) -> str:

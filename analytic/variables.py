@@ -34,9 +34,8 @@ class Renaming(NamedTuple):
         """The expression in the user's symbols again."""
         if not self.working_symbols:
             return expr
-        with sp.evaluate(
-            not isinstance(expr, sp.logic.boolalg.Boolean) or expr.is_Symbol
-        ):  # a condition stays as it is
+        is_condition = isinstance(expr, sp.logic.boolalg.Boolean) and not expr.is_Symbol
+        with sp.evaluate(not is_condition):  # a condition stays as it is
             return expr.xreplace(self.own_symbols)
 
 

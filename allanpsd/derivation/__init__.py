@@ -1,6 +1,6 @@
 """`derive`, and the `Derivation` that it returns.
 
-The path of ``allanpsd derive "a/sqrt(tau + T)" --set a=1e-12 T=3``:
+The path of ``derive("a/sqrt(tau + T)")``, and of the command with values for a and T:
 
 - Read. `analytic.statement` turns the text into tokens, splits off a left side such as ``sigma =``, and reads the rest
   into SymPy with `analytic.expressions`.

@@ -199,7 +199,7 @@ def show(expr: sp.Expr | tuple[sp.Expr | None, ...], digits: int | None = None) 
 
     - An integral or a sum cannot be read back, and neither can a result that is NaN outside the range of a parameter.
     - If a part has a name, such as ω, you must put its definition in yourself.
-    - A report rounds long constants to six digits. The formulas in ``--json`` are exact.
+    - A report rounds long constants to six digits. The formulas in a command's JSON are exact.
     - The text must be within the manual's limits of a formula.
 
     Examples

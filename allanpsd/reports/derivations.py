@@ -60,7 +60,7 @@ def sum_equation(d: Inversion) -> OctaveEquation:
     by_rule, summed, _ = d.stated.explicit_parts
     own = d.variables.outwards
     by_rule, term = (with_digits(own(part), d.digits) for part in (by_rule, summed.xreplace({TAU: NODE / F})))
-    return OctaveEquation(with_joined_logarithms(by_rule), term, d.variables.f, d.in_decimals or d.digits is not None)
+    return OctaveEquation(with_joined_logarithms(by_rule), term, d.variables.f, d.shows_decimals)
 
 
 def sum_verdict(d: Inversion) -> list[str]:
@@ -124,7 +124,7 @@ def _continuous_curve(d: Inversion) -> tuple[sp.Expr, sp.Expr] | None:
 
 
 def _written(expr: sp.Expr, d: Inversion, as_latex: bool) -> str:
-    return (latex if as_latex else typeset.plain)(with_digits(expr, d.digits), d.in_decimals or d.digits is not None)
+    return (latex if as_latex else typeset.plain)(with_digits(expr, d.digits), d.shows_decimals)
 
 
 def _approximations(d: Inversion, with_values: Inversion, as_latex: bool, as_steps: bool = False) -> list[str]:
@@ -171,10 +171,8 @@ def _joined_lines(d: Inversion, with_values: Inversion, as_latex: bool = False) 
 def _path_of_integral(d: Inversion) -> list[str]:
     if not d.is_integral or d.verdict.integral is None:
         return []
-    psd, poles = (
-        d.verdict.integral,
-        "the poles that σ² has from short τ on its right, and those from long τ on its left",
-    )
+    psd = d.verdict.integral
+    poles = "the poles that σ² has from short τ on its right, and those from long τ on its left"
     if parameters(psd.summed):
         low, high = psd.kernel.mu_range
         return [f"The path runs upwards in {low} < Re μ < {high}, with {poles}.".replace("-", "−")]

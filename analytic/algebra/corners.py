@@ -62,3 +62,8 @@ def with_indicators(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return sp.Add(*terms)
 
     return expr.replace(is_chosen, as_sum)
+
+
+def without_deltas(expr: sp.Expr) -> sp.Expr:
+    """A spectrum without its lines, or a derivative without the spikes at its corners."""
+    return expr.replace(sp.DiracDelta, lambda *_: sp.S.Zero)

@@ -26,6 +26,19 @@ def _with_doubles(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({number: sp.Float(number, DOUBLE_DIGITS) for number in long})
 
 
+def raised_in_latex(text: str, exp: str | None) -> str:
+    """SymPy's LaTeX printer hands a function its exponent, if it has one."""
+    return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+def terms_in_latex(terms: sp.Expr, printer: Any, exp: str | None) -> str:
+    """For a function that shows as a sum of terms, which needs brackets unless it stands alone."""
+    text = str(printer._print(terms))
+    if printer._print_level == 1:
+        return text
+    return rf"\left({text}\right)" if exp is None else raised_in_latex(text, exp)
+
+
 def _ends_in_nan(expr: sp.Basic) -> bool:
     return type(expr) is sp.Piecewise and expr.args[-1].expr is sp.nan
 

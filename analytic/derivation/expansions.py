@@ -14,7 +14,7 @@ import sympy as sp
 
 from ..algebra import bounded
 from ..algebra.complex_parts import split_complex
-from ..algebra.corners import SWITCHES
+from ..algebra.corners import SWITCHES, without_deltas
 from ..algebra.questions import is_zero
 from ..algebra.terms import expand_terms
 from ..ends.leading import as_expression, series_at, slope_of
@@ -72,7 +72,7 @@ def _plain_terms(series: Series) -> tuple[dict[Monomial, sp.Expr], sp.Expr]:
 
 
 def _of_spectrum(psd: sp.Expr, end: int, depth: int) -> Terms:
-    series = series_at(psd.replace(sp.DiracDelta, lambda *_: sp.S.Zero), f, end, depth)
+    series = series_at(without_deltas(psd), f, end, depth)
     terms, limit = _plain_terms(series)
     powers = {term.power for term in terms}
     by_power = {p: as_expression({term: c for term, c in terms.items() if term.power == p}, f, end) for p in powers}

@@ -77,9 +77,9 @@ class Source(NamedTuple):
 
     @property
     def notation(self) -> Notation:
-        return NOTATIONS[
-            "latex" if self.languages == ("latex",) else self.named if self.named in NOTATIONS else "plain"
-        ]
+        if self.languages == ("latex",):
+            return NOTATIONS["latex"]
+        return NOTATIONS[self.named if self.named in NOTATIONS else "plain"]
 
     @property
     def rivals(self) -> list[Notation]:
@@ -108,7 +108,8 @@ def number_token(source: Source, number: re.Match[str], gap: Gap) -> tuple[Token
         typed = text[number.start() : end]
         token = token._replace(doubt=f"{typed} is read as {digits} with its uncertainty, and not as a product.")
     has_exponent = "e" in digits.lower()
-    for pattern in (_EXPONENT, _MATHEMATICA_EXPONENT)[: 1 + (named == "mathematica")]:
+    patterns = [_EXPONENT, _MATHEMATICA_EXPONENT] if named == "mathematica" else [_EXPONENT]
+    for pattern in patterns:
         if not has_exponent and (exponent := pattern.match(text, end)):
             return token._replace(text=f"{digits}e{exponent[1]}" if exponent[1] else digits), exponent.end()
     unit, exponent = _IMAGINARY_UNIT.match(text, end), _FORTRAN_EXPONENT.match(text, end)

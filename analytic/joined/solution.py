@@ -60,7 +60,8 @@ class JoinedPSD:
     @property
     def dropped(self) -> list[int]:
         """The segments in τ whose nodes came out in the wrong order."""
-        return [index for index in range(len(self.laws) - (self.drift != 0)) if index not in self.sources]
+        of_noise = self.laws[:-1] if self.drift != 0 else self.laws
+        return [index for index in range(len(of_noise)) if index not in self.sources]
 
     @cached_property
     def _spectra(self) -> list[tuple[sp.Expr, sp.Expr]]:
@@ -208,7 +209,7 @@ def solved(mask: Mask, statistic: Statistic, f_high: sp.Expr | None, conditions:
     noise = laws[:-1] if has_drift else laws
     if not noise:
         raise Diverges("the formula is a pure drift, which has no spectrum")
-    in_range = _range_of_slopes(chain, range(has_phase_noise, len(noise)), statistic, shift)
+    in_range = _range_of_slopes(chain, range(1 if has_phase_noise else 0, len(noise)), statistic, shift)
     cutoff = _needed_cutoff(chain, f_high) if has_phase_noise else sp.oo
     sources, nodes = _ordered(chain, noise, kernel, cutoff, conditions)
     if has_phase_noise and nodes and not conditions.assume_less(nodes[-1], cutoff):

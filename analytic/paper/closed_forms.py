@@ -13,7 +13,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.printer import Printer
 
 from ..algebra.held import HeldTerms
-from ..algebra.own_functions import OwnExpression
+from ..algebra.own_functions import OwnExpression, raised_in_latex
 from ..algebra.precise import number_in_mpmath
 from ..errors import InputError, excerpt
 from ..isolation import isolated, locked
@@ -119,7 +119,7 @@ class ClosedForm(HeldTerms, OwnExpression, sp.Piecewise):
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         text = str(self._print_written_out(printer))
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+        return raised_in_latex(text, exp)
 
     _sympystr = _sympyrepr = _pretty = _print_written_out
 

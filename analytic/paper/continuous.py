@@ -5,8 +5,8 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from ..algebra import bounded
-from ..algebra.corners import as_cases
-from ..algebra.own_functions import OwnFunction
+from ..algebra.corners import as_cases, without_deltas
+from ..algebra.own_functions import OwnFunction, raised_in_latex
 from ..algebra.terms import expand_terms, real_form
 from ..pickling import pickled_by_name
 from ..symbols import mu, tau
@@ -26,7 +26,7 @@ CORRECTION_POWER = -sp.S.Half  # the corrected PSD is the density times this pow
 
 def log_derivative(expr: sp.Expr) -> sp.Expr:
     """d/d ln τ, away from any step."""
-    derivative = expr.diff(tau).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    derivative = without_deltas(expr.diff(tau))
     return sp.Add(*(tau * term for term in sp.Add.make_args(derivative)))
 
 
@@ -128,4 +128,4 @@ class PositivePower(OwnFunction):
         if not p:  # a factor of one, which only keeps a fold out of the values
             return ""
         text = printer._print(g**p)
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+        return raised_in_latex(text, exp)

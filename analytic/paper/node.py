@@ -8,7 +8,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.printing.printer import Printer
 
-from ..algebra.own_functions import DOUBLE_DIGITS, OwnFunction
+from ..algebra.own_functions import DOUBLE_DIGITS, OwnFunction, raised_in_latex
 from ..isolation import isolated
 from ..pickling import pickled_by_name
 from ..symbols import mu, tau
@@ -153,7 +153,7 @@ class NodeFunction(OwnFunction):
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         text = rf"\frac{{1}}{{\pi}} {printer._print(self.power_of_ratio())}"
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+        return raised_in_latex(text, exp)
 
 
 @cache

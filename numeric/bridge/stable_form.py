@@ -16,9 +16,10 @@ from sympy.printing.pretty.stringpict import prettyForm
 from sympy.printing.printer import Printer
 
 from analytic.algebra import bounded
+from analytic.algebra.corners import without_deltas
 from analytic.algebra.float_safety import has_high_power, is_safe_in_floats
 from analytic.algebra.held import HeldTerms
-from analytic.algebra.own_functions import OwnFunction
+from analytic.algebra.own_functions import OwnFunction, terms_in_latex
 from analytic.algebra.precise import Precise, is_real_number, settled_value
 from analytic.ends import hooks
 from analytic.expressions.factoring import factored
@@ -157,10 +158,7 @@ class Stable(HeldTerms, OwnFunction):
 
     @locked()
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = str(printer._print(self._for_a_reader()))
-        if printer._print_level == 1:  # it stands alone
-            return text
-        return rf"\left({text}\right)" if exp is None else rf"\left({text}\right)^{{{exp}}}"
+        return terms_in_latex(self._for_a_reader(), printer, exp)
 
     def _sympyrepr(self, printer: Printer) -> Any:
         return printer._print(self.written_out())
@@ -183,7 +181,7 @@ def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """SymPy's derivative in an order is missing or wrong, so that one is left to be taken in numbers."""
     if isinstance(expr, sp.Derivative) or x in _in_an_order(expr):
         return sp.Derivative(expr, x)
-    slope = expr.diff(x).replace(sp.DiracDelta, lambda *_: sp.S.Zero)  # at a delay's cusp, either side serves
+    slope = without_deltas(expr.diff(x))  # at a delay's cusp, either side serves
     return sp.Derivative(expr, x) if slope.has(sp.Derivative) else slope
 
 

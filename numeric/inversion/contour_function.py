@@ -10,7 +10,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 from sympy.printing.printer import Printer
 
-from analytic.algebra.own_functions import OwnFunction
+from analytic.algebra.own_functions import OwnFunction, terms_in_latex
 from analytic.algebra.precise import Precise, is_real_number
 from analytic.errors import InputError
 from analytic.isolation import locked
@@ -127,10 +127,7 @@ class ContourIntegral(OwnFunction):
 
     @locked()
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = str(printer._print(self.written_out()))
-        if printer._print_level == 1:  # it stands alone
-            return text
-        return rf"\left({text}\right)" if exp is None else rf"\left({text}\right)^{{{exp}}}"
+        return terms_in_latex(self.written_out(), printer, exp)
 
 
 @cache

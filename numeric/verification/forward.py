@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from analytic.algebra.bands import masks_as_steps
+from analytic.algebra.corners import without_deltas
 from analytic.algebra.questions import are_equal
 from analytic.algebra.terms import expand_terms
 from analytic.doubts import warn
@@ -34,13 +35,9 @@ class Variance(NamedTuple):
     """For each end, a short formula with the same leading term as the closed forms in `expr`."""
 
 
-def _without_lines(psd: sp.Expr) -> sp.Expr:
-    return psd.replace(sp.DiracDelta, lambda *_: sp.S.Zero)
-
-
 def _checks(psd: sp.Expr, split: SplitSpectrum) -> Iterator[Outcome]:
     """The parts must add up to the spectrum as it was given, and each closed form must be the variance of its part."""
-    yield Outcome.of_answer(are_equal(_without_lines(psd), _without_lines(split.psd), F))
+    yield Outcome.of_answer(are_equal(without_deltas(psd), without_deltas(split.psd), F))
     yield by_quadrature(*split.closed_part(None), split.kernel)
     for cutoff in split.cutoffs:
         yield of_phase_noise(*split.closed_part(cutoff), split.kernel, cutoff)

@@ -52,9 +52,8 @@ def _trial_values(laws: Sequence[Law], others: Sequence[sp.Expr], kernel: Kernel
     A name beside a number such as 3e-12 must be of that size too.
     """
     symbols = sorted(sp.Tuple(*others, *chain.from_iterable(laws)).free_symbols, key=str)
-    numbers = sp.Tuple(*(law.mu for law in laws), *(case for law in laws for case in law.B.atoms(sp.Piecewise))).atoms(
-        sp.Rational, sp.Float
-    )
+    cases = [case for law in laws for case in law.B.atoms(sp.Piecewise)]
+    numbers = sp.Tuple(*(law.mu for law in laws), *cases).atoms(sp.Rational, sp.Float)
     sizes = sorted({power * float(sp.log(abs(x), 10)) for x in numbers if x != 0 for power in (-1, -0.5, 0.5, 1)})
     draw, (low, high) = random.Random(0), kernel.mu_range
     for _ in range(_TRIALS if symbols else 1):
@@ -124,7 +123,8 @@ def _checks(given: JoinedInput, solution: JoinedPSD) -> Iterator[Outcome]:
     if not given.taus:
         yield Outcome.of_error(_error_of_reading(given.with_signs()), TOLERANCE)
     has_phase_noise = solution.f_high is not sp.oo
-    for index in range(len(solution.h) - has_phase_noise):
+    without_cutoff = solution.h[:-1] if has_phase_noise else solution.h
+    for index in range(len(without_cutoff)):
         yield Outcome.of_error(_error_of_segment(solution, index), TOLERANCE)
     if has_phase_noise:
         yield _of_phase_noise(solution)

@@ -27,6 +27,7 @@ _FACTOR = re.compile(
 )
 _KIND = re.compile(r"\W*((?:\w+[ _.-])?(kind|type|statistic|estimator|metric))\s*[:=]\s*(.+)", re.IGNORECASE)
 _SAYS_NOTHING = re.compile(r"(?<![a-z])(?:of|for|meta(data)?|header|info|attrs|settings|data|values?)\b|units?\b")
+_NO_OTHER_NAME = r"(?!)"  # a pattern that matches nothing
 _MOST_VALUES = 5
 Lines = Sequence[tuple[str, str]]
 """The place and the text of each."""
@@ -101,21 +102,26 @@ def unit_of(sheet: Sheet, lines: Lines, heading: Heading, other_names: str) -> I
     return found[0] if found else None
 
 
+def _may_be_meant(field: _Unit, sheet: Sheet, used: Sequence[Used]) -> list[Used]:
+    """A unit or a scale that names no column may be that of any column whose unit was only assumed."""
+    names_a_column = any(field.is_about(sheet, heading, _NO_OTHER_NAME) for heading in sheet.headings)
+    if names_a_column or not (is_unit(field.unit.value) or field.subject == "scale"):
+        return []
+    return [column for column in used if column.unit.is_assumed]
+
+
 def warn_of_unused(sheet: Sheet, lines: Lines, used: Sequence[Used]) -> None:
     """Of each unit that is stated for a column in use, or for nothing that we know, and is not the one applied."""
     for field in _units(sheet, lines):
-        stated, about = field.unit, [each for each in used if field.is_about(sheet, each.heading, each.other_names)]
-        is_of_another = any(field.is_about(sheet, heading, r"(?!)") for heading in sheet.headings)
-        open_ones = (
-            []
-            if is_of_another or not (is_unit(stated.value) or field.subject == "scale")
-            else [each for each in used if each.unit.is_assumed]
-        )
-        is_applied = any(each.unit.is_option or units.are_same(stated.value, each.unit.value) for each in about)
-        if not is_applied and (about or open_ones) and (is_unit(stated.value) or field.subject):
+        stated = field.unit
+        about = [column for column in used if field.is_about(sheet, column.heading, column.other_names)]
+        if any(column.unit.is_option or units.are_same(stated.value, column.unit.value) for column in about):
+            continue
+        candidates = about or _may_be_meant(field, sheet, used)
+        if candidates and (is_unit(stated.value) or field.subject):
             warn(
                 f"The unit '{excerpt(stated.value, 20)}' ({stated.evidence}) is not used. If it is that of "
-                f"{(about or open_ones)[-1].heading}, give {(about or open_ones)[-1].option}.",
+                f"{candidates[-1].heading}, give {candidates[-1].option}.",
                 Code.GUESSED,
             )
 

@@ -185,6 +185,5 @@ def block(source: FileContent, match: str | None, wanted: Wanted) -> tuple[FileC
     fields += _fields(document, table, [other for other in found if other is not table])
     width = max(map(len, table.rows))
     text = [("\t".join(row + [""] * (width - len(row))) or "nan") + "\n" for row in table.rows]
-    return FileContent(
-        lambda: iter(text), notes=notes, fields=tuple(fields), is_rewritten=True
-    ), None if matching else match
+    content = FileContent(lambda: iter(text), notes=notes, fields=tuple(fields), is_rewritten=True)
+    return content, (None if matching else match)

@@ -131,6 +131,5 @@ def source(stream: IO[bytes], match: str | None) -> tuple[FileContent, str | Non
             f"this .mat file holds {what}" + (f". Left out: {left_out}" if left_out else "") + f". {_EXPORT}"
         )
     note = Note(f"These are no vectors of real numbers, and are left out: {left_out}.", Code.CONVERTED)
-    return as_content(columns)._replace(
-        notes=(note,) if left_out else (), fields=tuple(_fields(leaves, columns))
-    ), match
+    content = as_content(columns)._replace(notes=(note,) if left_out else (), fields=tuple(_fields(leaves, columns)))
+    return content, match

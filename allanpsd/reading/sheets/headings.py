@@ -348,7 +348,7 @@ def _joined(header: Header, unit_row: Header | None) -> Header:
     if unit_row is None:
         return header
     has_index = len(unit_row.names) < len(header.names) and Heading.of(0, header.names[0]).role == "ignored"
-    pairs = zip_longest(header.names, [""] * has_index + unit_row.names, fillvalue="")
+    pairs = zip_longest(header.names, ["", *unit_row.names] if has_index else unit_row.names, fillvalue="")
     names = [f"{name} ({unit})".strip() if not _NO_UNIT.fullmatch(unit) else name for name, unit in pairs]
     return Header((*header.lines, *unit_row.lines), names)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from itertools import groupby, islice
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from analytic.errors import InputError
 from analytic.notes import Code, Note
@@ -47,33 +47,46 @@ def choose(contents: Mapping[str, str], wanted: Wanted, option: str) -> tuple[st
 
 
 def _is_row(line: NumberedLine) -> bool:
-    parts = re.split(r"[|;,\t]", line[1])
-    starts = [part.strip(' "') for part in parts] + line[1].split()[:1] * all(map(cells.is_number, line[1].split()[:2]))
-    return not is_comment(line[1]) and any(map(cells.is_number, starts))
+    """Whether it has a number between delimiters, or starts with numbers between blanks."""
+    text = line[1]
+    has_number = any(cells.is_number(part.strip(' "')) for part in re.split(r"[|;,\t]", text))
+    first_words = text.split()[:2]
+    starts_with_numbers = bool(first_words) and all(map(cells.is_number, first_words))
+    return not is_comment(text) and (has_number or starts_with_numbers)
 
 
-def _headed_blocks(lines: list[NumberedLine]) -> list[tuple[list[str], str, int, int]]:
-    """The names, the title, and the first and the last line of each. Rows with no new heading go on with the last."""
-    blocks: list[tuple[list[str], str, int, int]] = []
+class _Block(NamedTuple):
+    names: list[str]
+    title: str
+    first_line: int
+    last_line: int
+
+
+def _block_of(rows: list[NumberedLine], above: list[NumberedLine]) -> _Block:
+    """A line above the rows counts as their title only if their names do not say what they hold."""
+    try:
+        names = [heading.text for heading in detect([*above, *rows]).headings]
+    except InputError:
+        names = []
+    titles = [] if content_of(names, "") else [text for _, text in above if content_of([], text)]
+    return _Block(names, titles[-1] if titles else "", rows[0][0], rows[-1][0])
+
+
+def _headed_blocks(lines: list[NumberedLine]) -> list[_Block]:
+    """Rows with no new heading go on with the block before them."""
+    blocks: list[_Block] = []
     above: list[NumberedLine] = []
     for is_row, group in groupby(lines, _is_row):
         run = list(group)
         if not is_row or len(run) < 2:
             above = [*above, *run]
             continue
-        try:
-            names = [heading.text for heading in detect([*above[-2:], *run]).headings]
-        except InputError:
-            names = []
-        title = (
-            next((text for _, text in above[-2:][::-1] if content_of([], text)), "")
-            if not content_of(names, "")
-            else ""
-        )
-        if (any(names[1:]) or title) and (not blocks or blocks[-1][:2] != (names, title)):
-            blocks.append((names, title, run[0][0], run[-1][0]))
+        block = _block_of(run, above[-2:])
+        is_repeated = blocks and (blocks[-1].names, blocks[-1].title) == (block.names, block.title)
+        if (any(block.names[1:]) or block.title) and not is_repeated:
+            blocks.append(block)
         elif blocks:
-            blocks[-1] = (*blocks[-1][:3], run[-1][0])
+            blocks[-1] = blocks[-1]._replace(last_line=block.last_line)
         above = []
     return blocks
 
