@@ -58,7 +58,7 @@ def content_of(case):
         x_name, name, kind, unit = rng.choice(["t", "time"]), "phase", "", rng.choice(["ns", "ps"])
         step = rng.choice([0.5, 2, 10])
         x = [step * n for n in range(rng.randint(30, 80))]
-        values = [round(rng.gauss(0, 1), 4) for _ in x]
+        values = [round(rng.gauss(0, 1), 4) or 1e-4 for _ in x]  # a lone 0 is how Stable32 marks a gap
     else:
         x_name, kind, unit = "tau", rng.choice(["adev", "hdev", "mdev"]), rng.choice(["ppb", "ppm"])
         name, x = rng.choice([kind, "value"]), [rng.choice([1.5, 2, 3]) * 4**n for n in range(rng.randint(4, 8))]

@@ -41,17 +41,32 @@ def _as_mapping(value: Any) -> Any:
     return {name: getattr(value, name) for name in value._fieldnames} if hasattr(value, "_fieldnames") else value  # noqa: SLF001
 
 
+def _cell(item: Any) -> Any:
+    """An empty cell is an empty text or a missing number, as its type says."""
+    if isinstance(item, np.ndarray) and not item.size:
+        return "" if item.dtype.kind == "U" else np.nan
+    return _as_mapping(item)
+
+
+def _number(cell: str | float) -> float:
+    """A text such as "n/a" is a missing value."""
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
+
+
 def _in_columns(items: list[Any]) -> Any:
     """An array of structs with a number in each field, as one struct; or cells of numbers or text, as a vector."""
-    cells: list[Any] = [
-        np.nan if isinstance(item, np.ndarray) and not item.size else _as_mapping(item) for item in items
-    ]
+    cells: list[Any] = [_cell(item) for item in items]
     if cells and all(isinstance(cell, dict) and all(np.size(x) < 2 for x in cell.values()) for cell in cells):
         return {key: [cell.get(key) for cell in cells] for key in cells[0]}
+    if not all(isinstance(cell, str | int | float) for cell in cells):
+        return None
+    if any(not isinstance(cell, str) and np.isfinite(cell) for cell in cells):
+        return np.array([_number(cell) for cell in cells])
     is_text = any(isinstance(cell, str) for cell in cells)
-    if all(isinstance(cell, str | int | float) for cell in cells):
-        return np.array([cell for cell in cells if isinstance(cell, str)] if is_text else cells)
-    return None
+    return np.array([cell if isinstance(cell, str) else "" for cell in cells] if is_text else cells)
 
 
 def _leaves(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
@@ -73,7 +88,12 @@ def _leaves(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
 
 
 def _series(name: str, value: Any) -> dict[str, Array]:
-    """A vector, or the series of a matrix along its longer axis."""
+    """A vector, or the series of a matrix along its longer axis. Texts count if their name is that of a quantity."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "U" and value.ndim == 1:
+        numbers = np.array([_number(text) for text in value])
+        has_only_words = np.isnan(numbers).all() and any(value)
+        if not has_only_words and Heading.of_field(0, name).role not in ("other", "time"):
+            value = numbers
     if not (isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.ndim in (1, 2) and value.size > 1):
         return {}
     rows = np.atleast_2d(value.T if value.shape[0] > value.shape[-1] else value)
@@ -87,8 +107,9 @@ def _fields(leaves: dict[str, Any], columns: Collection[str]) -> Iterator[str]:
         beside = [column for column in columns if path and column.startswith(f"{'.'.join(path)}.")]
         if "unit" in "".join([*path[-1:], key]).lower() and path and len(beside) < 2:
             key = f"{path[-1]} {key}"
-        if np.asarray(value).dtype.kind == "U" or isinstance(value, int | float):
-            yield from (f"{key}: {str(text).strip()}" for text in list(dict.fromkeys(np.ravel(value)))[:_MOST_TEXTS])
+        if name not in columns and (np.asarray(value).dtype.kind == "U" or isinstance(value, int | float)):
+            texts = [text for text in dict.fromkeys(str(cell).strip() for cell in np.ravel(value)) if text]
+            yield from (f"{key}: {text}" for text in texts[:_MOST_TEXTS])
 
 
 def _check_size(stream: IO[bytes]) -> None:

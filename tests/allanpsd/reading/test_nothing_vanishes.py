@@ -6,6 +6,7 @@ import struct
 import zlib
 
 import containers
+import numpy as np
 import pytest
 import yaml
 from scipy.io import savemat
@@ -156,6 +157,24 @@ def test_two_times_with_no_label_are_a_question(write):
         ap.read_record(write(log("time,a,elapsed,b")), "rate", column="b")
     with pytest.warns(ap.AccuracyWarning, match="x_column"):
         ap.read_record(write(log("")), "rate", column=4)
+
+
+def cell_arrays(**columns):
+    stream = io.BytesIO()
+    savemat(stream, {name: np.array(cells, dtype=object) for name, cells in columns.items()})
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("adev", [[4e-12, "n/a", 1e-12], [4e-12, "", 1e-12], ["4e-12", "n/a", "1e-12"], ["", "", ""]])
+def test_a_text_in_a_cell_array_does_not_remove_its_column(write, adev):
+    with pytest.raises(ap.InputError, match=r"'adev'.*a value is missing"):
+        ap.read_table(write(cell_arrays(tau=[1, 4, 16], adev=adev, err=[4e-13, 2e-13, 1e-13])))
+
+
+def test_a_cell_array_of_empty_remarks_is_no_rival_to_the_values(write):
+    values = [4e-12, 2e-12, 1e-12]
+    table = ap.read_table(write(cell_arrays(tau=[1, 4, 16], value=values, remark=["", "", ""])))
+    assert table.deviation.tolist() == values
 
 
 def test_the_size_of_a_mat_file_is_checked_before_it_is_unpacked(write, monkeypatch):
