@@ -95,12 +95,12 @@ class Smooth:
         graded = np.union1d(np.outer(self.peaks, 1 + offsets), self.kinks)
         edges = panels.subdivide(panels.clip(graded, self.low, self.high))
         left, right = edges[:-1], edges[1:]
-        total, unresolved, worst = None, 0.0, self.low
+        total, unresolved, worst = np.array(np.finfo(float).tiny), 0.0, self.low
         for _ in range(60):
             f, half = panels.nodes(left, right)
             density, weight = self.density(f), envelope(left + half) * half
-            if total is None:
-                total = weight @ np.abs(density).mean(axis=1) + np.finfo(float).tiny
+            # Finer panels can find far more power, as at a pole. Against the first estimate, all would stay rough.
+            total = np.maximum(total, weight @ np.abs(density).mean(axis=1))
             error = weight * np.abs(density @ panels.TO_LEGENDRE[-2:].T).sum(axis=1) / total[:, None]
             rough = (error > TOLERANCE).any(axis=0)
             is_hopeless = edges.size > _MAX_PANELS / (10 if error.sum(axis=1).max() > 0.01 else 1)

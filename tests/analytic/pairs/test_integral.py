@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import mpmath as mp
+import numpy as np
 import oracle
 import pytest
 import sympy as sp
@@ -12,6 +13,7 @@ from oracle import kernel
 
 import allanpsd as ap
 from analytic import tau
+from numeric.integrals.pieces import Smooth
 
 
 def value(psd, at, kind="adev", **options):
@@ -66,6 +68,18 @@ def test_a_cutoff_is_suggested_only_where_it_can_help(psd, f_high, helps):
     with pytest.raises(ap.InputError, match="oscillates without end") as refusal:
         ap.FormulaPSD(psd, f_high=f_high).deviation(1e-6 if helps or f_high else 10)
     assert ("f_high" in str(refusal.value)) == helps
+
+
+def test_a_pole_is_refused_after_few_panels():
+    counts = []
+
+    def density(frequencies):
+        counts.append(frequencies.size)
+        return np.tan(frequencies) ** 2
+
+    with pytest.raises(ap.InputError, match=r"near 1\.571 Hz: it has a pole"):
+        Smooth(density, 0.1, 2).mesh(0.1, 2, lambda middles: np.ones((1, middles.size)))
+    assert sum(counts) < 10_000
 
 
 def test_code_for_an_integral_is_refused_or_runs_in_another_process():
