@@ -96,6 +96,10 @@ class Conditions:
         point = self._trial_within(self._held)
         return None if point is None else dict(zip(self._parameters, point, strict=True))
 
+    def in_logarithms(self) -> list[dict[sp.Expr, float] | None]:
+        """Each comparison as a sum that must be positive: the weight of each parameter's logarithm, and a constant."""
+        return [_log_ratio(low, high) for low, high in self._held]
+
     def _is_possible(self, pairs: list[tuple[sp.Expr, sp.Expr]]) -> bool:
         return self._trial_within(pairs) is not None
 

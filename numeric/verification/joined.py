@@ -34,6 +34,7 @@ _DIGITS = 30
 _BEYOND_CORNERS = 1e6  # the ratio in τ over which an open end is compared with the formula
 _SHARES = 0.01, 0.5, 0.99  # of a segment's width in ln τ
 _TRIALS, _MARGIN = 2000, 0.01  # in the search for values that put each slope this far inside its range
+_LARGEST_LOG = 300  # of a value that is solved for, which must fit in a float
 _TAUS = np.array([1.0, 3.0])  # two, which tests the exponent as well as the level
 
 
@@ -98,11 +99,27 @@ def _error_of_drift(solution: JoinedPSD) -> float:
     return float(abs((_value(solution.drift, values) * of_unit_rate) ** 2 / _value(law.B, values) - 1))
 
 
+def _solved_example(conditions: Conditions, parameters: Sequence[sp.Symbol]) -> dict[sp.Symbol, float] | None:
+    """Values that meet a condition which is too narrow for trials. Products of powers are linear in the logarithms."""
+    from scipy.optimize import linprog
+
+    sums = [weights for weights in conditions.in_logarithms() if weights]
+    if len(sums) < len(conditions.in_logarithms()):
+        return None
+    slopes = np.array([[weights.get(symbol, 0) for symbol in parameters] for weights in sums])
+    room = np.array([weights[sp.S.One] for weights in sums]) - _MARGIN
+    bounds = [(-_LARGEST_LOG, _LARGEST_LOG) if symbol.is_positive else (0, 0) for symbol in parameters]
+    found = linprog(np.zeros(len(parameters)), A_ub=-slopes, b_ub=room, bounds=bounds)
+    return dict(zip(parameters, np.exp(found.x).tolist(), strict=True)) if found.success else None
+
+
 def _error_of_reading(given: JoinedInput) -> float:
     """The largest relative error of the segments in τ against the formula, at three places in each."""
     conditions = Conditions(given.parameters.values())
     (laws, corners), limits, moved_corners = given.mask(conditions)
     if (example := conditions.example()) is None:
+        example = _solved_example(conditions, list(given.parameters.values()))
+    if example is None:
         return math.nan
     values = {symbol: bounded.exact(value) for symbol, value in example.items()}
     low, high = (mp.inf if end is sp.oo else _value(end, values) for end in limits)

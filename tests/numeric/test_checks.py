@@ -123,6 +123,17 @@ def test_an_untested_result_says_so(monkeypatch):
         assert ap.forward("2") == 1 / tau
 
 
+@pytest.mark.parametrize(
+    "mask",
+    [
+        "max(0.012*tau^0.45, 0.07*tau^0.5, a*tau^-1.9, b/tau)",
+        "max(c/sqrt(tau), 1.5e-10*tau^0.55, b*tau^0.9, a*sqrt(tau))",
+    ],
+)
+def test_a_mask_whose_condition_is_too_narrow_for_trials_is_tested(mask):
+    assert ap.Code.UNTESTED not in [note.code for note in ap.discrete(mask, kind="pdev").notes]
+
+
 def test_a_parameter_that_is_missing_from_the_result_is_named():
     with pytest.warns(ap.AccuracyWarning, match="depends on a, but the result does not"):
         ap.forward("a*step(f - 20) + b", f_high=10)
