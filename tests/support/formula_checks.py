@@ -263,6 +263,15 @@ def _of_unit_drift(kind, tau):
     return tau**2 / 2 * float(oracle.kernel(kind, mp.mpf(1e-9))) / 1e-18
 
 
+def _of_drifts(case, values, tau, rate_squared):
+    """The variance that a spectrum leaves out: that of a linear drift, and of a quadratic one if the kind has it."""
+    variance = rate_squared * _of_unit_drift(case.kind, tau)
+    if formulas.slope_range(case.kind, of_deviation=False)[1] == 4:
+        near, far = (_stated(case, values, x) / mp.mpf(x) ** 4 for x in ("1e60", "1e90"))
+        variance += float(far) * tau**4 if abs(near - far) < 1e-9 * abs(far) else 0
+    return variance
+
+
 _FAR_TAUS = [f"1.37e{n}" for n in (-40, -25, -8, -4, -2, -1, 0, 1, 2, 4, 8, 25, 40)]
 _UNSURE = 0.07  # of a mean slope over 15 decades, which a logarithm or an oscillation moves so far
 
@@ -277,7 +286,11 @@ def _may_have_no_spectrum(case, values):
         return True
     low, high = formulas.slope_range(case.kind, of_deviation=True)
     slopes = [float(mp.log10(later / earlier)) / 15 for earlier, later in (variances[:2], variances[-2:])]
-    return not all(low + _UNSURE < slope < high - _UNSURE for slope in slopes)
+    if not all(low + _UNSURE < slope < high - _UNSURE for slope in slopes):
+        return True
+    # Between the ends too: no spectrum lets a variance fall or rise that steeply for six decades.
+    stretches = [[_stated(case, values, f"1.37e{n + step}") for step in (0, 6)] for n in range(-15, 10, 6)]
+    return not all(0 < a < mp.inf and 1e6 ** (low - _UNSURE) < b / a < 1e6 ** (high + _UNSURE) for a, b in stretches)
 
 
 def _round_trip(tally, case, d, values, rng):
@@ -286,7 +299,7 @@ def _round_trip(tally, case, d, values, rng):
     _saved(spectrum, 0.37)
     row = rng.randrange(spectrum.source.tau.size)
     tau, claimed = float(spectrum.source.tau[row]), spectrum.round_trip.residuals[row]
-    drift = spectrum.drift**2 * _of_unit_drift(case.kind, tau)
+    drift = _of_drifts(case, values, tau, spectrum.drift**2)
     stated = _variance(case, values, tau)
     truth = quadrature.variance(spectrum, tau, case.kind, spectrum.f_high or np.inf, spectrum.lines)
     if stated - drift > 1e-6 * stated and claimed > -0.999:  # at −100 % the residual has no digits left
@@ -312,7 +325,7 @@ def _symbolic_psd(tally, case, d, values, tau):
     function = sp.lambdify([F, *(point.keys() - {F})], d.exact)
     others = [point[symbol] for symbol in point.keys() - {F}]
     truth = quadrature.variance(lambda f: function(f, *others) + 0 * f, tau, case.kind)
-    drift = number(d.drift**2, values) * _of_unit_drift(case.kind, tau)
+    drift = _of_drifts(case, values, tau, number(d.drift**2, values))
     stated = _variance(case, values, tau)
     if abs(stated - drift) > 1e-6 * abs(stated):
         _hold(tally, lambda: stated - drift, truth, _ACCURACY, f"the exact PSD at {values}, tau = {tau}")
