@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import mpmath as mp
 import sympy as sp
+from sympy.printing.pycode import MpmathPrinter
 
 from .functions import BY_CLASS
 
@@ -45,13 +46,34 @@ def _with_last_case(cases: sp.Piecewise) -> sp.Expr:
     return sp.Piecewise(*cases.args, (sp.nan, True), evaluate=False)
 
 
+def _added(*terms: Precise) -> Precise:
+    """A sum that shows its rounding error where it cancels.
+
+    In A − B + 1, A and B can round to the same number. Without that error, every precision would then agree on 1.
+    """
+    total = mp.fsum(terms)
+    largest = max(map(mp.mag, terms))
+    has_cancelled = total and mp.isfinite(total) and mp.mag(total) < largest - mp.mp.prec // 2
+    return total + mp.ldexp(mp.eps, largest) if has_cancelled else total
+
+
+class _Printer(MpmathPrinter):
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        if len(expr.args) == 2:  # which cancel to zero, with no third term to be left over
+            return str(super()._print_Add(expr, order))
+        return f"added({', '.join(map(self._print, expr.args))})"
+
+
 def guarded_function(exprs: Sequence[sp.Expr], *variables: sp.Symbol) -> Callable[..., list[Precise]]:
     """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
     namespace = IN_MPMATH | {"power": precise_power, "step_for": lambda order: mp.ldexp(1, -mp.mp.prec // (order + 2))}
     has_cases = any(expr.has(sp.Piecewise) for expr in exprs)  # a case that does not apply must not be evaluated
     exprs = [expr.replace(_lacks_last_case, _with_last_case) for expr in exprs] if has_cases else exprs
     plain = [with_plain_powers(expr.replace(sp.Derivative, _central_difference)) for expr in exprs]
-    return sp.lambdify(variables, plain, [namespace, "mpmath"], cse=not has_cases, docstring_limit=0)
+    names = {name: name for name in namespace}
+    printer = _Printer({"fully_qualified_modules": False, "allow_unknown_functions": True, "user_functions": names})
+    modules = [namespace | {"added": _added}, "mpmath"]
+    return sp.lambdify(variables, plain, modules, printer, cse=not has_cases, docstring_limit=0)
 
 
 def _real(value: Precise) -> Precise:

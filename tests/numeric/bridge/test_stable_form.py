@@ -9,6 +9,7 @@ from routes import by_each_route
 
 import allanpsd as ap
 from analytic import J_inf, f, mu, tau
+from numeric.bridge.stable_form import Stable
 
 T, x, g = sp.Symbol("T", positive=True), sp.Symbol("x"), sp.Function("g")
 RESULTS = "mu", "B", "frequency", "continuous", "corrected", "explicit", "series", "exact"
@@ -101,3 +102,11 @@ def test_a_formula_that_a_parameter_switches_off_whole():
     slope = sp.lambdify((d.parameters["b"], ap.analytic.tau), d.mu)
     assert slope(20, 0.5) == pytest.approx(0.6)
     assert float(d.mu.subs({d.parameters["b"]: 20.0, ap.analytic.tau: 0.5})) == pytest.approx(0.6)
+
+
+@pytest.mark.parametrize("at", [1e5, 1e30, 1e50])
+def test_large_terms_that_round_to_the_same_number_do_not_leave_a_small_one(at):
+    y = sp.Symbol("y", positive=True)
+    # √(y⁴ + 2y²) = y² + 1 − 1/(2y²) + …
+    held = Stable.of(1 + y**2 - sp.sqrt(y**4 + 2 * y**2) + 1 / y**2)
+    assert_each_route(held, 1.5 / at**2, y=at)
