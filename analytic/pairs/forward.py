@@ -81,9 +81,11 @@ def _split(band: Band, kernel: Kernel, asymptotic: bool) -> Split:
     if left != 0 and not (left.is_nonnegative and (band.density - left).is_nonnegative):
         return Split(left=band)
     by_table = sp.Add(*(variances[term] for term in others if term in variances))
+    closed = sp.Add(*(term for term in others if term in variances))
+    if left != 0 and variances:  # the table gives finite parts, and `left` may have hidden the ends of the whole
+        where &= _range(band._replace(density=closed), kernel)
     if where != sp.true and variances:
         by_table = sp.Piecewise((by_table, where), (sp.nan, True))
-    closed = sp.Add(*(term for term in others if term in variances))
     if by_families != 0:
         closed += sp.Add(*simple) - rest
     closed_band = band._replace(density=closed) if left != 0 else band

@@ -70,6 +70,18 @@ def test_a_cutoff_is_suggested_only_where_it_can_help(psd, f_high, helps):
     assert ("f_high" in str(refusal.value)) == helps
 
 
+@pytest.mark.parametrize("term", ["f^-3", "f^-3.5", "f", "exp(-f)/f^3", "1/(f^4*(1 + f^2))"])
+def test_a_term_that_diverges_is_refused_beside_one_whose_ends_are_unknown(term):
+    with pytest.raises(ap.InputError, match="diverges"):
+        ap.forward(f"1/(1 + ln(f)^2) + {term}")
+
+
+def test_an_exponent_keeps_its_range_beside_a_term_whose_ends_are_unknown():
+    variance = ap.forward("1/(1 + ln(f)^2) + f^a*exp(-f)")
+    (a,) = variance.free_symbols - {tau}
+    assert variance.subs({a: -3.5, tau: 2.0}).evalf() is sp.nan
+
+
 def test_a_pole_is_refused_after_few_panels():
     counts = []
 
