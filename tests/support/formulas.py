@@ -219,6 +219,13 @@ def precise_value(case, x, values):
     return mp.mpf(mp.re(eval(text, _IN_MPMATH | numbers | {"mpf": mp.mpf, case.variable: mp.mpf(x)})))
 
 
+def _with_saturating_levels(text, values):
+    """Each of those levels as a number, since 1 − tanh(17) has only two digits in floats."""
+    complements = {"tanh": lambda x: 2 * special.expit(-2 * x), "erf": special.erfc}
+    pattern = r"\(1 - (tanh|erf)\((\w+)/1e-4\)\)"
+    return re.sub(pattern, lambda found: f"({float(complements[found[1]](values[found[2]] / 1e-4))})", text)
+
+
 def spectrum_of(case, values):
     """S_y on arrays, and the frequency and the power of each line."""
 
@@ -227,7 +234,7 @@ def spectrum_of(case, values):
         with np.errstate(all="ignore"):
             return eval(text.replace("^", "**"), names) + np.zeros(np.shape(f))
 
-    lines, text = [], case.text
+    lines, text = [], _with_saturating_levels(case.text, values)
     if found := re.match(r"(.*?)\*(?:DiracDelta|δ)\(f - ([\w.]+)\)", text):
         lines = [tuple(float(eval(part.replace("^", "**"), _ON_ARRAYS | values)) for part in (found[2], found[1]))]
     return density, lines
