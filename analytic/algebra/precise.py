@@ -57,6 +57,11 @@ def _added(*terms: Precise) -> Precise:
     return total + mp.ldexp(mp.eps, largest) if has_cancelled else total
 
 
+def _no_value() -> Precise:
+    """Outside the range of a closed form. More digits would not help, and may take minutes."""
+    raise ValueError("the formula has no value here")
+
+
 class _Printer(MpmathPrinter):
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         if len(expr.args) == 2:  # which cancel to zero, with no third term to be left over
@@ -68,11 +73,13 @@ def guarded_function(exprs: Sequence[sp.Expr], *variables: sp.Symbol) -> Callabl
     """The expressions at mpmath's current precision. A value too large to be of use raises OverflowError."""
     namespace = IN_MPMATH | {"power": precise_power, "step_for": lambda order: mp.ldexp(1, -mp.mp.prec // (order + 2))}
     has_cases = any(expr.has(sp.Piecewise) for expr in exprs)  # a case that does not apply must not be evaluated
-    exprs = [expr.replace(_lacks_last_case, _with_last_case) for expr in exprs] if has_cases else exprs
+    if has_cases:
+        first, *others = (expr.replace(_lacks_last_case, _with_last_case) for expr in exprs)
+        exprs = [first.xreplace({sp.nan: sp.Function("no_value")()}), *others]
     plain = [with_plain_powers(expr.replace(sp.Derivative, _central_difference)) for expr in exprs]
     names = {name: name for name in namespace}
     printer = _Printer({"fully_qualified_modules": False, "allow_unknown_functions": True, "user_functions": names})
-    modules = [namespace | {"added": _added}, "mpmath"]
+    modules = [namespace | {"added": _added, "no_value": _no_value}, "mpmath"]
     return sp.lambdify(variables, plain, modules, printer, cse=not has_cases, docstring_limit=0)
 
 

@@ -2,6 +2,7 @@
 
 import pickle
 
+import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
@@ -9,6 +10,7 @@ from routes import by_each_route
 
 import allanpsd as ap
 from analytic import J_inf, f, mu, tau
+from analytic.algebra import precise
 from numeric.bridge.stable_form import Stable
 
 T, x, g = sp.Symbol("T", positive=True), sp.Symbol("x"), sp.Function("g")
@@ -110,3 +112,12 @@ def test_large_terms_that_round_to_the_same_number_do_not_leave_a_small_one(at):
     # √(y⁴ + 2y²) = y² + 1 − 1/(2y²) + …
     held = Stable.of(1 + y**2 - sp.sqrt(y**4 + 2 * y**2) + 1 / y**2)
     assert_each_route(held, 1.5 / at**2, y=at)
+
+
+def test_a_value_outside_the_range_is_not_tried_with_more_digits(monkeypatch):
+    digits, y = [], sp.Symbol("y", positive=True)
+    monkeypatch.setitem(precise.IN_MPMATH, "exp", lambda value: digits.append(mp.mp.dps) or mp.exp(value))
+    formula = sp.Piecewise((y, y < 1), (sp.nan, True)) + sp.exp(y)
+    (value,) = precise.precise_function([formula], y, limits=True)(2.0)
+    assert np.isnan(value) and len(digits) <= 2
+    assert precise.precise_function([formula], y)(0.5) == pytest.approx([0.5 + np.exp(0.5)]) and digits
