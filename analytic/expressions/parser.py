@@ -34,7 +34,7 @@ Symbols: TypeAlias = Mapping[str, sp.Expr]
 def _signed_names(node: Node, variables: Collection[str]) -> set[str]:
     """Names in an exponent, as m in τ^m. The T of e^(−τ/T) scales the variable, and stays positive."""
     found = set().union(*(_signed_names(child, variables) for child in node.children))
-    if node.kind == "power" or (node.kind == "call" and node.text in ("exp", "power")):
+    if node.kind == "power" or (node.kind == "call" and node.text in ("exp", "power") and node.children):
         in_exponent = node.children[-1].names()
         if in_exponent.isdisjoint(variables):
             found |= in_exponent

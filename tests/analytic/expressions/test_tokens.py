@@ -141,3 +141,9 @@ def test_a_pickle_of_the_last_release_takes_the_product_that_it_took():
     old.__setstate__(state | {"_given": state["_given"]._replace(formula=text)})
     assert old.with_values({"alpha": 2}).variance == pickle.loads(pickle.dumps(old)).with_values({"alpha": 2}).variance
     assert old.with_values({"alpha": 2}).variance == 2 * ap.analytic.tau
+
+
+@pytest.mark.parametrize("text", ["exp()", "power()", "sqrt()", r"\exp^2()"])
+def test_a_function_without_an_argument_is_refused(text):
+    with pytest.raises(ap.InputError, match="not 0"):
+        ap.parse(text)
