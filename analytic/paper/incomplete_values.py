@@ -22,6 +22,17 @@ def _power_integral(exponent: mp.mpf, low: mp.mpf, high: mp.mpf) -> mp.mpf:
     return low**exponent * mp.expm1(exponent * width) / exponent if exponent else width
 
 
+def _upper_gamma(exponent: mp.mpf, y: mp.mpc) -> mp.mpc:
+    """Γ(exponent, y). At a whole exponent below 1, mpmath takes a slow limit; Γ(0, y) is E₁(y), and the rest follow."""
+    if not (mp.isint(exponent) and exponent <= 0):
+        return mp.gammainc(exponent, y)
+    with mp.extraprec(int(-exponent) * max(0, mp.mag(y))):  # each step cancels a factor |y|
+        value = mp.e1(y)
+        for n in range(-1, int(exponent) - 1, -1):
+            value = (value - y**n * mp.exp(-y)) / n
+    return value
+
+
 def _precise_terms(alpha: mp.mpf, low: mp.mpf, high: mp.mpf, kernel: Kernel) -> list[mp.mpf]:
     """The integral as a sum: of the power series near zero, and beyond it of one incomplete Γ for each harmonic."""
     harmonics = [
@@ -42,7 +53,7 @@ def _precise_terms(alpha: mp.mpf, low: mp.mpf, high: mp.mpf, kernel: Kernel) -> 
             continue
         for sign, x in ((1, edge), (-1, high)):
             if x < mp.inf:
-                terms.append(sign * (c * rate**-exponent * mp.gammainc(exponent, rate * x)).real)
+                terms.append(sign * (c * rate**-exponent * _upper_gamma(exponent, rate * x)).real)
     return terms
 
 

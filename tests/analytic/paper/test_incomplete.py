@@ -9,6 +9,7 @@ import sympy as sp
 import allanpsd as ap
 from analytic import I_inf, I_part, J_inf, Z, alpha, covariance, mu, node, t, tau
 from analytic.paper.incomplete import integral_between
+from analytic.paper.incomplete_values import precise_integral
 from analytic.paper.kinds import kernel_of
 
 x, step, HALF = sp.Symbol("x", positive=True), sp.Symbol("d"), sp.S.Half
@@ -126,3 +127,11 @@ def test_equation_61(slope):
 def test_covariance_of_a_symbolic_slope_has_its_limits_and_its_range():
     at_zero = covariance(alpha).subs({t: 0, tau: 1})
     assert [at_zero.subs(alpha, n) for n in (-1, 0, -4, 1)] == [2 * sp.log(2), HALF, sp.nan, sp.nan]
+
+
+@pytest.mark.parametrize("slope", [-1, 0])
+def test_a_whole_slope_is_the_limit_of_its_neighbours_without_the_slow_gamma(slope, monkeypatch):
+    with mp.workdps(30):
+        beside = precise_integral(slope + mp.mpf("1e-25"), mp.mpf(0), mp.mpf(47), 0, kernel_of("pdev"))
+        monkeypatch.setattr(mp, "gammainc", lambda *_: pytest.fail("mpmath takes seconds for this limit"))
+        assert abs(precise_integral(mp.mpf(slope), mp.mpf(0), mp.mpf(47), 0, kernel_of("pdev")) / beside - 1) < 1e-23
