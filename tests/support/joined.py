@@ -91,6 +91,13 @@ def _at(expr, values):
     return expr.subs({s: values[s.name] for s in expr.free_symbols if s.name in values})
 
 
+def _error_of_merging(case):
+    """The numeric algorithm makes one chord of slopes within 1e-6 of each other, and is then no exact reference."""
+    log_tau = np.log(case.tau)
+    bends = np.abs(np.diff(2 * np.diff(np.log(case.deviation)) / np.diff(log_tau)))
+    return float(bends[bends <= 1e-6].sum() * np.ptp(log_tau))
+
+
 def check(case):
     tally, kind = Tally(), case.options["kind"]
     numeric = ap.convert(case.tau, case.deviation, kind, method="piecewise")
@@ -102,19 +109,19 @@ def check(case):
     else:
         assert _at(general.psd, case.values | {"f": 1}) is sp.nan, "a PSD outside its condition"
         tally.outcome = "outside the condition"
-    tau = case.tau[1]
+    tau, accuracy = case.tau[1], 1e-6 + _error_of_merging(case)
     variance = oracle.piecewise_variance(numeric.h, numeric.alpha, numeric.nodes, tau, kind)
     for result in results:
         psd = sp.lambdify(ap.analytic.f, _at(result.psd, case.values))
         for found, expected in zip(np.broadcast_to(psd(f), f.shape), numeric(f), strict=True):
-            tally.near(found, expected, 1e-6, "the PSD")
-        tally.near(_at(result.variance, case.values | {"tau": tau}).evalf(), variance, 1e-6, "the variance")
+            tally.near(found, expected, accuracy, "the PSD")
+        tally.near(_at(result.variance, case.values | {"tau": tau}).evalf(), variance, accuracy, "the variance")
         symbols = sorted(result.psd.free_symbols, key=str)
         on_array = sp.lambdify(symbols, result.psd)(*(f if s.name == "f" else case.values[s.name] for s in symbols))
-        tally.near(np.ravel(on_array)[0], numeric(f[0]), 1e-6, "the lambdified PSD")
+        tally.near(np.ravel(on_array)[0], numeric(f[0]), accuracy, "the lambdified PSD")
         names = sorted(result.variance.free_symbols, key=str)
         numbers = [np.array([(case.values | {"tau": tau})[name.name]]) for name in names]
         on_array = sp.lambdify(names, result.variance)(*numbers)
-        tally.near(np.ravel(on_array)[0], variance, 1e-6, "the lambdified variance")
-    tally.near(ap.to_spectrum(general, values=case.values)(f[1]), numeric(f[1]), 1e-6, "the spectrum")
+        tally.near(np.ravel(on_array)[0], variance, accuracy, "the lambdified variance")
+    tally.near(ap.to_spectrum(general, values=case.values)(f[1]), numeric(f[1]), accuracy, "the spectrum")
     return tally
