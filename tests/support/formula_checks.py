@@ -263,10 +263,10 @@ def _of_unit_drift(kind, tau):
     return tau**2 / 2 * float(oracle.kernel(kind, mp.mpf(1e-9))) / 1e-18
 
 
-def _of_drifts(case, values, tau, rate_squared):
-    """The variance that a spectrum leaves out: that of a linear drift, and of a quadratic one if the kind has it."""
+def _of_drifts(case, values, tau, rate_squared, notes):
+    """The variance that a spectrum leaves out: that of a linear drift, and of a quadratic one if a note says so."""
     variance = rate_squared * _of_unit_drift(case.kind, tau)
-    if formulas.slope_range(case.kind, of_deviation=False)[1] == 4:
+    if any("is a quadratic drift" in note for note in notes):
         near, far = (_stated(case, values, x) / mp.mpf(x) ** 4 for x in ("1e60", "1e90"))
         variance += float(far) * tau**4 if abs(near - far) < 1e-9 * abs(far) else 0
     return variance
@@ -299,7 +299,7 @@ def _round_trip(tally, case, d, values, rng):
     _saved(spectrum, 0.37)
     row = rng.randrange(spectrum.source.tau.size)
     tau, claimed = float(spectrum.source.tau[row]), spectrum.round_trip.residuals[row]
-    drift = _of_drifts(case, values, tau, spectrum.drift**2)
+    drift = _of_drifts(case, values, tau, spectrum.drift**2, spectrum.notes)
     stated = _variance(case, values, tau)
     truth = quadrature.variance(spectrum, tau, case.kind, spectrum.f_high or np.inf, spectrum.lines)
     if stated - drift > 1e-6 * stated and claimed > -0.999:  # at −100 % the residual has no digits left
@@ -325,7 +325,7 @@ def _symbolic_psd(tally, case, d, values, tau):
     function = sp.lambdify([F, *(point.keys() - {F})], d.exact)
     others = [point[symbol] for symbol in point.keys() - {F}]
     truth = quadrature.variance(lambda f: function(f, *others) + 0 * f, tau, case.kind)
-    drift = _of_drifts(case, values, tau, number(d.drift**2, values))
+    drift = _of_drifts(case, values, tau, number(d.drift**2, values), d.notes)
     stated = _variance(case, values, tau)
     if abs(stated - drift) > 1e-6 * abs(stated):
         _hold(tally, lambda: stated - drift, truth, _ACCURACY, f"the exact PSD at {values}, tau = {tau}")
