@@ -15,7 +15,7 @@ from ..underflow import ignoring_underflow
 from .stable_form import bare
 
 _MOST_TERMS = 20_000
-_QUIET_TERMS = 8  # in a row must be negligible, as one may be so by chance
+_QUIET_TERMS = 64  # in a row must be negligible: a term with another time constant may rise 19 decades further on
 _TERMS_IN_CODE = 400
 _GUARD_BITS = 10
 

@@ -60,9 +60,18 @@ def test_a_variance_that_vanishes_at_short_tau_has_the_mirrored_series():
     assert s.deviation([0.1, 9]) ** 2 == pytest.approx([1 / 11, 0.9], rel=1e-6)
 
 
-@pytest.mark.parametrize("variance", ["tau/(1 + tau)", "tau^2/(1 + tau)", "tau^1.5/(1 + tau)"])
-def test_the_mirrored_series_under_lambdify(variance):
-    d, frequencies = ap.derive(variance, variance=True), [1e-9, 1e-3, 0.6416, 1e3, 1e9]
+@pytest.mark.parametrize(
+    "variance",
+    [
+        "tau/(1 + tau)",
+        "tau^2/(1 + tau)",
+        "tau^1.5/(1 + tau)",
+        "1/(1 + (tau/1e-9)^2) + 1e6/(1 + (tau/1e7)^2)",  # the terms fall, and rise again for the other corner
+        "tau^2/(1e-18 + tau^2) + tau^2/(1e14 + tau^2)",
+    ],
+)
+def test_the_series_under_lambdify_stops_neither_early_nor_late(variance):
+    d, frequencies = ap.derive(variance, variance=True), [1e-9, 1e-3, 0.6416, 1e3, 1e8]
     expected = ap.to_spectrum(d, "series")(frequencies)
     assert sp.lambdify(f, d.series)(np.array(frequencies)) == pytest.approx(expected, rel=1e-8, abs=0)
     assert sp.lambdify(f, d.series, "mpmath")(mp.mpf(1e3)) == pytest.approx(expected[3], rel=1e-8, abs=0)
