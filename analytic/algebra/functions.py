@@ -53,14 +53,18 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def _expint(order: mp.mpf, x: mp.mpf) -> mp.mpf:
-    """At a whole order and a small x, mpmath takes seconds. There Eₙ₊₁ = (exp(−x) − x Eₙ)/n is stable."""
-    if not (mp.isint(order) and 1 <= order <= _HIGHEST_RECURRENCE and 0 < abs(x) < 1):
-        return mp.expint(order, x)
-    value, decay = mp.e1(x), mp.exp(-x)
-    for n in range(1, int(order)):
-        value = (decay - x * value) / n
+def expint_by_recurrence(order: int, x: mp.mpc) -> mp.mpc:
+    """Eₙ(x) from Eₙ₊₁ = (exp(−x) − x Eₙ)/n. At a whole order, mpmath takes a limit, which can cost seconds."""
+    with mp.extraprec((order - 1) * max(0, mp.mag(x))):  # each step cancels a factor |x|
+        value, decay = mp.e1(x), mp.exp(-x)
+        for n in range(1, order):
+            value = (decay - x * value) / n
     return value
+
+
+def _expint(order: mp.mpf, x: mp.mpf) -> mp.mpf:
+    is_slow = mp.isint(order) and 1 <= order <= _HIGHEST_RECURRENCE and 0 < abs(x) < 1
+    return expint_by_recurrence(int(order), x) if is_slow else mp.expint(order, x)
 
 
 def _step(x: mp.mpf, at_zero: float = 0.5) -> mp.mpf:

@@ -7,6 +7,7 @@ from itertools import count
 
 import mpmath as mp
 
+from ..algebra.functions import expint_by_recurrence
 from ..algebra.precise import number_in_mpmath
 from .kernels import Kernel
 
@@ -23,14 +24,10 @@ def _power_integral(exponent: mp.mpf, low: mp.mpf, high: mp.mpf) -> mp.mpf:
 
 
 def _upper_gamma(exponent: mp.mpf, y: mp.mpc) -> mp.mpc:
-    """Γ(exponent, y). At a whole exponent below 1, mpmath takes a slow limit; Γ(0, y) is E₁(y), and the rest follow."""
-    if not (mp.isint(exponent) and exponent <= 0):
-        return mp.gammainc(exponent, y)
-    with mp.extraprec(int(-exponent) * max(0, mp.mag(y))):  # each step cancels a factor |y|
-        value = mp.e1(y)
-        for n in range(-1, int(exponent) - 1, -1):
-            value = (value - y**n * mp.exp(-y)) / n
-    return value
+    """Γ(exponent, y), which at a whole exponent below 1 is an exponential integral."""
+    if mp.isint(exponent) and exponent <= 0:
+        return y**exponent * expint_by_recurrence(1 - int(exponent), y)
+    return mp.gammainc(exponent, y)
 
 
 def _precise_terms(alpha: mp.mpf, low: mp.mpf, high: mp.mpf, kernel: Kernel) -> list[mp.mpf]:
