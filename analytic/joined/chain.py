@@ -13,7 +13,6 @@ from ..symbols import mu, tau
 from ..typeset import plain
 from .conditions import Conditions
 
-_COLLINEAR = 1e-6  # as in the numeric algorithm
 _LARGEST_DENOMINATOR, _ROUNDING = 100, 1e-12  # of a slope between two rows that is taken as a fraction
 
 
@@ -75,7 +74,7 @@ class Chain(NamedTuple):
         laws, corners = [self.laws[0]], []
         for corner, law in zip(self.corners, self.laws[1:], strict=True):
             bend = law.mu - laws[-1].mu
-            if not (bend.is_number and abs(bend) <= _COLLINEAR):
+            if not (bend.is_number and abs(bend) <= discrete.COLLINEAR):
                 laws.append(law)
                 corners.append(corner)
         return Chain(tuple(laws), tuple(corners))

@@ -22,6 +22,9 @@ LOG_NODE = (log_J - next_log_J) / (next_mu - mu) - sp.log(sp.pi * tau)  # ln f a
 
 Place = TypeVar("Place")
 
+COLLINEAR = 1e-6
+"""Neighbouring segments whose slopes differ by no more than this count as one."""
+
 
 def in_order(
     count: int, crossing: Callable[[int, int], Place], is_before: Callable[[Place, Place], bool]

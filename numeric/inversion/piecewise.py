@@ -13,7 +13,6 @@ from ..bridge.mellin import log_J
 from ..bridge.on_arrays import plain_function
 from ..checks import Array
 
-_COLLINEAR = 1e-6
 _FAR = 60.0  # in ln f; lines that cross this far outside the table are parallel for every purpose
 
 
@@ -39,7 +38,7 @@ def _corners(mu: Array) -> list[int]:
     """The rows that end a run of collinear ones. Comparing with the run's first slope keeps slow curves."""
     corners, values = [0], mu.tolist()
     for row, slope in enumerate(values):
-        if abs(slope - values[corners[-1]]) > _COLLINEAR:
+        if abs(slope - values[corners[-1]]) > discrete.COLLINEAR:
             corners.append(row)
     return [*corners, mu.size]
 
@@ -72,7 +71,7 @@ def piecewise(tau: Array, deviation: Array, kernel: Kernel) -> Segments:
     """The paper's PSD for a checked table, with its nodes ascending and no jump at any of them."""
     mu = slopes(tau, deviation)
     _refuse_out_of_range(tau, mu, kernel)
-    if (np.abs(mu[1:] - mu[:-1]) <= _COLLINEAR).any():
+    if (np.abs(mu[1:] - mu[:-1]) <= discrete.COLLINEAR).any():
         corners = _corners(mu)
         tau, deviation = tau[corners], deviation[corners]
         mu = slopes(tau, deviation)
