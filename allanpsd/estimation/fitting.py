@@ -76,13 +76,14 @@ def _fitted(setup: Setup, whole: Table, table: Table, weighting: Weighting, star
 def _with_drift(fit: _Fit, table: Table, measured: account.Detrended | None) -> Inference:
     """The noise tilts a record too, and the error of its drift follows from that."""
     solver, inference, rows = fit.solver, fit.inference, fit.weighting.rows
+    upper_ends = [uncertain.interval(2)[1] for uncertain in inference.uncertain]
     if measured:
-        scatter = inference.widening * scatter_of_drift(solver, inference.solution, rows)
+        scatter = inference.widening * scatter_of_drift(solver, inference.solution, upper_ends, rows)
         return with_measured_drift(inference, UncertainDrift(abs(measured.drift), scatter))
     has_drift = isinstance(solver.model, PowerLawModel) and solver.model.drift(inference.solution.unknowns)
     if has_drift and rows.measurement.duration is None and table.errors is None:
         shortest = next(as_if_measured(table, rows.sampling.f_high)).rows
-        return with_wider_drift(inference, scatter_of_drift(solver, inference.solution, shortest))
+        return with_wider_drift(inference, scatter_of_drift(solver, inference.solution, upper_ends, shortest))
     return inference
 
 

@@ -1,6 +1,7 @@
 """How well a drift is known. That depends on the slowest noise, which may be there although the rows do not show it."""
 
 import math
+from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from .solver import Solution, Solver
 
 _ROOM = 2.0  # in standard errors, how much random walk is taken to be hidden
 _SAME_SHAPE = 1 - 1e-6  # the correlation of the model's own random walk with ours
+_SAME_LEVEL = 0.5  # the most by which a counter's window makes the rows of a walk differ from those of ours
 _ROUNDS = 2
 
 
@@ -60,7 +62,22 @@ def solved_with_hidden_walk(solver: Solver, start: Array) -> tuple[Solver, Solut
     return cautious, solution
 
 
-def scatter_of_drift(solver: Solver, solution: Solution, rows: MeasuredRows) -> float:
-    """The standard error of a line's slope, in the record that gave the `rows`, under the fitted noise."""
-    density, walk = solver.model.density(solution.unknowns), hidden_walk(solver, solution)
+def _unseen_walk(solver: Solver, solution: Solution, upper_ends: Sequence[float]) -> float:
+    """h₋₂ of the model's own random walk at its upper end, if the fit has left that term out."""
+    jacobian = solver.jacobian(solution.unknowns)
+    for index in set(range(solution.unknowns.size)) - set(solution.free):
+        levels = jacobian[:, index] / solver.rows.of_unit_walk
+        if np.ptp(levels) < _SAME_LEVEL * levels.mean():
+            return min(solver.rows.largest_walk, float(levels.mean()) * upper_ends[index])
+    return 0.0
+
+
+def scatter_of_drift(solver: Solver, solution: Solution, upper_ends: Sequence[float], rows: MeasuredRows) -> float:
+    """The standard error of a line's slope, in the record that gave the `rows`, under the fitted noise.
+
+    `upper_ends` are those of the unknowns, at two standard errors. A walk that just fails to be seen can be far larger
+    than `hidden_walk`, whose errors are those of rows without it.
+    """
+    density = solver.model.density(solution.unknowns)
+    walk = max(hidden_walk(solver, solution), _unseen_walk(solver, solution, upper_ends))
     return math.sqrt(rows.variance_of_slope(lambda f: density(f) + walk / f**2))

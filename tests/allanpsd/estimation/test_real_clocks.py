@@ -34,6 +34,14 @@ def test_the_interval_holds_a_drift_beside_a_random_walk(as_table):
     assert sum(any(note.code in MISFITS for note in e.notes) for e in fits) <= 1
 
 
+def test_the_interval_holds_a_drift_beside_a_random_walk_that_is_barely_seen():
+    """The walk passes the white noise at a tenth of the record, and still makes most of the error of the drift."""
+    drift = 3.3e-14
+    records = (ap.Record.from_frequency(readings(seed, 1e-28, drift, size=4000), 1) for seed in range(200))
+    intervals = [quietly(ap.estimate, record, "clock").interval()["drift"] for record in records]
+    assert np.mean([low <= drift <= high for low, high in intervals]) >= 0.93
+
+
 @pytest.mark.parametrize("as_table", [False, True], ids=["record", "table"])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_drift_with_dead_time(seed, as_table):
